@@ -1,0 +1,55 @@
+//! When a firm defaults.
+
+use credit_math::{Allowed, InputError};
+
+use crate::Firm;
+
+/// What triggers default. Under every rule the bondholders then take the firm's assets.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub enum DefaultRule {
+    /// The shareholders put in new money for as long as their equity is worth it.
+    #[default]
+    Optimal,
+    /// The assets fall to this value, in money: a net-worth covenant.
+    Threshold(f64),
+    /// The assets' payout falls to the coupon: a cash-flow covenant.
+    CashFlow,
+}
+
+/// What happens at maturity if the firm is above its threshold but worth less than the last payment.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Shortfall {
+    /// The shareholders make it up, so the threshold is the only way to default.
+    #[default]
+    PaidInFull,
+    /// The firm defaults, and the bondholders take its assets.
+    Defaults,
+}
+
+impl DefaultRule {
+    /// The asset value at which default is forced, in money; `None` if default is a choice.
+    ///
+    /// `coupon` is the money due to the bondholders per year.
+    ///
+    /// ```
+    /// use credit_firm::{DefaultRule, Firm};
+    ///
+    /// let firm = Firm::worth(143.0).volatility(0.2).payout(0.0625).build()?;
+    /// assert_eq!(DefaultRule::CashFlow.threshold(&firm, 5.0)?, Some(80.0));
+    /// # Ok::<(), credit_firm::InputError>(())
+    /// ```
+    pub fn threshold(self, firm: &Firm, coupon: f64) -> Result<Option<f64>, InputError> {
+        match self {
+            Self::Optimal => Ok(None),
+            Self::Threshold(level) => Allowed::at_least(0.0).check("default.threshold", level).map(Some),
+            Self::CashFlow if firm.payout() > 0.0 => Ok(Some(coupon / firm.payout())),
+            Self::CashFlow => Err(InputError::new(
+                "firm.payout",
+                firm.payout(),
+                "above 0 under the cash-flow default rule, whose threshold is the coupon over the payout",
+            )),
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! The firm's assets.
+
+use credit_math::special::{decay_integral, decay_square_integral};
+use credit_math::{Allowed, InputError};
+use credit_rates::{RateKind, ShortRate};
+
+/// A firm whose assets follow `dV/V = (r − payout)dt + volatility·dW` under the risk-neutral measure.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Firm {
+    value: f64,
+    volatility: f64,
+    payout: f64,
+    rate_correlation: f64,
+}
+
+/// A [`Firm`] that is not yet checked. The volatility is required.
+#[derive(Debug, Clone, Copy)]
+#[must_use]
+pub struct FirmBuilder {
+    value: f64,
+    volatility: Option<f64>,
+    payout: f64,
+    rate_correlation: f64,
+}
+
+const VALUE: Allowed = Allowed::at_least(1e-100).at_most(1e100);
+
+impl Firm {
+    /// Starts a firm whose assets are worth `value` today, in the same money as its debt's face.
+    pub fn worth(value: f64) -> FirmBuilder {
+        FirmBuilder { value, volatility: None, payout: 0.0, rate_correlation: 0.0 }
+    }
+
+    /// The same firm with assets worth `value`.
+    pub fn with_value(&self, value: f64) -> Result<Self, InputError> {
+        Ok(Self { value: VALUE.check("firm.value", value)?, ..*self })
+    }
+
+    /// The assets' value today, in money.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// The assets' volatility per root year.
+    pub fn volatility(&self) -> f64 {
+        self.volatility
+    }
+
+    /// The share of the assets paid out per year.
+    pub fn payout(&self) -> f64 {
+        self.payout
+    }
+
+    /// The correlation between shocks to the assets and to the short rate.
+    pub fn rate_correlation(&self) -> f64 {
+        self.rate_correlation
+    }
+
+    /// The variance of the log of the assets `time` years from now, under flat or Vasicek rates.
+    ///
+    /// It includes what the random rate adds through the assets' drift.
+    pub fn log_variance(&self, rates: &ShortRate, time: f64) -> Result<f64, InputError> {
+        if rates.kind() == RateKind::Cir {
+            return Err(InputError::new("rates.kind", "cir", "flat or vasicek for this model"));
+        }
+        let (speed, shock) = (rates.mean_reversion(), rates.volatility());
+        let cross = 2.0 * self.rate_correlation * self.volatility * shock;
+        let variance = self.volatility.powi(2) * time
+            + cross * decay_integral(speed, time)
+            + shock * shock * decay_square_integral(speed, time);
+        Ok(variance.max(0.0))
+    }
+}
+
+impl FirmBuilder {
+    /// The assets' volatility per root year, as a decimal.
+    pub fn volatility(self, volatility: f64) -> Self {
+        Self { volatility: Some(volatility), ..self }
+    }
+
+    /// The share of the assets paid out per year, as a decimal. It may be negative. The default is 0.
+    pub fn payout(self, payout: f64) -> Self {
+        Self { payout, ..self }
+    }
+
+    /// The correlation between shocks to the assets and to the short rate. The default is 0.
+    pub fn rate_correlation(self, rate_correlation: f64) -> Self {
+        Self { rate_correlation, ..self }
+    }
+
+    /// Checks the parameters.
+    pub fn build(self) -> Result<Firm, InputError> {
+        let missing = || InputError::missing("firm.volatility", "given, for example as 0.2");
+        let volatility = self.volatility.ok_or_else(missing)?;
+        Allowed::above(0.0).check("firm.value", self.value)?;
+        Ok(Firm {
+            value: VALUE.check("firm.value", self.value)?,
+            volatility: Allowed::above(0.0).at_most(3.0).as_rate().check("firm.volatility", volatility)?,
+            payout: Allowed::above(-1.0).below(1.0).as_rate().check("firm.payout", self.payout)?,
+            rate_correlation: Allowed::at_least(-1.0)
+                .at_most(1.0)
+                .check("firm.rate_correlation", self.rate_correlation)?,
+        })
+    }
+}

@@ -1,0 +1,71 @@
+//! Merton's (1974) zero-coupon debt, with Vasicek rates as in Shimko, Tejima and van Deventer (1993).
+
+use credit_math::special::normal_cdf;
+use credit_math::{Allowed, InputError};
+use credit_rates::ShortRate;
+
+use crate::Firm;
+
+/// A zero-coupon debt that pays the lesser of its face and the firm's assets at maturity.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Debt {
+    riskless: f64,
+    assets: f64,
+    /// The standard deviation of the log assets at maturity.
+    deviation: f64,
+}
+
+impl Debt {
+    /// Values a debt of `face`, in money, that is due in `maturity` years.
+    pub fn new(firm: &Firm, rates: &ShortRate, face: f64, maturity: f64) -> Result<Self, InputError> {
+        let face = Allowed::above(0.0).check("bond.face", face)?;
+        let maturity = Allowed::at_least(0.0).check("bond.maturity", maturity)?;
+        Ok(Self {
+            riskless: face * rates.zero_price(maturity),
+            assets: firm.value() * (-firm.payout() * maturity).exp(),
+            deviation: firm.log_variance(rates, maturity)?.sqrt(),
+        })
+    }
+
+    /// The debt's value today, in money.
+    pub fn value(&self) -> f64 {
+        let distance = self.distance();
+        self.riskless * normal_cdf(distance) + self.assets * normal_cdf(-distance - self.deviation)
+    }
+
+    /// The probability of default under the measure whose numeraire is the zero of the same maturity.
+    pub fn forward_default_probability(&self) -> f64 {
+        normal_cdf(-self.distance())
+    }
+
+    /// Black and Scholes's `d₂`.
+    fn distance(&self) -> f64 {
+        let cover = (self.assets / self.riskless).ln();
+        if self.deviation == 0.0 {
+            return if cover < 0.0 { f64::NEG_INFINITY } else { f64::INFINITY };
+        }
+        cover / self.deviation - 0.5 * self.deviation
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn matches_a_case_solved_by_root_finding() {
+        // Equity of 45.63363370957471 on assets of 140, with a default probability of 7.767%.
+        let firm = Firm::worth(140.0).volatility(0.25).build().unwrap();
+        let debt = Debt::new(&firm, &ShortRate::flat(0.05).unwrap(), 100.0, 1.0).unwrap();
+        assert!((140.0 - debt.value() - 45.63363370957471).abs() < 1e-5);
+        assert!((debt.forward_default_probability() - 0.07767).abs() < 1e-5);
+    }
+
+    #[test]
+    fn at_maturity_the_debt_is_its_payoff() {
+        for (assets, paid) in [(80.0, 80.0), (100.0, 100.0), (120.0, 100.0)] {
+            let firm = Firm::worth(assets).volatility(0.25).build().unwrap();
+            assert_eq!(Debt::new(&firm, &ShortRate::flat(0.05).unwrap(), 100.0, 0.0).unwrap().value(), paid);
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! A bond's terms, checked when built.
+
+use credit_math::{Allowed, InputError};
+
+use crate::{Call, CallDates, Date, DayCount, Moment};
+
+/// The longest time to maturity, in years.
+pub(crate) const MAX_YEARS: f64 = 200.0;
+
+/// How often coupons are paid. A bond's yield compounds the same way.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Frequency {
+    /// As a steady stream, so that nothing accrues.
+    Continuous,
+    /// This many times a year: 1, 2, 3, 4, 6 or 12.
+    PerYear(u32),
+}
+
+/// The terms of a fixed-rate bond. Every model prices this one type.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Bond {
+    pub(crate) maturity: Moment,
+    pub(crate) face: f64,
+    pub(crate) coupon: f64,
+    pub(crate) frequency: Frequency,
+    pub(crate) day_count: DayCount,
+    pub(crate) issue_date: Option<Date>,
+    pub(crate) first_coupon_date: Option<Date>,
+    pub(crate) end_of_month: bool,
+    pub(crate) calls: Vec<Call>,
+    pub(crate) call_dates: CallDates,
+}
+
+/// A [`Bond`] that is not yet checked.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct BondBuilder(Bond);
+
+impl Bond {
+    /// Starts a bond that matures on a date or in a number of years.
+    ///
+    /// Until told otherwise it has a face of 100, no coupon, two periods a year, 30/360 and no calls.
+    pub fn maturing(maturity: impl Into<Moment>) -> BondBuilder {
+        BondBuilder(Self {
+            maturity: maturity.into(),
+            face: 100.0,
+            coupon: 0.0,
+            frequency: Frequency::PerYear(2),
+            day_count: DayCount::default(),
+            issue_date: None,
+            first_coupon_date: None,
+            end_of_month: true,
+            calls: Vec::new(),
+            call_dates: CallDates::default(),
+        })
+    }
+
+    /// The principal, in money.
+    pub fn face(&self) -> f64 {
+        self.face
+    }
+
+    /// The coupon rate per year, as a decimal.
+    pub fn coupon(&self) -> f64 {
+        self.coupon
+    }
+
+    /// When the principal is due.
+    pub fn maturity(&self) -> Moment {
+        self.maturity
+    }
+}
+
+impl BondBuilder {
+    /// The principal, in money.
+    pub fn face(self, face: f64) -> Self {
+        Self(Bond { face, ..self.0 })
+    }
+
+    /// The coupon rate per year, as a decimal.
+    pub fn coupon(self, coupon: f64) -> Self {
+        Self(Bond { coupon, ..self.0 })
+    }
+
+    /// How often coupons are paid. They count back from maturity.
+    pub fn frequency(self, frequency: Frequency) -> Self {
+        Self(Bond { frequency, ..self.0 })
+    }
+
+    /// How interest accrues between the coupon dates of a dated bond.
+    pub fn day_count(self, day_count: DayCount) -> Self {
+        Self(Bond { day_count, ..self.0 })
+    }
+
+    /// The day on which interest starts. Off the coupon cycle, it makes a short first coupon.
+    pub fn issue_date(self, date: Date) -> Self {
+        Self(Bond { issue_date: Some(date), ..self.0 })
+    }
+
+    /// The first coupon's date, to make a long first coupon. It needs an issue date.
+    pub fn first_coupon_date(self, date: Date) -> Self {
+        Self(Bond { first_coupon_date: Some(date), ..self.0 })
+    }
+
+    /// Whether a bond that matures on a month's last day pays on months' last days. By default it does.
+    pub fn end_of_month(self, end_of_month: bool) -> Self {
+        Self(Bond { end_of_month, ..self.0 })
+    }
+
+    /// Adds an entry to the call schedule. Entries may come in any order.
+    pub fn call(mut self, call: Call) -> Self {
+        self.0.calls.push(call);
+        self
+    }
+
+    /// The days on which [`Call::from`] entries can be used.
+    pub fn call_dates(self, call_dates: CallDates) -> Self {
+        Self(Bond { call_dates, ..self.0 })
+    }
+
+    /// Checks the terms. Those that depend on the valuation date are checked by [`Bond::resolve`].
+    pub fn build(self) -> Result<Bond, InputError> {
+        let bond = self.0;
+        Allowed::above(0.0).check("bond.face", bond.face)?;
+        Allowed::at_least(1e-100).at_most(1e100).check("bond.face", bond.face)?;
+        Allowed::at_least(0.0).below(1.0).as_rate().check("bond.coupon", bond.coupon)?;
+        if let Moment::Years(years) = bond.maturity {
+            Allowed::at_least(0.0).at_most(MAX_YEARS).check("bond.maturity", years)?;
+        }
+        match bond.frequency {
+            Frequency::PerYear(count) if count == 0 || 12 % count != 0 => {
+                let allowed = "1, 2, 3, 4, 6, 12 or \"continuous\"; for a zero, set the coupon to 0";
+                return Err(InputError::new("bond.frequency", count, allowed));
+            }
+            Frequency::Continuous if bond.call_dates == CallDates::Coupon => {
+                let allowed = "\"any\" when coupons are continuous and so have no dates";
+                return Err(InputError::new("bond.call_dates", "\"coupon\"", allowed));
+            }
+            _ => {}
+        }
+        for (index, call) in bond.calls.iter().enumerate() {
+            // A price of 1.02 is a share of face typed where a price per 100 belongs.
+            let field = format!("bond.calls[{index}].price");
+            Allowed::above(2.0).at_most(1000.0).check(&field, call.price).map_err(|error| {
+                InputError::new(&field, error.value(), format!("per 100 of face, {}", error.allowed()))
+            })?;
+        }
+        check_first_period(&bond)?;
+        Ok(bond)
+    }
+}
+
+fn check_first_period(bond: &Bond) -> Result<(), InputError> {
+    let Some(issue) = bond.issue_date else {
+        return match bond.first_coupon_date {
+            Some(_) => Err(InputError::missing("bond.issue_date", "given with bond.first_coupon_date")),
+            None => Ok(()),
+        };
+    };
+    let Moment::Date(maturity) = bond.maturity else {
+        return Err(InputError::new("bond.maturity", bond.maturity, "a date when bond.issue_date is given"));
+    };
+    if issue >= maturity {
+        return Err(InputError::new("bond.issue_date", issue, format!("before the maturity, {maturity}")));
+    }
+    match bond.first_coupon_date {
+        Some(first) if bond.frequency == Frequency::Continuous => {
+            Err(InputError::new("bond.first_coupon_date", first, "left out when coupons are continuous"))
+        }
+        Some(first) if first <= issue || first > maturity => {
+            let allowed =
+                format!("after the issue date, {issue}, and no later than the maturity, {maturity}");
+            Err(InputError::new("bond.first_coupon_date", first, allowed))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,169 @@
+//! A bond as a model sees it: amounts per 100 of face, at times in years.
+
+use crate::time::SAME_TIME;
+use crate::{Date, Frequency, Moment};
+
+/// A coupon period. Times are years from the valuation date.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Period {
+    /// When interest starts to accrue; negative for a period that has begun.
+    pub start: f64,
+    /// When the coupon is paid.
+    pub end: f64,
+    /// The period's length in years under the bond's day count.
+    pub fraction: f64,
+    /// The payment date, for a dated bond.
+    pub date: Option<Date>,
+}
+
+/// A moment at which something is paid, or at which the call terms change.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// Years from the valuation date.
+    pub time: f64,
+    /// The same moment as a date, where it has one.
+    pub moment: Moment,
+    /// The coupon paid at this moment, per 100. At maturity the principal is paid as well.
+    pub coupon: f64,
+    /// The accrued interest just after that coupon, per 100.
+    pub accrued: f64,
+    /// The clean price at which the bond can be called at this moment, per 100.
+    pub call_price: Option<f64>,
+    /// The clean price at which it can be called at any time from here to the next event.
+    pub(crate) window_price: Option<f64>,
+    /// Day-count years from the valuation date: the clock that yields are quoted on.
+    pub(crate) yield_time: f64,
+}
+
+impl Event {
+    /// What a call at this moment pays on top of the coupon: its price and accrued interest.
+    pub fn call_amount(&self) -> Option<f64> {
+        self.call_price.map(|price| price + self.accrued)
+    }
+}
+
+/// What remains of a bond on a valuation date. [`Bond::resolve`](crate::Bond::resolve) makes it.
+///
+/// Amounts are per 100 of face. Times are Act/365F years from the valuation date.
+#[derive(Debug, Clone, PartialEq)]
+pub struct CashFlows {
+    pub(crate) face: f64,
+    pub(crate) coupon_rate: f64,
+    pub(crate) frequency: Frequency,
+    pub(crate) valuation: Option<Date>,
+    pub(crate) periods: Vec<Period>,
+    pub(crate) events: Vec<Event>,
+}
+
+impl CashFlows {
+    /// The principal, in money.
+    pub fn face(&self) -> f64 {
+        self.face
+    }
+
+    /// The coupon rate per year, as a decimal.
+    pub fn coupon_rate(&self) -> f64 {
+        self.coupon_rate
+    }
+
+    /// How often coupons are paid and the yield compounds.
+    pub fn frequency(&self) -> Frequency {
+        self.frequency
+    }
+
+    /// The date that times count from, if there is one.
+    pub fn valuation_date(&self) -> Option<Date> {
+        self.valuation
+    }
+
+    /// The years to maturity.
+    pub fn maturity(&self) -> f64 {
+        self.events.last().map_or(0.0, |event| event.time)
+    }
+
+    /// The coupon paid as a steady stream, per 100 per year; 0 if coupons are periodic.
+    pub fn continuous_coupon(&self) -> f64 {
+        if self.frequency == Frequency::Continuous { 100.0 * self.coupon_rate } else { 0.0 }
+    }
+
+    /// The accrued interest on the valuation date, per 100. A dirty price is the clean one plus this.
+    pub fn accrued(&self) -> f64 {
+        self.events[0].accrued
+    }
+
+    /// The coupon periods that have not ended. There are none if the coupon is continuous.
+    pub fn periods(&self) -> &[Period] {
+        &self.periods
+    }
+
+    /// The events in order. The first is the valuation date and the last is maturity.
+    pub fn events(&self) -> &[Event] {
+        &self.events
+    }
+
+    /// Each payment's time and amount, principal included. A continuous coupon is not among them.
+    pub fn payments(&self) -> impl Iterator<Item = (f64, f64)> {
+        let last = self.events.len() - 1;
+        let amounts =
+            self.events.iter().enumerate().map(move |(index, event)| {
+                (event.time, event.coupon + if index == last { 100.0 } else { 0.0 })
+            });
+        amounts.filter(|&(_, amount)| amount > 0.0)
+    }
+
+    /// Whether any call remains.
+    pub fn is_callable(&self) -> bool {
+        self.events.iter().any(|event| event.call_price.is_some())
+    }
+
+    /// The same bond without its calls.
+    pub fn straight(&self) -> Self {
+        let strip = |event: &Event| Event { call_price: None, window_price: None, ..*event };
+        Self { events: self.events.iter().map(strip).collect(), ..self.clone() }
+    }
+
+    /// The index of the last event at or before `time`.
+    pub fn event_index(&self, time: f64) -> usize {
+        self.events.partition_point(|event| event.time <= time + SAME_TIME).saturating_sub(1)
+    }
+
+    /// The accrued interest at `time`, per 100, after any coupon that is due then.
+    ///
+    /// It is exact at every event and runs in a straight line between them.
+    pub fn accrued_at(&self, time: f64) -> f64 {
+        self.accrued_after(self.event_index(time), time)
+    }
+
+    /// What a call at `time` pays, with accrued interest, after any coupon that is due then.
+    pub fn call_amount(&self, time: f64) -> Option<f64> {
+        let index = self.event_index(time);
+        let event = &self.events[index];
+        if time - event.time <= SAME_TIME { event.call_amount() } else { self.window_amount(index, time) }
+    }
+
+    /// What a call at `time` pays under the terms that hold between event `index` and the next.
+    /// At the next event's time this is the limit from before, with the whole coupon accrued.
+    pub fn window_amount(&self, index: usize, time: f64) -> Option<f64> {
+        Some(self.events.get(index)?.window_price? + self.accrued_after(index, time))
+    }
+
+    fn accrued_after(&self, index: usize, time: f64) -> f64 {
+        self.along(index, time, |event| event.accrued, |next| next.accrued + next.coupon)
+    }
+
+    /// The straight line from a value at event `index` to one just before the next event.
+    pub(crate) fn along(
+        &self,
+        index: usize,
+        time: f64,
+        start: impl Fn(&Event) -> f64,
+        end: impl Fn(&Event) -> f64,
+    ) -> f64 {
+        let event = &self.events[index];
+        let Some(next) = self.events.get(index + 1) else { return start(event) };
+        let share = ((time - event.time) / (next.time - event.time)).max(0.0);
+        start(event) + share * (end(next) - start(event))
+    }
+}

@@ -1,0 +1,203 @@
+//! One alternating-direction step, shared by the backward and the forward solver.
+
+use std::ops::Range;
+
+use credit_math::simd::{Kernel, Pack, Simd, dispatch};
+
+use super::axis::{Axis, Edge};
+use super::field::{Field, Layout};
+use super::kernel::{ColumnSolver, RowSolver, apply, packs};
+use super::operator::{Coefficients, Operator};
+
+/// The least θ for which Modified Craig–Sneyd is stable at every correlation.
+const THETA: f64 = 1.0 / 3.0;
+
+/// The rows that are worked on together. It is a whole number of vectors.
+const BAND: usize = 16;
+
+/// One step in time.
+#[derive(Debug, Clone, Copy)]
+#[must_use]
+pub struct Step {
+    length: f64,
+    income: f64,
+    barrier: f64,
+    damped: bool,
+}
+
+impl Step {
+    /// A step of `length` years.
+    pub fn new(length: f64) -> Self {
+        Self { length, income: 0.0, barrier: 0.0, damped: false }
+    }
+
+    /// What the claim pays per year as a steady stream. The default is 0.
+    pub fn income(self, income: f64) -> Self {
+        Self { income, ..self }
+    }
+
+    /// The value on an [`Edge::Barrier`] when the step is done. The default is 0.
+    pub fn barrier(self, barrier: f64) -> Self {
+        Self { barrier, ..self }
+    }
+
+    /// Makes the step fully implicit. That is first order, but smooths a jump or a spike.
+    pub fn damped(self, damped: bool) -> Self {
+        Self { damped, ..self }
+    }
+
+    pub(super) fn length(self) -> f64 {
+        self.length
+    }
+}
+
+/// The state of a solve, and its work space.
+#[derive(Debug)]
+pub(super) struct Adi {
+    pub x: Axis,
+    pub y: Axis,
+    pub layout: Layout,
+    pub values: Field,
+    /// The rate per year at which the constraint last had to move each value.
+    pub multiplier: Field,
+    operator: Operator,
+    explicit: Field,
+    change: Field,
+    /// The row above, as the solve along `x` left it.
+    solved: Field,
+    along_x: ColumnSolver,
+    along_y: RowSolver,
+    has_barrier: bool,
+}
+
+/// Pulls the values back inside a constraint.
+pub(super) trait Projection {
+    /// The nearest allowed values for the vector that starts at `column` of `row`.
+    fn project<S: Simd>(&self, simd: S, row: usize, column: usize, free: Pack<S>) -> Pack<S>;
+}
+
+impl Adi {
+    pub fn new(x: Axis, y: Axis, adjoint: bool) -> Self {
+        let layout = Layout::new(x.nodes.len(), y.nodes.len());
+        Self {
+            operator: Operator::new(&x, layout, adjoint),
+            has_barrier: x.lower == Edge::Barrier && !adjoint,
+            x,
+            y,
+            layout,
+            values: layout.zeros(),
+            multiplier: layout.zeros(),
+            explicit: layout.zeros(),
+            change: layout.zeros(),
+            solved: Field::zeros(layout.stride),
+            along_x: ColumnSolver::new(layout),
+            along_y: RowSolver::new(layout),
+        }
+    }
+
+    pub fn step(
+        &mut self,
+        step: Step,
+        coefficients: impl Fn(f64) -> Coefficients,
+        projection: impl Projection,
+    ) {
+        self.operator.update(&self.y, coefficients);
+        dispatch(Advance { adi: self, step, projection });
+    }
+
+    /// Solves along `y` for `rows` of the change, and starts the solve along `x`.
+    #[inline(always)]
+    fn solve_upward<S: Simd>(&mut self, simd: S, step: Step, rows: Range<usize>) {
+        self.along_y.solve(simd, self.layout, rows.clone(), &mut self.change);
+        if self.has_barrier && rows.start == 0 {
+            let start = self.layout.start(0);
+            for at in start..start + self.layout.columns {
+                self.change[at] = step.barrier - self.values[at] + step.length * self.multiplier[at];
+            }
+        }
+        self.along_x.eliminate(simd, self.layout, rows, &mut self.change);
+    }
+
+    /// Finishes the solve along `x`, projects the changed values, and renews the multiplier.
+    ///
+    /// After the `PREDICTOR` stage the values stay, and the corrector gets the new multiplier. That
+    /// halves its lag behind a moving boundary, and cuts the time error about four times.
+    #[inline(always)]
+    fn solve_downward<S: Simd, const PREDICTOR: bool>(
+        &mut self,
+        simd: S,
+        dt: f64,
+        projection: &impl Projection,
+    ) {
+        let (width, back, per_year) = (self.layout.stride, Pack::splat(simd, -dt), 1.0 / dt);
+        let solved = &mut self.solved[..width];
+        solved.fill(0.0);
+        for row in (0..self.layout.rows).rev() {
+            let start = self.layout.start(row);
+            let (values, multiplier) =
+                (&mut self.values[start..][..width], &mut self.multiplier[start..][..width]);
+            let (change, explicit) =
+                (&mut self.change[start..][..width], &mut self.explicit[start..][..width]);
+            let carries = self.along_x.carries(start, width);
+            for at in packs::<S>(width) {
+                let (carry, own) = (Pack::load(simd, carries, at), Pack::load(simd, change, at));
+                let moved = Pack::load(simd, solved, at).mul_add(carry, own);
+                moved.store(solved, at);
+                let (value, old) = (Pack::load(simd, values, at), Pack::load(simd, multiplier, at));
+                let free = value + old.mul_add(back, moved);
+                let kept = projection.project(simd, row, at, free);
+                ((kept - free) * per_year).store(multiplier, at);
+                if PREDICTOR {
+                    (old.mul_add(back, Pack::load(simd, explicit, at)) + (kept - free)).store(explicit, at);
+                    (kept - value).store(change, at);
+                } else {
+                    kept.store(values, at);
+                }
+            }
+        }
+    }
+}
+
+struct Advance<'a, P> {
+    adi: &'a mut Adi,
+    step: Step,
+    projection: P,
+}
+
+impl<P: Projection> Kernel for Advance<'_, P> {
+    type Output = ();
+
+    /// The scheme is written for the change in the values, which needs the operator only twice.
+    /// Each stage goes up the grid a band at a time, while the band is in the cache, and back down.
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { adi, step, projection } = self;
+        let (layout, dt) = (adi.layout, step.length);
+        let weight = if step.damped { dt } else { THETA * dt };
+        let bands = (0..layout.rows).step_by(BAND).map(|first| first..layout.rows.min(first + BAND));
+        adi.along_y.factor(&adi.operator, layout, weight);
+
+        for rows in bands.clone() {
+            let band = layout.start(rows.start)..layout.start(rows.end);
+            let (explicit, multiplier) = (&mut adi.explicit[band.clone()], &adi.multiplier[band.clone()]);
+            for at in packs::<S>(band.len()) {
+                ((Pack::load(simd, multiplier, at) + step.income) * dt).store(explicit, at);
+            }
+            apply(simd, &adi.operator, layout, rows.clone(), [dt, dt], &adi.values, &mut adi.explicit);
+            adi.change[band.clone()].copy_from_slice(&adi.explicit[band]);
+            adi.along_x.factor(simd, &adi.operator, layout, rows.clone(), weight);
+            adi.solve_upward(simd, step, rows);
+        }
+        if !step.damped {
+            adi.solve_downward::<S, true>(simd, dt, &projection);
+            // The corrector's change is built in place on the explicit part, beside the predictor's.
+            std::mem::swap(&mut adi.change, &mut adi.explicit);
+            let weights = [(0.5 - THETA) * dt, 0.5 * dt];
+            for rows in bands {
+                apply(simd, &adi.operator, layout, rows.clone(), weights, &adi.explicit, &mut adi.change);
+                adi.solve_upward(simd, step, rows);
+            }
+        }
+        adi.solve_downward::<S, false>(simd, dt, &projection);
+    }
+}

@@ -1,0 +1,130 @@
+//! Rolls a claim's value back in time.
+
+use credit_math::simd::{Pack, Simd};
+use ndarray::Array2;
+
+use super::adi::{Adi, Projection};
+use super::{Axis, Coefficients, Step, Surface};
+
+/// Limits that hold throughout a step, one for each node of `x`. Nodes past a slice's end have none.
+#[derive(Debug, Clone, Copy, Default)]
+#[must_use]
+pub struct Bounds<'a> {
+    floor: &'a [f64],
+    ceiling: &'a [f64],
+}
+
+impl<'a> Bounds<'a> {
+    /// What the holder can take at any moment.
+    pub fn floor(self, floor: &'a [f64]) -> Self {
+        Self { floor, ..self }
+    }
+
+    /// What the issuer can settle for at any moment.
+    pub fn ceiling(self, ceiling: &'a [f64]) -> Self {
+        Self { ceiling, ..self }
+    }
+}
+
+impl Projection for Bounds<'_> {
+    #[inline(always)]
+    fn project<S: Simd>(&self, simd: S, row: usize, _: usize, free: Pack<S>) -> Pack<S> {
+        let ceiling = self.ceiling.get(row).copied().unwrap_or(f64::INFINITY);
+        let floor = self.floor.get(row).copied().unwrap_or(f64::NEG_INFINITY);
+        // With the value second, a NaN comes through instead of being hidden by a bound.
+        Pack::splat(simd, floor).max(Pack::splat(simd, ceiling).min(free))
+    }
+}
+
+/// The nodes at which a bound was taken in one step, a bit each.
+#[derive(Debug, Clone)]
+pub struct Exercised {
+    /// One byte for each eight columns of each row.
+    pub(super) bits: Vec<u8>,
+}
+
+/// A claim's value on a grid, on its way back from maturity.
+#[derive(Debug)]
+pub struct Backward {
+    adi: Adi,
+}
+
+impl Backward {
+    /// Starts from the value that `payoff` gives for each pair of indices into `x` and `y`.
+    pub fn new(x: Axis, y: Axis, payoff: impl Fn(usize, usize) -> f64) -> Self {
+        let mut adi = Adi::new(x, y, false);
+        adi.layout.nodes().for_each(|(i, j, at)| adi.values[at] = payoff(i, j));
+        Self { adi }
+    }
+
+    /// Takes one step back. `coefficients` gives those at a value of `y`, in the middle of the step.
+    pub fn step(&mut self, step: Step, coefficients: impl Fn(f64) -> Coefficients, bounds: Bounds<'_>) {
+        self.adi.step(step, coefficients, bounds);
+    }
+
+    /// Adds to each node the payment that `amount` gives for its indices.
+    pub fn pay(&mut self, amount: impl Fn(usize, usize) -> f64) {
+        let Adi { layout, values, .. } = &mut self.adi;
+        for i in 0..layout.rows {
+            let row = &mut values[layout.start(i)..][..layout.columns];
+            row.iter_mut().enumerate().for_each(|(j, value)| *value += amount(i, j));
+        }
+    }
+
+    /// Lets the issuer settle, at this moment only, for what `ceiling` gives for each node's indices.
+    ///
+    /// The kink that this leaves would make the error jump about with its place between the nodes.
+    /// So a cell that the kink crosses gets the average over the cell. Returns the share of each
+    /// cell in which the issuer settles.
+    pub fn cap(&mut self, ceiling: impl Fn(usize, usize) -> f64) -> Array2<f32> {
+        let Adi { layout, values, .. } = &mut self.adi;
+        let (rows, columns) = (layout.rows, layout.columns);
+        let mut excess = Vec::with_capacity(rows * columns);
+        for i in 0..rows {
+            let row = &mut values[layout.start(i)..][..columns];
+            excess.extend(row.iter().enumerate().map(|(j, value)| value - ceiling(i, j)));
+        }
+        let mut shares = Array2::zeros((rows, columns));
+        for (i, row) in excess.chunks_exact(columns).enumerate() {
+            let inner =
+                |k: usize| if i > 0 && i + 1 < rows { &excess[k * columns..][..columns] } else { row };
+            let (below, above) = (inner(i.saturating_sub(1)), inner(i + 1));
+            let cells = values[layout.start(i)..][..columns].iter_mut().zip(shares.row_mut(i));
+            for (j, (value, share)) in cells.enumerate() {
+                let here = row[j];
+                let across = |before: f64, after: f64| {
+                    let crossed = before.min(after).min(here) < 0.0 && before.max(after).max(here) > 0.0;
+                    if crossed { 0.5 * (after - before).abs() } else { 0.0 }
+                };
+                let along_y = if j > 0 && j + 1 < columns { across(row[j - 1], row[j + 1]) } else { 0.0 };
+                let rise = across(below[j], above[j]).max(along_y);
+                if here.abs() < 0.5 * rise {
+                    let part = 0.5 + here / rise;
+                    *value -= 0.5 * rise * part * part;
+                    *share = part as f32;
+                } else if here > 0.0 {
+                    *value -= here;
+                    *share = 1.0;
+                }
+            }
+        }
+        shares
+    }
+
+    /// The nodes at which the last step took a bound.
+    pub fn exercised(&self) -> Exercised {
+        let layout = self.adi.layout;
+        let body = &self.adi.multiplier[layout.start(0)..layout.start(layout.rows)];
+        let byte =
+            |eight: &[f64]| eight.iter().rev().fold(0, |byte, &rate| byte << 1 | u8::from(rate != 0.0));
+        Exercised { bits: body.chunks_exact(8).map(byte).collect() }
+    }
+
+    /// A copy of the values as they stand.
+    pub fn surface(&self) -> Surface {
+        let Adi { layout, values, x, y, .. } = &self.adi;
+        let values =
+            Array2::from_shape_fn((layout.rows, layout.columns), |(i, j)| values[layout.start(i) + j]);
+        Surface::new(x.nodes.clone(), y.nodes.clone(), values)
+    }
+}

@@ -1,0 +1,69 @@
+//! Values on the grid, laid out for vector instructions.
+
+use credit_math::simd::MAX_LANES;
+
+/// Where each node lives in a [`Field`].
+///
+/// A row holds one `x` and every `y`. Rows and their number are padded to whole vectors, and zeros
+/// surround them, so a stencil can reach past any edge without a test.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Layout {
+    pub rows: usize,
+    pub columns: usize,
+    pub stride: usize,
+}
+
+impl Layout {
+    pub fn new(rows: usize, columns: usize) -> Self {
+        // Rows a large power of two apart would all compete for the same few cache lines.
+        let stride = columns.next_multiple_of(MAX_LANES);
+        Self { rows, columns, stride: stride + if stride.is_multiple_of(128) { MAX_LANES } else { 0 } }
+    }
+
+    /// The index of the first node of `row`.
+    #[inline(always)]
+    pub fn start(self, row: usize) -> usize {
+        MAX_LANES + (row + 1) * self.stride
+    }
+
+    pub fn zeros(self) -> Field {
+        Field::zeros(self.start(self.rows.next_multiple_of(MAX_LANES) + 1) + MAX_LANES)
+    }
+
+    /// Each node's row, column and index.
+    pub fn nodes(self) -> impl Iterator<Item = (usize, usize, usize)> {
+        (0..self.rows).flat_map(move |i| (0..self.columns).map(move |j| (i, j, self.start(i) + j)))
+    }
+}
+
+/// A buffer that starts on a cache line, so that no vector straddles two.
+#[derive(Debug)]
+pub(super) struct Field {
+    buffer: Vec<f64>,
+    offset: usize,
+}
+
+impl Field {
+    pub fn zeros(length: usize) -> Self {
+        let buffer = vec![0.0; length + MAX_LANES];
+        let offset = buffer.as_ptr().align_offset(MAX_LANES * size_of::<f64>()).min(MAX_LANES);
+        Self { buffer, offset }
+    }
+}
+
+impl std::ops::Deref for Field {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.buffer[self.offset..][..self.buffer.len() - MAX_LANES]
+    }
+}
+
+impl std::ops::DerefMut for Field {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        let length = self.buffer.len() - MAX_LANES;
+        &mut self.buffer[self.offset..][..length]
+    }
+}

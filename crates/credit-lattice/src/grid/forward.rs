@@ -1,0 +1,90 @@
+//! Carries a probability distribution forward in time, and counts what is stopped on the way.
+
+use credit_math::interpolate::Window;
+use credit_math::simd::{Pack, Simd};
+
+use super::adi::{Adi, Projection};
+use super::{Axis, Coefficients, Edge, Exercised, Step};
+
+/// The probability at each node. It steps with the transpose of the backward operator.
+///
+/// With no discounting, and with no [`Edge::Proportional`], probability is conserved to rounding.
+#[derive(Debug)]
+pub struct Forward {
+    adi: Adi,
+    stopped: Vec<f64>,
+}
+
+/// For each byte of an [`Exercised`], 0 in the lanes that stop and 1 in the others.
+static SURVIVORS: [[f64; 8]; 256] = {
+    let mut table = [[1.0; 8]; 256];
+    let mut cell = 0;
+    while cell < 8 * 256 {
+        if (cell / 8) >> (cell % 8) & 1 == 1 {
+            table[cell / 8][cell % 8] = 0.0;
+        }
+        cell += 1;
+    }
+    table
+};
+
+struct Absorb<'a> {
+    bits: &'a [u8],
+    stride: usize,
+}
+
+impl Projection for Absorb<'_> {
+    #[inline(always)]
+    fn project<S: Simd>(&self, simd: S, row: usize, column: usize, free: Pack<S>) -> Pack<S> {
+        let byte = self.bits.get((row * self.stride + column) / 8).copied().unwrap_or(0);
+        free * Pack::load(simd, &SURVIVORS[usize::from(byte)], column % 8)
+    }
+}
+
+impl Forward {
+    /// Puts all the probability at `start`, a pair of `x` and `y`.
+    pub fn new(x: Axis, y: Axis, start: [f64; 2]) -> Self {
+        let mut adi = Adi::new(x, y, true);
+        let across = Window::around(&adi.y.nodes, start[1], 4);
+        for (i, down) in Window::around(&adi.x.nodes, start[0], 4).weights() {
+            for (j, weight) in across.weights() {
+                adi.values[adi.layout.start(i) + j] = down * weight;
+            }
+        }
+        Self { stopped: vec![0.0; adi.layout.rows], adi }
+    }
+
+    /// Takes one step forward, stopping what reaches an `exercised` node or an [`Edge::Barrier`].
+    ///
+    /// Returns the probability stopped at each node of `x`.
+    pub fn step(
+        &mut self,
+        step: Step,
+        coefficients: impl Fn(f64) -> Coefficients,
+        exercised: Option<&Exercised>,
+    ) -> &[f64] {
+        let layout = self.adi.layout;
+        let bits = exercised.map_or(&[][..], |nodes| &nodes.bits);
+        self.adi.step(step, coefficients, Absorb { bits, stride: layout.stride });
+        for (row, stopped) in self.stopped.iter_mut().enumerate() {
+            let rates = &self.adi.multiplier[layout.start(row)..][..layout.columns];
+            *stopped = -step.length() * rates.iter().sum::<f64>();
+        }
+        if self.adi.x.lower == Edge::Barrier {
+            let arrived = &mut self.adi.values[layout.start(0)..][..layout.columns];
+            self.stopped[0] += arrived.iter_mut().map(std::mem::take).sum::<f64>();
+        }
+        &self.stopped
+    }
+
+    /// Stops the share of each node's probability that `share` gives for its indices, and returns the total.
+    pub fn stop(&mut self, share: impl Fn(usize, usize) -> f64) -> f64 {
+        let Adi { layout, values, .. } = &mut self.adi;
+        let take = |(i, j, at): (usize, usize, usize)| {
+            let taken = values[at] * share(i, j);
+            values[at] -= taken;
+            taken
+        };
+        layout.nodes().map(take).sum()
+    }
+}

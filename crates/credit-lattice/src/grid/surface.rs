@@ -1,0 +1,56 @@
+//! A solution at one moment, read between its nodes.
+
+use credit_math::interpolate::Window;
+use ndarray::{Array2, ArrayView2};
+
+/// A claim's value over the whole grid at one moment.
+#[derive(Debug, Clone)]
+pub struct Surface {
+    x: Vec<f64>,
+    y: Vec<f64>,
+    values: Array2<f64>,
+}
+
+/// A value and its first derivatives at one point.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Local {
+    /// The value.
+    pub value: f64,
+    /// Its derivative in `x`.
+    pub x_slope: f64,
+    /// Its derivative in `y`.
+    pub y_slope: f64,
+}
+
+impl Surface {
+    pub(super) fn new(x: Vec<f64>, y: Vec<f64>, values: Array2<f64>) -> Self {
+        Self { x, y, values }
+    }
+
+    /// The nodes of `x`.
+    pub fn x(&self) -> &[f64] {
+        &self.x
+    }
+
+    /// The nodes of `y`.
+    pub fn y(&self) -> &[f64] {
+        &self.y
+    }
+
+    /// The values, with a row for each node of `x`.
+    pub fn values(&self) -> ArrayView2<'_, f64> {
+        self.values.view()
+    }
+
+    /// Interpolates with a quartic in each factor. Points off the grid are extrapolated, and soon wrong.
+    pub fn at(&self, x: f64, y: f64) -> Local {
+        let (down, across) = (Window::around(&self.x, x, 5), Window::around(&self.y, y, 5));
+        let row = |i: usize| across.value(|j| self.values[[i, j]]);
+        Local {
+            value: down.value(row),
+            x_slope: down.slope(row),
+            y_slope: down.value(|i| across.slope(|j| self.values[[i, j]])),
+        }
+    }
+}

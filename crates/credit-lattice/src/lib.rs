@@ -1,0 +1,7 @@
+#![doc = include_str!("../README.md")]
+
+pub mod binomial;
+pub mod grid;
+mod ladder;
+
+pub use ladder::{Goal, Ladder};

@@ -1,0 +1,12 @@
+#![doc = include_str!("../README.md")]
+
+mod check;
+mod estimate;
+pub mod interpolate;
+pub mod quadrature;
+pub mod roots;
+pub mod simd;
+pub mod special;
+
+pub use check::{Allowed, InputError};
+pub use estimate::Estimate;

@@ -1,0 +1,26 @@
+//! Gauss–Legendre quadrature in panels.
+
+use std::num::NonZeroUsize;
+use std::sync::LazyLock;
+
+use gauss_quad::GaussLegendre;
+
+static RULE: LazyLock<GaussLegendre> =
+    LazyLock::new(|| GaussLegendre::new(const { NonZeroUsize::new(16).unwrap() }));
+
+/// The most panels that one integral is cut into.
+const MAX_PANELS: f64 = 1e5;
+
+/// Integrates `f` with 16 points on each of a row of equal panels no wider than `panel`.
+///
+/// The result is right to rounding when `f` is smooth on the scale of a panel.
+///
+/// ```
+/// let area = credit_math::quadrature::integrate(f64::exp, 0.0, 3.0, 1.0);
+/// assert!((area - 3f64.exp_m1()).abs() < 1e-13);
+/// ```
+pub fn integrate(mut f: impl FnMut(f64) -> f64, from: f64, to: f64, panel: f64) -> f64 {
+    let count = ((to - from).abs() / panel).ceil().clamp(1.0, MAX_PANELS);
+    let edge = |k: usize| from + (to - from) * k as f64 / count;
+    (0..count as usize).map(|k| RULE.integrate(edge(k), edge(k + 1), &mut f)).sum()
+}

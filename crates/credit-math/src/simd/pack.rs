@@ -1,0 +1,86 @@
+//! One vector register of `f64`, with ordinary operators.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+use pulp::Simd;
+
+/// As many `f64` as one register of the instruction set `S` holds.
+#[derive(Debug, Clone, Copy)]
+pub struct Pack<S: Simd> {
+    pub(super) simd: S,
+    pub(super) lanes: S::f64s,
+}
+
+impl<S: Simd> Pack<S> {
+    /// The number of lanes.
+    pub const LANES: usize = S::F64_LANES;
+
+    /// `value` in every lane.
+    #[inline(always)]
+    pub fn splat(simd: S, value: f64) -> Self {
+        Self { simd, lanes: simd.splat_f64s(value) }
+    }
+
+    /// The lanes that start at `values[at]`. Like indexing, it panics past the end.
+    #[inline(always)]
+    pub fn load(simd: S, values: &[f64], at: usize) -> Self {
+        let bytes = bytemuck::cast_slice(&values[at..at + Self::LANES]);
+        Self { simd, lanes: bytemuck::pod_read_unaligned(bytes) }
+    }
+
+    /// Writes the lanes from `values[at]` on. Like indexing, it panics past the end.
+    #[inline(always)]
+    pub fn store(self, values: &mut [f64], at: usize) {
+        values[at..at + Self::LANES].copy_from_slice(bytemuck::cast_slice(&[self.lanes]));
+    }
+
+    /// `self * factor + term`, fused where the processor can.
+    #[inline(always)]
+    pub fn mul_add(self, factor: Self, term: Self) -> Self {
+        self.with(self.simd.mul_add_e_f64s(self.lanes, factor.lanes, term.lanes))
+    }
+
+    /// The lesser value in each lane.
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        self.with(self.simd.min_f64s(self.lanes, other.lanes))
+    }
+
+    /// The greater value in each lane.
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        self.with(self.simd.max_f64s(self.lanes, other.lanes))
+    }
+
+    #[inline(always)]
+    pub(super) fn with(self, lanes: S::f64s) -> Self {
+        Self { simd: self.simd, lanes }
+    }
+}
+
+macro_rules! operator {
+    ($name:ident, $method:ident, $instruction:ident) => {
+        impl<S: Simd> $name for Pack<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                self.with(self.simd.$instruction(self.lanes, other.lanes))
+            }
+        }
+
+        impl<S: Simd> $name<f64> for Pack<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self.$method(Self::splat(self.simd, other))
+            }
+        }
+    };
+}
+
+operator!(Add, add, add_f64s);
+operator!(Sub, sub, sub_f64s);
+operator!(Mul, mul, mul_f64s);
+operator!(Div, div, div_f64s);

@@ -1,0 +1,84 @@
+//! Special functions. Every ratio whose denominator can vanish has its one stable form here.
+
+use std::f64::consts::{FRAC_1_SQRT_2, PI};
+
+/// The standard normal distribution function, to full relative precision in the lower tail.
+pub fn normal_cdf(x: f64) -> f64 {
+    0.5 * libm::erfc(-x * FRAC_1_SQRT_2)
+}
+
+/// The standard normal density.
+pub fn normal_pdf(x: f64) -> f64 {
+    (-0.5 * x * x).exp() / (2.0 * PI).sqrt()
+}
+
+/// `(eˣ − 1) / x`, which is 1 at 0.
+pub fn exprel(x: f64) -> f64 {
+    if x == 0.0 { 1.0 } else { x.exp_m1() / x }
+}
+
+/// `(eˣ − 1 − x) / x²`, which is ½ at 0.
+pub fn exprel2(x: f64) -> f64 {
+    if x.abs() < 1.0 { exp_tail(x, 2) } else { (exprel(x) - 1.0) / x }
+}
+
+/// `ln(1 + x) / x`, which is 1 at 0.
+pub fn logrel(x: f64) -> f64 {
+    if x == 0.0 { 1.0 } else { x.ln_1p() / x }
+}
+
+/// `B(t) = (1 − e^(−rate·t)) / rate`, the integral of a decay from 0 to `time`.
+pub fn decay(rate: f64, time: f64) -> f64 {
+    time * exprel(-rate * time)
+}
+
+/// The integral of [`decay`] from 0 to `time`.
+pub fn decay_integral(rate: f64, time: f64) -> f64 {
+    time * time * exprel2(-rate * time)
+}
+
+/// The integral of the square of [`decay`] from 0 to `time`.
+pub fn decay_square_integral(rate: f64, time: f64) -> f64 {
+    let x = rate * time;
+    if x.abs() < 0.5 {
+        time.powi(3) * (4.0 * exp_tail(-2.0 * x, 3) - 2.0 * exp_tail(-x, 3))
+    } else {
+        (decay_integral(rate, time) - 0.5 * decay(rate, time).powi(2)) / rate
+    }
+}
+
+/// `Σ xᵏ / (k + skipped)!`, for `|x| ≤ 1`.
+fn exp_tail(x: f64, skipped: u32) -> f64 {
+    let series = (1..=18).rev().fold(1.0, |sum, k| 1.0 + sum * x / f64::from(k + skipped));
+    series / f64::from((1..=skipped).product::<u32>())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::quadrature::integrate;
+
+    #[test]
+    fn the_normal_tail_keeps_its_relative_precision() {
+        // Abramowitz and Stegun, Table 26.2.
+        assert!((normal_cdf(-10.0) / 7.619853024160527e-24 - 1.0).abs() < 1e-13);
+        assert!((integrate(normal_pdf, 0.0, 1.0, 1.0) - (normal_cdf(1.0) - 0.5)).abs() < 1e-15);
+    }
+
+    #[test]
+    fn decay_integrals_match_quadrature_on_both_sides_of_every_switch() {
+        for rate in [0.0, 1e-300, 1e-12, 1e-6, 0.01, 0.0499, 0.0501, 0.0999, 0.1001, 3.0, -0.2] {
+            let plain = integrate(|t| decay(rate, t), 0.0, 10.0, 0.25);
+            let square = integrate(|t| decay(rate, t).powi(2), 0.0, 10.0, 0.25);
+            assert!((decay_integral(rate, 10.0) / plain - 1.0).abs() < 1e-14, "{rate}");
+            assert!((decay_square_integral(rate, 10.0) / square - 1.0).abs() < 1e-14, "{rate}");
+        }
+    }
+
+    #[test]
+    fn ratios_are_continuous_at_zero() {
+        for x in [0.0, 1e-300, -1e-17] {
+            assert_eq!([exprel(x), exprel2(x), logrel(x)], [1.0, 0.5, 1.0]);
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Acharya and Carpenter (2000), "Corporate Bonds: Valuation, Hedging, and Optimal Call and Default
+//! Policies".
+//!
+//! A firm has one bond outstanding. Its shareholders may end the bond at any time, by calling it or by
+//! handing over the firm, and they do whichever maximises their equity. The bond is therefore a
+//! riskless *host* bond less an American option on that host, struck at the lesser of the call price
+//! and the firm's value.
+//!
+//! [`AcharyaCarpenter::value`] gives prices and risk numbers today. [`AcharyaCarpenter::solve`] keeps
+//! the whole surface, from which other states and the exercise boundaries can be read.
+
+mod boundary;
+mod implied;
+mod lattice;
+mod nelson_ramaswamy;
+mod probabilities;
+mod problem;
+mod rollback;
+mod slice;
+mod solution;
+mod valuation;
+
+pub use boundary::{Boundary, FirmBoundaries, RateBoundary};
+use credit_firm::{DefaultRule, Firm, Shortfall};
+use credit_instruments::CashFlows;
+use credit_math::InputError;
+use credit_rates::ShortRate;
+pub use probabilities::Probabilities;
+pub use solution::{Coverage, Solution, State};
+pub use valuation::{BondValue, Exercise, Valuation};
+
+use crate::{Engine, Error, Method, riskless};
+
+/// One of the four bonds that the paper compares. They share coupon and maturity.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Claim {
+    /// The host bond, with neither calls nor default.
+    Riskless,
+    /// The paper's C: calls but no default.
+    RisklessCallable,
+    /// The paper's D: default but no calls.
+    Straight,
+    /// The paper's CD: the bond itself, with both.
+    Bond,
+}
+
+impl Claim {
+    /// All four, in the order of the paper's Table 1.
+    pub const ALL: [Self; 4] = [Self::Riskless, Self::RisklessCallable, Self::Straight, Self::Bond];
+
+    /// Whether the claim keeps the bond's calls.
+    pub fn is_callable(self) -> bool {
+        matches!(self, Self::RisklessCallable | Self::Bond)
+    }
+
+    /// Whether the issuer can default on it.
+    pub fn is_defaultable(self) -> bool {
+        matches!(self, Self::Straight | Self::Bond)
+    }
+}
+
+/// A bond, its issuer and the short rate. The bond is the firm's only debt.
+#[derive(Debug, Clone)]
+pub struct AcharyaCarpenter {
+    flows: CashFlows,
+    rates: ShortRate,
+    firm: Firm,
+    /// The firm value that forces default, per 100 of face; `None` if default is the issuer's choice.
+    threshold: Option<f64>,
+    shortfall: Shortfall,
+}
+
+impl AcharyaCarpenter {
+    /// The model with optimal default.
+    pub fn new(flows: CashFlows, rates: ShortRate, firm: Firm) -> Result<Self, InputError> {
+        if flows.maturity() == 0.0 {
+            let maturity = flows.events()[0].moment;
+            return Err(InputError::new("bond.maturity", maturity, "after the valuation date"));
+        }
+        riskless::check(&flows, &rates)?;
+        let model = Self { flows, rates, firm, threshold: None, shortfall: Shortfall::default() };
+        model.check_firm_value("firm.value", firm.value())?;
+        Ok(model)
+    }
+
+    /// The same model under another default rule (the paper's Section 4.1).
+    pub fn with_default_rule(self, rule: DefaultRule) -> Result<Self, InputError> {
+        let threshold = rule.threshold(&self.firm, self.flows.coupon_rate() * self.flows.face())?;
+        if let Some(level) = threshold.filter(|&level| level > 0.0) {
+            self.check_firm_value("default.threshold", level)?;
+        }
+        Ok(Self { threshold: threshold.map(|level| self.per_100(level)), ..self })
+    }
+
+    /// What a threshold rule does at maturity with a firm worth less than it owes. Optimal default
+    /// ignores this.
+    #[must_use]
+    pub fn with_shortfall(self, shortfall: Shortfall) -> Self {
+        Self { shortfall, ..self }
+    }
+
+    /// The same model with the firm worth `value`, in money.
+    pub fn with_firm_value(&self, value: f64) -> Result<Self, InputError> {
+        let firm = self.firm.with_value(value)?;
+        self.check_firm_value("firm.value", value)?;
+        Ok(Self { firm, ..self.clone() })
+    }
+
+    /// The bond's cash flows.
+    pub fn cash_flows(&self) -> &CashFlows {
+        &self.flows
+    }
+
+    /// Today's short rate and firm value.
+    pub fn today(&self) -> State {
+        State::new(self.rates.short_rate(), self.firm.value())
+    }
+
+    /// Values the bond and its three simpler counterparts today.
+    pub fn value(&self, method: &Method) -> Result<Valuation, Error> {
+        match method.engine {
+            Engine::Accurate => Ok(self.solve(method, &Coverage::default())?.value(self.today())?),
+            Engine::Paper => lattice::value(self, method),
+        }
+    }
+
+    fn per_100(&self, money: f64) -> f64 {
+        100.0 * money / self.flows.face()
+    }
+
+    fn money(&self, per_100: f64) -> f64 {
+        per_100 / 100.0 * self.flows.face()
+    }
+
+    /// The claim that needs solving for `claim`, which is simpler if the bond has no calls.
+    fn reduce(&self, claim: Claim) -> Claim {
+        match claim {
+            Claim::RisklessCallable if !self.flows.is_callable() => Claim::Riskless,
+            Claim::Bond if !self.flows.is_callable() => Claim::Straight,
+            claim => claim,
+        }
+    }
+
+    /// Whether a firm worth less than a payment that falls due defaults on it.
+    fn defaults_on_payment(&self, at_maturity: bool) -> bool {
+        self.threshold.is_none() || (at_maturity && self.shortfall == Shortfall::Defaults)
+    }
+
+    fn check_firm_value(&self, field: &str, value: f64) -> Result<(), InputError> {
+        if (1e-9..=1e9).contains(&(value / self.flows.face())) {
+            return Ok(());
+        }
+        let allowed =
+            format!("within a factor of 1e9 of bond.face, {}, and in the same money", self.flows.face());
+        Err(InputError::new(field, format!("{value:e}"), allowed))
+    }
+}

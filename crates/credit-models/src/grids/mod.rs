@@ -1,0 +1,7 @@
+//! The parts of a grid that do not depend on the model: the short rate's axis and the time steps.
+
+mod rate_axis;
+mod timeline;
+
+pub(crate) use rate_axis::RateAxis;
+pub(crate) use timeline::{Interval, Timeline};

@@ -1,0 +1,112 @@
+//! The short rate as a factor of a grid.
+
+use credit_lattice::grid::{Axis, Coefficients, Edge, Spacing};
+use credit_math::InputError;
+use credit_math::simd::MAX_LANES;
+use credit_math::special::{decay, decay_integral};
+use credit_rates::{RateKind, ShortRate};
+
+/// How many standard deviations the axis reaches each way.
+const REACH: f64 = 5.0;
+
+/// A rate that strays less than this is as good as known.
+const STILL: f64 = 1e-6;
+
+/// How a grid coordinate `y` stands for the short rate.
+///
+/// Where it can, the axis moves with the rate's mean, `r = E[r(t)] + y`. Its width then shrinks with
+/// the volatility, and a rate with none stays on one grid line. A CIR rate that can come near zero
+/// needs a node there, so its axis stands still and is spaced in `√r`.
+#[derive(Debug, Clone)]
+pub(crate) struct RateAxis {
+    rates: ShortRate,
+    follows_mean: bool,
+    spacing: Spacing,
+    still: bool,
+    likely: [f64; 2],
+}
+
+impl RateAxis {
+    /// An axis for `horizon` years that also holds, at any time, the rates within `cover`.
+    pub fn new(rates: &ShortRate, horizon: f64, cover: Option<[f64; 2]>) -> Self {
+        let (today, last) = (rates.short_rate(), rates.mean(horizon));
+        let (least_mean, greatest_mean) = (today.min(last), today.max(last));
+        let deviation =
+            (1..=8).map(|k| rates.variance(horizon * f64::from(k) / 8.0)).fold(0.0, f64::max).sqrt();
+        let [low, high] = cover.unwrap_or([today; 2]);
+        let cir = rates.kind() == RateKind::Cir;
+        // The root of a CIR rate is close to Gaussian, with this standard deviation.
+        let root_deviation = 0.5 * rates.volatility() * decay(rates.mean_reversion(), horizon).sqrt();
+        let clear_of_zero = least_mean.min(low).max(0.0).sqrt() > 4.0 * root_deviation
+            || last - today > 6.0 * deviation
+            || deviation < STILL;
+        let top = |rate: f64| (rate.sqrt() + (REACH + 0.5) * root_deviation).powi(2);
+        let follows_mean = !cir || clear_of_zero;
+        let spacing = if follows_mean {
+            let deviation = deviation.max(STILL);
+            // Discounting weights low rates more, which pulls the paths that matter downward.
+            let pull =
+                rates.diffusion(greatest_mean).powi(2) * decay_integral(rates.mean_reversion(), horizon);
+            let below = REACH * deviation + pull.min(REACH * deviation);
+            let above = (REACH * deviation).max(if cir && deviation > STILL {
+                top(greatest_mean) - greatest_mean
+            } else {
+                0.0
+            });
+            let [under, over] =
+                cover.map_or([0.0; 2], |_| [greatest_mean - low, high - least_mean].map(|x| x.max(0.0)));
+            let width = (0.5 * deviation).max(0.25 * (under + over));
+            Spacing::new(-below - 1.2 * under, above + 1.2 * over).cluster(0.0, width).through(0.0, MAX_LANES)
+        } else {
+            let travel = greatest_mean.max(high).sqrt() - least_mean.min(low).max(0.0).sqrt();
+            let width = 0.5 * root_deviation + 0.3 * travel;
+            Spacing::new(0.0, top(greatest_mean.max(high)).sqrt()).cluster(today.sqrt(), width)
+        };
+        let likely = [
+            least_mean - deviation,
+            (greatest_mean + deviation).max(if follows_mean { -1.0 } else { 0.25 * top(greatest_mean) }),
+        ];
+        Self {
+            rates: rates.clone(),
+            follows_mean,
+            spacing,
+            likely,
+            still: deviation < STILL && cover.is_none(),
+        }
+    }
+
+    /// Whether the rate is known in advance, so that more nodes would add nothing.
+    pub fn is_still(&self) -> bool {
+        self.still
+    }
+
+    /// The range that the rate mostly stays in.
+    pub fn likely(&self) -> [f64; 2] {
+        self.likely
+    }
+
+    /// The axis with `vectors` times eight nodes, which fills whole vector registers.
+    pub fn axis(&self, vectors: usize) -> Result<Axis, InputError> {
+        let mut nodes = self.spacing.nodes(MAX_LANES * if self.still { 1 } else { vectors });
+        nodes.pop();
+        if !self.follows_mean {
+            nodes.iter_mut().for_each(|root| *root *= *root);
+        }
+        Axis::linear(nodes, Edge::Linear, Edge::Linear)
+    }
+
+    /// The short rate that `y = 0` stands for at `time`.
+    pub fn origin(&self, time: f64) -> f64 {
+        if self.follows_mean { self.rates.mean(time) } else { 0.0 }
+    }
+
+    /// For each `y` at `time`: the short rate, and the coefficients of `y`.
+    pub fn dynamics(&self, time: f64) -> impl Fn(f64) -> (f64, Coefficients) {
+        let origin = self.origin(time);
+        let own_drift = if self.follows_mean { self.rates.drift(origin) } else { 0.0 };
+        move |y| {
+            let rate = origin + y;
+            (rate, Coefficients::default().y(self.rates.drift(rate) - own_drift, self.rates.diffusion(rate)))
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! How a model is solved.
+
+use credit_math::{Allowed, InputError};
+
+/// The numerical method.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Engine {
+    /// Solves the model as stated, to a tolerance.
+    #[default]
+    Accurate,
+    /// The authors' own numerical method.
+    Paper,
+}
+
+/// The engine and how hard it works. The default is the accurate engine at 0.005 per 100.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[must_use]
+pub struct Method {
+    pub(crate) engine: Engine,
+    pub(crate) tolerance: Option<f64>,
+    pub(crate) steps: Option<usize>,
+}
+
+impl Method {
+    /// The given engine with its default effort.
+    pub fn new(engine: Engine) -> Self {
+        Self { engine, ..Self::default() }
+    }
+
+    /// The absolute error wanted in a price, per 100 of face.
+    pub fn with_tolerance(self, tolerance: f64) -> Result<Self, InputError> {
+        Ok(Self { tolerance: Some(Allowed::above(0.0).check("method.tolerance", tolerance)?), ..self })
+    }
+
+    /// Fixes the number of time steps instead of refining to the tolerance. The accurate engine
+    /// rounds it up to the next grid that it has.
+    pub fn with_steps(self, steps: usize) -> Result<Self, InputError> {
+        if steps == 0 {
+            return Err(InputError::new("method.steps", steps, "at least 1"));
+        }
+        Ok(Self { steps: Some(steps), ..self })
+    }
+
+    /// The engine.
+    pub fn engine(&self) -> Engine {
+        self.engine
+    }
+
+    /// The absolute error wanted in a price, per 100 of face.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance.unwrap_or(0.005)
+    }
+
+    /// The steps, if they are fixed, refused past the most that the engine can hold.
+    pub(crate) fn steps_up_to(&self, most: usize) -> Result<Option<usize>, InputError> {
+        match self.steps {
+            Some(steps) if steps > most => {
+                let allowed = format!(
+                    "at most {most} here, or the grid is too large; leave it out and set method.tolerance instead"
+                );
+                Err(InputError::new("method.steps", steps, allowed))
+            }
+            steps => Ok(steps),
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! A bond with neither default nor calls, in closed form.
+
+use credit_instruments::CashFlows;
+use credit_math::InputError;
+use credit_math::quadrature::integrate;
+use credit_rates::ShortRate;
+
+/// A riskless price above this, per 100, comes from rates that have run far below zero.
+const MAX_PRICE: f64 = 1e5;
+
+/// The dirty price per 100 at `time`, after any coupon due then, and its derivative in the short rate.
+pub(crate) fn price_and_slope(flows: &CashFlows, rates: &ShortRate, time: f64, rate: f64) -> [f64; 2] {
+    let zero = |maturity: f64| {
+        let zero = rates.zero(time, maturity);
+        let price = zero.price(rate);
+        [price, -zero.loading() * price]
+    };
+    let later = &flows.events()[flows.event_index(time) + 1..];
+    let panel = 4.0 / (2.0 + rates.mean_reversion() + 2.0 * rates.volatility());
+    [0, 1].map(|k| {
+        let coupons: f64 = later.iter().map(|event| event.coupon * zero(event.time)[k]).sum();
+        let stream = match flows.continuous_coupon() {
+            0.0 => 0.0,
+            coupon => coupon * integrate(|t| zero(t)[k], time, flows.maturity(), panel),
+        };
+        100.0 * zero(flows.maturity())[k] + coupons + stream
+    })
+}
+
+/// Refuses rates under which the bond's price explodes.
+pub(crate) fn check(flows: &CashFlows, rates: &ShortRate) -> Result<(), InputError> {
+    let [price, _] = price_and_slope(flows, rates, 0.0, rates.short_rate());
+    if price <= MAX_PRICE {
+        return Ok(());
+    }
+    let (field, value) = if rates.mean(flows.maturity()).min(rates.short_rate()) < -0.03 {
+        ("rates", format!("heading for {}", rates.mean(flows.maturity())))
+    } else {
+        ("rates.volatility", rates.volatility().to_string())
+    };
+    let allowed = format!(
+        "such that the riskless bond is worth less than {MAX_PRICE} per 100; here rates run so far below zero \
+         that it is worth {price:.1e}, so lower the volatility or raise the mean reversion or the rates"
+    );
+    Err(InputError::new(field, value, allowed))
+}

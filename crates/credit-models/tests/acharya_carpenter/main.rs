@@ -1,0 +1,59 @@
+//! The Acharya–Carpenter model against independent figures, closed forms, simulation and its theorems.
+
+mod closed_forms;
+mod edges;
+mod paper_engine;
+mod random;
+mod reference;
+mod reference_cases;
+mod risk;
+mod simulation;
+mod theorems;
+
+use credit_models::prelude::*;
+
+fn cir(short_rate: f64, speed: f64, level: f64, volatility: f64) -> ShortRate {
+    ShortRate::cir(short_rate)
+        .mean_reversion(speed)
+        .long_run_rate(level)
+        .volatility(volatility)
+        .build()
+        .unwrap()
+}
+
+fn vasicek(short_rate: f64, speed: f64, level: f64, volatility: f64) -> ShortRate {
+    ShortRate::vasicek(short_rate)
+        .mean_reversion(speed)
+        .long_run_rate(level)
+        .volatility(volatility)
+        .build()
+        .unwrap()
+}
+
+fn firm(value: f64, volatility: f64, payout: f64, correlation: f64) -> Firm {
+    Firm::worth(value).volatility(volatility).payout(payout).rate_correlation(correlation).build().unwrap()
+}
+
+fn stream(maturity: f64, coupon: f64) -> credit_instruments::BondBuilder {
+    Bond::maturing(maturity).coupon(coupon).frequency(Frequency::Continuous)
+}
+
+fn model(bond: credit_instruments::BondBuilder, rates: ShortRate, firm: Firm) -> AcharyaCarpenter {
+    AcharyaCarpenter::new(bond.build().unwrap().resolve(None).unwrap(), rates, firm).unwrap()
+}
+
+/// The paper's high-grade bond.
+fn high_grade(correlation: f64) -> AcharyaCarpenter {
+    let bond = stream(5.0, 0.0625).call(Call::from(0.0, 100.0));
+    model(bond, cir(0.05, 0.5, 0.068, 0.1), firm(100.0 / 0.7, 0.2, 0.0, correlation))
+}
+
+fn within(tolerance: f64) -> Method {
+    Method::default().with_tolerance(tolerance).unwrap()
+}
+
+/// The estimate must be within its own error of `truth`, which is itself good to `slack`.
+#[track_caller]
+fn assert_covers(estimate: Estimate, truth: f64, slack: f64) {
+    assert!((estimate.value - truth).abs() <= estimate.error + slack, "{estimate:?} against {truth}");
+}

@@ -1,0 +1,71 @@
+//! Seeded random jobs over wide but realistic ranges.
+
+use credit_models::prelude::*;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+pub struct Draw(Xoshiro256PlusPlus);
+
+impl Draw {
+    pub fn new(seed: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
+        self.0.random_range(low..high)
+    }
+
+    fn log_between(&mut self, low: f64, high: f64) -> f64 {
+        self.between(low.ln(), high.ln()).exp()
+    }
+
+    fn chance(&mut self, probability: f64) -> bool {
+        self.0.random_bool(probability)
+    }
+
+    /// Flat, Vasicek or CIR. About one CIR rate in five breaks the Feller condition.
+    pub fn rates(&mut self) -> ShortRate {
+        let (start, volatility) = match self.between(0.0, 1.0) {
+            ..0.15 => return ShortRate::flat(self.between(-0.01, 0.1)).unwrap(),
+            ..0.55 => (ShortRate::vasicek(self.between(-0.01, 0.1)), self.between(0.002, 0.025)),
+            _ => (ShortRate::cir(self.between(0.002, 0.1)), self.between(0.02, 0.2)),
+        };
+        let start = start.mean_reversion(self.log_between(0.04, 1.5)).long_run_rate(self.between(0.02, 0.08));
+        start.volatility(volatility).build().unwrap()
+    }
+
+    pub fn firm(&mut self) -> Firm {
+        let payout = if self.chance(0.3) { 0.0 } else { self.between(-0.02, 0.08) };
+        let firm = Firm::worth(self.log_between(85.0, 350.0)).volatility(self.log_between(0.08, 0.6));
+        firm.payout(payout).rate_correlation(self.between(-0.8, 0.8)).build().unwrap()
+    }
+
+    /// Continuous, periodic or no coupons; American or Bermudan calls, with lock-outs and step-downs.
+    pub fn bond(&mut self) -> CashFlows {
+        let maturity = self.log_between(0.5, 30.0);
+        let coupon = if self.chance(0.08) { 0.0 } else { self.between(0.02, 0.12) };
+        let mut bond = Bond::maturing(maturity).coupon(coupon);
+        if self.chance(0.4) {
+            bond = bond.frequency(Frequency::Continuous);
+        } else {
+            bond = bond.frequency(Frequency::PerYear([1, 2, 2, 4][self.0.random_range(0..4)]));
+            if self.chance(0.35) {
+                bond = bond.call_dates(CallDates::Coupon);
+            }
+        }
+        let first = if self.chance(0.4) { 0.0 } else { self.between(0.05, 0.6) * maturity };
+        let premium = if self.chance(0.5) { 0.0 } else { self.between(0.0, 5.0) };
+        bond = bond.call(Call::from(first, 100.0 + premium));
+        if premium > 0.0 && self.chance(0.6) {
+            bond = bond.call(Call::from(first + 0.2 * maturity, 100.0));
+        }
+        bond.build().unwrap().resolve(None).unwrap()
+    }
+
+    /// A whole job. One in five has a default threshold.
+    pub fn model(&mut self) -> AcharyaCarpenter {
+        let model = AcharyaCarpenter::new(self.bond(), self.rates(), self.firm()).unwrap();
+        let threshold = DefaultRule::Threshold(self.between(0.3, 0.95) * model.today().firm_value.min(115.0));
+        if self.chance(0.2) { model.with_default_rule(threshold).unwrap() } else { model }
+    }
+}

@@ -1,0 +1,97 @@
+//! Checked construction of a short-rate model.
+
+use credit_math::{Allowed, InputError};
+
+use crate::{RateKind, ShortRate};
+
+const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
+const POSITIVE_RATE: Allowed = Allowed::at_least(0.0).below(1.0).as_rate();
+
+/// The parameters of a mean-reverting model, not yet checked. All three are required.
+#[derive(Debug, Clone, Copy)]
+#[must_use]
+pub struct ShortRateBuilder {
+    kind: RateKind,
+    short_rate: f64,
+    mean_reversion: Option<f64>,
+    long_run_rate: Option<f64>,
+    volatility: Option<f64>,
+}
+
+impl ShortRate {
+    /// A rate that never moves, continuously compounded.
+    pub fn flat(rate: f64) -> Result<Self, InputError> {
+        let rate = RATE.check("rates.rate", rate)?;
+        Ok(Self {
+            kind: RateKind::Flat,
+            short_rate: rate,
+            mean_reversion: 0.0,
+            long_run_rate: rate,
+            volatility: 0.0,
+        })
+    }
+
+    /// Starts Vasicek's (1977) model, `dr = κ(θ − r)dt + σ dZ`, at today's `short_rate`.
+    pub fn vasicek(short_rate: f64) -> ShortRateBuilder {
+        ShortRateBuilder::new(RateKind::Vasicek, short_rate)
+    }
+
+    /// Starts the model of Cox, Ingersoll and Ross (1985), `dr = κ(θ − r)dt + σ√r dZ`, at today's
+    /// `short_rate`. The Feller condition `2κθ ≥ σ²` is not required.
+    pub fn cir(short_rate: f64) -> ShortRateBuilder {
+        ShortRateBuilder::new(RateKind::Cir, short_rate)
+    }
+
+    /// The same model started from another short rate.
+    pub fn with_short_rate(&self, short_rate: f64) -> Result<Self, InputError> {
+        match self.kind {
+            RateKind::Flat => Self::flat(short_rate),
+            kind => ShortRateBuilder::new(kind, short_rate)
+                .mean_reversion(self.mean_reversion)
+                .long_run_rate(self.long_run_rate)
+                .volatility(self.volatility)
+                .build(),
+        }
+    }
+}
+
+impl ShortRateBuilder {
+    fn new(kind: RateKind, short_rate: f64) -> Self {
+        Self { kind, short_rate, mean_reversion: None, long_run_rate: None, volatility: None }
+    }
+
+    /// The speed κ of the pull toward the long-run rate, per year. It may be 0.
+    pub fn mean_reversion(self, speed: f64) -> Self {
+        Self { mean_reversion: Some(speed), ..self }
+    }
+
+    /// The level θ that the rate is pulled toward, as a decimal.
+    pub fn long_run_rate(self, rate: f64) -> Self {
+        Self { long_run_rate: Some(rate), ..self }
+    }
+
+    /// The coefficient σ of the shock, per root year. It may be 0.
+    pub fn volatility(self, volatility: f64) -> Self {
+        Self { volatility: Some(volatility), ..self }
+    }
+
+    /// Checks the parameters.
+    pub fn build(self) -> Result<ShortRate, InputError> {
+        let (level, volatility) = match self.kind {
+            RateKind::Cir => (POSITIVE_RATE, Allowed::at_least(0.0).at_most(1.0)),
+            _ => (RATE, Allowed::at_least(0.0).below(0.5)),
+        };
+        let required = |field: &str, value: Option<f64>, allowed: Allowed| {
+            let missing = || InputError::missing(field, "given for Vasicek and CIR rates");
+            allowed.check(field, value.ok_or_else(missing)?)
+        };
+        let speed = Allowed::at_least(0.0).at_most(100.0);
+        Ok(ShortRate {
+            kind: self.kind,
+            short_rate: level.check("rates.short_rate", self.short_rate)?,
+            mean_reversion: required("rates.mean_reversion", self.mean_reversion, speed)?,
+            long_run_rate: required("rates.long_run_rate", self.long_run_rate, level)?,
+            volatility: required("rates.volatility", self.volatility, volatility.as_rate())?,
+        })
+    }
+}
