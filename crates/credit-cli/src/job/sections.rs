@@ -1,0 +1,97 @@
+//! The tables that several models share, and the checked types that they turn into.
+
+use credit_models::prelude::*;
+use serde::Deserialize;
+
+use super::values::{Count, Number, Rate, choose, unused};
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table of keys")]
+pub struct RatesKeys {
+    kind: String,
+    rate: Option<Rate>,
+    short_rate: Option<Rate>,
+    mean_reversion: Option<Rate>,
+    long_run_rate: Option<Rate>,
+    volatility: Option<Rate>,
+}
+
+impl RatesKeys {
+    pub fn build(&self) -> Result<ShortRate, InputError> {
+        let vasicek: fn(f64) -> _ = ShortRate::vasicek;
+        let kinds = [("flat", None), ("vasicek", Some(vasicek)), ("cir", Some(ShortRate::cir))];
+        let keys = [
+            ("rates.short_rate", self.short_rate),
+            ("rates.mean_reversion", self.mean_reversion),
+            ("rates.long_run_rate", self.long_run_rate),
+            ("rates.volatility", self.volatility),
+        ];
+        let required = |(field, value): (&str, Option<Rate>)| {
+            value
+                .map(|rate| rate.0)
+                .ok_or_else(|| InputError::missing(field, format!("given for {} rates", self.kind)))
+        };
+        let Some(start) = choose("rates.kind", &self.kind, &kinds)? else {
+            keys.iter().try_for_each(|(field, value)| {
+                unused(field, value, "of flat rates, which take rates.rate alone")
+            })?;
+            return ShortRate::flat(required(("rates.rate", self.rate))?);
+        };
+        unused("rates.rate", &self.rate, "unless rates are flat; use rates.short_rate")?;
+        let [short_rate, speed, level, volatility] = keys.map(required);
+        start(short_rate?).mean_reversion(speed?).long_run_rate(level?).volatility(volatility?).build()
+    }
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table of keys")]
+pub struct FirmKeys {
+    value: Option<Number>,
+    volatility: Rate,
+    payout: Option<Rate>,
+    rate_correlation: Option<Rate>,
+}
+
+impl FirmKeys {
+    /// With a market price the firm's value is solved for, and `stand_in` holds its place.
+    pub fn build(&self, market: Option<&MarketKeys>, stand_in: f64) -> Result<Firm, InputError> {
+        let value = match market {
+            Some(_) => unused("firm.value", &self.value, "when market.price is given, which implies it")
+                .map(|()| stand_in)?,
+            None => {
+                self.value
+                    .ok_or_else(|| InputError::missing("firm.value", "given, or implied by market.price"))?
+                    .0
+            }
+        };
+        let or_zero = |rate: Option<Rate>| rate.map_or(0.0, |rate| rate.0);
+        let firm = Firm::worth(value).volatility(self.volatility.0);
+        firm.payout(or_zero(self.payout)).rate_correlation(or_zero(self.rate_correlation)).build()
+    }
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table of keys")]
+pub struct MarketKeys {
+    pub price: Number,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table of keys")]
+pub struct MethodKeys {
+    engine: Option<String>,
+    tolerance: Option<Number>,
+    steps: Option<Count>,
+}
+
+impl MethodKeys {
+    pub fn build(&self) -> Result<Method, InputError> {
+        let engines = [("accurate", Engine::Accurate), ("paper", Engine::Paper)];
+        let mut method =
+            Method::new(choose("method.engine", self.engine.as_deref().unwrap_or("accurate"), &engines)?);
+        if let Some(Number(tolerance)) = self.tolerance {
+            method = method.with_tolerance(tolerance)?;
+        }
+        self.steps.map_or(Ok(method), |steps| method.with_steps(steps.0))
+    }
+}

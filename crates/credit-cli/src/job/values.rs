@@ -1,0 +1,141 @@
+//! The kinds of value that a key can hold.
+
+use std::fmt;
+
+use credit_instruments::{Date, Frequency, Moment};
+use credit_math::InputError;
+use serde::de::{Deserialize, Deserializer, Error, Unexpected, Visitor};
+
+/// Reads a number or a text with the same function of its text.
+struct Scalar<T> {
+    wanted: &'static str,
+    read: fn(&str) -> Option<T>,
+}
+
+impl<T> Scalar<T> {
+    fn parse<E: Error>(self, text: &str, found: Unexpected<'_>) -> Result<T, E> {
+        (self.read)(text.trim()).ok_or_else(|| E::invalid_value(found, &self))
+    }
+}
+
+impl<T> Visitor<'_> for Scalar<T> {
+    type Value = T;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.wanted)
+    }
+
+    fn visit_i64<E: Error>(self, value: i64) -> Result<T, E> {
+        self.parse(&value.to_string(), Unexpected::Signed(value))
+    }
+
+    fn visit_u64<E: Error>(self, value: u64) -> Result<T, E> {
+        self.parse(&value.to_string(), Unexpected::Unsigned(value))
+    }
+
+    fn visit_f64<E: Error>(self, value: f64) -> Result<T, E> {
+        self.parse(&value.to_string(), Unexpected::Float(value))
+    }
+
+    fn visit_str<E: Error>(self, value: &str) -> Result<T, E> {
+        self.parse(value, Unexpected::Str(value))
+    }
+}
+
+macro_rules! scalar {
+    ($name:ident($inner:ty), $wanted:literal, $read:expr) => {
+        #[doc = concat!("Holds ", $wanted, ".")]
+        #[derive(Debug, Clone, Copy)]
+        pub struct $name(pub $inner);
+
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                deserializer.deserialize_any(Scalar { wanted: $wanted, read: $read }).map(Self)
+            }
+        }
+    };
+}
+
+scalar!(Number(f64), "a finite number, such as 143.5", number);
+scalar!(Rate(f64), "a decimal such as 0.05, or text such as \"5%\" or \"150bp\"", rate);
+scalar!(Count(usize), "a positive whole number", |text| text.parse().ok());
+scalar!(Day(Date), "a date written year first, such as 2030-07-01", day);
+scalar!(When(Moment), "a number of years, or a date written year first, such as 2030-07-01", |text| {
+    number(text).map(Moment::Years).or_else(|| day(text).map(Moment::Date))
+});
+scalar!(Payments(Frequency), "the coupons per year (1, 2, 3, 4, 6 or 12), or \"continuous\"", frequency);
+
+fn number(text: &str) -> Option<f64> {
+    text.replace('\u{2212}', "-").parse().ok().filter(|x: &f64| x.is_finite())
+}
+
+fn rate(text: &str) -> Option<f64> {
+    let text = text.to_lowercase();
+    let scaled = |(unit, power): (&str, i32)| {
+        let digits = text.strip_suffix(unit)?.trim_end();
+        // Moving the decimal point in the text gives the same bits as typing the decimal.
+        number(&format!("{digits}e{power}")).or_else(|| Some(number(digits)? * 10f64.powi(power)))
+    };
+    [("%", -2), ("bp", -4), ("bps", -4)].into_iter().find_map(scaled).or_else(|| number(&text))
+}
+
+/// A time of day after the date is ignored.
+fn day(text: &str) -> Option<Date> {
+    let date = text.split(['T', ' ']).next()?;
+    let parts: Vec<&str> = date.split(['-', '/']).collect();
+    let [year, month, day] = parts[..] else { return None };
+    let date = credit_instruments::date(year.parse().ok()?, month.parse().ok()?, day.parse().ok()?);
+    date.ok().filter(|_| year.len() == 4)
+}
+
+fn frequency(text: &str) -> Option<Frequency> {
+    Some(match text.to_lowercase().replace('-', "").as_str() {
+        "continuous" => Frequency::Continuous,
+        "annual" => Frequency::PerYear(1),
+        "semiannual" => Frequency::PerYear(2),
+        "quarterly" => Frequency::PerYear(4),
+        "monthly" => Frequency::PerYear(12),
+        _ => Frequency::PerYear(text.parse().ok()?),
+    })
+}
+
+/// The choice that `text` names, in any letter case.
+pub fn choose<T: Copy>(field: &str, text: &str, choices: &[(&str, T)]) -> Result<T, InputError> {
+    let key = text.trim().to_lowercase().replace(['_', ' ', '–'], "-");
+    choices.iter().find(|choice| choice.0 == key).map(|choice| choice.1).ok_or_else(|| {
+        let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
+        let hint =
+            super::closest(text, &names).map(|name| format!("; did you mean {name}?")).unwrap_or_default();
+        InputError::new(field, format!("{text:?}"), format!("one of {}{hint}", names.join(", ")))
+    })
+}
+
+/// Refuses a key that the other keys leave without a meaning.
+pub fn unused<T>(field: &str, value: &Option<T>, because: &str) -> Result<(), InputError> {
+    match value {
+        Some(_) => Err(InputError::new(field, "given", format!("left out {because}"))),
+        None => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rate_is_the_same_number_however_it_is_written() {
+        for text in ["0.0615", "6.15%", "6.15 %", "615bp", "615 BPS", "+6.15%"] {
+            assert_eq!(rate(text), Some(0.0615), "{text}");
+        }
+        for text in ["", "%", "6,15%", "nan", "inf%", "5 percent"] {
+            assert_eq!(rate(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn only_dates_that_start_with_the_year_are_read() {
+        assert_eq!(day("2030/7/1"), day("2030-07-01T00:00:00"));
+        assert!(day("2030-07-01").is_some());
+        assert_eq!([day("01/07/2030"), day("01/07/30"), day("2030-02-30")], [None; 3]);
+    }
+}

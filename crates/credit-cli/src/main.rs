@@ -1,0 +1,92 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod job;
+mod models;
+mod render;
+mod results;
+
+use std::io::{ErrorKind, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use credit_repro::{Paper, Report};
+
+use crate::error::Failure;
+use crate::models::Model;
+use crate::render::Format;
+
+/// Prices and hedges credit-risky corporate debt when interest rates are random
+#[derive(Parser)]
+#[command(name = "credit", version, after_help = GETTING_STARTED)]
+enum Command {
+    /// Price the bond in a job file
+    Price {
+        /// A TOML or JSON file, or - for standard input
+        job: PathBuf,
+        #[arg(long, value_enum, default_value_t, help = "How to print the results")]
+        format: Format,
+    },
+    /// Print a commented job to start from
+    Example {
+        /// The model
+        #[arg(value_parser = Model::names())]
+        model: String,
+    },
+    /// Regenerate the papers' tables and figures as an HTML report
+    Repro {
+        /// One paper, such as acharya-carpenter [default: all]
+        paper: Option<String>,
+        /// The folder for index.html and each exhibit's CSV
+        #[arg(long, value_name = "DIR", default_value = "repro")]
+        out: PathBuf,
+    },
+}
+
+const GETTING_STARTED: &str =
+    "To start:\n  credit example acharya-carpenter > job.toml\n  credit price job.toml";
+
+fn main() -> ExitCode {
+    let outcome =
+        run(Command::parse()).and_then(|output| match std::io::stdout().write_all(output.as_bytes()) {
+            // A reader such as `head` has all that it wanted.
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+            written => written.map_err(|error| Failure::Other(format!("cannot write the results: {error}"))),
+        });
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            tell("error", &failure.to_string());
+            ExitCode::from(failure.exit_status())
+        }
+    }
+}
+
+/// Writes to standard error. If that is closed there is nobody left to tell.
+fn tell(kind: &str, message: &str) {
+    let _ = writeln!(std::io::stderr(), "{kind}: {message}");
+}
+
+/// Returns what goes to standard output.
+fn run(command: Command) -> Result<String, Failure> {
+    match command {
+        Command::Price { job, format } => {
+            let results = models::price(&job::read(&job)?)?;
+            results.warnings.iter().for_each(|warning| tell("warning", warning));
+            Ok(format.render(&results))
+        }
+        Command::Example { model } => Ok(Model::named(&model)?.example.to_owned()),
+        Command::Repro { paper, out } => {
+            let papers =
+                paper.map_or(Ok(Paper::all()), |name| Paper::named(&name).map(|paper| vec![paper]))?;
+            let reproduce = |paper: &Paper| {
+                tell("reproducing", paper.name());
+                paper.reproduce()
+            };
+            let reports: Vec<Report> = papers.iter().map(reproduce).collect::<Result<_, _>>()?;
+            let page = credit_repro::write_report(&out, &reports)?;
+            Ok(format!("{}\nReport: {}\n", credit_repro::scoreboard(&reports), page.display()))
+        }
+    }
+}

@@ -1,0 +1,262 @@
+//! The keys and results of `model = "acharya-carpenter"`.
+
+use credit_models::acharya_carpenter::{
+    BondValue, Boundary, Claim, Coverage, Exercise, FirmBoundaries, Valuation,
+};
+use credit_models::prelude::*;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_json::Value;
+
+use super::Effort;
+use crate::error::Failure;
+use crate::job::bond::BondKeys;
+use crate::job::sections::{FirmKeys, MarketKeys, MethodKeys, RatesKeys};
+use crate::job::typed;
+use crate::job::values::{Day, Number, When, choose, unused};
+use crate::results::{Cell, Entry, Results, Section, Unit};
+
+/// The critical short rate is searched for at least this far on each side of today's.
+const RATE_SEARCH: f64 = 0.05;
+
+const MAX_DATES: usize = 400;
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Job {
+    #[serde(rename = "model")]
+    _model: IgnoredAny,
+    valuation_date: Option<Day>,
+    rates: RatesKeys,
+    firm: FirmKeys,
+    bond: BondKeys,
+    #[serde(default)]
+    default: DefaultKeys,
+    market: Option<MarketKeys>,
+    #[serde(default)]
+    method: MethodKeys,
+    report: Option<ReportKeys>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table of keys")]
+struct DefaultKeys {
+    rule: Option<String>,
+    threshold: Option<Number>,
+    shortfall: Option<String>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table of keys")]
+struct ReportKeys {
+    dates: Vec<When>,
+}
+
+impl DefaultKeys {
+    fn apply(&self, model: AcharyaCarpenter) -> Result<AcharyaCarpenter, InputError> {
+        let threshold = self.threshold.map(|level| DefaultRule::Threshold(level.0));
+        let rules = [
+            ("optimal", Some(DefaultRule::Optimal)),
+            ("threshold", threshold),
+            ("cash-flow", Some(DefaultRule::CashFlow)),
+        ];
+        let rule = match &self.rule {
+            Some(name) => choose("default.rule", name, &rules)?,
+            None => threshold.or(Some(DefaultRule::Optimal)),
+        };
+        let rule =
+            rule.ok_or_else(|| InputError::missing("default.threshold", "given under the threshold rule"))?;
+        if Some(rule) != threshold {
+            unused("default.threshold", &self.threshold, "unless default.rule is \"threshold\"")?;
+        }
+        if rule == DefaultRule::Optimal {
+            unused("default.shortfall", &self.shortfall, "under optimal default")?;
+        }
+        let shortfalls = [("paid-in-full", Shortfall::PaidInFull), ("defaults", Shortfall::Defaults)];
+        let shortfall =
+            choose("default.shortfall", self.shortfall.as_deref().unwrap_or("paid-in-full"), &shortfalls)?;
+        Ok(model.with_default_rule(rule)?.with_shortfall(shortfall))
+    }
+}
+
+impl ReportKeys {
+    fn times(&self, flows: &CashFlows) -> Result<Vec<f64>, InputError> {
+        if !(1..=MAX_DATES).contains(&self.dates.len()) {
+            return Err(InputError::new(
+                "report.dates",
+                format!("{} long", self.dates.len()),
+                format!("1 to {MAX_DATES} long"),
+            ));
+        }
+        let time = |(index, When(moment)): (usize, &When)| {
+            let field = format!("report.dates[{index}]");
+            let time = moment.time(&field, flows.valuation_date())?;
+            let maturity = flows.events()[flows.events().len() - 1].moment;
+            let outside =
+                || InputError::new(field, moment, format!("from today to the maturity, {maturity}"));
+            Some(time).filter(|time| (0.0..=flows.maturity()).contains(time)).ok_or_else(outside)
+        };
+        self.dates.iter().enumerate().map(time).collect()
+    }
+}
+
+pub fn price(tree: &Value) -> Result<Results, Failure> {
+    let job: Job = typed(tree)?;
+    let (flows, method) = (job.bond.resolve(job.valuation_date)?, job.method.build()?);
+    let times = job.report.as_ref().map(|report| report.times(&flows)).transpose()?;
+    let firm = job.firm.build(job.market.as_ref(), flows.face())?;
+    let mut model = job.default.apply(AcharyaCarpenter::new(flows, job.rates.build()?, firm)?)?;
+    let mut firm_value = Estimate::exact(firm.value());
+    if let Some(market) = &job.market {
+        firm_value = model.implied_firm_value(market.price.0, &method)?;
+        model = model.with_firm_value(firm_value.value)?;
+    }
+
+    // Boundaries always come from the grid, which the paper engine's steps say nothing about.
+    let on_grid = method.engine() == Engine::Accurate;
+    let grid_method = if on_grid { method } else { Method::default() };
+    let solution = model.solve(&grid_method, &Coverage::default())?;
+    let valuation = if on_grid { solution.value(model.today())? } else { model.value(&method)? };
+    let boundaries = solution.firm_boundaries(Claim::Bond, 0.0, model.today().short_rate)?;
+
+    let mut sections =
+        vec![bond(&valuation), issuer(&valuation.bond, firm_value, boundaries), hedges(&valuation.bond)];
+    sections.push(Section::Rows(
+        "Simpler bonds",
+        vec![
+            ("without calls", counterpart("straight", &valuation.straight)),
+            ("without default", counterpart("riskless_callable", &valuation.riskless_callable)),
+            ("without either (host)", counterpart("riskless", &valuation.riskless)),
+        ],
+    ));
+    if let Some((report, times)) = job.report.as_ref().zip(times) {
+        sections.extend(by_date(&model, report, &times)?);
+    }
+    let worst_error =
+        Claim::ALL.map(|claim| valuation.claim(claim).price.error).into_iter().fold(0.0, f64::max);
+    let effort = Effort { method, steps: valuation.steps, worst_error };
+    Ok(effort.report("Acharya–Carpenter", valuation.bond.price.error, sections))
+}
+
+fn line(key: &str, label: &'static str, estimate: Option<Estimate>, unit: Unit) -> Entry<Cell> {
+    Entry::new(key, label, Cell::optional(estimate, unit))
+}
+
+fn level(boundary: Boundary, unit: Unit) -> Cell {
+    match boundary {
+        Boundary::Never => Cell::Absent("none"),
+        Boundary::At(level) => Cell::Number(level, unit),
+        Boundary::Always => Cell::Absent("any"),
+    }
+}
+
+fn bond(valuation: &Valuation) -> Section {
+    let (bond, accrued) = (&valuation.bond, Estimate::exact(valuation.accrued));
+    let lines = vec![
+        line("price", "Clean price", Some(bond.price), Unit::Per100),
+        line("accrued", "Accrued interest", Some(accrued), Unit::Per100),
+        line("price_with_accrued", "Dirty price", Some(bond.price + accrued), Unit::Per100),
+        line("option_price", "Issuer's option", Some(bond.option_price), Unit::Per100),
+        line("yield", "Yield to maturity", bond.yield_to_maturity, Unit::Percent),
+        line("yield_to_worst", "Yield to worst", bond.yield_to_worst, Unit::Percent),
+        line("spread", "Spread over the host", bond.spread, Unit::BasisPoints),
+        line("duration", "Duration", bond.duration, Unit::Years),
+        line("bond_beta", "Beta on the firm", bond.bond_beta, Unit::Ratio),
+    ];
+    Section::Lines("Bond", lines)
+}
+
+fn issuer(bond: &BondValue, firm_value: Estimate, boundaries: FirmBoundaries) -> Section {
+    let action = match bond.exercise {
+        None => "waits",
+        Some(Exercise::Call) => "calls",
+        Some(_) => "defaults",
+    };
+    let lines = vec![
+        line("firm_value", "Firm value", Some(firm_value), Unit::Money),
+        line("equity_value", "Equity value", bond.equity_value, Unit::Money),
+        line("equity_beta", "Equity beta on the firm", bond.equity_beta, Unit::Ratio),
+        line("equity_delta", "Equity delta", bond.equity_delta, Unit::Ratio),
+        line("underinvestment_margin", "Underinvestment margin", bond.underinvestment_margin, Unit::Percent),
+        Entry::new("action", "Today the issuer", Cell::Text(action.to_owned())),
+        Entry::new(
+            "default_boundary",
+            "Defaults today at a value below",
+            level(boundaries.default_below, Unit::Money),
+        ),
+        Entry::new(
+            "call_boundary",
+            "Calls today at a value above",
+            level(boundaries.call_above, Unit::Money),
+        ),
+    ];
+    Section::Lines("Issuer", lines)
+}
+
+fn hedges(bond: &BondValue) -> Section {
+    let lines = vec![
+        line("host_hedge", "Host alone", bond.host_hedge, Unit::Ratio),
+        line("equity_hedge", "Equity alone", bond.equity_hedge, Unit::Ratio),
+        line("two_factor_host_hedge", "Both: host", bond.two_factor_host_hedge, Unit::Ratio),
+        line("two_factor_equity_hedge", "Both: equity", bond.two_factor_equity_hedge, Unit::Ratio),
+    ];
+    Section::Lines(
+        "Hedges to sell (host face per unit of face; share of all equity for the whole issue)",
+        lines,
+    )
+}
+
+fn counterpart(prefix: &str, value: &BondValue) -> Vec<Entry<Cell>> {
+    let entry = |key: &str, label, estimate, unit| line(&format!("{prefix}_{key}"), label, estimate, unit);
+    vec![
+        entry("price", "clean price", Some(value.price), Unit::Per100),
+        entry("option_price", "", Some(value.option_price), Unit::Per100),
+        entry("yield", "yield", value.yield_to_maturity, Unit::Percent),
+        entry("spread", "spread", value.spread, Unit::BasisPoints),
+        entry("duration", "duration", value.duration, Unit::Years),
+    ]
+}
+
+fn by_date(model: &AcharyaCarpenter, report: &ReportKeys, times: &[f64]) -> Result<[Section; 2], Failure> {
+    let today = model.today();
+    let [low, high] =
+        [-RATE_SEARCH, RATE_SEARCH].map(|shift| (today.short_rate + shift).clamp(-0.999, 0.999));
+    let coverage = Coverage::default().times(times.iter().copied()).short_rates(low, high);
+    let (solution, probabilities) =
+        (model.solve(&Method::default(), &coverage)?, model.probabilities(times)?);
+    let by_firm = times.iter().map(|&time| solution.firm_boundaries(Claim::Bond, time, today.short_rate));
+    let by_rate = times.iter().map(|&time| solution.rate_boundary(Claim::Bond, time, today.firm_value));
+    let (by_firm, by_rate) =
+        (by_firm.collect::<Result<Vec<_>, _>>()?, by_rate.collect::<Result<Vec<_>, _>>()?);
+
+    fn column<T>(key: &str, label: &'static str, items: &[T], cell: impl Fn(&T) -> Cell) -> Entry<Vec<Cell>> {
+        Entry::new(key, label, items.iter().map(cell).collect())
+    }
+    let dates = || column("dates", "date", &report.dates, |when| Cell::Text(when.0.to_string()));
+    let chances = vec![
+        dates(),
+        column("times", "", times, |&time| Cell::exact(time, Unit::Years)),
+        column("call_probabilities", "called", &probabilities, |by| Cell::Number(by.call, Unit::Percent)),
+        column("default_probabilities", "defaulted", &probabilities, |by| {
+            Cell::Number(by.default, Unit::Percent)
+        }),
+    ];
+    let boundaries = vec![
+        dates(),
+        column("default_boundaries", "defaults below", &by_firm, |at| level(at.default_below, Unit::Money)),
+        column("call_boundaries", "calls above", &by_firm, |at| level(at.call_above, Unit::Money)),
+        column("critical_short_rates", "acts below rate", &by_rate, |at| {
+            level(at.short_rate_below, Unit::Percent)
+        }),
+        column("critical_host_prices", "acts above host price", &by_rate, |at| {
+            level(at.host_price_above, Unit::Per100)
+        }),
+    ];
+    Ok([
+        Section::Columns("Risk-neutral probabilities by date", chances),
+        Section::Columns(
+            "Boundaries by date (firm values at today's rate; rates at today's firm value)",
+            boundaries,
+        ),
+    ])
+}

@@ -1,0 +1,110 @@
+//! A table of text, rendered for a terminal, a spreadsheet or a page.
+
+use crate::html::escape;
+
+/// Rows of text under a header. Columns that are mostly numbers are aligned to the right.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Table {
+    header: Vec<String>,
+    rows: Vec<Vec<String>>,
+}
+
+fn is_number(cell: &str) -> bool {
+    cell.trim_end_matches('%').parse::<f64>().is_ok_and(f64::is_finite)
+}
+
+impl Table {
+    /// An empty table with these column names.
+    pub fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { header: header.into_iter().map(Into::into).collect(), rows: Vec::new() }
+    }
+
+    /// Adds a row. A short row is filled with empty cells, and a long one adds unnamed columns.
+    pub fn push(&mut self, row: impl IntoIterator<Item = impl Into<String>>) {
+        self.rows.push(row.into_iter().map(Into::into).collect());
+        let width = self.header.len().max(self.rows[self.rows.len() - 1].len());
+        let first = if width > self.header.len() { 0 } else { self.rows.len() - 1 };
+        self.header.resize(width, String::new());
+        self.rows[first..].iter_mut().for_each(|row| row.resize(width, String::new()));
+    }
+
+    fn lines(&self) -> impl Iterator<Item = &Vec<String>> {
+        std::iter::once(&self.header).chain(&self.rows)
+    }
+
+    fn numeric_columns(&self) -> Vec<bool> {
+        let mostly_numbers = |k: usize| {
+            let filled = || self.rows.iter().map(|row| &row[k]).filter(|cell| !cell.is_empty());
+            let numbers = filled().filter(|cell| is_number(cell.split(" ± ").next().unwrap_or(cell))).count();
+            numbers > 0 && 4 * numbers >= filled().count()
+        };
+        (0..self.header.len()).map(mostly_numbers).collect()
+    }
+
+    /// Aligned columns, with no trailing spaces.
+    pub fn to_text(&self) -> String {
+        let width = |k: usize| self.lines().map(|row| row[k].chars().count()).max().unwrap_or(0);
+        let columns: Vec<(usize, bool)> =
+            (0..self.header.len()).map(width).zip(self.numeric_columns()).collect();
+        let line = |row: &Vec<String>| {
+            let pad = |(cell, &(width, right)): (&String, &(usize, bool))| {
+                if right { format!("{cell:>width$}") } else { format!("{cell:<width$}") }
+            };
+            row.iter().zip(&columns).map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
+        };
+        self.lines().map(line).collect()
+    }
+
+    /// RFC 4180 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    pub fn to_csv(&self) -> String {
+        let inert = |cell: &String| {
+            let formula = cell.starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_number(cell);
+            if formula { format!("'{cell}") } else { cell.clone() }
+        };
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        for row in self.lines() {
+            writer
+                .write_record(row.iter().map(inert))
+                .expect("rows of equal length can be written to memory");
+        }
+        String::from_utf8_lossy(&writer.into_inner().expect("memory can be flushed")).into_owned()
+    }
+
+    /// A `<table>`. Numeric cells have the class `number`, and others the one that `class` gives for their text.
+    pub fn to_html(&self, class: impl Fn(&str) -> Option<&'static str>) -> String {
+        let numeric = self.numeric_columns();
+        let line = |row: &[String], tag: &str| {
+            let cell = |(text, &numeric): (&String, &bool)| {
+                let name = if numeric { Some("number") } else { class(text) };
+                let attribute = name.map(|name| format!(" class=\"{name}\"")).unwrap_or_default();
+                format!("<{tag}{attribute}>{}</{tag}>", escape(text))
+            };
+            format!("<tr>{}</tr>\n", row.iter().zip(&numeric).map(cell).collect::<String>())
+        };
+        let body: String = self.rows.iter().map(|row| line(row, "td")).collect();
+        format!("<table>\n<thead>{}</thead>\n<tbody>\n{body}</tbody>\n</table>\n", line(&self.header, "th"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sample() -> Table {
+        let mut table = Table::new(["name", "price"]);
+        table.push(["=cmd(), <b>", "-1.5"]);
+        table.push(["é"]);
+        table
+    }
+
+    #[test]
+    fn text_is_aligned_by_character() {
+        assert_eq!(sample().to_text(), "name         price\n=cmd(), <b>   -1.5\né\n");
+    }
+
+    #[test]
+    fn text_stays_text_and_numbers_stay_numbers() {
+        assert_eq!(sample().to_csv(), "name,price\n\"'=cmd(), <b>\",-1.5\né,\n");
+        assert!(sample().to_html(|_| None).contains("<td>=cmd(), &lt;b&gt;</td><td class=\"number\">-1.5"));
+    }
+}

@@ -1,0 +1,69 @@
+//! Turns bytes into text. Every input goes through here.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::Error;
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark, and ends every line
+/// with `\n`. `name` stands for the input in an error.
+///
+/// ```
+/// assert_eq!(credit_io::text::decode("job", b"\xff\xfea\0\r\0\n\0")?, "a\n");
+/// # Ok::<(), credit_io::Error>(())
+/// ```
+pub fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    let text = text
+        .ok_or_else(|| Error::content(name, format!("is not valid {}; save it as UTF-8", encoding.name())))?;
+    if text.contains('\0') {
+        return Err(Error::content(name, "is not a text file; save it as UTF-8"));
+    }
+    // Old editors end a file with Ctrl-Z, and joining files can double the mark.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Mostly-Latin UTF-16 has a zero in every other byte, and Windows-1252 is seldom valid UTF-8.
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    let zeros = |parity: usize| bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    if 4 * zeros(1) > bytes.len() {
+        UTF_16LE
+    } else if 4 * zeros(0) > bytes.len() {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_way_of_saving_gives_the_same_text() {
+        let text = "# Société €\nrate = 5\n";
+        let wide =
+            |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+        let marked = format!("\u{feff}{text}");
+        for bytes in [
+            marked.clone().into_bytes(),
+            text.replace('\n', "\r").into_bytes(),
+            wide(&marked.replace('\n', "\r\n"), u16::to_le_bytes),
+            wide(&marked, u16::to_be_bytes),
+            wide(text, u16::to_le_bytes),
+            wide(text, u16::to_be_bytes),
+            WINDOWS_1252.encode(text).0.into_owned(),
+        ] {
+            assert_eq!(decode("job", &bytes).unwrap(), text);
+        }
+    }
+
+    #[test]
+    fn binary_and_truncated_files_are_refused() {
+        assert!(decode("job", b"PK\x03\x04\0\0 a zip archive").is_err());
+        assert!(decode("job", b"\xff\xfea\0b").is_err());
+    }
+}

@@ -1,0 +1,161 @@
+//! What was printed beside what is computed, and the verdict on the gap.
+
+use credit_io::digits::{fixed, supported};
+use credit_io::table::Table;
+use credit_math::Estimate;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    /// The stated model gives the printed number, or bears out the statement.
+    Match,
+    /// It does not, but the authors' method, with its faults, does.
+    Explained,
+    /// Neither does.
+    Differs,
+}
+
+impl Verdict {
+    pub const ALL: [Self; 3] = [Self::Match, Self::Explained, Self::Differs];
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Match => "match",
+            Self::Explained => "explained",
+            Self::Differs => "differs",
+        }
+    }
+}
+
+/// One printed number.
+#[derive(Debug, Clone)]
+pub(crate) struct Comparison {
+    pub case: String,
+    pub quantity: &'static str,
+    pub printed: f64,
+    /// The decimal places that were printed; negative if it was rounded to tens.
+    pub decimals: i32,
+    /// What the authors' method gives, as far as it can be told.
+    pub replica: f64,
+    pub model: Estimate,
+    /// What to say in place of the table's usual reason.
+    pub reason: Option<&'static str>,
+}
+
+impl Comparison {
+    fn unit(&self) -> f64 {
+        10f64.powi(-self.decimals)
+    }
+
+    pub fn replica_agrees(&self) -> bool {
+        (self.replica - self.printed).abs() <= self.unit()
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        if (self.model.value - self.printed).abs() <= 0.5 * self.unit() + self.model.error {
+            Verdict::Match
+        } else if self.replica_agrees() {
+            Verdict::Explained
+        } else {
+            Verdict::Differs
+        }
+    }
+}
+
+/// Printed numbers that share their columns and their usual reasons.
+#[derive(Debug, Clone)]
+pub(crate) struct Comparisons {
+    /// The heading of the column for the authors' method.
+    pub replica: &'static str,
+    /// The usual reason for an explained gap.
+    pub explained: &'static str,
+    pub rows: Vec<Comparison>,
+}
+
+impl Comparisons {
+    /// With `exact`, the numbers have all their digits and the error has a column, for a CSV file.
+    pub fn table(&self, exact: bool) -> Table {
+        let error = exact.then_some("error");
+        let header = ["case", "quantity", "printed", self.replica, "stated model"];
+        let mut table = Table::new(header.into_iter().chain(error).chain(["verdict", "reason"]));
+        for row in &self.rows {
+            let (verdict, decimals) = (row.verdict(), row.decimals.max(0) as usize);
+            let reason = match (verdict, row.reason) {
+                (Verdict::Match, _) if !row.replica_agrees() => {
+                    format!("though the {} misses it", self.replica)
+                }
+                (Verdict::Match, _) => String::new(),
+                (_, Some(reason)) => reason.to_owned(),
+                (Verdict::Explained, None) => self.explained.to_owned(),
+                (Verdict::Differs, None) => {
+                    let miss = fixed((row.replica - row.printed).abs(), decimals + 1);
+                    format!("the {} misses it too, by {miss}", self.replica)
+                }
+            };
+            let mut cells = vec![row.case.clone(), row.quantity.to_owned(), fixed(row.printed, decimals)];
+            if exact {
+                cells.extend([row.replica, row.model.value, row.model.error].map(|x| x.to_string()));
+            } else {
+                cells.extend([fixed(row.replica, decimals + 1), supported(row.model, decimals + 1)]);
+            }
+            table.push(cells.into_iter().chain([verdict.word().to_owned(), reason]));
+        }
+        table
+    }
+}
+
+/// Something that the text says of a figure, tested on our curves.
+#[derive(Debug, Clone)]
+pub(crate) struct Statement {
+    pub text: &'static str,
+    pub holds: bool,
+    /// What the curves show, where that helps.
+    pub evidence: String,
+}
+
+impl Statement {
+    pub fn new(text: &'static str, holds: bool) -> Self {
+        Self { text, holds, evidence: String::new() }
+    }
+
+    pub fn because(self, evidence: String) -> Self {
+        Self { evidence, ..self }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        if self.holds { Verdict::Match } else { Verdict::Differs }
+    }
+
+    pub fn table(statements: &[Self]) -> Table {
+        let mut table = Table::new(["what the paper says", "verdict", "evidence"]);
+        for statement in statements {
+            table.push([statement.text, statement.verdict().word(), &statement.evidence]);
+        }
+        table
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn verdicts_follow_the_stated_tolerances() {
+        let verdict = |replica, value, error| {
+            let model = Estimate::new(value, error);
+            Comparison {
+                case: String::new(),
+                quantity: "",
+                printed: 1.0,
+                decimals: 2,
+                replica,
+                model,
+                reason: None,
+            }
+            .verdict()
+        };
+        assert_eq!(verdict(9.0, 1.0049, 0.0), Verdict::Match);
+        assert_eq!(verdict(9.0, 1.006, 0.002), Verdict::Match);
+        assert_eq!(verdict(1.0099, 1.006, 0.0), Verdict::Explained);
+        assert_eq!(verdict(1.0101, 1.006, 0.0), Verdict::Differs);
+    }
+}

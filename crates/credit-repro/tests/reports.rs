@@ -1,0 +1,92 @@
+//! The snapshots, the page, and the exhibits against independent figures.
+
+use std::sync::LazyLock;
+
+use credit_repro::{Paper, Report};
+
+static REPORTS: LazyLock<Vec<Report>> =
+    LazyLock::new(|| Paper::all().iter().map(|paper| paper.reproduce().unwrap()).collect());
+
+/// The rows of an exhibit's CSV file.
+fn rows(name: &str) -> Vec<csv::StringRecord> {
+    let (_, text) = REPORTS.iter().flat_map(Report::csv_files).find(|file| file.0 == name).unwrap();
+    csv::Reader::from_reader(text.as_bytes()).records().map(Result::unwrap).collect()
+}
+
+fn number(cell: &str) -> f64 {
+    cell.parse().unwrap()
+}
+
+#[test]
+fn snapshots() {
+    insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
+        for (name, text) in REPORTS.iter().flat_map(Report::snapshots) {
+            insta::assert_snapshot!(name, text);
+        }
+    });
+}
+
+#[test]
+fn the_page_needs_no_other_file_and_its_links_lead_somewhere() {
+    let folder = tempfile::tempdir().unwrap();
+    let page = std::fs::read_to_string(credit_repro::write_report(folder.path(), &REPORTS).unwrap()).unwrap();
+    assert!(!page.contains("src=") && !page.contains("<link") && !page.contains("NaN"));
+    let links: Vec<&str> =
+        page.split("href=\"").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
+    assert!(links.len() > 2 * REPORTS.len());
+    for link in links {
+        match link.strip_prefix('#') {
+            Some(id) => assert!(page.contains(&format!("id=\"{id}\"")), "{link}"),
+            None => assert!(folder.path().join(link).is_file(), "{link}"),
+        }
+    }
+}
+
+/// Acharya and Carpenter's Table 1 in the stated model, from a separate finite-difference solver in
+/// Python: one line for each bond, in the order of the exhibit.
+#[rustfmt::skip]
+const TABLE_1: [&[f64]; 8] = [
+    &[100.8686, 6.0487, 4.2980],
+    &[2.1049, 98.7637, 6.5399, 49.12, 3.0147, 0.6868, 0.6868],
+    &[2.0042, 98.8644, 43.9927, 6.5161, 46.74, 3.8568, 0.0982, 3.0266, 0.9320, 0.8795, 0.9437, 0.0569, 0.0729],
+    &[3.2528, 97.6158, 45.2413, 6.8127, 76.40, 3.2963, 0.0746, 2.9968, 0.9490, 0.7422, 0.7820, 0.0428, 0.0537],
+    &[118.2137, 6.0305, 4.0174],
+    &[18.2137, 100.0000],
+    &[8.5522, 109.6614, 7.9856, 7.9105, 187.99, 2.4089, 0.3821, 9.4851, 0.6438, 0.5562, 0.8640, 0.5172, 0.5532],
+    &[18.2137, 100.0000, 17.6471, 10.2500, 421.95, 0.0000, 0.0000, 6.6667, 1.0000, 0.0000, 0.0000, 0.0000, 0.0000],
+];
+
+/// Their Table 2 from the same solver.
+#[rustfmt::skip]
+const TABLE_2: [[f64; 4]; 9] = [
+    [46.74, 76.40, 187.99, 421.95],
+    [1.24, 42.76, 175.55, 421.95],
+    [0.14, 49.15, 5.84, 100.0000],
+    [158.42, 170.72, 422.97, 488.67],
+    [130.59, 145.20, 318.68, 422.77],
+    [41.91, 41.91, 174.03, 397.63],
+    [32.32, 71.77, 161.45, 421.99],
+    [46.74, 76.40, 187.99, 421.95],
+    [60.54, 79.17, 212.37, 421.95],
+];
+
+#[test]
+fn acharya_carpenter_agrees_with_a_separate_solver() {
+    for (name, expected) in [("table-1", TABLE_1.concat()), ("table-2", TABLE_2.concat())] {
+        let rows = rows(&format!("acharya-carpenter-{name}"));
+        assert_eq!(rows.len(), expected.len());
+        for (row, expected) in rows.iter().zip(expected) {
+            let tolerance = if &row[1] == "spread (bp)" { 0.2 } else { 0.005 };
+            assert!((number(&row[4]) - expected).abs() <= tolerance, "{row:?} against {expected}");
+        }
+    }
+}
+
+#[test]
+fn the_faulty_lattice_gives_all_but_one_cell_of_table_1() {
+    let agrees = |row: &&csv::StringRecord| {
+        let unit = if &row[1] == "spread (bp)" { 1.0 } else { 0.01 };
+        (number(&row[2]) - number(&row[3])).abs() <= unit
+    };
+    assert!(rows("acharya-carpenter-table-1").iter().filter(agrees).count() >= 66);
+}
