@@ -2,7 +2,7 @@
 
 mod snapshots;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -19,23 +19,26 @@ enum Task {
         /// Accept every change into the snapshots
         #[arg(long)]
         accept: bool,
+        /// Make the empirical exhibits from the files in this folder, and skip the snapshots
+        #[arg(long, value_name = "DIR", conflicts_with = "accept")]
+        data: Option<PathBuf>,
     },
 }
 
 fn main() -> ExitCode {
-    let Task::Repro { paper, accept } = Task::parse();
-    match repro(paper.as_deref(), accept) {
+    let Task::Repro { paper, accept, data } = Task::parse();
+    match repro(paper.as_deref(), accept, data.as_deref()) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::FAILURE,
         Err(error) => {
             eprintln!("error: {error}");
-            ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+            ExitCode::from(if error.is_input() { 2 } else { 1 })
         }
     }
 }
 
 /// Returns whether the snapshots now hold what was computed.
-fn repro(paper: Option<&str>, accept: bool) -> Result<bool, Error> {
+fn repro(paper: Option<&str>, accept: bool, data: Option<&Path>) -> Result<bool, Error> {
     let here = Path::new(env!("CARGO_MANIFEST_DIR"));
     let root = here.parent().unwrap_or(here);
     let papers = match paper {
@@ -43,15 +46,22 @@ fn repro(paper: Option<&str>, accept: bool) -> Result<bool, Error> {
         None => Paper::all(),
     };
     eprintln!("Reproducing {} ...", papers.iter().map(Paper::name).collect::<Vec<_>>().join(", "));
-    let reports: Vec<Report> = papers.par_iter().map(Paper::reproduce).collect::<Result<_, _>>()?;
+    let reproduce =
+        |paper: &Paper| data.map_or_else(|| paper.reproduce(), |folder| paper.reproduce_with_data(folder));
+    let reports: Vec<Report> = papers.par_iter().map(reproduce).collect::<Result<_, _>>()?;
     let page = credit_repro::write_report(&root.join("target/repro"), &reports)?;
 
     let computed: Vec<(String, String)> = reports.iter().flat_map(Report::snapshots).collect();
     let folder = root.join("crates/credit-repro/tests/snapshots");
-    let diffs = snapshots::compare(&folder, paper.unwrap_or(""), &computed, accept)?;
+    let diffs = if data.is_some() {
+        Vec::new()
+    } else {
+        snapshots::compare(&folder, paper.unwrap_or(""), &computed, accept)?
+    };
     diffs.iter().for_each(|diff| println!("{diff}"));
     println!("{}\nReport: {}", credit_repro::scoreboard(&reports), page.display());
     match (diffs.len(), accept) {
+        _ if data.is_some() => println!("The snapshots hold simulated data, so they were not compared."),
         (0, _) => println!("All {} snapshots are unchanged.", computed.len()),
         (changed, true) => println!("Snapshots accepted: {changed}."),
         (changed, false) => println!(

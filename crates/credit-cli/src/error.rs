@@ -42,11 +42,6 @@ impl From<credit_models::Error> for Failure {
 
 impl From<credit_repro::Error> for Failure {
     fn from(error: credit_repro::Error) -> Self {
-        match error {
-            credit_repro::Error::Input(error) => error.into(),
-            credit_repro::Error::Model(error) => error.into(),
-            credit_repro::Error::Io(error) => error.into(),
-            other => Self::Other(other.to_string()),
-        }
+        if error.is_input() { Self::Input(error.to_string()) } else { Self::Other(error.to_string()) }
     }
 }

@@ -1,10 +1,12 @@
 #![doc = include_str!("../README.md")]
 
 mod error;
+mod estimate;
 mod job;
 mod models;
 mod render;
 mod results;
+mod sweep;
 
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
@@ -34,6 +36,11 @@ enum Command {
         #[arg(value_parser = Model::names())]
         model: String,
     },
+    /// Price a job over a range of one of its numbers
+    Sweep(sweep::Arguments),
+    /// Fit a model to a history
+    #[command(subcommand)]
+    Estimate(estimate::Study),
     /// Regenerate the papers' tables and figures as an HTML report
     Repro {
         /// One paper, such as acharya-carpenter [default: all]
@@ -41,6 +48,9 @@ enum Command {
         /// The folder for index.html and each exhibit's CSV
         #[arg(long, value_name = "DIR", default_value = "repro")]
         out: PathBuf,
+        /// Make the empirical exhibits from the files in this folder, not from simulated data
+        #[arg(long, value_name = "DIR")]
+        data: Option<PathBuf>,
     },
 }
 
@@ -77,12 +87,14 @@ fn run(command: Command) -> Result<String, Failure> {
             Ok(format.render(&results))
         }
         Command::Example { model } => Ok(Model::named(&model)?.example.to_owned()),
-        Command::Repro { paper, out } => {
+        Command::Sweep(arguments) => sweep::run(&arguments),
+        Command::Estimate(study) => estimate::run(&study),
+        Command::Repro { paper, out, data } => {
             let papers =
                 paper.map_or(Ok(Paper::all()), |name| Paper::named(&name).map(|paper| vec![paper]))?;
             let reproduce = |paper: &Paper| {
                 tell("reproducing", paper.name());
-                paper.reproduce()
+                data.as_ref().map_or_else(|| paper.reproduce(), |folder| paper.reproduce_with_data(folder))
             };
             let reports: Vec<Report> = papers.iter().map(reproduce).collect::<Result<_, _>>()?;
             let page = credit_repro::write_report(&out, &reports)?;

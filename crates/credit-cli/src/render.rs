@@ -30,7 +30,7 @@ impl Format {
 
 impl Unit {
     /// For people: the factor to scale by, the most decimal places, and the name.
-    fn display(self, size: f64) -> (f64, usize, &'static str) {
+    pub fn display(self, size: f64) -> (f64, usize, &'static str) {
         match self {
             Self::Per100 => (1.0, 4, "per 100"),
             Self::Money => (1.0, (6.0 - size.abs().max(1e-6).log10()).clamp(0.0, 12.0) as usize, "money"),
@@ -66,13 +66,13 @@ fn shown(cell: &Cell) -> [String; 3] {
     }
 }
 
-fn compact(cell: &Cell) -> String {
+pub fn compact(cell: &Cell) -> String {
     let [value, error, _] = shown(cell);
     format!("{value} {error}").trim_end().to_owned()
 }
 
 /// A column's heading, with the unit of its numbers.
-fn heading<'a>(label: &str, cells: impl Iterator<Item = &'a Cell>) -> String {
+pub fn heading<'a>(label: &str, cells: impl Iterator<Item = &'a Cell>) -> String {
     let unit = cells.map(|cell| shown(cell)[2].clone()).find(|unit| !unit.is_empty());
     match unit.as_deref() {
         Some(unit @ ("%" | "bp")) => format!("{label} ({unit})"),
@@ -121,7 +121,7 @@ fn table(results: &Results) -> String {
 }
 
 /// A cell for programs: its value, and its error if it is a number.
-fn raw(cell: &Cell) -> (Value, Value) {
+pub fn raw(cell: &Cell) -> (Value, Value) {
     match cell {
         Cell::Number(Estimate { value, error, .. }, _) => ((value + 0.0).into(), (*error).into()),
         Cell::Count(count) => ((*count).into(), Value::Null),
@@ -145,20 +145,24 @@ fn json(results: &Results) -> Value {
             list_errors.iter().any(Value::is_number).then(|| (entry.key.clone(), list_errors.into())),
         );
     }
-    values.insert("error".to_owned(), results.error.into());
+    values.insert("error".to_owned(), errors.get("price").cloned().unwrap_or_default());
     values.insert("errors".to_owned(), errors.into());
     values.insert("warnings".to_owned(), results.warnings.clone().into());
     values.into()
 }
 
+/// A value as a CSV cell.
+pub fn plain(value: Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text,
+        other => other.to_string(),
+    }
+}
+
 fn csv(results: &Results) -> String {
     let mut table = Table::new(["key", "value", "error", "unit"]);
     let mut push = |key: String, cell: &Cell| {
-        let plain = |value: Value| match value {
-            Value::Null => String::new(),
-            Value::String(text) => text,
-            other => other.to_string(),
-        };
         let (value, error) = raw(cell);
         let unit = if let Cell::Number(_, unit) = cell { unit.name_for_programs() } else { "" };
         table.push([key, plain(value), plain(error), unit.to_owned()]);

@@ -48,6 +48,16 @@ impl<T> Entry<T> {
     }
 }
 
+/// A number that may have no meaning.
+pub fn line(key: &str, label: &'static str, estimate: Option<Estimate>, unit: Unit) -> Entry<Cell> {
+    Entry::new(key, label, Cell::optional(estimate, unit))
+}
+
+/// A list with a cell for each item.
+pub fn column<T>(key: &str, label: &'static str, items: &[T], cell: impl Fn(&T) -> Cell) -> Entry<Vec<Cell>> {
+    Entry::new(key, label, items.iter().map(cell).collect())
+}
+
 #[derive(Debug, Clone)]
 pub enum Section {
     /// One result to a line.
@@ -62,13 +72,39 @@ pub enum Section {
 pub struct Results {
     /// The first line of the table for people.
     pub title: String,
-    /// The error of the main result, for the `error` key.
-    pub error: f64,
     pub sections: Vec<Section>,
     pub warnings: Vec<String>,
 }
 
 impl Results {
+    /// The cell of a key that holds one value.
+    pub fn get(&self, key: &str) -> Option<&Cell> {
+        self.scalars().into_iter().find(|entry| entry.key == key).map(|entry| &entry.value)
+    }
+
+    fn cells(&mut self) -> Vec<&mut Cell> {
+        let mut cells = Vec::new();
+        for section in &mut self.sections {
+            match section {
+                Section::Lines(_, lines) => cells.extend(lines.iter_mut().map(|line| &mut line.value)),
+                Section::Rows(_, rows) => {
+                    cells.extend(rows.iter_mut().flat_map(|row| &mut row.1).map(|entry| &mut entry.value))
+                }
+                Section::Columns(_, lists) => cells.extend(lists.iter_mut().flat_map(|list| &mut list.value)),
+            }
+        }
+        cells
+    }
+
+    /// Adds to each number's error its distance from the same number in `other`.
+    pub fn widen(&mut self, other: &Self) {
+        for pair in self.cells().into_iter().zip(other.clone().cells()) {
+            if let (Cell::Number(own, _), Cell::Number(other, _)) = pair {
+                *own = Estimate::new(own.value, own.error + (own.value - other.value).abs());
+            }
+        }
+    }
+
     /// Every key that holds one value.
     pub fn scalars(&self) -> Vec<&Entry<Cell>> {
         let mut entries = Vec::new();

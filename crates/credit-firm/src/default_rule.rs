@@ -44,6 +44,11 @@ impl DefaultRule {
         match self {
             Self::Optimal => Ok(None),
             Self::Threshold(level) => Allowed::at_least(0.0).check("default.threshold", level).map(Some),
+            Self::CashFlow if coupon <= 0.0 => Err(InputError::new(
+                "bond.coupon",
+                coupon,
+                "above 0 under the cash-flow default rule, or it never applies",
+            )),
             Self::CashFlow if firm.payout() > 0.0 => Ok(Some(coupon / firm.payout())),
             Self::CashFlow => Err(InputError::new(
                 "firm.payout",

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+pub mod black_cox;
 mod default_rule;
 mod firm;
 pub mod merton;

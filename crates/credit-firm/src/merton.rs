@@ -13,6 +13,8 @@ pub struct Debt {
     assets: f64,
     /// The standard deviation of the log assets at maturity.
     deviation: f64,
+    /// The risk-neutral mean of the log of the assets over the face at maturity.
+    mean: f64,
 }
 
 impl Debt {
@@ -23,14 +25,29 @@ impl Debt {
         Ok(Self {
             riskless: face * rates.zero_price(maturity),
             assets: firm.value() * (-firm.payout() * maturity).exp(),
+            mean: (firm.value() / face).ln() + rates.mean_integral(maturity)
+                - (firm.payout() + 0.5 * firm.volatility().powi(2)) * maturity,
             deviation: firm.log_variance(rates, maturity)?.sqrt(),
         })
     }
 
     /// The debt's value today, in money.
     pub fn value(&self) -> f64 {
-        let distance = self.distance();
-        self.riskless * normal_cdf(distance) + self.assets * normal_cdf(-distance - self.deviation)
+        self.riskless * normal_cdf(self.distance()) + self.firm_slope()
+    }
+
+    /// The debt's derivative in the log of the firm's value, in money.
+    pub fn firm_slope(&self) -> f64 {
+        self.assets * normal_cdf(-self.distance() - self.deviation)
+    }
+
+    /// The risk-neutral probability of default.
+    pub fn default_probability(&self) -> f64 {
+        if self.deviation == 0.0 {
+            self.forward_default_probability()
+        } else {
+            normal_cdf(-self.mean / self.deviation)
+        }
     }
 
     /// The probability of default under the measure whose numeraire is the zero of the same maturity.
@@ -38,8 +55,9 @@ impl Debt {
         normal_cdf(-self.distance())
     }
 
-    /// Black and Scholes's `d₂`.
-    fn distance(&self) -> f64 {
+    /// The distance to default under that measure, in standard deviations: Black and Scholes's `d₂`.
+    /// It is infinite at maturity.
+    pub fn distance(&self) -> f64 {
         let cover = (self.assets / self.riskless).ln();
         if self.deviation == 0.0 {
             return if cover < 0.0 { f64::NEG_INFINITY } else { f64::INFINITY };

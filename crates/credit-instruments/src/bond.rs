@@ -2,7 +2,7 @@
 
 use credit_math::{Allowed, InputError};
 
-use crate::{Call, CallDates, Date, DayCount, Moment};
+use crate::{Call, CallDates, Date, DayCount, Floating, Moment};
 
 /// The longest time to maturity, in years.
 pub(crate) const MAX_YEARS: f64 = 200.0;
@@ -17,12 +17,13 @@ pub enum Frequency {
     PerYear(u32),
 }
 
-/// The terms of a fixed-rate bond. Every model prices this one type.
+/// The terms of a bond. Every model prices this one type.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Bond {
     pub(crate) maturity: Moment,
     pub(crate) face: f64,
     pub(crate) coupon: f64,
+    pub(crate) floating: Option<Floating>,
     pub(crate) frequency: Frequency,
     pub(crate) day_count: DayCount,
     pub(crate) issue_date: Option<Date>,
@@ -46,6 +47,7 @@ impl Bond {
             maturity: maturity.into(),
             face: 100.0,
             coupon: 0.0,
+            floating: None,
             frequency: Frequency::PerYear(2),
             day_count: DayCount::default(),
             issue_date: None,
@@ -61,7 +63,7 @@ impl Bond {
         self.face
     }
 
-    /// The coupon rate per year, as a decimal.
+    /// The fixed coupon rate per year, as a decimal; 0 for a floating note.
     pub fn coupon(&self) -> f64 {
         self.coupon
     }
@@ -81,6 +83,11 @@ impl BondBuilder {
     /// The coupon rate per year, as a decimal.
     pub fn coupon(self, coupon: f64) -> Self {
         Self(Bond { coupon, ..self.0 })
+    }
+
+    /// Makes the coupon follow a rate, in place of a fixed one.
+    pub fn floating(self, floating: Floating) -> Self {
+        Self(Bond { floating: Some(floating), ..self.0 })
     }
 
     /// How often coupons are paid. They count back from maturity.
@@ -145,6 +152,19 @@ impl BondBuilder {
             Allowed::above(2.0).at_most(1000.0).check(&field, call.price).map_err(|error| {
                 InputError::new(&field, error.value(), format!("per 100 of face, {}", error.allowed()))
             })?;
+        }
+        if let Some(floating) = bond.floating {
+            floating.check()?;
+            if bond.coupon != 0.0 {
+                return Err(InputError::new("bond.coupon", bond.coupon, "left out of a floating note"));
+            }
+            if bond.frequency == Frequency::Continuous {
+                return Err(InputError::new(
+                    "bond.frequency",
+                    "\"continuous\"",
+                    "a number for a floating note",
+                ));
+            }
         }
         check_first_period(&bond)?;
         Ok(bond)

@@ -1,7 +1,9 @@
 //! A bond as a model sees it: amounts per 100 of face, at times in years.
 
+use credit_math::InputError;
+
 use crate::time::SAME_TIME;
-use crate::{Date, Frequency, Moment};
+use crate::{Date, Floating, Frequency, Moment};
 
 /// A coupon period. Times are years from the valuation date.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -33,6 +35,8 @@ pub struct Event {
     pub call_price: Option<f64>,
     /// The clean price at which it can be called at any time from here to the next event.
     pub(crate) window_price: Option<f64>,
+    /// The day-count years behind the accrued interest.
+    pub(crate) accrued_years: f64,
     /// Day-count years from the valuation date: the clock that yields are quoted on.
     pub(crate) yield_time: f64,
 }
@@ -51,6 +55,7 @@ impl Event {
 pub struct CashFlows {
     pub(crate) face: f64,
     pub(crate) coupon_rate: f64,
+    pub(crate) floating: Option<Floating>,
     pub(crate) frequency: Frequency,
     pub(crate) valuation: Option<Date>,
     pub(crate) periods: Vec<Period>,
@@ -110,12 +115,52 @@ impl CashFlows {
             self.events.iter().enumerate().map(move |(index, event)| {
                 (event.time, event.coupon + if index == last { 100.0 } else { 0.0 })
             });
-        amounts.filter(|&(_, amount)| amount > 0.0)
+        amounts.filter(|&(_, amount)| amount != 0.0)
     }
 
     /// Whether any call remains.
     pub fn is_callable(&self) -> bool {
         self.events.iter().any(|event| event.call_price.is_some())
+    }
+
+    /// The terms of a floating coupon. Until they are [projected](Self::projected), such coupons count as 0.
+    pub fn floating(&self) -> Option<Floating> {
+        self.floating
+    }
+
+    /// The bond that pays, for each period, the fixed yearly rate that `rate` gives.
+    pub fn projected(&self, rate: impl Fn(&Period) -> f64) -> Self {
+        let rates: Vec<f64> = self.periods.iter().map(|period| 100.0 * rate(period)).collect();
+        let project = |event: &Event| {
+            let next = self.periods.partition_point(|period| period.end <= event.time);
+            let ended = next.checked_sub(1).filter(|&k| self.periods[k].end == event.time);
+            Event {
+                coupon: ended.map_or(0.0, |k| rates[k] * self.periods[k].fraction),
+                accrued: rates.get(next).map_or(0.0, |rate| rate * event.accrued_years),
+                ..*event
+            }
+        };
+        Self { floating: None, events: self.events.iter().map(project).collect(), ..self.clone() }
+    }
+
+    /// Refuses a floating coupon, for a model that prices fixed ones.
+    pub fn require_fixed(&self) -> Result<(), InputError> {
+        match self.floating {
+            Some(_) => Err(InputError::new(
+                "bond.floating",
+                "given",
+                "left out, since this model has no floating coupons",
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// Refuses a call that can still be used, for a model that has none.
+    pub fn require_straight(&self) -> Result<(), InputError> {
+        if self.is_callable() {
+            return Err(InputError::new("bond.calls", "given", "left out, since this model has no calls"));
+        }
+        Ok(())
     }
 
     /// The same bond without its calls.

@@ -37,6 +37,7 @@ impl Bond {
         Ok(CashFlows {
             face: self.face,
             coupon_rate: self.coupon,
+            floating: self.floating,
             frequency: self.frequency,
             valuation,
             periods: schedule.periods,
@@ -51,6 +52,10 @@ impl Bond {
             let time = call.moment.time(&call.field(index), valuation)?;
             if time > maturity + SAME_TIME {
                 let allowed = format!("no later than the maturity, {}", self.maturity);
+                return Err(InputError::new(call.field(index), call.moment, allowed));
+            }
+            if time >= maturity - SAME_TIME && call.price < 100.0 {
+                let allowed = "before the maturity, when the bond is repaid at 100";
                 return Err(InputError::new(call.field(index), call.moment, allowed));
             }
             calls.push((time, index, *call));
@@ -96,6 +101,7 @@ impl Bond {
                 moment,
                 coupon: 100.0 * self.coupon * ended,
                 accrued: 100.0 * self.coupon * accrued,
+                accrued_years: accrued,
                 call_price: None,
                 window_price: None,
                 yield_time: if self.frequency == Frequency::Continuous { time } else { elapsed + accrued },

@@ -43,7 +43,7 @@ impl CashFlows {
     /// The lowest yield over maturity and every future call.
     ///
     /// A call window is tried at both ends and on each coupon date. One that is already open is
-    /// first tried in 30 days.
+    /// first tried in 30 days, or when its coupon or price next changes if that is sooner.
     pub fn yield_to_worst(&self, clean: f64) -> Result<Workout, InputError> {
         let at_maturity = self.at_maturity();
         let mut worst =

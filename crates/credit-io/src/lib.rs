@@ -4,6 +4,7 @@ pub mod chart;
 pub mod digits;
 mod error;
 pub mod files;
+pub mod history;
 pub mod html;
 pub mod table;
 pub mod text;

@@ -98,6 +98,16 @@ impl<T> Ladder<T> {
     /// error is twice the largest gap to one, which covers a leftover term that falls as slowly as
     /// first order. Because rivals can agree by chance, a quarter of the extrapolation is added.
     pub fn estimate(&self, read: impl Fn(&T) -> f64) -> Estimate {
+        self.extrapolate(read, 0.25)
+    }
+
+    /// The same for a problem with no free boundary. Its errors fall more evenly, so only a
+    /// twentieth of the extrapolation is added.
+    pub fn smooth_estimate(&self, read: impl Fn(&T) -> f64) -> Estimate {
+        self.extrapolate(read, 0.05)
+    }
+
+    fn extrapolate(&self, read: impl Fn(&T) -> f64, doubt: f64) -> Estimate {
         let values: [f64; DEPTH] = std::array::from_fn(|k| read(&self.solves[k]));
         let extrapolate = |coarse: usize, fine: usize| {
             let [low, high] = [coarse, fine].map(|k| fineness(self.top + 1 + k - DEPTH) as f64);
@@ -105,7 +115,7 @@ impl<T> Ladder<T> {
         };
         let best = extrapolate(1, 3);
         let gap = (best - extrapolate(0, 2)).abs().max((best - extrapolate(2, 3)).abs());
-        Estimate::new(best, 2.0 * gap + 0.25 * (best - values[3]).abs())
+        Estimate::new(best, 2.0 * gap + doubt * (best - values[3]).abs())
     }
 
     /// Reads a number that converges too unevenly to extrapolate, such as a free boundary.

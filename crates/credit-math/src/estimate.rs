@@ -23,6 +23,11 @@ impl Estimate {
         Self { value, error: 0.0 }
     }
 
+    /// A value from a rough method, whose error is its distance from a `better` estimate plus that one's own.
+    pub fn beside(value: f64, better: Self) -> Self {
+        Self::new(value, (value - better.value).abs() + better.error)
+    }
+
     /// Applies `formula`, and adds up how far each input's error can move the result.
     ///
     /// Returns `None` if the formula is not finite somewhere within those errors.

@@ -4,6 +4,7 @@ mod check;
 mod estimate;
 pub mod interpolate;
 pub mod quadrature;
+pub mod regression;
 pub mod roots;
 pub mod simd;
 pub mod special;

@@ -20,7 +20,15 @@ const MAX_PANELS: f64 = 1e5;
 /// assert!((area - 3f64.exp_m1()).abs() < 1e-13);
 /// ```
 pub fn integrate(mut f: impl FnMut(f64) -> f64, from: f64, to: f64, panel: f64) -> f64 {
+    points(from, to, panel).map(|(x, weight)| weight * f(x)).sum()
+}
+
+/// The points and weights that [`integrate`] uses.
+pub fn points(from: f64, to: f64, panel: f64) -> impl Iterator<Item = (f64, f64)> {
     let count = ((to - from).abs() / panel).ceil().clamp(1.0, MAX_PANELS);
-    let edge = |k: usize| from + (to - from) * k as f64 / count;
-    (0..count as usize).map(|k| RULE.integrate(edge(k), edge(k + 1), &mut f)).sum()
+    let half = 0.5 * (to - from) / count;
+    (0..count as usize).flat_map(move |k| {
+        let centre = from + half * (2 * k + 1) as f64;
+        RULE.as_node_weight_pairs().iter().map(move |&(node, weight)| (centre + half * node, half * weight))
+    })
 }

@@ -7,6 +7,16 @@ pub fn normal_cdf(x: f64) -> f64 {
     0.5 * libm::erfc(-x * FRAC_1_SQRT_2)
 }
 
+/// `e^exponent · N(x)`, which stays finite when the first factor overflows and the second underflows.
+pub fn scaled_normal_cdf(exponent: f64, x: f64) -> f64 {
+    if x > -30.0 {
+        return (exponent + normal_cdf(x).ln()).exp();
+    }
+    // Laplace's continued fraction for Mills's ratio.
+    let fraction = (1..=12).rev().fold(-x, |tail, k| -x + f64::from(k) / tail);
+    (exponent - 0.5 * x * x).exp() / (fraction * (2.0 * PI).sqrt())
+}
+
 /// The standard normal density.
 pub fn normal_pdf(x: f64) -> f64 {
     (-0.5 * x * x).exp() / (2.0 * PI).sqrt()
@@ -73,6 +83,12 @@ mod tests {
             assert!((decay_integral(rate, 10.0) / plain - 1.0).abs() < 1e-14, "{rate}");
             assert!((decay_square_integral(rate, 10.0) / square - 1.0).abs() < 1e-14, "{rate}");
         }
+    }
+
+    #[test]
+    fn the_scaled_tail_agrees_with_the_plain_one_and_outlives_it() {
+        assert!((scaled_normal_cdf(500.0, -32.0) / (500f64.exp() * normal_cdf(-32.0)) - 1.0).abs() < 1e-12);
+        assert!((scaled_normal_cdf(5e7, -1e4) * 1e4 * (2.0 * PI).sqrt() - 1.0).abs() < 1e-7);
     }
 
     #[test]

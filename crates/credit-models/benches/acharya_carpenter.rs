@@ -3,7 +3,7 @@
 //! The lattice gets every advantage: the fewest steps that do for each case, found beforehand, and
 //! prices alone. The accurate engine's time includes finding its grid, its errors and its risk numbers.
 
-#[path = "../tests/acharya_carpenter/reference_cases.rs"]
+#[path = "../tests/models/acharya_carpenter/reference_cases.rs"]
 mod reference_cases;
 mod support;
 

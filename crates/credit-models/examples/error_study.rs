@@ -1,32 +1,56 @@
 //! Measures how honest the accurate engine's errors are: `cargo run --release --example error_study`.
 //!
 //! Each random job is priced at the default tolerance, and again on a grid three times as fine in
-//! every direction.
+//! every direction. Name a model to study it alone.
 
-#[path = "../tests/acharya_carpenter/random.rs"]
+#[path = "../tests/models/random.rs"]
 mod random;
 
+use credit_models::Error;
 use credit_models::acharya_carpenter::Claim;
 use credit_models::prelude::*;
 
-fn main() -> Result<(), credit_models::Error> {
-    // Each price's gap to the finer solve, and its reported error.
-    let mut gaps: Vec<(f64, f64)> = Vec::new();
-    for seed in 5000..5200 {
-        let model = random::Draw::new(seed).model();
-        let usual = model.value(&Method::default())?;
-        let finer = |factor: usize| model.value(&Method::default().with_steps(factor * usual.steps)?);
-        let fine = finer(3).or_else(|_| finer(2))?;
-        for claim in &Claim::ALL[1..] {
-            let (usual, fine) = (usual.claim(*claim).price, fine.claim(*claim).price);
-            gaps.push(((usual.value - fine.value).abs(), usual.error + 1e-9));
-        }
+/// Prices at the default tolerance, and again with more steps, until the size limit allows it.
+fn compare(
+    prices: impl Fn(Method) -> Result<(usize, Vec<Estimate>), Error>,
+) -> Result<Vec<[Estimate; 2]>, Error> {
+    let (steps, usual) = prices(Method::default())?;
+    let finer = |factor: usize| prices(Method::default().with_steps(factor * steps)?);
+    let (_, fine) = finer(3).or_else(|_| finer(2))?;
+    Ok(usual.into_iter().zip(fine).map(Into::into).collect())
+}
+
+fn acharya_carpenter(seed: u64) -> Result<Vec<[Estimate; 2]>, Error> {
+    let model = random::Draw::new(seed).model();
+    compare(|method| {
+        let valuation = model.value(&method)?;
+        Ok((valuation.steps, Claim::ALL[1..].iter().map(|&claim| valuation.claim(claim).price).collect()))
+    })
+}
+
+fn longstaff_schwartz(seed: u64) -> Result<Vec<[Estimate; 2]>, Error> {
+    let (model, issue) = random::Draw::new(seed).first_passage();
+    compare(|method| model.value(&issue, &method).map(|valuation| (valuation.steps, vec![valuation.price])))
+}
+
+fn report(name: &str, job: fn(u64) -> Result<Vec<[Estimate; 2]>, Error>) -> Result<(), Error> {
+    if std::env::args().nth(1).is_some_and(|wanted| wanted != name) {
+        return Ok(());
     }
+    let pairs = (5000..5200).map(job).collect::<Result<Vec<_>, _>>()?.concat();
+    // Each price's gap to the finer solve, and its reported error with room for rounding.
+    let gaps: Vec<(f64, f64)> =
+        pairs.iter().map(|[usual, fine]| ((usual.value - fine.value).abs(), usual.error + 1e-9)).collect();
     let count = |test: fn(&&(f64, f64)) -> bool| gaps.iter().filter(test).count();
-    println!("prices:                      {}", gaps.len());
-    println!("within the error:            {}", count(|(gap, error)| gap <= error));
-    println!("within three times it:       {}", count(|(gap, error)| *gap <= 3.0 * error));
-    println!("error within the tolerance:  {}", count(|(_, error)| *error <= 0.005));
-    println!("largest gap:                 {:.4}", gaps.iter().map(|gap| gap.0).fold(0.0, f64::max));
+    println!("{name}: {} prices", gaps.len());
+    println!("  within the error:       {}", count(|(gap, error)| gap <= error));
+    println!("  within three times it:  {}", count(|(gap, error)| *gap <= 3.0 * error));
+    println!("  met the tolerance:      {}", count(|(_, error)| *error <= 0.005));
+    println!("  largest gap:            {:.4}", gaps.iter().map(|gap| gap.0).fold(0.0, f64::max));
     Ok(())
+}
+
+fn main() -> Result<(), Error> {
+    report("longstaff-schwartz", longstaff_schwartz)?;
+    report("acharya-carpenter", acharya_carpenter)
 }

@@ -1,21 +1,29 @@
 #![doc = include_str!("../README.md")]
 
 pub mod acharya_carpenter;
+pub mod closed_form;
 mod error;
 mod grids;
+pub mod longstaff_schwartz;
 mod method;
+mod quote;
 mod riskless;
+mod state;
 
 pub use error::Error;
 pub use method::{Engine, Method};
+pub use state::State;
 
 /// What it takes to price a bond, from this crate and the ones below it.
 pub mod prelude {
     pub use credit_firm::{DefaultRule, Firm, Shortfall};
-    pub use credit_instruments::{Bond, Call, CallDates, CashFlows, Date, DayCount, Frequency, date};
+    pub use credit_instruments::{
+        Bond, Call, CallDates, CashFlows, Date, DayCount, Floating, Frequency, date,
+    };
     pub use credit_math::{Estimate, InputError};
     pub use credit_rates::ShortRate;
 
     pub use crate::acharya_carpenter::AcharyaCarpenter;
-    pub use crate::{Engine, Method};
+    pub use crate::longstaff_schwartz::{Issue, LongstaffSchwartz};
+    pub use crate::{Engine, Method, State};
 }

@@ -36,7 +36,12 @@ pub struct ZeroCurvePoint {
 impl ZeroCurvePoint {
     /// The price of 1 at maturity when the short rate is `rate`.
     pub fn price(self, rate: f64) -> f64 {
-        (self.intercept - self.loading * rate).exp()
+        self.log_price(rate).exp()
+    }
+
+    /// The log of that price.
+    pub fn log_price(self, rate: f64) -> f64 {
+        self.intercept - self.loading * rate
     }
 
     /// `B`, the fall in the log price per unit rise in the short rate, in years.
@@ -87,6 +92,11 @@ impl ShortRate {
     /// The expected short rate at `time`.
     pub fn mean(&self, time: f64) -> f64 {
         self.short_rate + self.drift(self.short_rate) * decay(self.mean_reversion, time)
+    }
+
+    /// The expected integral of the short rate from today to `time`.
+    pub fn mean_integral(&self, time: f64) -> f64 {
+        self.long_run_rate * time + (self.short_rate - self.long_run_rate) * decay(self.mean_reversion, time)
     }
 
     /// The variance of the short rate at `time`.

@@ -12,16 +12,19 @@ pub(crate) enum Verdict {
     Explained,
     /// Neither does.
     Differs,
+    /// It rests on data that this run does not have.
+    NeedsData,
 }
 
 impl Verdict {
-    pub const ALL: [Self; 3] = [Self::Match, Self::Explained, Self::Differs];
+    pub const ALL: [Self; 4] = [Self::Match, Self::Explained, Self::Differs, Self::NeedsData];
 
     pub fn word(self) -> &'static str {
         match self {
             Self::Match => "match",
             Self::Explained => "explained",
             Self::Differs => "differs",
+            Self::NeedsData => "unchecked",
         }
     }
 }
@@ -86,7 +89,7 @@ impl Comparisons {
                 (Verdict::Match, _) => String::new(),
                 (_, Some(reason)) => reason.to_owned(),
                 (Verdict::Explained, None) => self.explained.to_owned(),
-                (Verdict::Differs, None) => {
+                (_, None) => {
                     let miss = fixed((row.replica - row.printed).abs(), decimals + 1);
                     format!("the {} misses it too, by {miss}", self.replica)
                 }
@@ -103,18 +106,23 @@ impl Comparisons {
     }
 }
 
-/// Something that the text says of a figure, tested on our curves.
+/// Something that the text says, tested on our numbers.
 #[derive(Debug, Clone)]
 pub(crate) struct Statement {
-    pub text: &'static str,
-    pub holds: bool,
+    pub text: String,
+    /// `None` if it cannot be tested without data.
+    pub holds: Option<bool>,
     /// What the curves show, where that helps.
     pub evidence: String,
 }
 
 impl Statement {
-    pub fn new(text: &'static str, holds: bool) -> Self {
-        Self { text, holds, evidence: String::new() }
+    pub fn new(text: impl Into<String>, holds: bool) -> Self {
+        Self { text: text.into(), holds: Some(holds), evidence: String::new() }
+    }
+
+    pub fn unchecked(text: &str, needs: &str) -> Self {
+        Self { text: text.to_owned(), holds: None, evidence: needs.to_owned() }
     }
 
     pub fn because(self, evidence: String) -> Self {
@@ -122,13 +130,13 @@ impl Statement {
     }
 
     pub fn verdict(&self) -> Verdict {
-        if self.holds { Verdict::Match } else { Verdict::Differs }
+        self.holds.map_or(Verdict::NeedsData, |holds| if holds { Verdict::Match } else { Verdict::Differs })
     }
 
     pub fn table(statements: &[Self]) -> Table {
         let mut table = Table::new(["what the paper says", "verdict", "evidence"]);
         for statement in statements {
-            table.push([statement.text, statement.verdict().word(), &statement.evidence]);
+            table.push([&statement.text, statement.verdict().word(), &statement.evidence]);
         }
         table
     }

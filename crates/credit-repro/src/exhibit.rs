@@ -23,12 +23,14 @@ pub(crate) struct Exhibit {
     /// Paragraphs for the page. They are not in the snapshot.
     pub notes: Vec<String>,
     pub body: Body,
+    /// Printed numbers that go with a figure or a table.
+    pub numbers: Option<Comparisons>,
     pub statements: Vec<Statement>,
 }
 
 impl Exhibit {
     pub fn new(label: &'static str, title: &'static str, body: Body) -> Self {
-        Self { label, title, notes: Vec::new(), body, statements: Vec::new() }
+        Self { label, title, notes: Vec::new(), body, numbers: None, statements: Vec::new() }
     }
 
     pub fn note(mut self, note: impl Into<String>) -> Self {
@@ -40,9 +42,14 @@ impl Exhibit {
         Self { statements: statements.into_iter().collect(), ..self }
     }
 
+    pub fn numbers(self, numbers: Comparisons) -> Self {
+        Self { numbers: Some(numbers), ..self }
+    }
+
     pub fn verdicts(&self) -> impl Iterator<Item = Verdict> {
         let rows = if let Body::Comparisons(table) = &self.body { &table.rows[..] } else { &[] };
-        rows.iter().map(Comparison::verdict).chain(self.statements.iter().map(Statement::verdict))
+        let rows = rows.iter().chain(self.numbers.iter().flat_map(|numbers| &numbers.rows));
+        rows.map(Comparison::verdict).chain(self.statements.iter().map(Statement::verdict))
     }
 
     pub fn snapshot(&self) -> String {
@@ -52,6 +59,7 @@ impl Exhibit {
             Body::Panels(panels) => parts.extend(panels.iter().map(Panel::snapshot)),
             Body::Table(table) => parts.push(table.to_text()),
         }
+        parts.extend(self.numbers.iter().map(|numbers| numbers.table(false).to_text()));
         if !self.statements.is_empty() {
             parts.push(Statement::table(&self.statements).to_text());
         }

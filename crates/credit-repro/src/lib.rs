@@ -3,9 +3,13 @@
 mod acharya_carpenter;
 mod comparison;
 mod exhibit;
+mod longstaff_schwartz;
 mod page;
 mod panel;
 mod report;
+pub mod spread_data;
+
+use std::path::Path;
 
 use credit_math::InputError;
 pub use page::write_report;
@@ -26,17 +30,31 @@ pub enum Error {
     Io(#[from] credit_io::Error),
 }
 
+impl Error {
+    /// Whether the fault lies in an input, so that the user can mend it.
+    pub fn is_input(&self) -> bool {
+        match self {
+            Self::Input(_) | Self::Model(credit_models::Error::Input(_)) => true,
+            Self::Model(_) => false,
+            Self::Io(error) => error.is_input(),
+        }
+    }
+}
+
 /// A paper that can be reproduced.
 #[derive(Debug, Clone, Copy)]
 pub struct Paper {
     name: &'static str,
-    reproduce: fn() -> Result<Report, Error>,
+    reproduce: fn(Option<&Path>) -> Result<Report, Error>,
 }
 
 impl Paper {
     /// Every paper, in the order of the report.
     pub fn all() -> Vec<Self> {
-        vec![Self { name: acharya_carpenter::NAME, reproduce: acharya_carpenter::reproduce }]
+        vec![
+            Self { name: acharya_carpenter::NAME, reproduce: |_| acharya_carpenter::reproduce() },
+            Self { name: longstaff_schwartz::NAME, reproduce: longstaff_schwartz::reproduce },
+        ]
     }
 
     /// The paper with this name, such as `acharya-carpenter`.
@@ -52,8 +70,13 @@ impl Paper {
         self.name
     }
 
-    /// Computes every exhibit.
+    /// Computes every exhibit. Those that rest on private data use simulated data, labelled so.
     pub fn reproduce(&self) -> Result<Report, Error> {
-        (self.reproduce)()
+        (self.reproduce)(None)
+    }
+
+    /// The same, but the empirical exhibits are made from the files in `folder`.
+    pub fn reproduce_with_data(&self, folder: &Path) -> Result<Report, Error> {
+        (self.reproduce)(Some(folder))
     }
 }

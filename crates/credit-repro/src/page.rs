@@ -73,6 +73,7 @@ fn paper(report: &Report) -> Result<String, Error> {
                 format!("<div class=\"panels\">{charts}</div>\n")
             }
         };
+        html.extend(exhibit.numbers.iter().map(|numbers| table(&numbers.table(false))));
         if !exhibit.statements.is_empty() {
             html += &table(&Statement::table(&exhibit.statements));
         }

@@ -69,6 +69,8 @@ pub(crate) struct Panel {
     pub decimals: usize,
     /// Points above this are left off the chart.
     pub ceiling: Option<f64>,
+    /// Whether the points are observations, to be drawn as dots.
+    pub scatter: bool,
     /// A named point to mark.
     pub bullet: Option<(&'static str, (f64, f64))>,
 }
@@ -81,7 +83,17 @@ impl Panel {
         x: Vec<f64>,
         curves: Vec<Curve>,
     ) -> Self {
-        Self { title: title.into(), x_label, y_label, x, curves, decimals: 2, ceiling: None, bullet: None }
+        Self {
+            title: title.into(),
+            x_label,
+            y_label,
+            x,
+            curves,
+            decimals: 2,
+            ceiling: None,
+            scatter: false,
+            bullet: None,
+        }
     }
 
     pub fn chart(&self) -> Chart {
@@ -89,7 +101,9 @@ impl Panel {
             Chart::new(&self.title, self.x_label, self.y_label).ceiling(self.ceiling.unwrap_or(f64::MAX));
         for curve in &self.curves {
             let points = self.x.iter().zip(&curve.values).map(|(&x, y)| (x, y.map_or(f64::NAN, |y| y.value)));
-            let series = if curve.dashed {
+            let series = if self.scatter && !curve.dashed {
+                Series::dots(&curve.name, points)
+            } else if curve.dashed {
                 Series::dashed(&curve.name, points)
             } else {
                 Series::line(&curve.name, points)

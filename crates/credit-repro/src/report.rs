@@ -33,13 +33,13 @@ impl Report {
     }
 
     /// The number of each kind of verdict, in the order of [`Verdict::ALL`].
-    pub(crate) fn score(&self) -> [usize; 3] {
+    pub(crate) fn score(&self) -> [usize; 4] {
         Verdict::ALL
             .map(|kind| self.exhibits.iter().flat_map(Exhibit::verdicts).filter(|&v| v == kind).count())
     }
 }
 
-/// How many printed numbers and statements of each paper match, are explained, and differ, as text.
+/// How many printed numbers and statements of each paper got each verdict, as text.
 pub fn scoreboard(reports: &[Report]) -> String {
     let mut table = Table::new(["paper", "exhibits"].into_iter().chain(Verdict::ALL.map(Verdict::word)));
     for report in reports {

@@ -90,3 +90,42 @@ fn the_faulty_lattice_gives_all_but_one_cell_of_table_1() {
     };
     assert!(rows("acharya-carpenter-table-1").iter().filter(agrees).count() >= 66);
 }
+
+#[test]
+fn longstaff_schwartz_s_faults_agree_with_a_separate_solver() {
+    // From a Chebyshev collocation solver and a literal coding of the recursion, in Python.
+    let expected = [
+        [64.521, 59.836, 86.568, 1718.950, 133.909],
+        [65.154, 60.467, 87.327, 1726.639, 134.761],
+        [61.182, 52.134, 96.116, 1705.286, 149.726],
+        [62.516, 55.368, 90.485, 1728.915, 126.815],
+        [64.629, 60.228, 86.014, 1726.960, 128.109],
+        [64.851, 61.259, 84.290, 1837.182, 84.600],
+        [61.499, 53.459, 93.848, 1823.161, 98.577],
+        [63.338, 58.255, 85.303, 1858.669, 75.690],
+    ];
+    let rows = rows("longstaff-schwartz-propositions");
+    assert_eq!(rows.len(), expected.len());
+    for (row, expected) in rows.iter().zip(expected) {
+        for (cell, expected) in row.iter().skip(1).zip(expected) {
+            let unit = 10f64.powi(-(cell.split_once('.').map_or(0, |parts| parts.1.len()) as i32));
+            assert!(
+                unit <= 0.1 && (number(cell) - expected).abs() <= unit + 0.005,
+                "{row:?} against {expected}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_simulated_panel_is_labelled_and_has_the_predicted_signs() {
+    for table in ["ii", "iii"] {
+        let rows = rows(&format!("longstaff-schwartz-table-{table}"));
+        let simulated: Vec<_> = rows.iter().filter(|row| &row[1] == "simulated").collect();
+        assert_eq!(simulated.len(), 11);
+        assert!(
+            simulated.iter().all(|row| number(&row[6]) < -2.0 && number(&row[7]) < -2.0),
+            "{simulated:?}"
+        );
+    }
+}

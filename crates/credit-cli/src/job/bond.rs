@@ -3,13 +3,14 @@
 use credit_models::prelude::*;
 use serde::Deserialize;
 
-use super::values::{Day, Number, Payments, Rate, When, choose};
+use super::values::{Day, Number, Payments, Rate, When, choose, unused};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct BondKeys {
     face: Option<Number>,
-    coupon: Rate,
+    coupon: Option<Rate>,
+    floating: Option<FloatingKeys>,
     frequency: Option<Payments>,
     maturity: When,
     day_count: Option<String>,
@@ -19,6 +20,9 @@ pub struct BondKeys {
     #[serde(default)]
     calls: Vec<CallKeys>,
     call_dates: Option<String>,
+    /// A label for the results.
+    pub name: Option<String>,
+    pub seniority: Option<String>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -29,9 +33,40 @@ struct CallKeys {
     price: Number,
 }
 
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table such as { margin = 0.01 }")]
+struct FloatingKeys {
+    margin: Option<Rate>,
+    tenor: Option<Number>,
+    reset_lag: Option<Number>,
+    fixing: Option<Rate>,
+}
+
+impl FloatingKeys {
+    fn build(&self) -> Floating {
+        let floating = Floating::plus(self.margin.map_or(0.0, |rate| rate.0))
+            .with_tenor(self.tenor.map_or(0.0, |years| years.0));
+        let floating = self.reset_lag.map_or(floating, |years| floating.with_reset_lag(years.0));
+        self.fixing.map_or(floating, |rate| floating.with_fixing(rate.0))
+    }
+}
+
 impl BondKeys {
+    /// The cash flows, for a model in which the bond is the firm's only debt.
+    pub fn resolve_sole(&self, valuation: Option<Day>) -> Result<CashFlows, InputError> {
+        unused("bond.seniority", &self.seniority, "since the bond is the firm's only debt in this model")?;
+        self.resolve(valuation)
+    }
+
     pub fn resolve(&self, valuation: Option<Day>) -> Result<CashFlows, InputError> {
-        let mut bond = Bond::maturing(self.maturity.0).coupon(self.coupon.0);
+        let mut bond = Bond::maturing(self.maturity.0).coupon(self.coupon.map_or(0.0, |rate| rate.0));
+        match &self.floating {
+            Some(floating) => bond = bond.floating(floating.build()),
+            None if self.coupon.is_none() => {
+                return Err(InputError::missing("bond.coupon", "given; it is 0 for a zero"));
+            }
+            None => {}
+        }
         if let Some(Number(face)) = self.face {
             bond = bond.face(face);
         }

@@ -3,7 +3,7 @@
 use credit_models::prelude::*;
 use serde::Deserialize;
 
-use super::values::{Count, Number, Rate, choose, unused};
+use super::values::{Count, Number, Rate, When, choose, unused};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
@@ -93,5 +93,40 @@ impl MethodKeys {
             method = method.with_tolerance(tolerance)?;
         }
         self.steps.map_or(Ok(method), |steps| method.with_steps(steps.0))
+    }
+}
+
+const MAX_DATES: usize = 400;
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table of keys")]
+pub struct ReportKeys {
+    dates: Vec<When>,
+}
+
+impl ReportKeys {
+    /// The dates as they were given, for the results.
+    pub fn labels(&self) -> Vec<String> {
+        self.dates.iter().map(|when| when.0.to_string()).collect()
+    }
+
+    /// The dates in years. None may come after the maturity of `flows`.
+    pub fn times(&self, flows: &CashFlows) -> Result<Vec<f64>, InputError> {
+        if !(1..=MAX_DATES).contains(&self.dates.len()) {
+            return Err(InputError::new(
+                "report.dates",
+                format!("{} long", self.dates.len()),
+                format!("1 to {MAX_DATES} long"),
+            ));
+        }
+        let time = |(index, When(moment)): (usize, &When)| {
+            let field = format!("report.dates[{index}]");
+            let time = moment.time(&field, flows.valuation_date())?;
+            let maturity = flows.events()[flows.events().len() - 1].moment;
+            let outside =
+                || InputError::new(field, moment, format!("from today to the maturity, {maturity}"));
+            Some(time).filter(|time| (0.0..=flows.maturity()).contains(time)).ok_or_else(outside)
+        };
+        self.dates.iter().enumerate().map(time).collect()
     }
 }

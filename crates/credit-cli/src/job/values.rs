@@ -69,7 +69,7 @@ fn number(text: &str) -> Option<f64> {
     text.replace('\u{2212}', "-").parse().ok().filter(|x: &f64| x.is_finite())
 }
 
-fn rate(text: &str) -> Option<f64> {
+pub fn rate(text: &str) -> Option<f64> {
     let text = text.to_lowercase();
     let scaled = |(unit, power): (&str, i32)| {
         let digits = text.strip_suffix(unit)?.trim_end();
@@ -80,7 +80,7 @@ fn rate(text: &str) -> Option<f64> {
 }
 
 /// A time of day after the date is ignored.
-fn day(text: &str) -> Option<Date> {
+pub fn day(text: &str) -> Option<Date> {
     let date = text.split(['T', ' ']).next()?;
     let parts: Vec<&str> = date.split(['-', '/']).collect();
     let [year, month, day] = parts[..] else { return None };

@@ -1,25 +1,23 @@
 //! The keys and results of `model = "acharya-carpenter"`.
 
 use credit_models::acharya_carpenter::{
-    BondValue, Boundary, Claim, Coverage, Exercise, FirmBoundaries, Valuation,
+    BondValue, Boundary, Claim, Coverage, Exercise, FirmBoundaries, Probabilities, Valuation,
 };
 use credit_models::prelude::*;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
-use super::Effort;
+use super::{Effort, GRID_REMEDY, at_firm_value, missed};
 use crate::error::Failure;
 use crate::job::bond::BondKeys;
-use crate::job::sections::{FirmKeys, MarketKeys, MethodKeys, RatesKeys};
+use crate::job::sections::{FirmKeys, MarketKeys, MethodKeys, RatesKeys, ReportKeys};
 use crate::job::typed;
-use crate::job::values::{Day, Number, When, choose, unused};
-use crate::results::{Cell, Entry, Results, Section, Unit};
+use crate::job::values::{Day, Number, choose, unused};
+use crate::results::{Cell, Entry, Results, Section, Unit, column, line};
 
 /// The critical short rate is searched for at least this far on each side of today's.
 const RATE_SEARCH: f64 = 0.05;
-
-const MAX_DATES: usize = 400;
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -44,12 +42,6 @@ struct DefaultKeys {
     rule: Option<String>,
     threshold: Option<Number>,
     shortfall: Option<String>,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table of keys")]
-struct ReportKeys {
-    dates: Vec<When>,
 }
 
 impl DefaultKeys {
@@ -79,39 +71,26 @@ impl DefaultKeys {
     }
 }
 
-impl ReportKeys {
-    fn times(&self, flows: &CashFlows) -> Result<Vec<f64>, InputError> {
-        if !(1..=MAX_DATES).contains(&self.dates.len()) {
-            return Err(InputError::new(
-                "report.dates",
-                format!("{} long", self.dates.len()),
-                format!("1 to {MAX_DATES} long"),
-            ));
-        }
-        let time = |(index, When(moment)): (usize, &When)| {
-            let field = format!("report.dates[{index}]");
-            let time = moment.time(&field, flows.valuation_date())?;
-            let maturity = flows.events()[flows.events().len() - 1].moment;
-            let outside =
-                || InputError::new(field, moment, format!("from today to the maturity, {maturity}"));
-            Some(time).filter(|time| (0.0..=flows.maturity()).contains(time)).ok_or_else(outside)
-        };
-        self.dates.iter().enumerate().map(time).collect()
-    }
-}
-
 pub fn price(tree: &Value) -> Result<Results, Failure> {
     let job: Job = typed(tree)?;
-    let (flows, method) = (job.bond.resolve(job.valuation_date)?, job.method.build()?);
+    let (flows, method) = (job.bond.resolve_sole(job.valuation_date)?, job.method.build()?);
     let times = job.report.as_ref().map(|report| report.times(&flows)).transpose()?;
     let firm = job.firm.build(job.market.as_ref(), flows.face())?;
-    let mut model = job.default.apply(AcharyaCarpenter::new(flows, job.rates.build()?, firm)?)?;
-    let mut firm_value = Estimate::exact(firm.value());
-    if let Some(market) = &job.market {
-        firm_value = model.implied_firm_value(market.price.0, &method)?;
-        model = model.with_firm_value(firm_value.value)?;
-    }
+    let model = job.default.apply(AcharyaCarpenter::new(flows, job.rates.build()?, firm)?)?;
+    let firm_value = match &job.market {
+        Some(market) => model.implied_firm_value(market.price.0, &method)?,
+        None => Estimate::exact(firm.value()),
+    };
+    let report = job.report.as_ref().zip(times.as_deref());
+    at_firm_value(firm_value, |value| results(&model.with_firm_value(value)?, method, report))
+}
 
+fn results(
+    model: &AcharyaCarpenter,
+    method: Method,
+    report: Option<(&ReportKeys, &[f64])>,
+) -> Result<Results, Failure> {
+    let firm_value = Estimate::exact(model.today().firm_value);
     // Boundaries always come from the grid, which the paper engine's steps say nothing about.
     let on_grid = method.engine() == Engine::Accurate;
     let grid_method = if on_grid { method } else { Method::default() };
@@ -129,17 +108,19 @@ pub fn price(tree: &Value) -> Result<Results, Failure> {
             ("without either (host)", counterpart("riskless", &valuation.riskless)),
         ],
     ));
-    if let Some((report, times)) = job.report.as_ref().zip(times) {
-        sections.extend(by_date(&model, report, &times)?);
+    let mut warning = None;
+    if let Some((report, times)) = report {
+        let probabilities = model.probabilities(times, &grid_method)?;
+        let worst = probabilities.iter().map(|by| by.call.error.max(by.default.error)).fold(0.0, f64::max);
+        warning = missed("a probability", worst, grid_method.tolerance(), GRID_REMEDY);
+        sections.extend(by_date(model, &grid_method, report, &probabilities)?);
     }
-    let worst_error =
-        Claim::ALL.map(|claim| valuation.claim(claim).price.error).into_iter().fold(0.0, f64::max);
-    let effort = Effort { method, steps: valuation.steps, worst_error };
-    Ok(effort.report("Acharya–Carpenter", valuation.bond.price.error, sections))
-}
-
-fn line(key: &str, label: &'static str, estimate: Option<Estimate>, unit: Unit) -> Entry<Cell> {
-    Entry::new(key, label, Cell::optional(estimate, unit))
+    let keys = ["riskless_price", "riskless_callable_price", "straight_price", "price"];
+    let errors = keys.into_iter().zip(Claim::ALL.map(|claim| valuation.claim(claim).price.error)).collect();
+    let effort = Effort { method, steps: valuation.steps, errors };
+    let mut results = effort.report("Acharya–Carpenter", sections);
+    results.warnings.extend(warning);
+    Ok(results)
 }
 
 fn level(boundary: Boundary, unit: Unit) -> Cell {
@@ -217,27 +198,29 @@ fn counterpart(prefix: &str, value: &BondValue) -> Vec<Entry<Cell>> {
     ]
 }
 
-fn by_date(model: &AcharyaCarpenter, report: &ReportKeys, times: &[f64]) -> Result<[Section; 2], Failure> {
+fn by_date(
+    model: &AcharyaCarpenter,
+    method: &Method,
+    report: &ReportKeys,
+    probabilities: &[Probabilities],
+) -> Result<[Section; 2], Failure> {
+    let times: Vec<f64> = probabilities.iter().map(|by| by.time).collect();
     let today = model.today();
     let [low, high] =
         [-RATE_SEARCH, RATE_SEARCH].map(|shift| (today.short_rate + shift).clamp(-0.999, 0.999));
     let coverage = Coverage::default().times(times.iter().copied()).short_rates(low, high);
-    let (solution, probabilities) =
-        (model.solve(&Method::default(), &coverage)?, model.probabilities(times)?);
+    let solution = model.solve(method, &coverage)?;
     let by_firm = times.iter().map(|&time| solution.firm_boundaries(Claim::Bond, time, today.short_rate));
     let by_rate = times.iter().map(|&time| solution.rate_boundary(Claim::Bond, time, today.firm_value));
     let (by_firm, by_rate) =
         (by_firm.collect::<Result<Vec<_>, _>>()?, by_rate.collect::<Result<Vec<_>, _>>()?);
 
-    fn column<T>(key: &str, label: &'static str, items: &[T], cell: impl Fn(&T) -> Cell) -> Entry<Vec<Cell>> {
-        Entry::new(key, label, items.iter().map(cell).collect())
-    }
-    let dates = || column("dates", "date", &report.dates, |when| Cell::Text(when.0.to_string()));
+    let dates = || column("dates", "date", &report.labels(), |date| Cell::Text(date.clone()));
     let chances = vec![
         dates(),
-        column("times", "", times, |&time| Cell::exact(time, Unit::Years)),
-        column("call_probabilities", "called", &probabilities, |by| Cell::Number(by.call, Unit::Percent)),
-        column("default_probabilities", "defaulted", &probabilities, |by| {
+        column("times", "", &times, |&time| Cell::exact(time, Unit::Years)),
+        column("call_probabilities", "called", probabilities, |by| Cell::Number(by.call, Unit::Percent)),
+        column("default_probabilities", "defaulted", probabilities, |by| {
             Cell::Number(by.default, Unit::Percent)
         }),
     ];

@@ -1,6 +1,8 @@
 //! The models that a job can name.
 
 mod acharya_carpenter;
+mod closed_form;
+mod longstaff_schwartz;
 
 use credit_models::prelude::*;
 use serde_json::Value;
@@ -16,11 +18,24 @@ pub struct Model {
     price: fn(&Value) -> Result<Results, Failure>,
 }
 
-const MODELS: [Model; 1] = [Model {
-    name: "acharya-carpenter",
-    example: include_str!("../examples/acharya-carpenter.toml"),
-    price: acharya_carpenter::price,
-}];
+const MODELS: [Model; 4] = [
+    Model {
+        name: "acharya-carpenter",
+        example: include_str!("../examples/acharya-carpenter.toml"),
+        price: acharya_carpenter::price,
+    },
+    Model {
+        name: "longstaff-schwartz",
+        example: include_str!("../examples/longstaff-schwartz.toml"),
+        price: longstaff_schwartz::price,
+    },
+    Model { name: "merton", example: include_str!("../examples/merton.toml"), price: closed_form::merton },
+    Model {
+        name: "black-cox",
+        example: include_str!("../examples/black-cox.toml"),
+        price: closed_form::black_cox,
+    },
+];
 
 impl Model {
     pub fn names() -> Vec<&'static str> {
@@ -49,46 +64,58 @@ pub fn price(job: &Value) -> Result<Results, Failure> {
     Ok(results)
 }
 
+/// The results at a firm value. If that was implied, its own error is carried into each of them.
+fn at_firm_value(
+    value: Estimate,
+    results: impl Fn(f64) -> Result<Results, Failure>,
+) -> Result<Results, Failure> {
+    let mut here = results(value.value)?;
+    if value.error > 0.0 {
+        here.widen(&results(value.value + value.error)?);
+    }
+    Ok(here)
+}
+
+const GRID_REMEDY: &str = "the grid is as fine as method.steps or its size limit allows";
+
+/// The warning for an error that exceeds the tolerance.
+fn missed(what: &str, error: f64, tolerance: f64, remedy: &str) -> Option<String> {
+    // Rounded up, so that it never reads as equal to the tolerance.
+    let unit = 10f64.powf(error.log10().floor() - 1.0);
+    let shown: f64 = format!("{:.1e}", (error / unit).ceil() * unit).parse().unwrap_or(error);
+    (error > tolerance).then(|| {
+        format!("{what} is only good to {shown:?}, which misses the tolerance of {tolerance:?}: {remedy}")
+    })
+}
+
 /// How a job was solved, for the keys `engine`, `steps` and `tolerance_met`.
 struct Effort {
     method: Method,
     steps: usize,
-    /// The largest error among the prices.
-    worst_error: f64,
+    /// The key and the error of each price that the tolerance applies to.
+    errors: Vec<(&'static str, f64)>,
 }
 
 impl Effort {
-    fn engine(&self) -> &'static str {
-        if self.method.engine() == Engine::Paper { "paper" } else { "accurate" }
-    }
-
-    fn met(&self) -> bool {
-        self.worst_error <= self.method.tolerance()
-    }
-
     /// The results, headed by the model's `title` and by how they were reached.
-    fn report(&self, title: &str, error: f64, mut sections: Vec<Section>) -> Results {
+    fn report(&self, title: &str, mut sections: Vec<Section>) -> Results {
+        let (engine, remedy) = match self.method.engine() {
+            Engine::Paper => ("paper", "that is the paper's own method; the accurate engine does better"),
+            _ => ("accurate", GRID_REMEDY),
+        };
+        let worst = self.errors.iter().max_by(|a, b| a.1.total_cmp(&b.1));
+        let warning = worst.and_then(|&(key, error)| missed(key, error, self.method.tolerance(), remedy));
         let keys = vec![
-            Entry::new("engine", "", Cell::Text(self.engine().to_owned())),
+            Entry::new("engine", "", Cell::Text(engine.to_owned())),
             Entry::new("steps", "", Cell::Count(self.steps)),
-            Entry::new("tolerance_met", "", Cell::Flag(self.met())),
+            Entry::new("tolerance_met", "", Cell::Flag(warning.is_none())),
         ];
         sections.push(Section::Lines("", keys));
-        let remedy = if self.method.engine() == Engine::Paper {
-            "that is the paper's own method; the accurate engine does better"
+        let how = if self.steps == 0 {
+            "closed form".to_owned()
         } else {
-            "the grid is as fine as method.steps or its size limit allows"
+            format!("{engine} engine, {} steps", self.steps)
         };
-        let warning = format!(
-            "a price is only good to {:.2e}, which misses the tolerance of {:?}: {remedy}",
-            self.worst_error,
-            self.method.tolerance()
-        );
-        Results {
-            title: format!("{title}: {} engine, {} steps", self.engine(), self.steps),
-            error,
-            sections,
-            warnings: (!self.met()).then_some(warning).into_iter().collect(),
-        }
+        Results { title: format!("{title}: {how}"), sections, warnings: warning.into_iter().collect() }
     }
 }

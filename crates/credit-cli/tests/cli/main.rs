@@ -1,7 +1,10 @@
 //! The `credit` binary, run as its users run it.
 
 mod acharya_carpenter;
+mod estimate;
 mod jobs;
+mod longstaff_schwartz;
+mod sweep;
 
 use std::process::Output;
 

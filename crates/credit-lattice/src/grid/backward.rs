@@ -4,7 +4,7 @@ use credit_math::simd::{Pack, Simd};
 use ndarray::Array2;
 
 use super::adi::{Adi, Projection};
-use super::{Axis, Coefficients, Step, Surface};
+use super::{Axis, Coefficients, Edge, Local, Probe, Step, Surface};
 
 /// Limits that hold throughout a step, one for each node of `x`. Nodes past a slice's end have none.
 #[derive(Debug, Clone, Copy, Default)]
@@ -71,6 +71,12 @@ impl Backward {
         }
     }
 
+    /// Makes the value on an [`Edge::Barrier`] jump, as it may when a payment falls due.
+    pub fn set_barrier(&mut self, value: f64) {
+        let Adi { layout, values, .. } = &mut self.adi;
+        values[layout.start(0)..][..layout.columns].fill(value);
+    }
+
     /// Lets the issuer settle, at this moment only, for what `ceiling` gives for each node's indices.
     ///
     /// The kink that this leaves would make the error jump about with its place between the nodes.
@@ -117,7 +123,22 @@ impl Backward {
         let body = &self.adi.multiplier[layout.start(0)..layout.start(layout.rows)];
         let byte =
             |eight: &[f64]| eight.iter().rev().fold(0, |byte, &rate| byte << 1 | u8::from(rate != 0.0));
-        Exercised { bits: body.chunks_exact(8).map(byte).collect() }
+        let mut bits: Vec<u8> = body.chunks_exact(8).map(byte).collect();
+        // A barrier's value is given, not chosen, even where it equals a bound.
+        if self.adi.x.lower == Edge::Barrier {
+            bits[..layout.stride / 8].fill(0);
+        }
+        Exercised { bits }
+    }
+
+    /// Prepares to [`read`](Self::read) the point at this `x` and `y`.
+    pub fn probe(&self, point: [f64; 2]) -> Probe {
+        Probe::new(&self.adi.x.nodes, &self.adi.y.nodes, point)
+    }
+
+    /// The value and slopes as they stand, at a probe that this solver made.
+    pub fn read(&self, probe: &Probe) -> Local {
+        probe.read(|i, j| self.adi.values[self.adi.layout.start(i) + j])
     }
 
     /// A copy of the values as they stand.

@@ -38,7 +38,13 @@ impl Contact {
             crossing - bend * (crossing - a.0) * (crossing - b.0) / slope
         };
         let share = (guess - a.0) / (b.0 - a.0);
-        Self::Until(if share.abs() <= 1.0 { guess } else { crossing })
+        Self::Until(if share.abs() <= 1.0 {
+            guess
+        } else if tangent {
+            0.5 * (a.0 + b.0)
+        } else {
+            crossing
+        })
     }
 }
 

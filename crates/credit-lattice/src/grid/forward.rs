@@ -65,6 +65,15 @@ impl Forward {
     ) -> &[f64] {
         let layout = self.adi.layout;
         let bits = exercised.map_or(&[][..], |nodes| &nodes.bits);
+        // A node that no longer stops anything must lose its carried sink, or a region that comes and
+        // goes would feed an oscillation.
+        let sinks = self.adi.multiplier[layout.start(0)..layout.start(layout.rows)].chunks_exact_mut(8);
+        for (sinks, byte) in sinks.zip(bits.iter().chain(std::iter::repeat(&0))) {
+            sinks
+                .iter_mut()
+                .zip(SURVIVORS[usize::from(*byte)])
+                .for_each(|(sink, survives)| *sink *= 1.0 - survives);
+        }
         self.adi.step(step, coefficients, Absorb { bits, stride: layout.stride });
         for (row, stopped) in self.stopped.iter_mut().enumerate() {
             let rates = &self.adi.multiplier[layout.start(row)..][..layout.columns];
@@ -86,5 +95,33 @@ impl Forward {
             taken
         };
         layout.nodes().map(take).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::Spacing;
+
+    #[test]
+    fn a_flickering_exercise_region_cannot_make_probability() {
+        for period in [1, 2, 3, 5] {
+            let x = Axis::logarithmic(
+                Spacing::new(0.0, 3.0).cluster(0.0, 0.05).nodes(400),
+                Edge::Barrier,
+                Edge::Flat,
+            );
+            let mut mass = Forward::new(x.unwrap(), Axis::point(0.0), [0.15, 0.0]);
+            let beside_the_barrier = Exercised { bits: vec![0, 255, 255] };
+            let mut stopped = 0.0;
+            for k in 0..200 {
+                let exercised = (k / period % 2 == 1).then_some(&beside_the_barrier);
+                let step = Step::new(0.02).damped(k < 4);
+                stopped +=
+                    mass.step(step, |_| Coefficients::default().x(0.05, 0.25), exercised).iter().sum::<f64>();
+            }
+            // By reflection, with the barrier alone.
+            assert!((stopped - 0.729).abs() < 0.005, "{period}: {stopped}");
+        }
     }
 }

@@ -28,4 +28,4 @@ pub use contact::Contact;
 pub use forward::Forward;
 pub use operator::Coefficients;
 pub use spacing::Spacing;
-pub use surface::{Local, Surface};
+pub use surface::{Local, Probe, Surface};

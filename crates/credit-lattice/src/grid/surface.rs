@@ -45,12 +45,28 @@ impl Surface {
 
     /// Interpolates with a quartic in each factor. Points off the grid are extrapolated, and soon wrong.
     pub fn at(&self, x: f64, y: f64) -> Local {
-        let (down, across) = (Window::around(&self.x, x, 5), Window::around(&self.y, y, 5));
-        let row = |i: usize| across.value(|j| self.values[[i, j]]);
+        Probe::new(&self.x, &self.y, [x, y]).read(|i, j| self.values[[i, j]])
+    }
+}
+
+/// One point of a grid, ready to be read at every step.
+#[derive(Debug, Clone)]
+pub struct Probe {
+    down: Window,
+    across: Window,
+}
+
+impl Probe {
+    pub(super) fn new(xs: &[f64], ys: &[f64], [x, y]: [f64; 2]) -> Self {
+        Self { down: Window::around(xs, x, 5), across: Window::around(ys, y, 5) }
+    }
+
+    pub(super) fn read(&self, at: impl Fn(usize, usize) -> f64) -> Local {
+        let row = |i: usize| self.across.value(|j| at(i, j));
         Local {
-            value: down.value(row),
-            x_slope: down.slope(row),
-            y_slope: down.value(|i| across.slope(|j| self.values[[i, j]])),
+            value: self.down.value(row),
+            x_slope: self.down.slope(row),
+            y_slope: self.down.value(|i| self.across.slope(|j| at(i, j))),
         }
     }
 }

@@ -40,7 +40,7 @@ pub struct FirmBoundaries {
     /// The firm defaults at or below this value. With periodic coupons it waits for a coupon date,
     /// unless its payout is negative.
     pub default_below: Boundary,
-    /// The firm calls at or above this value.
+    /// The firm calls at or above this value. It also calls just above a threshold that exceeds the call price.
     pub call_above: Boundary,
 }
 
@@ -68,22 +68,26 @@ impl Solution {
             return Ok(FirmBoundaries { default_below: Boundary::Never, call_above: Boundary::Never });
         };
         let y = view.y(short_rate)?;
-        let along_columns = |find: fn(&Slice<'_>, usize) -> Contact| {
+        let along_columns = |exercise: Exercise, find: fn(&Slice<'_>, usize) -> Contact| {
             locate(
                 &view,
+                exercise,
                 |slice| between(slice.surface.y(), y, |j| find(slice, j)),
                 |slice| slice.surface.x(),
             )
             .map(|x| self.model.money(x.exp()))
         };
-        let mut default_below = along_columns(|slice, j| slice.default_until(j));
+        let mut default_below = along_columns(Exercise::Default, |slice, j| slice.default_until(j));
         if let Some(level) =
             self.model.threshold.filter(|_| claim.is_defaultable()).map(|x| self.model.money(x))
             && default_below.level().is_none_or(|chosen| chosen.value < level)
         {
             default_below = Boundary::At(Estimate::exact(level));
         }
-        Ok(FirmBoundaries { default_below, call_above: along_columns(|slice, j| slice.call_down_to(j)) })
+        Ok(FirmBoundaries {
+            default_below,
+            call_above: along_columns(Exercise::Call, |slice, j| slice.call_down_to(j)),
+        })
     }
 
     /// The short rate, and the host price, that trigger exercise at a covered `time` and `firm_value`.
@@ -108,7 +112,8 @@ impl Solution {
         let after_coupon = assets - view.choices.default_saves.unwrap_or(0.0);
         let exercise = view.choices.cheapest(after_coupon).map_or(Exercise::Call, |way| way.0);
         let find = |slice: &Slice<'_>| between(slice.surface.x(), x, |i| slice.exercise_until(exercise, i));
-        let short_rate_below = locate(&view, find, |slice| slice.surface.y()).map(|y| view.origin + y);
+        let short_rate_below =
+            locate(&view, exercise, find, |slice| slice.surface.y()).map(|y| view.origin + y);
         let (flows, rates) = (&self.model.flows, &self.model.rates);
         let host =
             |rate: f64| riskless::price_and_slope(flows, rates, time, rate)[0] - flows.accrued_at(time);
@@ -134,6 +139,7 @@ fn between(nodes: &[f64], at: f64, on_line: impl Fn(usize) -> Contact) -> Contac
 /// Finds a boundary on every grid. `nodes` gives the axis that it lies on.
 fn locate(
     view: &View<'_>,
+    exercise: Exercise,
     find: impl Fn(&Slice<'_>) -> Contact,
     nodes: impl for<'s> Fn(&Slice<'s>) -> &'s [f64],
 ) -> Boundary {
@@ -147,7 +153,12 @@ fn locate(
             let cell = nodes[upper] - nodes[upper - 1];
             let position = |contact: &Contact| if let Contact::Until(x) = *contact { Some(x) } else { None };
             let error = contacts.rough_estimate(position).map_or(cell, |estimate| estimate.error);
-            Boundary::At(Estimate::new(level, error.max(0.05 * cell)))
+            // Where the value meets its bound at a tangent, a small error in it moves the boundary
+            // far, and every grid can settle on the same node.
+            Boundary::At(Estimate::new(
+                level,
+                if view.choices.stays_open(exercise) { error + 0.25 * cell } else { error.max(0.05 * cell) },
+            ))
         }
     }
 }

@@ -45,7 +45,9 @@ pub(super) fn value(model: &AcharyaCarpenter, method: &Method) -> Result<Valuati
     let misses = |root: &Root<5>| {
         let clean = root.values.map(|value| value - model.flows.accrued());
         let mut claims = Claim::ALL.iter().zip(clean);
-        claims.any(|(&claim, price)| beside(price, reference.claim(claim).price).error > method.tolerance())
+        claims.any(|(&claim, price)| {
+            Estimate::beside(price, reference.claim(claim).price).error > method.tolerance()
+        })
     };
     while fixed.is_none() && method.tolerance.is_some() && misses(&root) && 2 * steps <= MAX_REFINED_STEPS {
         steps *= 2;
@@ -58,22 +60,18 @@ pub(super) fn value(model: &AcharyaCarpenter, method: &Method) -> Result<Valuati
     let exposures = perturb(model, &root, steps)?;
     let values = [0, 1, 2, 3].map(|k| {
         let mut value = BondValue::new(model, model.today(), Claim::ALL[k], exposures[k], exposures[0]);
-        if model.rates.diffusion(model.rates.short_rate()) > 1e-6 && value.exercise.is_none() {
+        if model.rates.diffusion(model.rates.short_rate()) > 1e-6 && exposures[k].exercise.is_none() {
             regress(&mut value, &root, k);
         }
         let mut truth = reference.claim(Claim::ALL[k]).clone();
-        value.price = beside(value.price.value, truth.price);
-        value.option_price = beside(value.option_price.value, truth.option_price);
+        value.price = Estimate::beside(value.price.value, truth.price);
+        value.option_price = Estimate::beside(value.option_price.value, truth.option_price);
         for (own, truth) in value.optional().into_iter().zip(truth.optional()) {
-            *own = own.zip(*truth).map(|(own, truth)| beside(own.value, truth));
+            *own = own.zip(*truth).map(|(own, truth)| Estimate::beside(own.value, truth));
         }
         value
     });
     Ok(Valuation::from_values(values, model.flows.accrued(), steps, method.tolerance()))
-}
-
-fn beside(value: f64, truth: Estimate) -> Estimate {
-    Estimate::new(value, (value - truth.value).abs() + truth.error)
 }
 
 /// Slopes by the paper's perturbation technique. It gives no sizes; each factor falls by 1% of itself.

@@ -26,10 +26,10 @@ use credit_instruments::CashFlows;
 use credit_math::InputError;
 use credit_rates::ShortRate;
 pub use probabilities::Probabilities;
-pub use solution::{Coverage, Solution, State};
+pub use solution::{Coverage, Solution};
 pub use valuation::{BondValue, Exercise, Valuation};
 
-use crate::{Engine, Error, Method, riskless};
+use crate::{Engine, Error, Method, State, riskless};
 
 /// One of the four bonds that the paper compares. They share coupon and maturity.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -77,6 +77,7 @@ impl AcharyaCarpenter {
             let maturity = flows.events()[0].moment;
             return Err(InputError::new("bond.maturity", maturity, "after the valuation date"));
         }
+        flows.require_fixed()?;
         riskless::check(&flows, &rates)?;
         let model = Self { flows, rates, firm, threshold: None, shortfall: Shortfall::default() };
         model.check_firm_value("firm.value", firm.value())?;
@@ -139,6 +140,14 @@ impl AcharyaCarpenter {
             Claim::Bond if !self.flows.is_callable() => Claim::Straight,
             claim => claim,
         }
+    }
+
+    /// Whether the issuer may choose to default between payments.
+    ///
+    /// If nothing is due and the assets do not grow faster than the rate, waiting costs the
+    /// shareholders nothing, so a bond that is worth the whole firm has not defaulted yet.
+    fn defaults_at_any_time(&self) -> bool {
+        self.threshold.is_none() && (self.flows.continuous_coupon() > 0.0 || self.firm.payout() < 0.0)
     }
 
     /// Whether a firm worth less than a payment that falls due defaults on it.

@@ -13,13 +13,12 @@ use super::problem::Problem;
 use super::rollback::{Observer, roll_back};
 use super::slice::{Choices, Slice};
 use super::{AcharyaCarpenter, Claim, Coverage, Exercise};
-use crate::Error;
+use crate::{Error, Method};
 
-/// The error wanted in a probability.
-const TOLERANCE: f64 = 0.002;
-
-/// The most node updates to spend on one grid. Each is remembered as one bit.
-const MAX_WORK: f64 = 2e7;
+/// The most node updates to spend on one grid, by default and when the method asks for more. Each is
+/// remembered as one bit.
+const USUAL_WORK: f64 = 2e7;
+const MAX_WORK: f64 = 2e8;
 
 /// How the bond has ended by a given time, under the risk-neutral measure.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -108,8 +107,9 @@ fn called_shares(slice: Slice<'_>) -> Array2<f32> {
 
 impl AcharyaCarpenter {
     /// The risk-neutral probabilities that the bond has been called, or has defaulted, by each of
-    /// `times`, in years. They come from the grid, refined toward an error of 0.002.
-    pub fn probabilities(&self, times: &[f64]) -> Result<Vec<Probabilities>, Error> {
+    /// `times`, in years. They come from the grid, refined until their errors, as decimals, are
+    /// within the method's tolerance or the grid is at its limit.
+    pub fn probabilities(&self, times: &[f64], method: &Method) -> Result<Vec<Probabilities>, Error> {
         let coverage = Coverage::default().times(times.iter().copied());
         coverage.check(self)?;
         let problem = Problem::new(self, Claim::Bond, &coverage);
@@ -129,7 +129,12 @@ impl AcharyaCarpenter {
                 .map(|estimate| estimate.error)
                 .fold(0.0, f64::max)
         };
-        let goal = Goal::tolerance(TOLERANCE, problem.finest_within(MAX_WORK));
+        let finest = problem.finest_within(MAX_WORK);
+        let goal = match (method.steps, method.tolerance) {
+            (Some(steps), _) => Goal::fineness(steps.div_ceil(problem.timeline.steps()).min(finest)),
+            (None, Some(tolerance)) => Goal::tolerance(tolerance, finest),
+            (None, None) => Goal::tolerance(method.tolerance(), problem.finest_within(USUAL_WORK)),
+        };
         let ladder = Ladder::climb(goal, |fineness| self.ended_by_stop(&problem, fineness), worst)?;
         let at = |(&time, &stop): (&f64, &usize)| {
             let [call, default] = both(&ladder, stop);
@@ -191,6 +196,10 @@ impl AcharyaCarpenter {
                 ended.add(exercise, mass.stop(|i, j| f64::from(shares[[i, j]]) / 255.0));
             }
             history.push(ended);
+        }
+        // Bounding the results to [0, 1] must not hide a solve that blew up.
+        if !(-0.1..=1.1).contains(&(ended.call + ended.default)) {
+            return Err(Error::Numerical("the probabilities did not stay between 0 and 1".into()));
         }
         Ok(history)
     }

@@ -95,14 +95,9 @@ impl Problem {
         }
     }
 
-    /// Whether the issuer may choose to default between payments.
-    ///
-    /// If nothing is due and the assets do not grow faster than the rate, waiting costs the
-    /// shareholders nothing. Leaving the constraint out then keeps a tie from counting as a default.
+    /// Whether the issuer may choose to default on this claim between payments.
     pub fn defaults_at_any_time(&self) -> bool {
-        self.defaultable
-            && self.model.threshold.is_none()
-            && (self.flows.continuous_coupon() > 0.0 || self.model.firm.payout() < 0.0)
+        self.defaultable && self.model.defaults_at_any_time()
     }
 
     /// Whether a firm that is not worth the payment at event `index` defaults on it.

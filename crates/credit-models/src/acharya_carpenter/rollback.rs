@@ -78,7 +78,8 @@ impl Solver<'_> {
             decided(Exercise::Default, value.cap(|i, _| assets[i]));
         }
         // The last moment of a window matters if calling gets dearer, or impossible, afterwards.
-        let afterwards = event.call_amount().map_or(f64::INFINITY, |amount| amount + event.coupon);
+        let repaid = (index + 1 == flows.events().len()).then_some(100.0);
+        let afterwards = event.call_amount().or(repaid).map_or(f64::INFINITY, |amount| amount + event.coupon);
         if let Some(amount) =
             flows.window_amount(interval.event, event.time).filter(|&last| last < afterwards - 1e-9)
         {
@@ -89,6 +90,10 @@ impl Solver<'_> {
     /// Steps from the end of `interval` to its start.
     fn cross(&mut self, interval: &Interval, fineness: usize, observer: &mut impl Observer) {
         let problem = self.problem;
+        if let Some(level) = problem.barrier {
+            let call = problem.flows.window_amount(interval.event, interval.end);
+            self.value.set_barrier(call.map_or(level, |amount| amount.min(level)));
+        }
         let mut ceiling = Vec::with_capacity(self.assets.len());
         for (start, end) in interval.steps(fineness).rev() {
             let call = problem.flows.window_amount(interval.event, start);

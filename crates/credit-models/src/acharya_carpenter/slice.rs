@@ -39,6 +39,11 @@ impl Choices {
         }
     }
 
+    /// Whether the value meets what `exercise` pays at a tangent.
+    pub fn stays_open(&self, exercise: Exercise) -> bool {
+        if exercise == Exercise::Call { self.call_stays_open } else { self.default_stays_open }
+    }
+
     /// The cheapest way to end the claim after any coupon, and its cost.
     pub fn cheapest(&self, assets: f64) -> Option<(Exercise, f64)> {
         match self.call {
@@ -103,11 +108,7 @@ impl Slice<'_> {
         let slack = |i: usize, j: usize| if exercise == Exercise::Call { amount } else { xs[i].exp() } - values[[i, j]];
         let ((i0, i1, _), (j0, j1, _)) = (bracket(xs, x), bracket(ys, y));
         let surrounded = [i0, i1].iter().all(|&i| slack(i, j0).max(slack(i, j1)) < TOUCHING);
-        let tangent = if exercise == Exercise::Call {
-            self.choices.call_stays_open
-        } else {
-            self.choices.default_stays_open
-        };
+        let tangent = self.choices.stays_open(exercise);
         // A grid puts the boundary on a node, which shifts the values beside it by up to an eighth
         // of their second difference, and coarser grids can share the shift.
         let shift = |three: [f64; 3]| {

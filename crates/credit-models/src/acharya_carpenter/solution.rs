@@ -10,27 +10,10 @@ use super::rollback::{Observer, roll_back};
 use super::slice::{Choices, Reading, Slice};
 use super::valuation::{Exercise, Exposure};
 use super::{AcharyaCarpenter, Claim, Valuation};
-use crate::{Error, Method, riskless};
+use crate::{Error, Method, State, riskless};
 
 /// The most times at which a solution can be kept.
 const MAX_TIMES: usize = 1000;
-
-/// A value of both factors.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct State {
-    /// The short rate, as a decimal.
-    pub short_rate: f64,
-    /// The firm's value, in money.
-    pub firm_value: f64,
-}
-
-impl State {
-    /// The state with this short rate and firm value.
-    pub fn new(short_rate: f64, firm_value: f64) -> Self {
-        Self { short_rate, firm_value }
-    }
-}
 
 /// Where a [`Solution`] will be read. The default is today, near today's state.
 #[derive(Debug, Clone, Default)]
@@ -192,7 +175,7 @@ impl<'a> View<'a> {
 /// The solution over both factors, today and at any other times asked for.
 ///
 /// ```
-/// use credit_models::acharya_carpenter::{Claim, Coverage, State};
+/// use credit_models::acharya_carpenter::{Claim, Coverage};
 /// use credit_models::prelude::*;
 ///
 /// let bond = Bond::maturing(5.0).coupon(0.06).frequency(Frequency::Continuous).build()?;
@@ -282,6 +265,12 @@ impl Solution {
                 Ok(Exposure::riskless(price, slope))
             }
         }
+    }
+
+    /// The firm values at the nodes of the bond's finest grid, in money.
+    pub(super) fn firm_values(&self) -> Result<Vec<f64>, InputError> {
+        let nodes = self.view(Claim::Bond, 0.0)?.map(|view| view.slice(view.ladder.finest()).surface.x());
+        Ok(nodes.unwrap_or_default().iter().map(|x| self.model.money(x.exp())).collect())
     }
 
     /// The claim's grids at `time`; `None` for a claim that has a closed form.

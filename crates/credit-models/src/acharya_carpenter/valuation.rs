@@ -3,7 +3,9 @@
 use credit_math::Estimate;
 use serde::Serialize;
 
-use super::{AcharyaCarpenter, Claim, State};
+use super::{AcharyaCarpenter, Claim};
+use crate::State;
+use crate::quote::Quote;
 
 /// A way for the issuer to end the bond early.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -137,12 +139,8 @@ impl BondValue {
         host: Exposure,
     ) -> Self {
         let flows = &model.flows;
-        let accrued = Estimate::exact(flows.accrued());
-        let (price, host_price) = (own.price - accrued, host.price - accrued);
-        let yield_of = |price: Estimate| {
-            Estimate::propagate([price], |[p]| flows.yield_to_maturity(p).unwrap_or(f64::NAN))
-        };
-        let yield_to_maturity = yield_of(price);
+        let quote = Quote::new(flows, [own.price, own.rate_slope], [host.price, host.rate_slope]);
+        let Quote { price, yield_to_maturity, spread, duration } = quote;
         let worst = |[p]: [f64; 1]| flows.yield_to_worst(p).map_or(f64::NAN, |worst| worst.rate);
 
         let assets = model.per_100(state.firm_value);
@@ -163,21 +161,22 @@ impl BondValue {
         let of_equity = |formula: &dyn Fn(f64, f64, f64) -> f64| of(formula).filter(|_| has_equity);
 
         let host_slope = host.rate_slope.value;
-        let host_duration = flows.modified_duration(host_price.value).unwrap_or(f64::NAN);
         let host_hedge =
             of(&|_, v, r| (r + if cross == 0.0 { 0.0 } else { v * cross / rate_shock.powi(2) }) / host_slope);
         Self {
             price,
             option_price: host.price - own.price,
-            exercise: own.exercise,
+            exercise: own.exercise.filter(|&way| {
+                way == Exercise::Call || model.threshold.is_some() || model.defaults_at_any_time()
+            }),
             yield_to_maturity,
             yield_to_worst: if claim.is_callable() {
                 Estimate::propagate([price], worst)
             } else {
                 yield_to_maturity
             },
-            spread: yield_to_maturity.zip(yield_of(host_price)).map(|(own, host)| own - host),
-            duration: of(&|b, _, r| host_duration * (r / b) / (host_slope / host.price.value)),
+            spread,
+            duration,
             equity_value: defaultable.then(|| (Estimate::exact(assets) - own.price) * model.money(1.0)),
             bond_beta: of(&|b, v, r| beta([v, r]) / b).filter(|_| defaultable),
             equity_beta: of_equity(&|b, v, r| beta([assets - v, -r]) / (assets - b)),

@@ -14,6 +14,8 @@ pub(crate) struct Interval {
     pub event: usize,
     /// Whether the next event falls at the end, as opposed to a stop made only for output.
     pub ends_on_event: bool,
+    /// Whether the solution at the start was asked for.
+    starts_on_output: bool,
     /// The steps at a fineness of 1.
     steps: usize,
 }
@@ -21,11 +23,13 @@ pub(crate) struct Interval {
 impl Interval {
     /// Each step's start and end, earliest first.
     ///
-    /// Steps shorten toward an event, where a kink or a jump in the value is still sharp.
+    /// Steps shorten toward an event, where a kink or a jump in the value is still sharp. They also
+    /// shorten toward an output, since an exercise boundary lags by about the last step.
     pub fn steps(&self, fineness: usize) -> impl DoubleEndedIterator<Item = (f64, f64)> {
         let count = self.steps * fineness;
         let time = move |k: usize| {
-            let left = 1.0 - k as f64 / count as f64;
+            let share = k as f64 / count as f64;
+            let left = 1.0 - if self.starts_on_output { share * share } else { share };
             self.end
                 - (self.end - self.start) * if self.ends_on_event { 0.5 * left * (1.0 + left) } else { left }
         };
@@ -44,18 +48,25 @@ impl Timeline {
     /// fineness of 1, but every interval gets at least one.
     pub fn new(flows: &CashFlows, times: &[f64], steps: usize) -> Self {
         let mut intervals = Vec::new();
+        let is_output = |stop: f64| times.iter().any(|time| (time - stop).abs() <= SAME_STOP);
+        // Outputs that are close together already make the steps short.
+        let after_output = (200 / times.len().max(1)).clamp(1, 4);
         for (event, pair) in flows.events().windows(2).enumerate() {
             let (start, end) = (pair[0].time, pair[1].time);
             let mut stops = vec![start, end];
             stops.extend(times.iter().filter(|&&time| time > start + SAME_STOP && time < end - SAME_STOP));
             stops.sort_by(f64::total_cmp);
             stops.dedup_by(|later, earlier| *later - *earlier <= SAME_STOP);
-            intervals.extend(stops.windows(2).map(|stop| Interval {
-                start: stop[0],
-                end: stop[1],
-                event,
-                ends_on_event: stop[1] == end,
-                steps: (steps as f64 * (stop[1] - stop[0]) / flows.maturity()).ceil() as usize,
+            intervals.extend(stops.windows(2).map(|stop| {
+                Interval {
+                    start: stop[0],
+                    end: stop[1],
+                    event,
+                    ends_on_event: stop[1] == end,
+                    starts_on_output: is_output(stop[0]),
+                    steps: ((steps as f64 * (stop[1] - stop[0]) / flows.maturity()).ceil() as usize)
+                        .max(if is_output(stop[0]) { after_output } else { 1 }),
+                }
             }));
         }
         // What happens last in the backward solve has the least time to be smoothed away.

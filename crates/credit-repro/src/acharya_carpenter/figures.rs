@@ -1,6 +1,6 @@
 //! Figures 1 to 6, all read from one solve for each grade.
 
-use credit_models::acharya_carpenter::{BondValue, Claim, Coverage, Solution, State, Valuation};
+use credit_models::acharya_carpenter::{BondValue, Claim, Coverage, Solution, Valuation};
 use credit_models::prelude::*;
 use rayon::prelude::*;
 

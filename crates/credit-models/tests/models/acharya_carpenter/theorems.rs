@@ -6,7 +6,7 @@
 
 use std::sync::LazyLock;
 
-use credit_models::acharya_carpenter::{Boundary, Claim, Coverage, Exercise, Solution, State};
+use credit_models::acharya_carpenter::{Boundary, Claim, Coverage, Exercise, Solution};
 
 use super::*;
 

@@ -75,6 +75,27 @@ fn a_price_gives_back_the_firm_value_behind_it() {
         assert_covers(implied, assets, 0.0);
         assert!(implied.error < 0.05 * assets);
     }
+    // Under these thresholds the price falls as the firm gains, and a very weak firm is off the first grid.
+    let flat = |coupon: f64, assets: f64| {
+        model(
+            Bond::maturing(5.25).coupon(coupon),
+            ShortRate::flat(0.05).unwrap(),
+            firm(assets, 0.25, 0.05, 0.0),
+        )
+    };
+    let forced = |model: AcharyaCarpenter, rule| model.with_default_rule(rule).unwrap();
+    for model in [
+        forced(flat(0.07, 154.0), DefaultRule::CashFlow),
+        forced(flat(0.01, 120.0), DefaultRule::Threshold(95.0)),
+        flat(0.07, 4.0),
+    ] {
+        let price = model.value(&within(0.001)).unwrap().bond.price.value;
+        assert_covers(
+            model.implied_firm_value(price, &Method::default()).unwrap(),
+            model.today().firm_value,
+            0.01,
+        );
+    }
     let error = high_grade(0.0).implied_firm_value(99.5, &Method::default()).unwrap_err().to_string();
     assert!(error.starts_with("market.price is 99.5") && error.contains("98.76"), "{error}");
 }

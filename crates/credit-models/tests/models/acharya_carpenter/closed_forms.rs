@@ -57,7 +57,7 @@ fn both_threshold_rules_give_the_first_passage_price_and_probabilities() {
         let model = model(stream(6.0, 0.06), ShortRate::flat(0.05).unwrap(), firm(130.0, 0.25, 0.075, 0.0));
         let model = model.with_default_rule(rule).unwrap();
         assert_covers(model.value(&Method::default()).unwrap().bond.price, exact, 1e-8);
-        for by in model.probabilities(&[0.5, 2.0, 6.0]).unwrap() {
+        for by in model.probabilities(&[0.5, 2.0, 6.0], &within(0.002)).unwrap() {
             assert_covers(by.default, passage(by.time), 1e-6);
             assert!(by.default.error <= 0.002 && by.call.value == 0.0);
         }
@@ -95,7 +95,7 @@ fn one_call_date_on_a_safe_zero_is_jamshidians_option() {
         assert_covers(boundary.short_rate_below.level().unwrap(), critical, 0.0);
         assert_covers(boundary.host_price_above.level().unwrap(), 80.0, 0.0);
     }
-    let by = model.probabilities(&[2.2, expiry]).unwrap();
+    let by = model.probabilities(&[2.2, expiry], &within(0.002)).unwrap();
     assert_eq!(by[0].call.value, 0.0);
     assert_covers(by[1].call, chance, 0.0);
 }

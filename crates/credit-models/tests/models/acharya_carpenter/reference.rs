@@ -1,6 +1,6 @@
 //! Figures computed elsewhere, and the honesty of the error against much finer solves.
 
-use credit_models::acharya_carpenter::Claim;
+use credit_models::acharya_carpenter::{Claim, Coverage};
 
 use super::*;
 
@@ -36,6 +36,37 @@ fn the_error_covers_the_gap_to_a_finer_solve() {
         }
     }
     assert!(outside <= 3, "{outside} of 60 prices");
+}
+
+#[test]
+fn the_errors_of_boundaries_cover_the_gap_to_a_finer_solve() {
+    let (mut found, mut outside) = (0, 0);
+    for seed in 4000..4016 {
+        let mut draw = random::Draw::new(seed);
+        let (rate, flows) = (draw.between(0.01, 0.07), draw.bond());
+        let times = [0.0, 0.5, 0.9, 0.95].map(|share| share * flows.maturity());
+        let model = AcharyaCarpenter::new(flows, ShortRate::flat(rate).unwrap(), draw.firm()).unwrap();
+        let solve = |method: Method| model.solve(&method, &Coverage::default().times(times)).unwrap();
+        let coarse = solve(Method::default());
+        let fine =
+            solve(Method::default().with_steps(4 * coarse.value(model.today()).unwrap().steps).unwrap());
+        for time in times {
+            let [coarse, fine] =
+                [&coarse, &fine].map(|solution| solution.firm_boundaries(Claim::Bond, time, rate).unwrap());
+            for (coarse, fine) in
+                [(coarse.default_below, fine.default_below), (coarse.call_above, fine.call_above)]
+            {
+                let Some((coarse, fine)) = coarse.level().zip(fine.level()) else { continue };
+                assert!(
+                    (coarse.value - fine.value).abs() <= 3.0 * coarse.error + 1e-9,
+                    "seed {seed}: {coarse:?} against {fine:?}"
+                );
+                found += 1;
+                outside += usize::from((coarse.value - fine.value).abs() > coarse.error + 1e-9);
+            }
+        }
+    }
+    assert!(found > 40 && 20 * outside <= found, "{outside} of {found}");
 }
 
 #[test]

@@ -54,8 +54,8 @@ fn the_zero_converges_to_its_closed_form_even_where_the_rate_reaches_zero() {
 fn the_european_default_option_matches_simulation() {
     for correlation in [-0.5, 0.5] {
         let (rates, firm) = (cir(0.05, 0.5, 0.068, 0.1), firm(110.0, 0.2, 0.0, correlation));
-        let put = |path: &[simulation::Point]| [path[100].discount * (100.0 - path[100].firm).max(0.0)];
-        let [paths] = simulation::simulate(&rates, firm, (5.0, 100, 400_000), put);
+        let put = |path: &[crate::paths::Point]| [path[100].discount * (100.0 - path[100].firm).max(0.0)];
+        let [paths] = crate::paths::simulate(&rates, firm, (5.0, 100, 400_000), put);
         let [host, _, risky, _] = model(Bond::maturing(5.0), rates, firm).lattice_prices(400).unwrap();
         assert!(
             (host - risky - paths.value).abs() < 3.0 * paths.error + 0.01,

@@ -1,7 +1,7 @@
 //! States at the edge of the model, and inputs that it must refuse.
 
 use credit_models::Error;
-use credit_models::acharya_carpenter::{Claim, Coverage, Exercise, State};
+use credit_models::acharya_carpenter::{Claim, Coverage, Exercise};
 
 use super::*;
 
@@ -20,7 +20,7 @@ fn a_bond_that_is_called_at_once_is_worth_its_call_price_and_has_no_risk() {
     assert_eq!(own.exercise, Some(Exercise::Call));
     assert!((own.price.value - 102.0).abs() < 1e-12);
     assert_eq!([own.duration, own.bond_beta, own.host_hedge].map(|x| x.unwrap().value), [0.0; 3]);
-    assert_eq!(model.probabilities(&[0.0]).unwrap()[0].call, Estimate::exact(1.0));
+    assert_eq!(model.probabilities(&[0.0], &within(0.002)).unwrap()[0].call, Estimate::exact(1.0));
 }
 
 #[test]
@@ -32,7 +32,7 @@ fn a_firm_in_default_hands_over_its_assets_and_has_no_equity() {
             assert_eq!((own.exercise, own.price.value), (Some(Exercise::Default), 50.0));
             assert_eq!((own.equity_beta, own.two_factor_equity_hedge), (None, None));
         }
-        assert_eq!(model.probabilities(&[1.0]).unwrap()[0].default.value, 1.0);
+        assert_eq!(model.probabilities(&[1.0], &within(0.002)).unwrap()[0].default.value, 1.0);
     }
 }
 
@@ -101,7 +101,7 @@ fn what_cannot_be_done_is_refused_by_name() {
         assert_eq!(refused(base.value(&Method::new(engine).with_steps(1_000_000).unwrap())), "method.steps");
     }
     assert_eq!(refused(high_grade(1.0).value(&Method::new(Engine::Paper))), "firm.rate_correlation");
-    assert_eq!(refused(base.probabilities(&[5.1])), "times");
+    assert_eq!(refused(base.probabilities(&[5.1], &within(0.002))), "times");
     assert_eq!(base.clone().with_default_rule(DefaultRule::CashFlow).unwrap_err().field(), "firm.payout");
 
     let solution = base.solve(&Method::default(), &Coverage::default()).unwrap();
@@ -113,4 +113,51 @@ fn what_cannot_be_done_is_refused_by_name() {
     let exploding =
         AcharyaCarpenter::new(century, vasicek(0.03, 0.0, 0.03, 0.02), firm(140.0, 0.2, 0.0, 0.0));
     assert_eq!(exploding.unwrap_err().field(), "rates.volatility");
+}
+
+#[test]
+fn a_threshold_above_the_call_price_turns_defaults_into_calls() {
+    for (rates, level) in [(ShortRate::flat(0.05).unwrap(), 110.0), (vasicek(0.08, 0.5, 0.08, 0.005), 104.0)]
+    {
+        let ended = |bond: credit_instruments::BondBuilder| {
+            let model = model(bond, rates.clone(), firm(125.0, 0.25, 0.0, 0.3))
+                .with_default_rule(DefaultRule::Threshold(level));
+            model.unwrap().probabilities(&[1.0, 4.9], &Method::default()).unwrap()
+        };
+        // The coupon is too low to call for any other reason.
+        let bond = Bond::maturing(5.0).coupon(0.02);
+        for (callable, straight) in ended(bond.clone().call(Call::from(0.0, 100.0))).iter().zip(ended(bond)) {
+            assert_covers(callable.call, straight.default.value, straight.default.error);
+            assert!(callable.call.error < 0.005 && callable.default.value == 0.0);
+        }
+    }
+}
+
+#[test]
+fn probabilities_of_random_jobs_add_up_and_never_fall() {
+    for seed in 3000..3024 {
+        let mut model = random::Draw::new(seed).model();
+        if seed % 3 == 0 {
+            let level = 0.8 * model.today().firm_value;
+            model = model.with_default_rule(DefaultRule::Threshold(level)).unwrap();
+        }
+        let times = [0.3, 0.6, 1.0].map(|share| share * model.cash_flows().maturity());
+        let by = model.probabilities(&times, &within(0.05)).unwrap();
+        let total = by[2].call + by[2].default;
+        assert!(total.value <= 1.0 + total.error + 1e-9 && total.error <= 0.1, "seed {seed}: {total:?}");
+        for pair in by.windows(2) {
+            for rise in [pair[1].call - pair[0].call, pair[1].default - pair[0].default] {
+                assert!(rise.value >= -rise.error - 1e-9, "seed {seed}: {rise:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn an_insolvent_firm_waits_for_its_coupon_date() {
+    let model =
+        model(Bond::maturing(5.25).coupon(0.07), ShortRate::flat(0.05).unwrap(), firm(40.0, 0.25, 0.0, 0.0));
+    assert_eq!(model.value(&Method::default()).unwrap().bond.exercise, None);
+    let by = model.probabilities(&[0.24, 0.25], &Method::default()).unwrap();
+    assert!(by[0].default.value == 0.0 && by[1].default.value > 0.99);
 }

@@ -1,14 +1,10 @@
-//! The Acharya–Carpenter model against independent figures, closed forms, simulation and its theorems.
+//! Each model against independent figures, closed forms, simulation and its own theory.
 
-mod closed_forms;
-mod edges;
-mod paper_engine;
+mod acharya_carpenter;
+mod closed_form;
+mod longstaff_schwartz;
+mod paths;
 mod random;
-mod reference;
-mod reference_cases;
-mod risk;
-mod simulation;
-mod theorems;
 
 use credit_models::prelude::*;
 
@@ -36,16 +32,6 @@ fn firm(value: f64, volatility: f64, payout: f64, correlation: f64) -> Firm {
 
 fn stream(maturity: f64, coupon: f64) -> credit_instruments::BondBuilder {
     Bond::maturing(maturity).coupon(coupon).frequency(Frequency::Continuous)
-}
-
-fn model(bond: credit_instruments::BondBuilder, rates: ShortRate, firm: Firm) -> AcharyaCarpenter {
-    AcharyaCarpenter::new(bond.build().unwrap().resolve(None).unwrap(), rates, firm).unwrap()
-}
-
-/// The paper's high-grade bond.
-fn high_grade(correlation: f64) -> AcharyaCarpenter {
-    let bond = stream(5.0, 0.0625).call(Call::from(0.0, 100.0));
-    model(bond, cir(0.05, 0.5, 0.068, 0.1), firm(100.0 / 0.7, 0.2, 0.0, correlation))
 }
 
 fn within(tolerance: f64) -> Method {

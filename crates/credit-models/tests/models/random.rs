@@ -62,7 +62,29 @@ impl Draw {
         bond.build().unwrap().resolve(None).unwrap()
     }
 
-    /// A whole job. One in five has a default threshold.
+    /// A Longstaff–Schwartz job: a zero, a coupon bond or a floating note.
+    pub fn first_passage(&mut self) -> (LongstaffSchwartz, Issue) {
+        let rates = ShortRate::vasicek(self.between(-0.01, 0.1)).mean_reversion(self.log_between(0.03, 2.5));
+        let rates =
+            rates.long_run_rate(self.between(0.02, 0.08)).volatility(self.between(-0.003, 0.03).max(0.0));
+        let firm = self.firm();
+        let model =
+            LongstaffSchwartz::new(rates.build().unwrap(), firm, firm.value() / self.log_between(1.03, 4.0));
+        let bond = Bond::maturing(self.log_between(0.5, 30.0));
+        let bond = match self.between(0.0, 1.0) {
+            ..0.25 => bond,
+            ..0.65 => bond.coupon(self.between(0.02, 0.12)),
+            _ => bond.floating(
+                Floating::plus(self.between(0.0, 0.04)).with_tenor(self.between(-10.0, 10.0).max(0.0)),
+            ),
+        };
+        (
+            model.unwrap(),
+            Issue::new(bond.build().unwrap().resolve(None).unwrap(), self.between(0.2, 1.0)).unwrap(),
+        )
+    }
+
+    /// An Acharya–Carpenter job. One in five has a default threshold.
     pub fn model(&mut self) -> AcharyaCarpenter {
         let model = AcharyaCarpenter::new(self.bond(), self.rates(), self.firm()).unwrap();
         let threshold = DefaultRule::Threshold(self.between(0.3, 0.95) * model.today().firm_value.min(115.0));

@@ -1,0 +1,108 @@
+//! The keys and results of `model = "merton"` and `model = "black-cox"`.
+
+use credit_firm::black_cox::Covenant;
+use credit_models::closed_form::ClosedForm;
+use credit_models::prelude::*;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_json::Value;
+
+use super::Effort;
+use crate::error::Failure;
+use crate::job::bond::BondKeys;
+use crate::job::sections::{FirmKeys, MarketKeys, MethodKeys, RatesKeys};
+use crate::job::typed;
+use crate::job::values::{Day, Number, Rate, unused};
+use crate::results::{Results, Section, Unit, line};
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Job {
+    #[serde(rename = "model")]
+    _model: IgnoredAny,
+    valuation_date: Option<Day>,
+    rates: RatesKeys,
+    firm: FirmKeys,
+    bond: BondKeys,
+    default: Option<DefaultKeys>,
+    market: Option<MarketKeys>,
+    /// Both engines are the formula, which meets any tolerance.
+    #[serde(default)]
+    method: MethodKeys,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table of keys")]
+struct DefaultKeys {
+    threshold: Number,
+    threshold_growth: Option<Rate>,
+}
+
+pub fn merton(tree: &Value) -> Result<Results, Failure> {
+    let job: Job = typed(tree)?;
+    unused(
+        "default",
+        &job.default,
+        "of Merton's model, which defaults at maturity only; black-cox has a threshold",
+    )?;
+    price(&job, "Merton", ClosedForm::merton)
+}
+
+pub fn black_cox(tree: &Value) -> Result<Results, Failure> {
+    let job: Job = typed(tree)?;
+    let keys = job.default.as_ref().ok_or_else(|| InputError::missing("default.threshold", "given"))?;
+    let covenant = Covenant::at(keys.threshold.0).growing(keys.threshold_growth.map_or(0.0, |rate| rate.0));
+    price(&job, "Black–Cox", |flows, rates, firm| ClosedForm::black_cox(flows, rates, firm, covenant))
+}
+
+fn price(
+    job: &Job,
+    title: &str,
+    build: impl Fn(CashFlows, ShortRate, Firm) -> Result<ClosedForm, InputError>,
+) -> Result<Results, Failure> {
+    let flows = job.bond.resolve_sole(job.valuation_date)?;
+    let firm = job.firm.build(job.market.as_ref(), flows.face())?;
+    let model = build(flows, job.rates.build()?, firm)?;
+    let firm_value =
+        job.market.as_ref().map_or(Ok(firm.value()), |market| model.implied_firm_value(market.price.0))?;
+    let value = model.with_firm_value(firm_value)?.value()?;
+
+    let exact = |key, label, number: Option<f64>, unit| line(key, label, number.map(Estimate::exact), unit);
+    let bond = vec![
+        exact("price", "Price", Some(value.price), Unit::Per100),
+        exact("accrued", "", Some(0.0), Unit::Per100),
+        exact("riskless_price", "Riskless price", Some(value.riskless_price), Unit::Per100),
+        exact("yield", "Yield to maturity", value.yield_to_maturity, Unit::Percent),
+        exact("spread", "Spread", value.spread, Unit::BasisPoints),
+        exact("duration", "Duration", value.duration, Unit::Years),
+    ];
+    let mut issuer = vec![
+        exact("firm_value", "Firm value", Some(firm_value), Unit::Money),
+        exact("firm_volatility", "Firm volatility", Some(firm.volatility()), Unit::Percent),
+        exact("debt_value", "Debt value", Some(value.debt_value), Unit::Money),
+        exact("equity_value", "Equity value", Some(value.equity_value), Unit::Money),
+        exact("equity_volatility", "Equity volatility", value.equity_volatility, Unit::Percent),
+        exact(
+            "default_probability",
+            "Default probability, risk-neutral",
+            Some(value.default_probability),
+            Unit::Percent,
+        ),
+        exact(
+            "forward_default_probability",
+            "Default probability, forward",
+            Some(value.forward_default_probability),
+            Unit::Percent,
+        ),
+    ];
+    if job.default.is_none() {
+        issuer.push(exact(
+            "distance_to_default",
+            "Distance to default",
+            value.distance_to_default,
+            Unit::Ratio,
+        ));
+    }
+    let effort = Effort { method: job.method.build()?, steps: 0, errors: Vec::new() };
+    Ok(effort.report(title, vec![Section::Lines("Bond", bond), Section::Lines("Issuer", issuer)]))
+}

@@ -1,0 +1,53 @@
+//! The firm's value that one bond's market price implies.
+
+use credit_math::{Allowed, Estimate, InputError, roots};
+
+use super::{Issue, LongstaffSchwartz};
+use crate::{Engine, Error, Method};
+
+/// The search spans ratios from 1 to `e` to this power.
+const MAX_DISTANCE: f64 = 20.0;
+
+impl LongstaffSchwartz {
+    /// The firm value, in money, at which the method gives `issue` this `clean` price per 100. Pass
+    /// it to [`with_firm_value`](Self::with_firm_value) to price the firm's other bonds.
+    ///
+    /// The error is the price's, carried through the bond's slope.
+    pub fn implied_firm_value(&self, issue: &Issue, clean: f64, method: &Method) -> Result<Estimate, Error> {
+        Allowed::above(0.0).check("market.price", clean)?;
+        let price =
+            |distance: f64| self.with_firm_value(self.threshold * distance.exp())?.value(issue, method);
+        let defaulted = price(0.0)?;
+        let (floor, ceiling) = (defaulted.price.value, defaulted.riskless_price);
+        let unreachable = || {
+            let allowed = format!(
+                "strictly between {floor:.4}, the price in default, and {ceiling:.4}, the riskless price"
+            );
+            Error::from(InputError::new("market.price", clean, allowed))
+        };
+        if (clean - floor) * (ceiling - clean) <= 0.0 {
+            return Err(unreachable());
+        }
+        // The share of the way from the one price to the other, which rises with the distance for any writedown.
+        let mut failure = None;
+        let gap = |distance: f64| match price(distance) {
+            Ok(valuation) => (valuation.price.value - clean) / (ceiling - floor),
+            Err(error) => {
+                failure = Some(error);
+                f64::NAN
+            }
+        };
+        let precision = if method.engine() == Engine::Paper { 1e-10 } else { 1e-7 };
+        let root = roots::increasing(gap, 0.5, 0.25, [0.0, MAX_DISTANCE], precision);
+        let distance = root.map_err(|_| failure.unwrap_or_else(unreachable))?;
+        let (here, above) = (price(distance)?.price, price(distance + 0.01)?.price);
+        let relative = 0.01 * (here.error + (here.value - clean).abs()) / (above.value - here.value).abs();
+        if relative.is_nan() || relative > 1.0 {
+            let allowed =
+                format!("further from the riskless price, {ceiling:.4}, to say anything about the firm");
+            return Err(InputError::new("market.price", clean, allowed).into());
+        }
+        let value = self.threshold * distance.exp();
+        Ok(Estimate::new(value, value * relative))
+    }
+}

@@ -1,0 +1,184 @@
+//! One of the firm's bonds, and its value.
+
+use credit_instruments::{CashFlows, Floating, Period};
+use credit_math::{Allowed, Estimate, InputError, quadrature};
+use serde::Serialize;
+
+use super::LongstaffSchwartz;
+use super::engine::{Bundle, Payment};
+use crate::quote::Quote;
+use crate::{Error, Method, State, riskless};
+
+/// An error of 1 in a probability counts as this much in a price per 100: half of the face.
+pub(super) const PROBABILITY_WEIGHT: f64 = 50.0;
+
+pub(super) fn check_writedown(writedown: f64) -> Result<f64, InputError> {
+    Allowed::at_least(-1.0).at_most(1.0).as_rate().check("default.writedown", writedown)
+}
+
+/// A bond, fixed or floating, with the writedown of its seniority.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Issue {
+    flows: CashFlows,
+    writedown: f64,
+}
+
+impl Issue {
+    /// `writedown` is the share of each payment that is lost after default: the paper's `w`. It is at
+    /// most 1, and negative for a bond that gains from a restructuring.
+    pub fn new(flows: CashFlows, writedown: f64) -> Result<Self, InputError> {
+        flows.require_straight()?;
+        Ok(Self { flows, writedown: check_writedown(writedown)? })
+    }
+
+    /// The bond's cash flows.
+    pub fn cash_flows(&self) -> &CashFlows {
+        &self.flows
+    }
+
+    /// Whether a floating coupon was set in the past with no fixing given, so that today's index stands in.
+    pub fn lacks_fixing(&self) -> bool {
+        let past =
+            |floating: Floating| self.flows.periods().iter().any(|period| floating.reset(period) < 0.0);
+        self.flows.floating().is_some_and(|floating| floating.fixing().is_none() && past(floating))
+    }
+}
+
+/// A bond's price and risk numbers.
+///
+/// A floating note's yield, spread and duration are measured against the fixed bond that pays its
+/// forward coupons.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Valuation {
+    /// The clean price per 100 of face.
+    pub price: Estimate,
+    /// The clean price without default.
+    pub riskless_price: f64,
+    /// The accrued interest per 100.
+    pub accrued: f64,
+    /// The yield to maturity, as a decimal that compounds as the coupons are paid.
+    pub yield_to_maturity: Option<Estimate>,
+    /// The yield less the riskless bond's.
+    pub spread: Option<Estimate>,
+    /// The dirty price's relative fall per unit rise in the riskless bond's yield, in years. It can be negative.
+    pub duration: Option<Estimate>,
+    /// The same per unit rise in the short rate.
+    pub short_rate_duration: Option<Estimate>,
+    /// The paper's `Q`: the probability of default by maturity under that maturity's forward measure.
+    pub forward_default_probability: Estimate,
+    /// The time steps of the finest grid, or the recursion's subperiods.
+    pub steps: usize,
+    /// Whether the price is within the tolerance.
+    pub tolerance_met: bool,
+}
+
+impl LongstaffSchwartz {
+    /// Values one bond.
+    pub fn value(&self, issue: &Issue, method: &Method) -> Result<Valuation, Error> {
+        Ok(self.value_all(std::slice::from_ref(issue), method)?.remove(0))
+    }
+
+    /// Values any number of the firm's bonds with one solve.
+    pub fn value_all(&self, issues: &[Issue], method: &Method) -> Result<Vec<Valuation>, Error> {
+        Ok(self.value_in(&[self.today()], issues, method)?.remove(0))
+    }
+
+    /// Values every bond in every state with one solve. The result has a list for each state.
+    pub fn value_in(
+        &self,
+        states: &[State],
+        issues: &[Issue],
+        method: &Method,
+    ) -> Result<Vec<Vec<Valuation>>, Error> {
+        let models: Vec<Self> =
+            states.iter().map(|&state| self.started_at(state)).collect::<Result<_, _>>()?;
+        let mut bundles = Vec::new();
+        for (state, model) in models.iter().enumerate() {
+            for issue in issues {
+                riskless::check(&issue.flows, &model.rates)?;
+                let chance = vec![Payment::fixed(issue.flows.maturity(), 1.0)];
+                bundles.push(Bundle {
+                    state,
+                    payments: model.payments(&issue.flows),
+                    discounted: true,
+                    weight: issue.writedown.abs(),
+                });
+                bundles.push(Bundle {
+                    state,
+                    payments: chance,
+                    discounted: false,
+                    weight: PROBABILITY_WEIGHT,
+                });
+            }
+        }
+        let losses = self.losses(states, &bundles, method)?;
+        let valuation = |state: usize, index: usize| {
+            let (model, issue, at) = (&models[state], &issues[index], 2 * (state * issues.len() + index));
+            let whole = model.riskless(&bundles[at]);
+            let own = [0, 1].map(|k| Estimate::exact(whole[k]) - losses.values[at][k] * issue.writedown);
+            let flows = model.projected(&issue.flows);
+            let twin_slope =
+                riskless::price_and_slope(&flows, &model.rates, 0.0, model.rates.short_rate())[1];
+            let quote = Quote::new(&flows, own, [whole[0], twin_slope].map(Estimate::exact));
+            Valuation {
+                price: quote.price,
+                riskless_price: whole[0] - flows.accrued(),
+                accrued: flows.accrued(),
+                yield_to_maturity: quote.yield_to_maturity,
+                spread: quote.spread,
+                duration: quote.duration,
+                short_rate_duration: Estimate::propagate(own, |[price, slope]| -slope / price),
+                forward_default_probability: losses.values[at + 1][0],
+                steps: losses.steps,
+                tolerance_met: quote.price.error <= method.tolerance(),
+            }
+        };
+        Ok((0..states.len())
+            .map(|state| (0..issues.len()).map(|index| valuation(state, index)).collect())
+            .collect())
+    }
+
+    /// A floating period's yearly rate. A yield is linear in the short rate, as the paper's Section III uses.
+    fn floating_rate(&self, floating: Floating, period: &Period) -> Payment {
+        let (tenor, reset) = (floating.tenor(), floating.reset(period));
+        let zero = self.rates.zero(0.0, tenor);
+        let [level, loading] =
+            if tenor == 0.0 { [0.0, 1.0] } else { [-zero.log_price(0.0) / tenor, zero.loading() / tenor] };
+        // A coupon that is set today is no longer moved by the rate.
+        if reset <= 0.0 {
+            let index = floating.fixing().unwrap_or(level + loading * self.rates.short_rate());
+            return Payment::fixed(period.end, index + floating.margin());
+        }
+        Payment { time: period.end, fixed: level + floating.margin(), floating: loading, reset }
+    }
+
+    /// The bond with any floating coupons fixed at their forward rates.
+    fn projected(&self, flows: &CashFlows) -> CashFlows {
+        let Some(floating) = flows.floating() else { return flows.clone() };
+        flows.projected(|period| {
+            let rate = self.floating_rate(floating, period);
+            rate.fixed + rate.floating * self.forward_rate(rate.reset, rate.time)
+        })
+    }
+
+    fn payments(&self, flows: &CashFlows) -> Vec<Payment> {
+        let mut payments: Vec<Payment> =
+            flows.payments().map(|(time, amount)| Payment::fixed(time, amount)).collect();
+        if let Some(floating) = flows.floating() {
+            payments.extend(flows.periods().iter().map(|period| {
+                let (rate, amount) = (self.floating_rate(floating, period), 100.0 * period.fraction);
+                Payment { fixed: amount * rate.fixed, floating: amount * rate.floating, ..rate }
+            }));
+        }
+        if flows.continuous_coupon() > 0.0 {
+            // In the cube root of time, default is smooth even for a firm beside its threshold.
+            let whole = flows.continuous_coupon() * flows.maturity();
+            let stream = |(u, weight): (f64, f64)| {
+                Payment::fixed(flows.maturity() * u.powi(3), whole * 3.0 * u * u * weight)
+            };
+            payments.extend(quadrature::points(0.0, 1.0, 0.2).map(stream));
+        }
+        payments
+    }
+}

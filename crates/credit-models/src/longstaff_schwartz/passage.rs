@@ -1,0 +1,217 @@
+//! The accurate engine's grid: the two-factor first-passage problem itself.
+//!
+//! Equation A1 depends on time only through the years that remain. So one march in that variable,
+//! from 0 to the longest maturity, passes through every shorter one, for every starting state at once.
+//! The factors are `x = ln X` and the short rate.
+
+use credit_lattice::grid::{Axis, Backward, Bounds, Coefficients, Edge, Local, Probe, Spacing, Step};
+use credit_math::InputError;
+use credit_math::interpolate::Window;
+use credit_math::special::{decay, decay_integral, decay_square_integral};
+use rayon::prelude::*;
+
+use super::LongstaffSchwartz;
+use crate::State;
+
+/// The grid's size at a fineness of 1. The solution is far smoother in the rate than in `x`.
+const FIRM_INTERVALS: usize = 12;
+const RATE_NODES: usize = 4;
+const STEPS: usize = 12;
+
+/// Two lags closer than this, in years, share a march.
+const SAME_LAG: f64 = 1e-8;
+
+/// The measure that a probability is taken under.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Measure {
+    /// For each maturity, the one whose numeraire is the riskless zero of that maturity.
+    Forward,
+    RiskNeutral,
+}
+
+/// What to solve for.
+#[derive(Debug, Clone)]
+pub(super) struct Problem {
+    model: LongstaffSchwartz,
+    measure: Measure,
+    horizon: f64,
+    /// The points at which the solution is wanted.
+    points: Vec<[f64; 2]>,
+    /// The distinct years from a floating reset to its payment.
+    lags: Vec<f64>,
+    firm_spacing: Spacing,
+    rate_spacing: Spacing,
+    /// The size of the drift in `x` over the likely rates.
+    drift: f64,
+    /// Whether the rate never leaves today's level.
+    still: bool,
+}
+
+/// One march's readings.
+#[derive(Debug, Clone)]
+struct March {
+    start: f64,
+    /// The root of the time since the start, at each step. Steps are even in it.
+    roots: Vec<f64>,
+    /// For each step, the reading at each point.
+    readings: Vec<Vec<Local>>,
+}
+
+impl March {
+    fn at(&self, point: usize, time: f64) -> [f64; 2] {
+        let window = Window::around(&self.roots, (time - self.start).max(0.0).sqrt(), 6);
+        [window.value(|k| self.readings[k][point].value), window.value(|k| self.readings[k][point].y_slope)]
+    }
+}
+
+/// The solution on one grid. Each reading is a value and its derivative in the short rate.
+#[derive(Debug, Clone)]
+pub(super) struct Solved {
+    survival: March,
+    /// One for each lag.
+    floating: Vec<March>,
+}
+
+impl Solved {
+    /// The probability of surviving to `maturity`.
+    pub fn survival(&self, point: usize, maturity: f64) -> [f64; 2] {
+        self.survival.at(point, maturity)
+    }
+
+    /// The mean of the short rate at `reset`, counted only on survival to `maturity`.
+    pub fn surviving_rate(&self, point: usize, reset: f64, maturity: f64) -> [f64; 2] {
+        let gap = |march: &&March| (march.start - (maturity - reset)).abs();
+        let march = self.floating.iter().min_by(|a, b| gap(a).total_cmp(&gap(b)));
+        march.expect("every floating payment's lag was solved for").at(point, maturity)
+    }
+}
+
+impl Problem {
+    pub fn new(
+        model: &LongstaffSchwartz,
+        measure: Measure,
+        states: &[State],
+        horizon: f64,
+        mut lags: Vec<f64>,
+    ) -> Result<Self, InputError> {
+        let point = |state: &State| Ok([model.distance(state.firm_value)?.max(0.0), state.short_rate]);
+        let points: Vec<[f64; 2]> = states.iter().map(point).collect::<Result<_, InputError>>()?;
+        let range = |k: usize| {
+            [f64::min, f64::max].map(|pick| points.iter().map(|p| p[k]).reduce(pick).unwrap_or(0.0))
+        };
+        let ([nearest, farthest], [least, most]) = (range(0), range(1));
+        lags.sort_by(f64::total_cmp);
+        lags.dedup_by(|later, earlier| *later - *earlier <= SAME_LAG);
+
+        let (rates, firm, horizon) = (&model.rates, &model.firm, horizon.max(1e-9));
+        let (speed, shock) = (rates.mean_reversion(), rates.volatility());
+        let drifted = |rate: f64| rate + rates.drift(rate) * decay(speed, 1.5 * horizon);
+        // The forward measure pulls the rate down.
+        let pull =
+            if measure == Measure::Forward { shock * shock * decay_integral(speed, horizon) } else { 0.0 };
+        let (low, high) = (least.min(drifted(least)) - pull, most.max(drifted(most)));
+        let deviation = rates.variance(horizon).sqrt();
+        let margin = (4.5 * deviation + 0.2 * (high - low)).max(1e-5);
+        let width = 0.5 * (margin + high - low);
+        let rate_spacing = Spacing::new(low - margin, high + 1.2 * margin).cluster(0.5 * (low + high), width);
+
+        let own = firm.volatility() * horizon.sqrt();
+        let spread = (own + shock * decay_square_integral(speed, horizon).sqrt()).max(1e-4);
+        let cross = (firm.rate_correlation() * firm.volatility() * shock).abs() * decay(speed, horizon);
+        let fall = (firm.payout() + 0.5 * firm.volatility().powi(2) + cross - low).max(0.0) * horizon;
+        let drift =
+            (low - deviation - firm.payout()).abs().max((high + deviation - firm.payout()).abs()) + cross;
+        // A firm that drifts away from the threshold leaves a thin layer of risk beside it.
+        let layer = (firm.volatility().powi(2) / drift).min(0.5 * nearest.max(0.02 * spread)).min(spread);
+        let top = farthest + (3.0 * spread + fall).min(200.0);
+        let firm_spacing = Spacing::new(0.0, top).cluster(0.0, layer.max(1e-4 * top));
+        let still = deviation + high - low < 1e-7;
+        Ok(Self {
+            model: model.clone(),
+            measure,
+            horizon,
+            points,
+            lags,
+            firm_spacing,
+            rate_spacing,
+            drift,
+            still,
+        })
+    }
+
+    /// The time steps at a fineness of 1.
+    pub fn steps(&self) -> usize {
+        STEPS * if self.still { 2 } else { 1 }
+    }
+
+    fn nodes(&self, fineness: usize) -> [usize; 2] {
+        if self.still {
+            [2 * FIRM_INTERVALS * fineness, 8]
+        } else {
+            [FIRM_INTERVALS * fineness, RATE_NODES * fineness]
+        }
+    }
+
+    /// The greatest fineness, a power of two, whose marches need at most `work` node updates.
+    pub fn finest_within(&self, work: f64) -> usize {
+        let cost = |fineness: usize| {
+            let nodes = self.nodes(fineness).iter().product::<usize>() + 30 * self.points.len();
+            (nodes * self.steps() * fineness * (1 + 2 * self.lags.len())) as f64
+        };
+        (3..11).map(|power| 1 << power).take_while(|&fineness| cost(fineness) <= work).last().unwrap_or(6)
+    }
+
+    pub fn solve(&self, fineness: usize) -> Result<Solved, InputError> {
+        let [firm_intervals, rate_nodes] = self.nodes(fineness);
+        let x = Axis::logarithmic(self.firm_spacing.nodes(firm_intervals), Edge::Barrier, Edge::Flat)?;
+        let x = x.stabilised(self.drift, self.model.firm.volatility());
+        // Dropping the top node fills whole vectors, and the margin allows for it.
+        let y = Axis::linear(
+            self.rate_spacing.nodes(rate_nodes)[..rate_nodes].to_vec(),
+            Edge::Linear,
+            Edge::Linear,
+        )?;
+        let alive = || Backward::new(x.clone(), y.clone(), |i, _| f64::from(i > 0));
+        let steps = self.steps() * fineness;
+        let floating = |&lag: &f64| {
+            let mut survival = alive();
+            self.march(&mut survival, [0.0, lag], steps / 2);
+            let survival = survival.surface();
+            let mut paid =
+                Backward::new(x.clone(), y.clone(), |i, j| survival.values()[[i, j]] * y.nodes()[j]);
+            self.march(&mut paid, [lag, self.horizon], steps)
+        };
+        Ok(Solved {
+            survival: self.march(&mut alive(), [0.0, self.horizon], steps),
+            floating: self.lags.par_iter().map(floating).collect(),
+        })
+    }
+
+    /// Steps lengthen with the root of time, since the jump at the threshold smooths out at that pace.
+    fn march(&self, value: &mut Backward, [start, end]: [f64; 2], steps: usize) -> March {
+        let probes: Vec<Probe> = self.points.iter().map(|&point| value.probe(point)).collect();
+        let read = |value: &Backward| probes.iter().map(|probe| value.read(probe)).collect();
+        let steps = if end - start > 1e-12 { steps } else { 0 };
+        let roots: Vec<f64> =
+            (0..=steps).map(|k| (end - start).max(0.0).sqrt() * k as f64 / steps.max(1) as f64).collect();
+        let mut readings = vec![read(value)];
+        let (rates, firm) = (&self.model.rates, &self.model.firm);
+        for (k, pair) in roots.windows(2).enumerate() {
+            let (from, to) = (start + pair[0] * pair[0], start + pair[1] * pair[1]);
+            let zero_volatility = match self.measure {
+                Measure::Forward => rates.volatility() * decay(rates.mean_reversion(), 0.5 * (from + to)),
+                Measure::RiskNeutral => 0.0,
+            };
+            let firm_pull = firm.payout() + firm.rate_correlation() * firm.volatility() * zero_volatility;
+            let coefficients = |rate: f64| {
+                Coefficients::default()
+                    .x(rate - firm_pull, firm.volatility())
+                    .y(rates.drift(rate) - rates.volatility() * zero_volatility, rates.volatility())
+                    .correlation(firm.rate_correlation())
+            };
+            value.step(Step::new(to - from).damped(k < 2), coefficients, Bounds::default());
+            readings.push(read(value));
+        }
+        March { start, roots, readings }
+    }
+}

@@ -1,0 +1,117 @@
+//! Single payments by maturity: the paper's `P` and `F`, and default probabilities.
+
+use credit_math::{Allowed, Estimate, InputError};
+use serde::Serialize;
+
+use super::LongstaffSchwartz;
+use super::engine::{Bundle, Payment};
+use super::issue::{PROBABILITY_WEIGHT, check_writedown};
+use super::passage::Measure;
+use crate::{Error, Method};
+
+/// The tolerance per 100 that goes with an error of 0.1 bp in a zero's spread, as it does in a
+/// five-year bond.
+const SPREAD_WEIGHT: f64 = 0.005 / 1e-5;
+
+/// A risky zero (Proposition 1).
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Zero {
+    /// The years to maturity.
+    pub maturity: f64,
+    /// The price of 1.
+    pub price: Estimate,
+    /// The price's derivative in the short rate.
+    pub rate_slope: Estimate,
+    /// The continuously compounded yield less the riskless one; `None` at maturity or if worthless.
+    pub spread: Option<Estimate>,
+    /// The paper's `Q`: the probability of default by maturity under that maturity's forward measure.
+    pub forward_default_probability: Estimate,
+}
+
+/// A payment of the short rate at an earlier or the same date (Proposition 2), per unit of notional.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct FloatingPayment {
+    /// Its value.
+    pub value: Estimate,
+    /// The value's derivative in the short rate.
+    pub rate_slope: Estimate,
+    /// Its value without default.
+    pub riskless_value: f64,
+}
+
+fn check_maturity(maturity: f64) -> Result<f64, InputError> {
+    Allowed::at_least(0.0).at_most(200.0).check("maturity", maturity)
+}
+
+fn chance(maturity: f64, weight: f64) -> Result<Bundle, InputError> {
+    Ok(Bundle {
+        state: 0,
+        payments: vec![Payment::fixed(check_maturity(maturity)?, 1.0)],
+        discounted: false,
+        weight,
+    })
+}
+
+impl LongstaffSchwartz {
+    /// The whole term structure from one solve. At the default tolerance the accurate engine refines
+    /// until each spread is good to about 0.1 bp.
+    pub fn zeros(&self, maturities: &[f64], writedown: f64, method: &Method) -> Result<Vec<Zero>, Error> {
+        let writedown = check_writedown(writedown)?;
+        // An error in Q moves the spread by w/(1 − wQ) over the maturity; here Q is taken as a half.
+        let weight =
+            |maturity: f64| SPREAD_WEIGHT * writedown.abs() / (1.0 - 0.5 * writedown) / maturity.max(0.25);
+        let bundles: Vec<Bundle> = maturities
+            .iter()
+            .map(|&t| chance(t, weight(t).max(0.4 * PROBABILITY_WEIGHT)))
+            .collect::<Result<_, _>>()?;
+        let losses = self.losses(&[self.today()], &bundles, method)?;
+        let zero = |(&maturity, [chance, slope]): (&f64, [Estimate; 2])| {
+            let riskless = self.rates.zero_price(maturity);
+            let price = (Estimate::exact(1.0) - chance * writedown) * riskless;
+            Zero {
+                maturity,
+                price,
+                rate_slope: price * -self.rates.zero(0.0, maturity).loading()
+                    - slope * (writedown * riskless),
+                spread: Estimate::propagate([chance], |[q]| -(-writedown * q).ln_1p() / maturity),
+                forward_default_probability: chance,
+            }
+        };
+        Ok(maturities.iter().zip(losses.values).map(zero).collect())
+    }
+
+    /// For each pair of a reset time and a payment time, in years, the payment of the short rate at the reset.
+    pub fn floating_payments(
+        &self,
+        dates: &[(f64, f64)],
+        writedown: f64,
+        method: &Method,
+    ) -> Result<Vec<FloatingPayment>, Error> {
+        let writedown = check_writedown(writedown)?;
+        let bundle = |&(reset, time): &(f64, f64)| {
+            let reset = Allowed::at_least(0.0).at_most(check_maturity(time)?).check("reset", reset)?;
+            let payments = vec![Payment { time, fixed: 0.0, floating: 1.0, reset }];
+            // As much as twenty such coupons of a note would add up to.
+            Ok(Bundle { state: 0, payments, discounted: true, weight: 2000.0 * writedown.abs() })
+        };
+        let bundles: Vec<Bundle> = dates.iter().map(bundle).collect::<Result<_, InputError>>()?;
+        let losses = self.losses(&[self.today()], &bundles, method)?;
+        let payment = |(bundle, loss): (&Bundle, [Estimate; 2])| {
+            let whole = self.riskless(bundle);
+            let [value, rate_slope] = [0, 1].map(|k| Estimate::exact(whole[k]) - loss[k] * writedown);
+            FloatingPayment { value, rate_slope, riskless_value: whole[0] }
+        };
+        Ok(bundles.iter().zip(losses.values).map(payment).collect())
+    }
+
+    /// The risk-neutral probability of default by each of `times`, from the grid, refined toward an
+    /// error of 0.0001. The paper has no formula for it.
+    pub fn default_probabilities(&self, times: &[f64]) -> Result<Vec<Estimate>, Error> {
+        let bundles: Vec<Bundle> =
+            times.iter().map(|&time| chance(time, PROBABILITY_WEIGHT)).collect::<Result<_, _>>()?;
+        let losses = self.on_grid(Measure::RiskNeutral, &[self.today()], &bundles, &Method::default())?;
+        Ok(losses.values.into_iter().map(|loss| loss[0]).collect())
+    }
+}

@@ -1,0 +1,276 @@
+//! Joins a user's files by month into the series of Longstaff and Schwartz's study.
+
+use std::collections::BTreeMap;
+
+use credit_io::history::{Date, History, loose};
+use credit_math::InputError;
+use credit_models::longstaff_schwartz::study::{Observation, Study};
+
+use crate::Error;
+
+/// How yields are written where the file does not show it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum YieldUnit {
+    /// 5.25.
+    Percent,
+    /// 0.0525.
+    Decimal,
+}
+
+/// Which columns and months to use. Whatever is not set is found by its usual name.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Selection {
+    /// The corporate yields. By default, every column whose name starts with a rating.
+    pub corporate: Vec<String>,
+    /// The long Treasury yield. By default `GS30` or `DGS30`.
+    pub treasury: Option<String>,
+    /// Yields whose mean the spread is taken over. By default, the long Treasury yield.
+    pub benchmark: Vec<String>,
+    /// An equity index's level. By default, a column named after the series' sector, or `SP500`.
+    pub equity: Option<String>,
+    /// Equity returns, in place of a level.
+    pub returns: Option<String>,
+    /// A day in the first month.
+    pub from: Option<Date>,
+    /// A day in the last month.
+    pub to: Option<Date>,
+    /// The unit of yields that carry no percent sign.
+    pub yield_unit: Option<YieldUnit>,
+}
+
+/// One corporate yield's history, ready to study.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Series {
+    /// The corporate column's name.
+    pub name: String,
+    /// Which columns, units and months were used, in a sentence.
+    pub source: String,
+    /// The periods, oldest first.
+    pub history: Vec<Observation>,
+}
+
+impl Series {
+    /// Runs the study. An error names the series.
+    pub fn study(&self, lags: Option<usize>) -> Result<Study, InputError> {
+        Study::new(&self.history, lags).map_err(|error| {
+            InputError::new(format!("for {}, {}", self.name, error.field()), error.value(), error.allowed())
+        })
+    }
+}
+
+const RATINGS: [&str; 12] = ["aaa", "aa", "a", "baa", "bbb", "ba", "bb", "b", "daaa", "dbaa", "waaa", "wbaa"];
+const TREASURIES: [&str; 5] = ["gs30", "dgs30", "30yr", "treasury30", "treasury"];
+const INDICES: [&str; 3] = ["sp500", "equity", "index"];
+
+/// For a name such as `Baa Utilities`, the sector; empty if the name is a rating alone.
+fn sector(name: &str) -> Option<String> {
+    let mut words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(loose);
+    words.next().filter(|word| RATINGS.contains(&word.as_str())).map(|_| words.collect())
+}
+
+/// Whether a file has a column that [`select`] would find by its name.
+pub(crate) fn is_relevant(file: &History) -> bool {
+    let sectors = ["utilities", "industrials", "railroads"];
+    file.names().any(|name| {
+        sector(name).is_some()
+            || [&TREASURIES[..], &INDICES, &sectors].concat().contains(&loose(name).as_str())
+    })
+}
+
+/// Values by month, counted from year 0.
+type Monthly = BTreeMap<i32, f64>;
+
+fn month(date: Date) -> i32 {
+    12 * i32::from(date.year()) + i32::from(date.month()) - 1
+}
+
+fn month_name(month: i32) -> String {
+    format!("{}-{:02}", month / 12, month % 12 + 1)
+}
+
+/// One column's values, gathered by month.
+struct Gathered {
+    name: String,
+    months: BTreeMap<i32, Vec<f64>>,
+    percent: bool,
+}
+
+impl Gathered {
+    fn largest(&self) -> f64 {
+        self.months.values().flatten().fold(0.0, |most, value| value.abs().max(most))
+    }
+
+    fn reduce(&self, combine: impl Fn(&[f64]) -> f64) -> Monthly {
+        self.months.iter().map(|(&month, values)| (month, combine(values))).collect()
+    }
+
+    /// The name, saying so if several rows went into a month.
+    fn described(&self, how: &str) -> String {
+        if self.months.values().any(|values| values.len() > 1) {
+            format!("{} ({how} by month)", self.name)
+        } else {
+            self.name.clone()
+        }
+    }
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+struct Files<'a> {
+    files: &'a [History],
+    selection: &'a Selection,
+}
+
+impl Files<'_> {
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.files.iter().flat_map(History::names)
+    }
+
+    fn not_found(&self, flag: &str, value: &str) -> InputError {
+        InputError::new(
+            flag,
+            value,
+            format!("one of the columns {}", self.names().collect::<Vec<_>>().join(", ")),
+        )
+    }
+
+    /// The `chosen` column, or else the first of the `usual` ones that exists.
+    fn column(&self, flag: &str, chosen: Option<&str>, usual: &[&str]) -> Result<Gathered, Error> {
+        let existing = |wanted: &str| self.names().find(|name| loose(name) == loose(wanted));
+        let name = match chosen {
+            Some(chosen) => existing(chosen).ok_or_else(|| self.not_found(flag, &format!("{chosen:?}")))?,
+            None => {
+                usual.iter().find_map(|name| existing(name)).ok_or_else(|| self.not_found(flag, "missing"))?
+            }
+        };
+        let mut holders = self.files.iter().filter_map(|file| Some((file, file.column(name)?)));
+        let (file, column) = holders.next().ok_or_else(|| self.not_found(flag, name))?;
+        if let Some((other, _)) = holders.next() {
+            return Err(InputError::new(
+                name,
+                format!("in both {} and {}", file.name(), other.name()),
+                "in one file only",
+            )
+            .into());
+        }
+        let (column, mut months) = (column?, BTreeMap::<i32, Vec<f64>>::new());
+        for (&date, value) in file.dates().iter().zip(&column.values) {
+            value.iter().for_each(|&value| months.entry(month(date)).or_default().push(value));
+        }
+        Ok(Gathered { name: name.to_owned(), months, percent: column.percent })
+    }
+
+    /// A yield in percent, and its description.
+    fn yields(&self, flag: &str, chosen: Option<&str>, usual: &[&str]) -> Result<(Monthly, String), Error> {
+        let column = self.column(flag, chosen, usual)?;
+        let (largest, refuse) = (column.largest(), |allowed: &str| {
+            InputError::new(&column.name, format!("at most {}", column.largest()), allowed)
+        });
+        let scale = match self.selection.yield_unit {
+            _ if column.percent => 1.0,
+            Some(YieldUnit::Decimal) => 100.0,
+            None if largest < 1.0 => {
+                return Err(refuse("known to be in percent or decimals; set --yield-unit").into());
+            }
+            _ => 1.0,
+        };
+        if scale * largest > 100.0 {
+            return Err(refuse("a yield of at most 100%; check the column and --yield-unit").into());
+        }
+        Ok((column.reduce(|values| scale * mean(values)), column.described("averaged")))
+    }
+
+    /// The return over the `step` months up to each month, and its description.
+    fn returns(&self, sector: &str, step: i32) -> Result<(Monthly, String), Error> {
+        if let Some(name) = &self.selection.returns {
+            let column = self.column("--returns", Some(name), &[])?;
+            // Returns in percent do not all stay within 1, and decimal ones do.
+            let (scale, unit) =
+                if column.percent || column.largest() > 1.0 { (0.01, "percent") } else { (1.0, "decimals") };
+            let growth = column.reduce(|values| values.iter().map(|value| 1.0 + scale * value).product());
+            let over_step = |&last: &i32| {
+                (last, growth.range(last - step + 1..=last).map(|(_, factor)| factor).product::<f64>() - 1.0)
+            };
+            return Ok((
+                growth.keys().map(over_step).collect(),
+                format!("the returns {} in {unit}", column.described("compounded")),
+            ));
+        }
+        let usual: Vec<&str> = [sector].into_iter().chain(INDICES).collect();
+        let column = self.column("--equity", self.selection.equity.as_deref(), &usual)?;
+        let levels = column.reduce(mean);
+        if let Some((&month, level)) = levels.iter().find(|(_, level)| **level <= 0.0) {
+            let allowed = "an index level above 0; for a column of returns use --returns";
+            return Err(
+                InputError::new(format!("{} in {}", column.name, month_name(month)), level, allowed).into()
+            );
+        }
+        let change =
+            |(&month, level): (&i32, &f64)| Some((month, level / levels.get(&(month - step))? - 1.0));
+        Ok((
+            levels.iter().filter_map(change).collect(),
+            format!("the returns of {}", column.described("averaged")),
+        ))
+    }
+
+    fn series(&self, name: &str) -> Result<Series, Error> {
+        let selection = self.selection;
+        let (corporate, own) = self.yields("--corporate", Some(name), &[])?;
+        let (treasury, long) = self.yields("--treasury", selection.treasury.as_deref(), &TREASURIES)?;
+        let benchmarks = selection.benchmark.iter().map(|name| self.yields("--benchmark", Some(name), &[]));
+        let (mut benchmarks, mut over): (Vec<Monthly>, Vec<String>) = benchmarks.collect::<Result<_, _>>()?;
+        if benchmarks.is_empty() {
+            (benchmarks, over) = (vec![treasury.clone()], vec![long.clone()]);
+        }
+        let window = selection.from.map_or(i32::MIN, month)..=selection.to.map_or(i32::MAX, month);
+        let months: Vec<i32> =
+            corporate.keys().copied().filter(|m| window.contains(m) && treasury.contains_key(m)).collect();
+        let (Some(&first), Some(&last)) = (months.first(), months.last()) else {
+            return Err(InputError::new(
+                name,
+                format!("never in the same month as {long}"),
+                "so within --from and --to",
+            )
+            .into());
+        };
+        // Quarterly or yearly data has its own period.
+        let step = [12, 6, 3]
+            .into_iter()
+            .find(|step| months.iter().all(|month| (month - first) % step == 0))
+            .unwrap_or(1);
+        let (returns, equity) = self.returns(&sector(name).unwrap_or_default(), step)?;
+        let observe = |month: i32| {
+            let benchmark: Option<Vec<f64>> =
+                benchmarks.iter().map(|yields| yields.get(&month).copied()).collect();
+            Observation::default()
+                .corporate_yield(corporate.get(&month).copied())
+                .treasury_yield(treasury.get(&month).copied())
+                .benchmark_yield(benchmark.map(|yields| mean(&yields)))
+                .equity_return(returns.get(&month).copied())
+        };
+        let (over, from, to) = (over.join(" and "), month_name(first), month_name(last));
+        Ok(Series {
+            name: name.to_owned(),
+            source: format!("{own} over {over}, on {long} and {equity}, from {from} to {to}"),
+            history: (first..=last).step_by(step as usize).map(observe).collect(),
+        })
+    }
+}
+
+/// One series for each corporate column. Rows within a month are averaged, so that daily and monthly
+/// files keep the same timing.
+pub fn select(files: &[History], selection: &Selection) -> Result<Vec<Series>, Error> {
+    let files = Files { files, selection };
+    let mut names: Vec<&str> = selection.corporate.iter().map(String::as_str).collect();
+    if names.is_empty() {
+        names.extend(files.names().filter(|name| sector(name).is_some()));
+    }
+    if names.is_empty() {
+        return Err(files.not_found("--corporate", "missing").into());
+    }
+    names.into_iter().map(|name| files.series(name)).collect()
+}
