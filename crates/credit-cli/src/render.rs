@@ -7,6 +7,9 @@ use serde_json::{Map, Value};
 
 use crate::results::{Cell, Entry, Results, Section, Unit};
 
+/// `error` is that of the first of these that the results have.
+const MAIN_KEYS: [&str; 2] = ["price", "equity_value"];
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
     /// For people: units, and the digits that the error supports
@@ -145,7 +148,10 @@ fn json(results: &Results) -> Value {
             list_errors.iter().any(Value::is_number).then(|| (entry.key.clone(), list_errors.into())),
         );
     }
-    values.insert("error".to_owned(), errors.get("price").cloned().unwrap_or_default());
+    values.insert(
+        "error".to_owned(),
+        MAIN_KEYS.iter().find_map(|&key| errors.get(key)).cloned().unwrap_or_default(),
+    );
     values.insert("errors".to_owned(), errors.into());
     values.insert("warnings".to_owned(), results.warnings.clone().into());
     values.into()

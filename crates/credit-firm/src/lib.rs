@@ -1,8 +1,10 @@
 #![doc = include_str!("../README.md")]
 
 pub mod black_cox;
+pub mod compound;
 mod default_rule;
 mod firm;
+pub mod geske_johnson;
 pub mod merton;
 
 pub use credit_math::InputError;

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 pub mod binomial;
+pub mod gaussian;
 pub mod grid;
 mod ladder;
 

@@ -33,6 +33,17 @@ fn longstaff_schwartz(seed: u64) -> Result<Vec<[Estimate; 2]>, Error> {
     compare(|method| model.value(&issue, &method).map(|valuation| (valuation.steps, vec![valuation.price])))
 }
 
+/// Exact steps have no time steps to multiply, so the finer solve is one at a thousandth of the tolerance.
+fn chen_geske(seed: u64) -> Result<Vec<[Estimate; 2]>, Error> {
+    let (debts, rates, firm) = random::Draw::new(seed).capital_structure();
+    let model = ChenGeske::new(&debts, rates, firm)?;
+    let [usual, fine] =
+        [model.claims(&Method::default())?, model.claims(&Method::default().with_tolerance(5e-6)?)?];
+    let tranches = usual.tranches.iter().zip(&fine.tranches).map(|(usual, fine)| [usual.value, fine.value]);
+    let pairs = tranches.chain([[usual.equity_value, fine.equity_value]]);
+    Ok(pairs.map(|pair| pair.map(|value| value * (100.0 / model.face()))).collect())
+}
+
 fn report(name: &str, job: fn(u64) -> Result<Vec<[Estimate; 2]>, Error>) -> Result<(), Error> {
     if std::env::args().nth(1).is_some_and(|wanted| wanted != name) {
         return Ok(());
@@ -52,5 +63,6 @@ fn report(name: &str, job: fn(u64) -> Result<Vec<[Estimate; 2]>, Error>) -> Resu
 
 fn main() -> Result<(), Error> {
     report("longstaff-schwartz", longstaff_schwartz)?;
+    report("chen-geske", chen_geske)?;
     report("acharya-carpenter", acharya_carpenter)
 }

@@ -1,9 +1,11 @@
 #![doc = include_str!("../README.md")]
 
 pub mod acharya_carpenter;
+pub mod chen_geske;
 pub mod closed_form;
 mod error;
 mod grids;
+mod invert;
 pub mod longstaff_schwartz;
 mod method;
 mod quote;
@@ -21,9 +23,10 @@ pub mod prelude {
         Bond, Call, CallDates, CashFlows, Date, DayCount, Floating, Frequency, date,
     };
     pub use credit_math::{Estimate, InputError};
-    pub use credit_rates::ShortRate;
+    pub use credit_rates::{Curve, RateKind, ShortRate};
 
     pub use crate::acharya_carpenter::AcharyaCarpenter;
+    pub use crate::chen_geske::{ChenGeske, Debt};
     pub use crate::longstaff_schwartz::{Issue, LongstaffSchwartz};
     pub use crate::{Engine, Method, State};
 }

@@ -3,7 +3,7 @@
 use credit_instruments::CashFlows;
 use credit_math::InputError;
 use credit_math::quadrature::integrate;
-use credit_rates::ShortRate;
+use credit_rates::{RateKind, ShortRate};
 
 /// A riskless price above this, per 100, comes from rates that have run far below zero.
 const MAX_PRICE: f64 = 1e5;
@@ -25,6 +25,18 @@ pub(crate) fn price_and_slope(flows: &CashFlows, rates: &ShortRate, time: f64, r
         };
         100.0 * zero(flows.maturity())[k] + coupons + stream
     })
+}
+
+/// Refuses Hull–White rates, for a model that does not take a fitted curve.
+pub(crate) fn refuse_curve(rates: &ShortRate) -> Result<(), InputError> {
+    if rates.kind() == RateKind::HullWhite {
+        return Err(InputError::new(
+            "rates.kind",
+            "hull-white",
+            "one with constant parameters in this model",
+        ));
+    }
+    Ok(())
 }
 
 /// Refuses rates under which the bond's price explodes.

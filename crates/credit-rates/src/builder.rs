@@ -2,13 +2,14 @@
 
 use credit_math::{Allowed, InputError};
 
-use crate::{RateKind, ShortRate};
+use crate::{Curve, RateKind, ShortRate};
 
 const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
 const POSITIVE_RATE: Allowed = Allowed::at_least(0.0).below(1.0).as_rate();
 
-/// The parameters of a mean-reverting model, not yet checked. All three are required.
-#[derive(Debug, Clone, Copy)]
+/// The parameters of a mean-reverting model, not yet checked. All are required, but Hull–White has
+/// no long-run rate.
+#[derive(Debug, Clone)]
 #[must_use]
 pub struct ShortRateBuilder {
     kind: RateKind,
@@ -16,6 +17,7 @@ pub struct ShortRateBuilder {
     mean_reversion: Option<f64>,
     long_run_rate: Option<f64>,
     volatility: Option<f64>,
+    curve: Option<Curve>,
 }
 
 impl ShortRate {
@@ -28,6 +30,7 @@ impl ShortRate {
             mean_reversion: 0.0,
             long_run_rate: rate,
             volatility: 0.0,
+            curve: None,
         })
     }
 
@@ -42,10 +45,20 @@ impl ShortRate {
         ShortRateBuilder::new(RateKind::Cir, short_rate)
     }
 
+    /// Starts Hull and White's (1990) model: Vasicek's, with the drift that gives back `curve` exactly.
+    pub fn hull_white(curve: Curve) -> ShortRateBuilder {
+        let start =
+            ShortRateBuilder::new(RateKind::HullWhite, curve.forward(0.0)).long_run_rate(curve.forward(0.0));
+        ShortRateBuilder { curve: Some(curve), ..start }
+    }
+
     /// The same model started from another short rate.
     pub fn with_short_rate(&self, short_rate: f64) -> Result<Self, InputError> {
         match self.kind {
             RateKind::Flat => Self::flat(short_rate),
+            RateKind::HullWhite => {
+                Err(InputError::new("rates.short_rate", short_rate, "left to the curve under Hull–White"))
+            }
             kind => ShortRateBuilder::new(kind, short_rate)
                 .mean_reversion(self.mean_reversion)
                 .long_run_rate(self.long_run_rate)
@@ -57,7 +70,7 @@ impl ShortRate {
 
 impl ShortRateBuilder {
     fn new(kind: RateKind, short_rate: f64) -> Self {
-        Self { kind, short_rate, mean_reversion: None, long_run_rate: None, volatility: None }
+        Self { kind, short_rate, mean_reversion: None, long_run_rate: None, volatility: None, curve: None }
     }
 
     /// The speed κ of the pull toward the long-run rate, per year. It may be 0.
@@ -82,7 +95,7 @@ impl ShortRateBuilder {
             _ => (RATE, Allowed::at_least(0.0).below(0.5)),
         };
         let required = |field: &str, value: Option<f64>, allowed: Allowed| {
-            let missing = || InputError::missing(field, "given for Vasicek and CIR rates");
+            let missing = || InputError::missing(field, "given unless rates are flat");
             allowed.check(field, value.ok_or_else(missing)?)
         };
         let speed = Allowed::at_least(0.0).at_most(100.0);
@@ -92,6 +105,7 @@ impl ShortRateBuilder {
             mean_reversion: required("rates.mean_reversion", self.mean_reversion, speed)?,
             long_run_rate: required("rates.long_run_rate", self.long_run_rate, level)?,
             volatility: required("rates.volatility", self.volatility, volatility.as_rate())?,
+            curve: self.curve,
         })
     }
 }

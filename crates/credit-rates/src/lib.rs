@@ -1,8 +1,10 @@
 #![doc = include_str!("../README.md")]
 
 mod builder;
+mod curve;
 mod short_rate;
 
 pub use builder::ShortRateBuilder;
 pub use credit_math::InputError;
+pub use curve::Curve;
 pub use short_rate::{RateKind, ShortRate, ZeroCurvePoint};

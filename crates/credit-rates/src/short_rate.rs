@@ -2,6 +2,8 @@
 
 use credit_math::special::{decay, decay_square_integral, logrel};
 
+use crate::Curve;
+
 /// The family that a [`ShortRate`] belongs to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -12,6 +14,8 @@ pub enum RateKind {
     Vasicek,
     /// Mean-reverting, with variance proportional to the rate, which stays at or above 0.
     Cir,
+    /// Vasicek, shifted over time to fit a [`Curve`].
+    HullWhite,
 }
 
 /// A one-factor model of the short rate under the risk-neutral measure.
@@ -24,6 +28,7 @@ pub struct ShortRate {
     pub(crate) mean_reversion: f64,
     pub(crate) long_run_rate: f64,
     pub(crate) volatility: f64,
+    pub(crate) curve: Option<Curve>,
 }
 
 /// A riskless zero of one maturity, as a function `exp(A − B·r)` of the short rate.
@@ -66,7 +71,7 @@ impl ShortRate {
         self.mean_reversion
     }
 
-    /// The long-run rate θ.
+    /// The long-run rate θ. Under Hull–White it is that of the Vasicek model before the shift.
     pub fn long_run_rate(&self) -> f64 {
         self.long_run_rate
     }
@@ -76,7 +81,7 @@ impl ShortRate {
         self.volatility
     }
 
-    /// The expected change per year when the short rate is `rate`.
+    /// The expected change per year when the short rate is `rate`. Under Hull–White, before the shift.
     pub fn drift(&self, rate: f64) -> f64 {
         self.mean_reversion * (self.long_run_rate - rate)
     }
@@ -85,17 +90,25 @@ impl ShortRate {
     pub fn diffusion(&self, rate: f64) -> f64 {
         match self.kind {
             RateKind::Cir => self.volatility * rate.max(0.0).sqrt(),
-            RateKind::Flat | RateKind::Vasicek => self.volatility,
+            RateKind::Flat | RateKind::Vasicek | RateKind::HullWhite => self.volatility,
         }
     }
 
     /// The expected short rate at `time`.
     pub fn mean(&self, time: f64) -> f64 {
-        self.short_rate + self.drift(self.short_rate) * decay(self.mean_reversion, time)
+        let loading = decay(self.mean_reversion, time);
+        match &self.curve {
+            Some(curve) => curve.forward(time) + 0.5 * (self.volatility * loading).powi(2),
+            None => self.short_rate + self.drift(self.short_rate) * loading,
+        }
     }
 
     /// The expected integral of the short rate from today to `time`.
     pub fn mean_integral(&self, time: f64) -> f64 {
+        if let Some(curve) = &self.curve {
+            return 0.5 * self.volatility.powi(2) * decay_square_integral(self.mean_reversion, time)
+                - curve.log_discount(time);
+        }
         self.long_run_rate * time + (self.short_rate - self.long_run_rate) * decay(self.mean_reversion, time)
     }
 
@@ -108,7 +121,7 @@ impl ShortRate {
                 let kept = (-speed * time).exp();
                 span * (self.short_rate * kept + 0.5 * self.long_run_rate * speed * span)
             }
-            RateKind::Flat | RateKind::Vasicek => decay(2.0 * speed, time),
+            RateKind::Flat | RateKind::Vasicek | RateKind::HullWhite => decay(2.0 * speed, time),
         };
         self.volatility.powi(2) * per_unit
     }
@@ -138,6 +151,10 @@ impl ShortRate {
         }
         let loading = decay(speed, term);
         let convexity = 0.5 * variance * decay_square_integral(speed, term);
-        ZeroCurvePoint { intercept: convexity - level * (term - loading), loading }
+        let mean_integral = match self.curve {
+            Some(_) => self.mean_integral(maturity) - self.mean_integral(time) - loading * self.mean(time),
+            None => level * (term - loading),
+        };
+        ZeroCurvePoint { intercept: convexity - mean_integral, loading }
     }
 }

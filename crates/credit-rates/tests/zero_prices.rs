@@ -1,6 +1,6 @@
 //! Zero prices and moments against their own differential equations, solved by Runge–Kutta.
 
-use credit_rates::{RateKind, ShortRate};
+use credit_rates::{Curve, RateKind, ShortRate};
 
 fn runge_kutta(slope: impl Fn([f64; 2]) -> [f64; 2], start: [f64; 2], time: f64) -> [f64; 2] {
     let steps = 20_000;
@@ -76,4 +76,23 @@ fn bad_parameters_are_named() {
     assert_eq!(cir(-0.01).volatility(0.1).build().unwrap_err().field(), "rates.short_rate");
     assert_eq!(cir(0.01).volatility(f64::NAN).build().unwrap_err().field(), "rates.volatility");
     assert_eq!(cir(0.01).build().unwrap_err().value(), "missing");
+}
+
+#[test]
+fn hull_white_gives_back_its_curve_and_is_vasicek_on_vasiceks_curve() {
+    let vasicek =
+        ShortRate::vasicek(0.02).mean_reversion(0.3).long_run_rate(0.06).volatility(0.02).build().unwrap();
+    let points: Vec<(f64, f64)> =
+        (1..=2000).rev().map(|k| f64::from(k) / 100.0).map(|t| (t, vasicek.zero_price(t))).collect();
+    let fitted = ShortRate::hull_white(Curve::from_discounts(&points).unwrap())
+        .mean_reversion(0.3)
+        .volatility(0.02)
+        .build()
+        .unwrap();
+    assert!(points.iter().all(|&(time, factor)| (fitted.zero_price(time) - factor).abs() < 1e-14));
+    assert!((fitted.mean(4.005) - vasicek.mean(4.005)).abs() < 1e-7);
+    assert!((fitted.zero(4.005, 15.0).price(0.09) - vasicek.zero(4.005, 15.0).price(0.09)).abs() < 1e-7);
+    for bad in [&[][..], &[(1.0, 96.0)], &[(1.0, 0.9), (1.0, 0.9)], &[(-1.0, 0.9)], &[(1.0, 0.0)]] {
+        assert!(Curve::from_discounts(bad).unwrap_err().field().starts_with("curve.discounts"));
+    }
 }

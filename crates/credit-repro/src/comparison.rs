@@ -45,6 +45,31 @@ pub(crate) struct Comparison {
 }
 
 impl Comparison {
+    /// `printed` is the number as the paper has it, so that its decimal places are known.
+    pub fn new(
+        case: impl Into<String>,
+        quantity: &'static str,
+        printed: &str,
+        replica: f64,
+        model: Estimate,
+    ) -> Self {
+        let decimals = printed.split_once('.').map_or(0, |(_, places)| places.len() as i32);
+        Self {
+            case: case.into(),
+            quantity,
+            printed: printed.parse().unwrap_or(f64::NAN),
+            decimals,
+            replica,
+            model,
+            reason: None,
+        }
+    }
+
+    /// What to say if it does not match.
+    pub fn because(self, reason: &'static str) -> Self {
+        Self { reason: Some(reason), ..self }
+    }
+
     fn unit(&self) -> f64 {
         10f64.powi(-self.decimals)
     }

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod acharya_carpenter;
+mod chen_geske;
 mod comparison;
 mod exhibit;
 mod longstaff_schwartz;
@@ -54,6 +55,7 @@ impl Paper {
         vec![
             Self { name: acharya_carpenter::NAME, reproduce: |_| acharya_carpenter::reproduce() },
             Self { name: longstaff_schwartz::NAME, reproduce: longstaff_schwartz::reproduce },
+            Self { name: chen_geske::NAME, reproduce: |_| chen_geske::reproduce() },
         ]
     }
 

@@ -18,6 +18,26 @@ pub(crate) struct Curve {
 }
 
 impl Curve {
+    /// A solid curve with a value at every point.
+    pub fn new(name: impl Into<String>, colour: usize, values: impl IntoIterator<Item = Estimate>) -> Self {
+        Self { name: name.into(), values: values.into_iter().map(Some).collect(), colour, dashed: false }
+    }
+
+    /// The same for numbers that have no error.
+    pub fn exact(name: impl Into<String>, colour: usize, values: impl IntoIterator<Item = f64>) -> Self {
+        Self::new(name, colour, values.into_iter().map(Estimate::exact))
+    }
+
+    pub fn dashed(self) -> Self {
+        Self { dashed: true, ..self }
+    }
+
+    /// The place of its highest point.
+    pub fn peak(&self) -> usize {
+        let height = |k: &usize| self.values[*k].map_or(f64::MIN, |y| y.value);
+        (0..self.values.len()).max_by(|a, b| height(a).total_cmp(&height(b))).unwrap_or(0)
+    }
+
     /// The change from each point to the next.
     fn changes(&self) -> impl Iterator<Item = Estimate> {
         self.values.windows(2).filter_map(|pair| Some(pair[1]? - pair[0]?))
@@ -94,6 +114,28 @@ impl Panel {
             scatter: false,
             bullet: None,
         }
+    }
+
+    /// Curves that each have horizontal places of their own.
+    pub fn of_paths(
+        title: impl Into<String>,
+        [x_label, y_label]: [&'static str; 2],
+        paths: Vec<(Vec<f64>, Curve)>,
+    ) -> Self {
+        let x: Vec<f64> = paths.iter().flat_map(|path| path.0.clone()).collect();
+        let mut start = 0;
+        let placed = |(own, mut curve): (Vec<f64>, Curve)| {
+            curve.values.splice(0..0, vec![None; start]);
+            curve.values.resize(x.len(), None);
+            start += own.len();
+            curve
+        };
+        let curves = paths.into_iter().map(placed).collect();
+        Self::new(title, x_label, y_label, x, curves)
+    }
+
+    pub fn decimals(self, decimals: usize) -> Self {
+        Self { decimals, ..self }
     }
 
     pub fn chart(&self) -> Chart {

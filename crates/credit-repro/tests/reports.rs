@@ -129,3 +129,35 @@ fn the_simulated_panel_is_labelled_and_has_the_predicted_signs() {
         );
     }
 }
+
+#[test]
+fn chens_tree_is_printed_to_one_unit_of_the_last_digit() {
+    let rows = rows("chen-geske-table-2");
+    assert_eq!(rows.len(), 124);
+    for row in rows {
+        let unit = if &row[1] == "A, firm" { 0.01 } else { 1e-4 };
+        assert!((number(&row[2]) - number(&row[4])).abs() <= unit, "{row:?}");
+    }
+}
+
+#[test]
+fn chens_later_tables_agree_with_a_separate_solver() {
+    // From Fourier steps in Python: the exhibit, the case, the quantity and the value.
+    let expected = [
+        ("section-4", "stated", "equity", 70.566491),
+        ("section-4", "stated", "aggregate spread (%)", 2.9530021),
+        ("section-4", "printed curve", "equity", 55.72658),
+        ("section-4", "printed curve, year 10", "risky factor", 0.53960929),
+        ("section-4-2", "1%, slope 1", "all debts (%)", 86.101622),
+        ("section-4-2", "10%, slope -1", "first debt (%)", 13.189712),
+        ("section-5-1", "σ = 0.4", "recovery", 3.7806131),
+        ("section-5-1", "σ = 1.6", "debt", 0.0010622794),
+        ("section-5-3", "σ = 1, V = 9091", "swap spread (bp)", 480.81511),
+        ("section-5-3", "σ = 0.6, V = 255", "annuity", 7.0410983),
+    ];
+    for (exhibit, case, quantity, value) in expected {
+        let rows = rows(&format!("chen-geske-{exhibit}"));
+        let row = rows.iter().find(|row| (&row[0], &row[1]) == (case, quantity)).unwrap();
+        assert!((number(&row[4]) - value).abs() <= number(&row[5]) + 1e-5 * value, "{row:?} against {value}");
+    }
+}

@@ -1,6 +1,7 @@
 //! The job file: one schema, written as TOML or JSON.
 
 pub mod bond;
+pub mod curve;
 pub mod sections;
 mod tree;
 pub mod values;

@@ -3,7 +3,8 @@
 use credit_models::prelude::*;
 use serde::Deserialize;
 
-use super::values::{Count, Number, Rate, When, choose, unused};
+use super::curve::CurveKeys;
+use super::values::{Count, Day, Number, Rate, When, choose, unused};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
@@ -17,10 +18,15 @@ pub struct RatesKeys {
 }
 
 impl RatesKeys {
-    pub fn build(&self) -> Result<ShortRate, InputError> {
-        let vasicek: fn(f64) -> _ = ShortRate::vasicek;
-        let kinds = [("flat", None), ("vasicek", Some(vasicek)), ("cir", Some(ShortRate::cir))];
-        let keys = [
+    pub fn build(&self, curve: Option<&CurveKeys>, valuation: Option<Day>) -> Result<ShortRate, InputError> {
+        let kinds = [
+            ("flat", RateKind::Flat),
+            ("vasicek", RateKind::Vasicek),
+            ("cir", RateKind::Cir),
+            ("hull-white", RateKind::HullWhite),
+        ];
+        let kind = choose("rates.kind", &self.kind, &kinds)?;
+        let keys @ [start, speed, level, volatility] = [
             ("rates.short_rate", self.short_rate),
             ("rates.mean_reversion", self.mean_reversion),
             ("rates.long_run_rate", self.long_run_rate),
@@ -31,15 +37,30 @@ impl RatesKeys {
                 .map(|rate| rate.0)
                 .ok_or_else(|| InputError::missing(field, format!("given for {} rates", self.kind)))
         };
-        let Some(start) = choose("rates.kind", &self.kind, &kinds)? else {
-            keys.iter().try_for_each(|(field, value)| {
-                unused(field, value, "of flat rates, which take rates.rate alone")
-            })?;
-            return ShortRate::flat(required(("rates.rate", self.rate))?);
+        let refuse = |keys: &[(&str, Option<Rate>)], because: &str| {
+            keys.iter().try_for_each(|(field, value)| unused(field, value, because))
         };
+        if kind != RateKind::HullWhite {
+            unused("curve", &curve, "unless rates.kind is hull-white, which fits it")?;
+        }
+        if kind == RateKind::Flat {
+            refuse(&keys, "of flat rates, which take rates.rate alone")?;
+            return ShortRate::flat(required(("rates.rate", self.rate))?);
+        }
         unused("rates.rate", &self.rate, "unless rates are flat; use rates.short_rate")?;
-        let [short_rate, speed, level, volatility] = keys.map(required);
-        start(short_rate?).mean_reversion(speed?).long_run_rate(level?).volatility(volatility?).build()
+        let builder = match kind {
+            RateKind::HullWhite => {
+                refuse(&[start, level], "of hull-white rates, which take it from the curve")?;
+                ShortRate::hull_white(
+                    curve
+                        .ok_or_else(|| InputError::missing("curve", "given for hull-white rates"))?
+                        .build(valuation)?,
+                )
+            }
+            RateKind::Cir => ShortRate::cir(required(start)?).long_run_rate(required(level)?),
+            _ => ShortRate::vasicek(required(start)?).long_run_rate(required(level)?),
+        };
+        builder.mean_reversion(required(speed)?).volatility(required(volatility)?).build()
     }
 }
 

@@ -11,6 +11,7 @@ use serde_json::Value;
 use super::{Effort, GRID_REMEDY, at_firm_value, missed};
 use crate::error::Failure;
 use crate::job::bond::BondKeys;
+use crate::job::curve::CurveKeys;
 use crate::job::sections::{FirmKeys, MarketKeys, MethodKeys, RatesKeys, ReportKeys};
 use crate::job::typed;
 use crate::job::values::{Day, Number, choose, unused};
@@ -26,6 +27,7 @@ struct Job {
     _model: IgnoredAny,
     valuation_date: Option<Day>,
     rates: RatesKeys,
+    curve: Option<CurveKeys>,
     firm: FirmKeys,
     bond: BondKeys,
     #[serde(default)]
@@ -76,7 +78,11 @@ pub fn price(tree: &Value) -> Result<Results, Failure> {
     let (flows, method) = (job.bond.resolve_sole(job.valuation_date)?, job.method.build()?);
     let times = job.report.as_ref().map(|report| report.times(&flows)).transpose()?;
     let firm = job.firm.build(job.market.as_ref(), flows.face())?;
-    let model = job.default.apply(AcharyaCarpenter::new(flows, job.rates.build()?, firm)?)?;
+    let model = job.default.apply(AcharyaCarpenter::new(
+        flows,
+        job.rates.build(job.curve.as_ref(), job.valuation_date)?,
+        firm,
+    )?)?;
     let firm_value = match &job.market {
         Some(market) => model.implied_firm_value(market.price.0, &method)?,
         None => Estimate::exact(firm.value()),

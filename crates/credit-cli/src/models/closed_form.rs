@@ -10,6 +10,7 @@ use serde_json::Value;
 use super::Effort;
 use crate::error::Failure;
 use crate::job::bond::BondKeys;
+use crate::job::curve::CurveKeys;
 use crate::job::sections::{FirmKeys, MarketKeys, MethodKeys, RatesKeys};
 use crate::job::typed;
 use crate::job::values::{Day, Number, Rate, unused};
@@ -22,6 +23,7 @@ struct Job {
     _model: IgnoredAny,
     valuation_date: Option<Day>,
     rates: RatesKeys,
+    curve: Option<CurveKeys>,
     firm: FirmKeys,
     bond: BondKeys,
     default: Option<DefaultKeys>,
@@ -62,7 +64,7 @@ fn price(
 ) -> Result<Results, Failure> {
     let flows = job.bond.resolve_sole(job.valuation_date)?;
     let firm = job.firm.build(job.market.as_ref(), flows.face())?;
-    let model = build(flows, job.rates.build()?, firm)?;
+    let model = build(flows, job.rates.build(job.curve.as_ref(), job.valuation_date)?, firm)?;
     let firm_value =
         job.market.as_ref().map_or(Ok(firm.value()), |market| model.implied_firm_value(market.price.0))?;
     let value = model.with_firm_value(firm_value)?.value()?;

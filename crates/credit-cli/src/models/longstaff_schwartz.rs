@@ -9,6 +9,7 @@ use serde_json::Value;
 use super::{Effort, GRID_REMEDY, at_firm_value, missed};
 use crate::error::Failure;
 use crate::job::bond::BondKeys;
+use crate::job::curve::CurveKeys;
 use crate::job::sections::{FirmKeys, MarketKeys, MethodKeys, RatesKeys, ReportKeys};
 use crate::job::typed;
 use crate::job::values::{Day, Number, Rate, unused};
@@ -23,6 +24,7 @@ struct Job {
     _model: IgnoredAny,
     valuation_date: Option<Day>,
     rates: RatesKeys,
+    curve: Option<CurveKeys>,
     firm: FirmKeys,
     default: DefaultKeys,
     bond: BondKeys,
@@ -112,7 +114,8 @@ pub fn price(tree: &Value) -> Result<Results, Failure> {
         bonds.map(|(table, bond)| job.issue(table, bond)).collect::<Result<_, _>>()?;
     let (method, threshold) = (job.method.build()?, job.default.threshold.0);
     let firm = job.firm.build(job.market.as_ref(), threshold.abs().max(1e-100))?;
-    let model = LongstaffSchwartz::new(job.rates.build()?, firm, threshold)?;
+    let model =
+        LongstaffSchwartz::new(job.rates.build(job.curve.as_ref(), job.valuation_date)?, firm, threshold)?;
     let firm_value = match &job.market {
         Some(market) => model.implied_firm_value(&issues[0], market.price.0, &method)?,
         None => Estimate::exact(firm.value()),

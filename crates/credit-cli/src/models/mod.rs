@@ -1,6 +1,7 @@
 //! The models that a job can name.
 
 mod acharya_carpenter;
+mod chen_geske;
 mod closed_form;
 mod longstaff_schwartz;
 
@@ -18,7 +19,7 @@ pub struct Model {
     price: fn(&Value) -> Result<Results, Failure>,
 }
 
-const MODELS: [Model; 4] = [
+const MODELS: [Model; 5] = [
     Model {
         name: "acharya-carpenter",
         example: include_str!("../examples/acharya-carpenter.toml"),
@@ -28,6 +29,11 @@ const MODELS: [Model; 4] = [
         name: "longstaff-schwartz",
         example: include_str!("../examples/longstaff-schwartz.toml"),
         price: longstaff_schwartz::price,
+    },
+    Model {
+        name: "chen-geske",
+        example: include_str!("../examples/chen-geske.toml"),
+        price: chen_geske::price,
     },
     Model { name: "merton", example: include_str!("../examples/merton.toml"), price: closed_form::merton },
     Model {

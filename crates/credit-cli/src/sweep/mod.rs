@@ -18,8 +18,17 @@ use crate::results::{Cell, Results};
 use crate::{job, models, tell};
 use range::{MAX_POINTS, Range};
 
-/// What the table for people shows, and in this order, unless `--show` says otherwise.
-const USUAL: [&str; 4] = ["spread", "price", "yield", "duration"];
+/// Unless `--show` says otherwise, the table for people shows the first four of these that the model has.
+const USUAL: [&str; 8] = [
+    "spread",
+    "price",
+    "yield",
+    "duration",
+    "aggregate_spread",
+    "equity_value",
+    "debt_value",
+    "default_probability",
+];
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -31,7 +40,7 @@ pub struct Arguments {
     /// The key and its evenly spaced values. Give it twice for a family of curves
     #[arg(long, required = true, value_name = "KEY=FROM:TO:COUNT")]
     vary: Vec<Range>,
-    /// The result keys to give [default: spread, price, yield and duration; all for JSON and CSV]
+    /// The result keys to give [default: the main four; all for JSON and CSV]
     #[arg(long, value_delimiter = ',', value_name = "KEY,...")]
     show: Vec<String>,
     /// Draw the first of those results, and any others in the same unit that --show names
@@ -78,10 +87,11 @@ pub fn run(arguments: &Arguments) -> Result<String, Failure> {
             InputError::new("--show", format!("{key:?}"), format!("one of {}", known.join(", "))).into()
         );
     }
+    let usual: Vec<&str> = USUAL.into_iter().filter(|key| known.contains(key)).take(4).collect();
     if let Some(path) = &arguments.plot {
         files::write(
             path,
-            &chart(arguments, &points, if chosen.is_empty() { &USUAL[..1] } else { &chosen })?.to_svg()?,
+            &chart(arguments, &points, if chosen.is_empty() { &usual[..1] } else { &chosen })?.to_svg()?,
         )?;
     }
     let troubled = points.iter().filter(|point| point.status() != "ok").count();
@@ -96,7 +106,7 @@ pub fn run(arguments: &Arguments) -> Result<String, Failure> {
     }
     let keys = match arguments.format {
         _ if !chosen.is_empty() => chosen,
-        Format::Table => USUAL.into(),
+        Format::Table => usual,
         _ => known,
     };
     Ok(match arguments.format {

@@ -1,6 +1,7 @@
 //! The `credit` binary, run as its users run it.
 
 mod acharya_carpenter;
+mod chen_geske;
 mod estimate;
 mod jobs;
 mod longstaff_schwartz;

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use credit_math::simd::{Kernel, Pack, Simd, dispatch};
 
+use ndarray::{Array2, ArrayView1, ArrayView2, ArrayViewMut1};
+
 use super::axis::{Axis, Edge};
 use super::field::{Field, Layout};
 use super::kernel::{ColumnSolver, RowSolver, apply, packs};
@@ -103,6 +105,23 @@ impl Adi {
     ) {
         self.operator.update(&self.y, coefficients);
         dispatch(Advance { adi: self, step, projection });
+    }
+
+    pub fn values(&self) -> Array2<f64> {
+        let mut values = Array2::zeros((self.layout.rows, self.layout.columns));
+        for (i, mut row) in values.rows_mut().into_iter().enumerate() {
+            row.assign(&ArrayView1::from(&self.values[self.layout.start(i)..][..self.layout.columns]));
+        }
+        values
+    }
+
+    /// Like indexing, it panics if `values` has another shape than the grid.
+    pub fn restart(&mut self, values: ArrayView2<'_, f64>) {
+        self.multiplier.fill(0.0);
+        for i in 0..self.layout.rows {
+            ArrayViewMut1::from(&mut self.values[self.layout.start(i)..][..self.layout.columns])
+                .assign(&values.row(i));
+        }
     }
 
     /// Solves along `y` for `rows` of the change, and starts the solve along `x`.

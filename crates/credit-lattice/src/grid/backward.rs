@@ -1,10 +1,10 @@
 //! Rolls a claim's value back in time.
 
 use credit_math::simd::{Pack, Simd};
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView2};
 
 use super::adi::{Adi, Projection};
-use super::{Axis, Coefficients, Edge, Local, Probe, Step, Surface};
+use super::{Axis, Coefficients, Edge, Local, Probe, Step, Surface, positive_part};
 
 /// Limits that hold throughout a step, one for each node of `x`. Nodes past a slice's end have none.
 #[derive(Debug, Clone, Copy, Default)]
@@ -79,42 +79,26 @@ impl Backward {
 
     /// Lets the issuer settle, at this moment only, for what `ceiling` gives for each node's indices.
     ///
-    /// The kink that this leaves would make the error jump about with its place between the nodes.
-    /// So a cell that the kink crosses gets the average over the cell. Returns the share of each
-    /// cell in which the issuer settles.
+    /// The kink that this leaves is smoothed as in [`positive_part`]. Returns the share of each cell
+    /// in which the issuer settles.
     pub fn cap(&mut self, ceiling: impl Fn(usize, usize) -> f64) -> Array2<f32> {
-        let Adi { layout, values, .. } = &mut self.adi;
-        let (rows, columns) = (layout.rows, layout.columns);
-        let mut excess = Vec::with_capacity(rows * columns);
-        for i in 0..rows {
-            let row = &mut values[layout.start(i)..][..columns];
-            excess.extend(row.iter().enumerate().map(|(j, value)| value - ceiling(i, j)));
+        let mut excess = self.adi.values();
+        for (i, mut row) in excess.rows_mut().into_iter().enumerate() {
+            row.iter_mut().enumerate().for_each(|(j, value)| *value -= ceiling(i, j));
         }
-        let mut shares = Array2::zeros((rows, columns));
-        for (i, row) in excess.chunks_exact(columns).enumerate() {
-            let inner =
-                |k: usize| if i > 0 && i + 1 < rows { &excess[k * columns..][..columns] } else { row };
-            let (below, above) = (inner(i.saturating_sub(1)), inner(i + 1));
-            let cells = values[layout.start(i)..][..columns].iter_mut().zip(shares.row_mut(i));
-            for (j, (value, share)) in cells.enumerate() {
-                let here = row[j];
-                let across = |before: f64, after: f64| {
-                    let crossed = before.min(after).min(here) < 0.0 && before.max(after).max(here) > 0.0;
-                    if crossed { 0.5 * (after - before).abs() } else { 0.0 }
-                };
-                let along_y = if j > 0 && j + 1 < columns { across(row[j - 1], row[j + 1]) } else { 0.0 };
-                let rise = across(below[j], above[j]).max(along_y);
-                if here.abs() < 0.5 * rise {
-                    let part = 0.5 + here / rise;
-                    *value -= 0.5 * rise * part * part;
-                    *share = part as f32;
-                } else if here > 0.0 {
-                    *value -= here;
-                    *share = 1.0;
-                }
-            }
-        }
+        let (parts, shares) = positive_part(excess.view());
+        self.pay(|i, j| -parts[[i, j]]);
         shares
+    }
+
+    /// The values as they stand, with a row for each node of `x`.
+    pub fn values(&self) -> Array2<f64> {
+        self.adi.values()
+    }
+
+    /// Starts again from other values on the same grid.
+    pub fn restart(&mut self, values: ArrayView2<'_, f64>) {
+        self.adi.restart(values);
     }
 
     /// The nodes at which the last step took a bound.
@@ -143,9 +127,6 @@ impl Backward {
 
     /// A copy of the values as they stand.
     pub fn surface(&self) -> Surface {
-        let Adi { layout, values, x, y, .. } = &self.adi;
-        let values =
-            Array2::from_shape_fn((layout.rows, layout.columns), |(i, j)| values[layout.start(i) + j]);
-        Surface::new(x.nodes.clone(), y.nodes.clone(), values)
+        Surface::new(self.adi.x.nodes.clone(), self.adi.y.nodes.clone(), self.adi.values())
     }
 }

@@ -3,6 +3,8 @@
 use credit_math::interpolate::Window;
 use credit_math::simd::{Pack, Simd};
 
+use ndarray::{Array2, ArrayView2};
+
 use super::adi::{Adi, Projection};
 use super::{Axis, Coefficients, Edge, Exercised, Step};
 
@@ -84,6 +86,16 @@ impl Forward {
             self.stopped[0] += arrived.iter_mut().map(std::mem::take).sum::<f64>();
         }
         &self.stopped
+    }
+
+    /// The probability at each node, with a row for each node of `x`.
+    pub fn values(&self) -> Array2<f64> {
+        self.adi.values()
+    }
+
+    /// Starts again from another distribution on the same grid.
+    pub fn restart(&mut self, mass: ArrayView2<'_, f64>) {
+        self.adi.restart(mass);
     }
 
     /// Stops the share of each node's probability that `share` gives for its indices, and returns the total.

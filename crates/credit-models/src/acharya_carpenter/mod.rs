@@ -78,6 +78,7 @@ impl AcharyaCarpenter {
             return Err(InputError::new("bond.maturity", maturity, "after the valuation date"));
         }
         flows.require_fixed()?;
+        riskless::refuse_curve(&rates)?;
         riskless::check(&flows, &rates)?;
         let model = Self { flows, rates, firm, threshold: None, shortfall: Shortfall::default() };
         model.check_firm_value("firm.value", firm.value())?;

@@ -1,8 +1,9 @@
 //! The firm's value that one bond's market price implies.
 
-use credit_math::{Allowed, Estimate, InputError, roots};
+use credit_math::{Allowed, Estimate, InputError};
 
 use super::{Issue, LongstaffSchwartz};
+use crate::invert::Search;
 use crate::{Engine, Error, Method};
 
 /// The search spans ratios from 1 to `e` to this power.
@@ -29,25 +30,17 @@ impl LongstaffSchwartz {
             return Err(unreachable());
         }
         // The share of the way from the one price to the other, which rises with the distance for any writedown.
-        let mut failure = None;
-        let gap = |distance: f64| match price(distance) {
-            Ok(valuation) => (valuation.price.value - clean) / (ceiling - floor),
-            Err(error) => {
-                failure = Some(error);
-                f64::NAN
-            }
-        };
+        let gap =
+            |distance: f64| Ok((price(distance)?.price - Estimate::exact(clean)) * (ceiling - floor).recip());
         let precision = if method.engine() == Engine::Paper { 1e-10 } else { 1e-7 };
-        let root = roots::increasing(gap, 0.5, 0.25, [0.0, MAX_DISTANCE], precision);
-        let distance = root.map_err(|_| failure.unwrap_or_else(unreachable))?;
-        let (here, above) = (price(distance)?.price, price(distance + 0.01)?.price);
-        let relative = 0.01 * (here.error + (here.value - clean).abs()) / (above.value - here.value).abs();
-        if relative.is_nan() || relative > 1.0 {
+        let search = Search { guess: 0.5, stride: 0.25, limits: [0.0, MAX_DISTANCE], precision, nudge: 0.01 };
+        let distance = search.estimate(gap)?.ok_or_else(unreachable)?;
+        if distance.error > 1.0 {
             let allowed =
                 format!("further from the riskless price, {ceiling:.4}, to say anything about the firm");
             return Err(InputError::new("market.price", clean, allowed).into());
         }
-        let value = self.threshold * distance.exp();
-        Ok(Estimate::new(value, value * relative))
+        let value = self.threshold * distance.value.exp();
+        Ok(Estimate::new(value, value * distance.error))
     }
 }

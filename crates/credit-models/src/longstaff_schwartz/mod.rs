@@ -49,6 +49,7 @@ impl LongstaffSchwartz {
     /// matters, and a firm that starts at or below it has defaulted. Rates may be flat or Vasicek.
     pub fn new(rates: ShortRate, firm: Firm, threshold: f64) -> Result<Self, InputError> {
         firm.log_variance(&rates, 0.0)?;
+        crate::riskless::refuse_curve(&rates)?;
         let model =
             Self { rates, firm, threshold: Allowed::above(0.0).check("default.threshold", threshold)? };
         model.distance(firm.value())?;

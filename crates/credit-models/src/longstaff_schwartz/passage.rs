@@ -7,11 +7,12 @@
 use credit_lattice::grid::{Axis, Backward, Bounds, Coefficients, Edge, Local, Probe, Spacing, Step};
 use credit_math::InputError;
 use credit_math::interpolate::Window;
-use credit_math::special::{decay, decay_integral, decay_square_integral};
+use credit_math::special::{decay, decay_square_integral};
 use rayon::prelude::*;
 
 use super::LongstaffSchwartz;
 use crate::State;
+use crate::grids::RateBand;
 
 /// The grid's size at a fineness of 1. The solution is far smoother in the rate than in `x`.
 const FIRM_INTERVALS: usize = 12;
@@ -40,11 +41,9 @@ pub(super) struct Problem {
     /// The distinct years from a floating reset to its payment.
     lags: Vec<f64>,
     firm_spacing: Spacing,
-    rate_spacing: Spacing,
+    band: RateBand,
     /// The size of the drift in `x` over the likely rates.
     drift: f64,
-    /// Whether the rate never leaves today's level.
-    still: bool,
 }
 
 /// One march's readings.
@@ -105,47 +104,28 @@ impl Problem {
 
         let (rates, firm, horizon) = (&model.rates, &model.firm, horizon.max(1e-9));
         let (speed, shock) = (rates.mean_reversion(), rates.volatility());
-        let drifted = |rate: f64| rate + rates.drift(rate) * decay(speed, 1.5 * horizon);
-        // The forward measure pulls the rate down.
-        let pull =
-            if measure == Measure::Forward { shock * shock * decay_integral(speed, horizon) } else { 0.0 };
-        let (low, high) = (least.min(drifted(least)) - pull, most.max(drifted(most)));
-        let deviation = rates.variance(horizon).sqrt();
-        let margin = (4.5 * deviation + 0.2 * (high - low)).max(1e-5);
-        let width = 0.5 * (margin + high - low);
-        let rate_spacing = Spacing::new(low - margin, high + 1.2 * margin).cluster(0.5 * (low + high), width);
+        let band = RateBand::new(rates, [least, most], horizon);
+        let low = band.likely[0];
 
         let own = firm.volatility() * horizon.sqrt();
         let spread = (own + shock * decay_square_integral(speed, horizon).sqrt()).max(1e-4);
         let cross = (firm.rate_correlation() * firm.volatility() * shock).abs() * decay(speed, horizon);
         let fall = (firm.payout() + 0.5 * firm.volatility().powi(2) + cross - low).max(0.0) * horizon;
-        let drift =
-            (low - deviation - firm.payout()).abs().max((high + deviation - firm.payout()).abs()) + cross;
+        let drift = band.drift(firm.payout()) + cross;
         // A firm that drifts away from the threshold leaves a thin layer of risk beside it.
         let layer = (firm.volatility().powi(2) / drift).min(0.5 * nearest.max(0.02 * spread)).min(spread);
         let top = farthest + (3.0 * spread + fall).min(200.0);
         let firm_spacing = Spacing::new(0.0, top).cluster(0.0, layer.max(1e-4 * top));
-        let still = deviation + high - low < 1e-7;
-        Ok(Self {
-            model: model.clone(),
-            measure,
-            horizon,
-            points,
-            lags,
-            firm_spacing,
-            rate_spacing,
-            drift,
-            still,
-        })
+        Ok(Self { model: model.clone(), measure, horizon, points, lags, firm_spacing, band, drift })
     }
 
     /// The time steps at a fineness of 1.
     pub fn steps(&self) -> usize {
-        STEPS * if self.still { 2 } else { 1 }
+        STEPS * if self.band.still { 2 } else { 1 }
     }
 
     fn nodes(&self, fineness: usize) -> [usize; 2] {
-        if self.still {
+        if self.band.still {
             [2 * FIRM_INTERVALS * fineness, 8]
         } else {
             [FIRM_INTERVALS * fineness, RATE_NODES * fineness]
@@ -165,12 +145,7 @@ impl Problem {
         let [firm_intervals, rate_nodes] = self.nodes(fineness);
         let x = Axis::logarithmic(self.firm_spacing.nodes(firm_intervals), Edge::Barrier, Edge::Flat)?;
         let x = x.stabilised(self.drift, self.model.firm.volatility());
-        // Dropping the top node fills whole vectors, and the margin allows for it.
-        let y = Axis::linear(
-            self.rate_spacing.nodes(rate_nodes)[..rate_nodes].to_vec(),
-            Edge::Linear,
-            Edge::Linear,
-        )?;
+        let y = self.band.axis(rate_nodes)?;
         let alive = || Backward::new(x.clone(), y.clone(), |i, _| f64::from(i > 0));
         let steps = self.steps() * fineness;
         let floating = |&lag: &f64| {

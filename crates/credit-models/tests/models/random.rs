@@ -84,6 +84,19 @@ impl Draw {
         )
     }
 
+    /// Up to eight uneven debts, flat or Vasicek rates, and a firm from deep distress to safety.
+    pub fn capital_structure(&mut self) -> (Vec<Debt>, ShortRate, Firm) {
+        let (count, horizon) = (self.0.random_range(1..=8), self.log_between(0.5, 30.0));
+        let mut due = 0.0;
+        let debt = |_| {
+            due += self.between(0.2, 1.8) * horizon / f64::from(count);
+            Debt::due(due, self.log_between(0.1, 2.5) * 100.0 / f64::from(count))
+        };
+        let debts = (0..count).map(debt).collect();
+        let rates = std::iter::repeat_with(|| self.rates()).find(|rates| rates.kind() != RateKind::Cir);
+        (debts, rates.unwrap(), self.firm())
+    }
+
     /// An Acharya–Carpenter job. One in five has a default threshold.
     pub fn model(&mut self) -> AcharyaCarpenter {
         let model = AcharyaCarpenter::new(self.bond(), self.rates(), self.firm()).unwrap();

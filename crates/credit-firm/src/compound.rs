@@ -1,0 +1,107 @@
+//! Geske's (1979) options on options.
+
+use credit_math::multinormal::bivariate;
+use credit_math::special::normal_cdf;
+use credit_math::{Allowed, InputError, roots};
+use credit_rates::{RateKind, ShortRate};
+
+use crate::Firm;
+
+/// A European call or put.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct European {
+    /// 1 for a call and −1 for a put.
+    sign: f64,
+    strike: f64,
+    expiry: f64,
+}
+
+impl European {
+    /// The right to buy for `strike`, in money, in `expiry` years.
+    pub fn call(strike: f64, expiry: f64) -> Self {
+        Self { sign: 1.0, strike, expiry }
+    }
+
+    /// The right to sell.
+    pub fn put(strike: f64, expiry: f64) -> Self {
+        Self { sign: -1.0, strike, expiry }
+    }
+
+    /// The option's value on the firm's assets, whose payout is the dividend yield. Under flat rates
+    /// this is Black and Scholes's formula, and under Gaussian rates Rabinovitch's (1989).
+    pub fn value(self, firm: &Firm, rates: &ShortRate) -> Result<f64, InputError> {
+        Allowed::at_least(0.0).check("strike", self.strike)?;
+        Allowed::at_least(0.0).check("expiry", self.expiry)?;
+        let assets = firm.value() * (-firm.payout() * self.expiry).exp();
+        Ok(self.black(
+            assets,
+            self.strike * rates.zero_price(self.expiry),
+            firm.log_variance(rates, self.expiry)?.sqrt(),
+        ))
+    }
+
+    /// From the present values of the asset and of the strike.
+    fn black(self, asset: f64, strike: f64, deviation: f64) -> f64 {
+        if deviation == 0.0 || strike == 0.0 {
+            return (self.sign * (asset - strike)).max(0.0);
+        }
+        let d = (asset / strike).ln() / deviation + 0.5 * deviation;
+        self.sign * (asset * normal_cdf(self.sign * d) - strike * normal_cdf(self.sign * (d - deviation)))
+    }
+
+    /// This option's value if what it buys or sells is `inner`, an option on the firm's assets that
+    /// expires later. The rate must be flat.
+    ///
+    /// ```
+    /// use credit_firm::Firm;
+    /// use credit_firm::compound::European;
+    /// use credit_rates::ShortRate;
+    ///
+    /// let asset = Firm::worth(500.0).volatility(0.35).payout(0.03).build()?;
+    /// let value = European::put(50.0, 0.25).value_on(European::call(520.0, 0.5), &asset, &ShortRate::flat(0.08)?)?;
+    /// assert!((value - 21.1963503944).abs() < 1e-9);
+    /// # Ok::<(), credit_firm::InputError>(())
+    /// ```
+    pub fn value_on(self, inner: Self, firm: &Firm, rates: &ShortRate) -> Result<f64, InputError> {
+        if rates.kind() != RateKind::Flat {
+            return Err(InputError::new("rates.kind", "a random rate", "flat for Geske's formula"));
+        }
+        Allowed::at_least(0.0).check("strike", self.strike)?;
+        Allowed::above(0.0).check("the inner strike", inner.strike)?;
+        Allowed::at_least(0.0).at_most(inner.expiry).check("expiry", self.expiry)?;
+        let (whole, payment) = (inner.value(firm, rates)?, self.strike * rates.zero_price(self.expiry));
+        let (left, volatility) = (inner.expiry - self.expiry, firm.volatility());
+        let inner_strike = inner.strike * rates.zero_price(left);
+        let excess = |log_asset: f64| {
+            inner.sign
+                * (inner.black(
+                    (log_asset - firm.payout() * left).exp(),
+                    inner_strike,
+                    volatility * left.sqrt(),
+                ) - self.strike)
+        };
+        // No critical value exists if the strike is 0, or more than an inner put can be worth. The
+        // decision is then known today, as it is at expiry.
+        let critical = roots::increasing(excess, inner.strike.ln(), 0.5, [-600.0, 600.0], 1e-15).ok();
+        let Some(critical) = critical.filter(|_| self.strike > 0.0 && self.expiry > 0.0) else {
+            return Ok((self.sign * (whole - payment)).max(0.0));
+        };
+        let drift = rates.short_rate() - firm.payout() - 0.5 * volatility * volatility;
+        let scores = |log_level: f64, time: f64| {
+            let minus = (firm.value().ln() - log_level + drift * time) / (volatility * time.sqrt());
+            [minus + volatility * time.sqrt(), minus]
+        };
+        let (first, second) = (scores(critical, self.expiry), scores(inner.strike.ln(), inner.expiry));
+        let side = self.sign * inner.sign;
+        let both = |k: usize| {
+            bivariate(
+                side * first[k],
+                inner.sign * second[k],
+                self.sign * (self.expiry / inner.expiry).sqrt(),
+            )
+        };
+        let assets = firm.value() * (-firm.payout() * inner.expiry).exp();
+        let value = side * (assets * both(0) - inner.strike * rates.zero_price(inner.expiry) * both(1));
+        Ok((value - self.sign * payment * normal_cdf(side * first[1])).max(0.0))
+    }
+}

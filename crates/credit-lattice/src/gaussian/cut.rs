@@ -1,0 +1,115 @@
+//! Sums over part of a row to eighth order, where the part ends between two nodes.
+
+use std::array::from_fn;
+use std::sync::LazyLock;
+
+use ndarray::Array2;
+
+const WIDTH: usize = 8;
+
+/// The nodes of the stencil that come before the cell with the cut.
+const BEFORE: usize = WIDTH / 2 - 1;
+
+/// The coefficients of the Lagrange polynomials on the nodes −3 to 4, constant first.
+static BASIS: LazyLock<[[f64; WIDTH]; WIDTH]> = LazyLock::new(|| {
+    from_fn(|k| {
+        (0..WIDTH).filter(|&m| m != k).fold(
+            from_fn(|power| f64::from(power == 0)),
+            |so_far: [f64; WIDTH], m| {
+                let lower = |power: usize| power.checked_sub(1).map_or(0.0, |power| so_far[power]);
+                from_fn(|power| {
+                    (lower(power) - (m as f64 - BEFORE as f64) * so_far[power]) / (k as f64 - m as f64)
+                })
+            },
+        )
+    })
+});
+
+/// A place where a smooth row of values changes sign.
+#[derive(Debug, Clone, Copy)]
+pub struct Cut {
+    /// The node before it, and the way from there to the next.
+    node: usize,
+    fraction: f64,
+    rising: bool,
+}
+
+impl Cut {
+    /// Each change of sign in `row` that is at least four nodes from its ends.
+    pub fn along(row: &[f64]) -> impl Iterator<Item = Self> {
+        let crossed = |(_, near): &(usize, &[f64; WIDTH])| (near[BEFORE] > 0.0) != (near[BEFORE + 1] > 0.0);
+        row.array_windows().enumerate().filter(crossed).map(|(start, near)| {
+            let curve: [f64; WIDTH] =
+                from_fn(|power| near.iter().zip(&*BASIS).map(|(value, basis)| value * basis[power]).sum());
+            let mut fraction = near[BEFORE] / (near[BEFORE] - near[BEFORE + 1]);
+            for _ in 0..4 {
+                let (value, slope) = curve
+                    .iter()
+                    .rev()
+                    .fold((0.0, 0.0), |(value, slope), c| (value * fraction + c, slope * fraction + value));
+                // Where the values are rounding noise, Newton's step can leave the cell.
+                fraction = Some(fraction - value / slope)
+                    .filter(|next| (0.0..=1.0).contains(next))
+                    .unwrap_or(fraction);
+            }
+            Self { node: start + BEFORE, fraction, rising: near[BEFORE + 1] > 0.0 }
+        })
+    }
+
+    /// Its place, in nodes from the row's start.
+    pub fn place(self) -> f64 {
+        self.node as f64 + self.fraction
+    }
+
+    /// What the stencil's nodes must add to weights that jump from 0 to 1 at the cut.
+    fn corrections(self) -> [f64; WIDTH] {
+        let area = |k: usize, to: f64| {
+            BASIS[k].iter().enumerate().rev().fold(0.0, |sum, (power, c)| (sum + c / (power + 1) as f64) * to)
+        };
+        let mut whole_cells = 0.0;
+        from_fn(|k| {
+            whole_cells += area(k, 1.0);
+            whole_cells - area(k, self.fraction) - f64::from(k > BEFORE)
+        })
+    }
+}
+
+/// The positive part of `excess`, and each node's weight in a sum over where it is positive.
+///
+/// Near a cut the weights overshoot 0 and 1, so the results are right in a sum and not node by node.
+pub fn positive_part(excess: &Array2<f64>) -> (Array2<f64>, Array2<f32>) {
+    let excess = excess.as_standard_layout();
+    let (mut parts, mut shares) = (excess.mapv(|d| d.max(0.0)), excess.mapv(|d| f32::from(d > 0.0)));
+    for (j, row) in excess.as_slice().unwrap_or_default().chunks(excess.ncols().max(1)).enumerate() {
+        for cut in Cut::along(row) {
+            for (i, correction) in (cut.node - BEFORE..).zip(cut.corrections()) {
+                let correction = if cut.rising { correction } else { -correction };
+                parts[[j, i]] += correction * row[i];
+                shares[[j, i]] += correction as f32;
+            }
+        }
+    }
+    (parts, shares)
+}
+
+#[cfg(test)]
+mod tests {
+    use credit_math::special::{normal_cdf, normal_pdf};
+
+    use super::*;
+
+    #[test]
+    fn a_tail_of_the_normal_density_is_summed_wherever_it_is_cut() {
+        let x = |i: usize| 0.25 * (i as f64 - 32.0);
+        for (cut, sign) in [(0.0, 1.0), (0.1, 1.0), (-0.93, -1.0), (1.249, -1.0)] {
+            let excess = Array2::from_shape_fn((1, 65), |(_, i)| sign * (x(i).exp() - f64::exp(cut)));
+            let tail: f64 = positive_part(&excess)
+                .1
+                .iter()
+                .enumerate()
+                .map(|(i, &share)| 0.25 * f64::from(share) * normal_pdf(x(i)))
+                .sum();
+            assert!((tail - normal_cdf(-sign * cut)).abs() < 2e-7, "{cut}");
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! The firm value that gives a bond's price.
+
+use credit_instruments::CashFlows;
+use credit_math::{Allowed, Estimate, InputError};
+
+use super::ChenGeske;
+use crate::invert::Search;
+use crate::{Error, Method};
+
+impl ChenGeske {
+    /// The firm value at which `bond`, whose payments must be this model's debts, has the clean `price` per 100.
+    pub fn implied_firm_value(
+        &self,
+        bond: &CashFlows,
+        price: f64,
+        method: &Method,
+    ) -> Result<Estimate, Error> {
+        let per_100 = 100.0 / bond.face();
+        let riskless: f64 =
+            self.dates.iter().map(|date| per_100 * date.amount * self.rates.zero_price(date.due)).sum();
+        Allowed::above(0.0).below(riskless - bond.accrued()).check("market.price", price)?;
+        let dirty = Estimate::exact(price + bond.accrued());
+        let gap =
+            |log: f64| Ok(self.with_firm_value(log.exp())?.equity(method)?.debt_value * per_100 - dirty);
+        let guess = (dirty.value / per_100).ln();
+        let search =
+            Search { guess, stride: 0.3, limits: [guess - 8.0, guess + 15.0], precision: 1e-7, nudge: 0.01 };
+        let vague = || {
+            InputError::new(
+                "market.price",
+                price,
+                "further from the riskless price to say anything about the firm",
+            )
+        };
+        let log = search.estimate(gap)?.filter(|log| log.error < 1.0).ok_or_else(vague)?;
+        Ok(Estimate::new(log.value.exp(), log.value.exp() * log.error))
+    }
+}

@@ -1,0 +1,203 @@
+//! Chen (2013), "On the Geske Compound Option Model When Interest Rates Change Randomly".
+//!
+//! A firm owes amounts on a row of dates, and earlier ones are senior. Its shareholders fund each
+//! payment if the firm is worth more than that payment plus the later debts, and otherwise hand it over.
+//! That strike is random, so it needs no solving for, and rates may be random too.
+//!
+//! ```
+//! use credit_models::prelude::*;
+//!
+//! let rates = ShortRate::vasicek(0.04).mean_reversion(0.15).long_run_rate(0.06).volatility(0.025).build()?;
+//! let firm = Firm::worth(115.0).volatility(0.24).rate_correlation(0.6).build()?;
+//! let model = ChenGeske::new(&[Debt::due(1.25, 28.0), Debt::due(6.0, 90.0)], rates, firm)?;
+//! let valuation = model.value(&Method::default())?;
+//! assert!((valuation.claims.equity_value.value - 28.941).abs() < 0.005);
+//! # Ok::<(), credit_models::Error>(())
+//! ```
+
+mod applications;
+mod cds;
+mod engine;
+mod exact;
+mod grid;
+mod implied;
+mod lattice;
+mod reduced_form;
+mod tree;
+mod valuation;
+mod waterfall;
+
+pub use applications::{Conversion, Convertible, ConvertibleValue, ShareTiming};
+pub use cds::{Convention, Swap};
+use credit_firm::Firm;
+use credit_instruments::{CashFlows, Frequency};
+use credit_math::{Allowed, InputError};
+use credit_rates::{RateKind, ShortRate};
+pub use reduced_form::{Hazard, HazardValue, ReducedForm};
+pub use tree::TreeStep;
+pub use valuation::{Claims, DateValue, Tranche, Valuation};
+
+/// The work for all tranches grows with the square of the dates.
+const MAX_DATES: usize = 400;
+
+/// A rate with less volatility than this is taken to follow its mean.
+const LEAST_VOLATILITY: f64 = 1e-8;
+
+/// Two dates closer than this, in years, are one.
+const SAME_DATE: f64 = 1e-8;
+
+/// A promised payment.
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Debt {
+    /// When it is due, in years.
+    pub due: f64,
+    /// The amount, in money.
+    pub amount: f64,
+}
+
+impl Debt {
+    /// `amount`, in money, due in `years`.
+    pub fn due(years: f64, amount: f64) -> Self {
+        Self { due: years, amount }
+    }
+
+    /// A bond's coupons and principal, as a firm's whole debt.
+    pub fn of_bond(flows: &CashFlows) -> Result<Vec<Self>, InputError> {
+        flows.require_fixed()?;
+        flows.require_straight()?;
+        Allowed::above(0.0).check("bond.maturity", flows.maturity())?;
+        if flows.frequency() == Frequency::Continuous && flows.coupon_rate() > 0.0 {
+            return Err(InputError::new(
+                "bond.frequency",
+                "\"continuous\"",
+                "a number, since this model pays on dates",
+            ));
+        }
+        Ok(flows.payments().map(|(time, amount)| Self::due(time, amount / 100.0 * flows.face())).collect())
+    }
+}
+
+/// A firm, all its debts, and the short rate.
+#[derive(Debug, Clone)]
+pub struct ChenGeske {
+    /// As given.
+    debts: Vec<Debt>,
+    /// In order, with the debts of each date added up.
+    dates: Vec<Debt>,
+    rates: ShortRate,
+    firm: Firm,
+}
+
+impl ChenGeske {
+    /// Debts may come in any order. Those of one date rank equally, and an amount of 0 is a date to
+    /// report on. Rates may be flat, Vasicek or Hull–White.
+    pub fn new(debts: &[Debt], rates: ShortRate, firm: Firm) -> Result<Self, InputError> {
+        if rates.kind() == RateKind::Cir {
+            return Err(InputError::new("rates.kind", "cir", "flat, vasicek or hull-white for this model"));
+        }
+        for (index, debt) in debts.iter().enumerate() {
+            Allowed::above(0.0).at_most(200.0).check(&format!("debts[{index}].due"), debt.due)?;
+            Allowed::at_least(0.0).check(&format!("debts[{index}].amount"), debt.amount)?;
+        }
+        let mut dates = debts.to_vec();
+        dates.sort_by(|a, b| a.due.total_cmp(&b.due));
+        dates.dedup_by(|later, earlier| {
+            let same = later.due - earlier.due <= SAME_DATE;
+            earlier.amount += if same { later.amount } else { 0.0 };
+            same
+        });
+        if dates.iter().all(|date| date.amount == 0.0) {
+            return Err(InputError::new(
+                "debts",
+                if debts.is_empty() { "empty" } else { "all 0" },
+                "at least one positive amount",
+            ));
+        }
+        if dates.len() > MAX_DATES {
+            return Err(InputError::new(
+                "debts",
+                format!("on {} dates", dates.len()),
+                format!("on at most {MAX_DATES}"),
+            ));
+        }
+        let model = Self { debts: debts.to_vec(), dates, rates, firm };
+        if !(1e-9..=1e9).contains(&(firm.value() / model.face())) {
+            return Err(InputError::new(
+                "firm.value",
+                format!("{:e}", firm.value()),
+                "within a factor of 1e9 of the debts, and in the same money",
+            ));
+        }
+        if let Some(date) =
+            model.dates.iter().find(|date| !(1e-100..1e3).contains(&model.rates.zero_price(date.due)))
+        {
+            let found =
+                format!("such that 1 in {} years is worth {:e}", date.due, model.rates.zero_price(date.due));
+            return Err(InputError::new(
+                "rates",
+                found,
+                "such that it is worth less than 1000; lower the volatility",
+            ));
+        }
+        Ok(model)
+    }
+
+    /// The debts, as they were given.
+    pub fn debts(&self) -> &[Debt] {
+        &self.debts
+    }
+
+    /// The firm.
+    pub fn firm(&self) -> &Firm {
+        &self.firm
+    }
+
+    /// The same debts and rates, with assets worth `value`.
+    pub fn with_firm_value(&self, value: f64) -> Result<Self, InputError> {
+        Self::new(&self.debts, self.rates.clone(), self.firm.with_value(value)?)
+    }
+
+    /// The sum of all the amounts, in money. The tolerance is per 100 of it.
+    pub fn face(&self) -> f64 {
+        self.dates.iter().map(|date| date.amount).sum()
+    }
+
+    /// The place of a time among the distinct dates, if it is one.
+    fn date_index(&self, time: f64) -> Option<usize> {
+        self.dates.iter().position(|date| (date.due - time).abs() <= SAME_DATE)
+    }
+
+    /// The time of the date before `index`, or today.
+    fn before(&self, index: usize) -> f64 {
+        index.checked_sub(1).map_or(0.0, |before| self.dates[before].due)
+    }
+
+    fn horizon(&self) -> f64 {
+        self.before(self.dates.len())
+    }
+
+    /// The model with constant parameters that an engine solves in place of the given rates.
+    ///
+    /// Scaling each amount by the given rates' discount factor over this model's is exactly a shift
+    /// of the short rate that depends on time alone.
+    fn unshifted(&self, constant: bool) -> Result<ShortRate, InputError> {
+        match self.rates.kind() {
+            RateKind::Flat => Ok(self.rates.clone()),
+            _ if constant => ShortRate::flat(self.average_rate()),
+            RateKind::HullWhite => self.trendless(),
+            _ => Ok(self.rates.clone()),
+        }
+    }
+
+    /// The Vasicek model with the given rates' randomness and a mean that stands still.
+    fn trendless(&self) -> Result<ShortRate, InputError> {
+        let rates = ShortRate::vasicek(self.average_rate()).long_run_rate(self.average_rate());
+        rates.mean_reversion(self.rates.mean_reversion()).volatility(self.rates.volatility()).build()
+    }
+
+    /// Any level would do, since the amounts are scaled to make up for it. This one scales them least.
+    fn average_rate(&self) -> f64 {
+        (self.rates.mean_integral(self.horizon()) / self.horizon()).clamp(-0.9, 0.9)
+    }
+}
