@@ -4,6 +4,7 @@ mod error;
 mod estimate;
 mod job;
 mod models;
+mod progress;
 mod render;
 mod results;
 mod sweep;

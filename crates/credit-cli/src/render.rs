@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 use crate::results::{Cell, Entry, Results, Section, Unit};
 
 /// `error` is that of the first of these that the results have.
-const MAIN_KEYS: [&str; 2] = ["price", "equity_value"];
+const MAIN_KEYS: [&str; 3] = ["price", "bond_value", "equity_value"];
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {

@@ -1,5 +1,6 @@
 //! Geske's (1979) options on options.
 
+use credit_math::lanewise::{self, greater, ln};
 use credit_math::multinormal::bivariate;
 use credit_math::special::normal_cdf;
 use credit_math::{Allowed, InputError, roots};
@@ -40,13 +41,29 @@ impl European {
         ))
     }
 
-    /// From the present values of the asset and of the strike.
-    fn black(self, asset: f64, strike: f64, deviation: f64) -> f64 {
-        if deviation == 0.0 || strike == 0.0 {
-            return (self.sign * (asset - strike)).max(0.0);
-        }
-        let d = (asset / strike).ln() / deviation + 0.5 * deviation;
-        self.sign * (asset * normal_cdf(self.sign * d) - strike * normal_cdf(self.sign * (d - deviation)))
+    /// The strike, in money.
+    pub fn strike(self) -> f64 {
+        self.strike
+    }
+
+    /// The expiry, in years.
+    pub fn expiry(self) -> f64 {
+        self.expiry
+    }
+
+    /// Black's formula for an option of this kind, from the present values of the `asset` and of the
+    /// `strike`, and the standard `deviation` of the log of their ratio. Any of the three may be 0.
+    ///
+    /// Nothing is checked, and there are no branches, so that a loop over it becomes vector code.
+    #[inline(always)]
+    pub fn black(self, asset: f64, strike: f64, deviation: f64) -> f64 {
+        let d =
+            (ln(greater(asset, 1e-300)) - ln(greater(strike, 1e-300))) * (1.0 / greater(deviation, 1e-100));
+        let asset_leg = asset * lanewise::normal_cdf(self.sign * (d + 0.5 * deviation));
+        greater(
+            self.sign * (asset_leg - strike * lanewise::normal_cdf(self.sign * (d - 0.5 * deviation))),
+            0.0,
+        )
     }
 
     /// This option's value if what it buys or sells is `inner`, an option on the firm's assets that

@@ -56,19 +56,30 @@ impl Firm {
         self.rate_correlation
     }
 
-    /// The variance of the log of the assets `time` years from now, under flat or Vasicek rates.
+    /// The variance of the log of the assets `time` years from now, under Gaussian rates.
     ///
     /// It includes what the random rate adds through the assets' drift.
     pub fn log_variance(&self, rates: &ShortRate, time: f64) -> Result<f64, InputError> {
+        Ok(self.log_covariance(self, 1.0, rates, time)?.max(0.0))
+    }
+
+    /// Its covariance with that of `other`, whose shocks have this `correlation` with the assets'.
+    pub fn log_covariance(
+        &self,
+        other: &Self,
+        correlation: f64,
+        rates: &ShortRate,
+        time: f64,
+    ) -> Result<f64, InputError> {
         if rates.kind() == RateKind::Cir {
-            return Err(InputError::new("rates.kind", "cir", "flat or vasicek for this model"));
+            return Err(InputError::new("rates.kind", "cir", "flat, vasicek or hull-white for this model"));
         }
         let (speed, shock) = (rates.mean_reversion(), rates.volatility());
-        let cross = 2.0 * self.rate_correlation * self.volatility * shock;
-        let variance = self.volatility.powi(2) * time
+        let cross =
+            (self.rate_correlation * self.volatility + other.rate_correlation * other.volatility) * shock;
+        Ok(correlation * self.volatility * other.volatility * time
             + cross * decay_integral(speed, time)
-            + shock * shock * decay_square_integral(speed, time);
-        Ok(variance.max(0.0))
+            + shock * shock * decay_square_integral(speed, time))
     }
 }
 

@@ -1,10 +1,12 @@
 #![doc = include_str!("../README.md")]
 
 pub mod black_cox;
+pub mod briys_de_varenne;
 pub mod compound;
 mod default_rule;
 mod firm;
 pub mod geske_johnson;
+pub mod johnson_stulz;
 pub mod merton;
 
 pub use credit_math::InputError;

@@ -3,6 +3,7 @@
 mod check;
 mod estimate;
 pub mod interpolate;
+pub mod lanewise;
 pub mod multinormal;
 pub mod quadrature;
 pub mod regression;

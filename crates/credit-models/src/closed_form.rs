@@ -75,12 +75,7 @@ impl ClosedForm {
     }
 
     fn checked(self) -> Result<Self, InputError> {
-        self.flows.require_fixed()?;
-        self.flows.require_straight()?;
-        if self.flows.coupon_rate() != 0.0 {
-            let allowed = "0 in this model; Acharya–Carpenter and Longstaff–Schwartz price coupon bonds";
-            return Err(InputError::new("bond.coupon", self.flows.coupon_rate(), allowed));
-        }
+        crate::Debt::of_zero(&self.flows)?;
         riskless::check(&self.flows, &self.rates)?;
         self.debt(&self.firm, &self.rates)?;
         Ok(self)

@@ -1,8 +1,10 @@
 #![doc = include_str!("../README.md")]
 
 pub mod acharya_carpenter;
+pub mod cao_wei;
 pub mod chen_geske;
 pub mod closed_form;
+mod debt;
 mod error;
 mod grids;
 mod invert;
@@ -12,12 +14,15 @@ mod quote;
 mod riskless;
 mod state;
 
+pub use credit_mc::Progress;
+pub use debt::Debt;
 pub use error::Error;
 pub use method::{Engine, Method};
 pub use state::State;
 
 /// What it takes to price a bond, from this crate and the ones below it.
 pub mod prelude {
+    pub use credit_firm::compound::European;
     pub use credit_firm::{DefaultRule, Firm, Shortfall};
     pub use credit_instruments::{
         Bond, Call, CallDates, CashFlows, Date, DayCount, Floating, Frequency, date,
@@ -26,7 +31,8 @@ pub mod prelude {
     pub use credit_rates::{Curve, RateKind, ShortRate};
 
     pub use crate::acharya_carpenter::AcharyaCarpenter;
-    pub use crate::chen_geske::{ChenGeske, Debt};
+    pub use crate::cao_wei::CaoWei;
+    pub use crate::chen_geske::ChenGeske;
     pub use crate::longstaff_schwartz::{Issue, LongstaffSchwartz};
-    pub use crate::{Engine, Method, State};
+    pub use crate::{Debt, Engine, Method, State};
 }

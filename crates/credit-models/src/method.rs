@@ -21,6 +21,8 @@ pub struct Method {
     pub(crate) engine: Engine,
     pub(crate) tolerance: Option<f64>,
     pub(crate) steps: Option<usize>,
+    pub(crate) paths: Option<usize>,
+    pub(crate) seed: u64,
 }
 
 impl Method {
@@ -29,7 +31,7 @@ impl Method {
         Self { engine, ..Self::default() }
     }
 
-    /// The absolute error wanted in a price, per 100 of face.
+    /// The absolute error wanted in a price, per 100 of face. In a simulation it is the standard error.
     pub fn with_tolerance(self, tolerance: f64) -> Result<Self, InputError> {
         Ok(Self { tolerance: Some(Allowed::above(0.0).check("method.tolerance", tolerance)?), ..self })
     }
@@ -43,6 +45,17 @@ impl Method {
         Ok(Self { steps: Some(steps), ..self })
     }
 
+    /// Fixes the number of a simulation's paths instead of running to the tolerance. It is rounded up to whole batches.
+    pub fn with_paths(self, paths: usize) -> Result<Self, InputError> {
+        Allowed::at_least(1.0).check("method.paths", paths as f64)?;
+        Ok(Self { paths: Some(paths), ..self })
+    }
+
+    /// A simulation's seed. The default is 0.
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
     /// The engine.
     pub fn engine(&self) -> Engine {
         self.engine
@@ -51,6 +64,15 @@ impl Method {
     /// The absolute error wanted in a price, per 100 of face.
     pub fn tolerance(&self) -> f64 {
         self.tolerance.unwrap_or(0.005)
+    }
+
+    /// The paths, if they are fixed, refused past the most that would finish.
+    pub(crate) fn paths_up_to(&self, most: usize) -> Result<Option<usize>, InputError> {
+        self.paths
+            .map(|paths| {
+                Allowed::FINITE.at_most(most as f64).check("method.paths", paths as f64).map(|_| paths)
+            })
+            .transpose()
     }
 
     /// The steps, if they are fixed, refused past the most that the engine can hold.

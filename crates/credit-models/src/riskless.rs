@@ -56,3 +56,13 @@ pub(crate) fn check(flows: &CashFlows, rates: &ShortRate) -> Result<(), InputErr
     );
     Err(InputError::new(field, value, allowed))
 }
+
+/// Refuses rates under which the zero of this maturity explodes or vanishes.
+pub(crate) fn check_zero(rates: &ShortRate, maturity: f64) -> Result<(), InputError> {
+    let price = rates.zero_price(maturity);
+    if (1e-100..MAX_PRICE / 100.0).contains(&price) {
+        return Ok(());
+    }
+    let found = format!("such that 1 in {maturity} years is worth {price:e}");
+    Err(InputError::new("rates", found, "such that it is worth less than 1000; lower the volatility"))
+}

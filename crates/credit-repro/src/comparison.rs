@@ -29,6 +29,11 @@ impl Verdict {
     }
 }
 
+/// A number that the model always has in the paper's cases. If not, the page's test finds the NaN.
+pub(crate) fn known(estimate: Option<Estimate>) -> Estimate {
+    estimate.unwrap_or(Estimate::exact(f64::NAN))
+}
+
 /// One printed number.
 #[derive(Debug, Clone)]
 pub(crate) struct Comparison {
@@ -37,6 +42,8 @@ pub(crate) struct Comparison {
     pub printed: f64,
     /// The decimal places that were printed; negative if it was rounded to tens.
     pub decimals: i32,
+    /// How far off it may be through the authors' own sampling error, where that is more than its rounding.
+    pub allowance: f64,
     /// What the authors' method gives, as far as it can be told.
     pub replica: f64,
     pub model: Estimate,
@@ -45,7 +52,8 @@ pub(crate) struct Comparison {
 }
 
 impl Comparison {
-    /// `printed` is the number as the paper has it, so that its decimal places are known.
+    /// `printed` is the number as the paper has it, so that its decimal places are known, with any
+    /// allowance after a `±`.
     pub fn new(
         case: impl Into<String>,
         quantity: &'static str,
@@ -53,12 +61,16 @@ impl Comparison {
         replica: f64,
         model: Estimate,
     ) -> Self {
+        let (printed, allowance) = printed
+            .split_once('±')
+            .map_or((printed, 0.0), |(printed, allowance)| (printed, allowance.parse().unwrap_or(0.0)));
         let decimals = printed.split_once('.').map_or(0, |(_, places)| places.len() as i32);
         Self {
             case: case.into(),
             quantity,
             printed: printed.parse().unwrap_or(f64::NAN),
             decimals,
+            allowance,
             replica,
             model,
             reason: None,
@@ -75,13 +87,16 @@ impl Comparison {
     }
 
     pub fn replica_agrees(&self) -> bool {
-        (self.replica - self.printed).abs() <= self.unit()
+        (self.replica - self.printed).abs() <= self.unit().max(self.allowance)
     }
 
     pub fn verdict(&self) -> Verdict {
-        if (self.model.value - self.printed).abs() <= 0.5 * self.unit() + self.model.error {
+        let simulated = self.allowance > 0.0;
+        if (self.model.value - self.printed).abs()
+            <= if simulated { self.allowance } else { 0.5 * self.unit() + self.model.error }
+        {
             Verdict::Match
-        } else if self.replica_agrees() {
+        } else if self.replica_agrees() && !simulated {
             Verdict::Explained
         } else {
             Verdict::Differs
@@ -108,7 +123,7 @@ impl Comparisons {
         for row in &self.rows {
             let (verdict, decimals) = (row.verdict(), row.decimals.max(0) as usize);
             let reason = match (verdict, row.reason) {
-                (Verdict::Match, _) if !row.replica_agrees() => {
+                (Verdict::Match, _) if !row.replica_agrees() && row.allowance == 0.0 => {
                     format!("though the {} misses it", self.replica)
                 }
                 (Verdict::Match, _) => String::new(),
@@ -119,7 +134,10 @@ impl Comparisons {
                     format!("the {} misses it too, by {miss}", self.replica)
                 }
             };
-            let mut cells = vec![row.case.clone(), row.quantity.to_owned(), fixed(row.printed, decimals)];
+            let allowance =
+                if row.allowance > 0.0 && !exact { format!(" ± {}", row.allowance) } else { String::new() };
+            let mut cells =
+                vec![row.case.clone(), row.quantity.to_owned(), fixed(row.printed, decimals) + &allowance];
             if exact {
                 cells.extend([row.replica, row.model.value, row.model.error].map(|x| x.to_string()));
             } else {
@@ -180,6 +198,7 @@ mod tests {
                 quantity: "",
                 printed: 1.0,
                 decimals: 2,
+                allowance: 0.0,
                 replica,
                 model,
                 reason: None,

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod acharya_carpenter;
+mod cao_wei;
 mod chen_geske;
 mod comparison;
 mod exhibit;
@@ -56,6 +57,7 @@ impl Paper {
             Self { name: acharya_carpenter::NAME, reproduce: |_| acharya_carpenter::reproduce() },
             Self { name: longstaff_schwartz::NAME, reproduce: longstaff_schwartz::reproduce },
             Self { name: chen_geske::NAME, reproduce: |_| chen_geske::reproduce() },
+            Self { name: cao_wei::NAME, reproduce: |_| cao_wei::reproduce() },
         ]
     }
 

@@ -161,3 +161,14 @@ fn chens_later_tables_agree_with_a_separate_solver() {
         assert!((number(&row[4]) - value).abs() <= number(&row[5]) + 1e-5 * value, "{row:?} against {value}");
     }
 }
+
+#[test]
+fn nearly_all_of_cao_and_weis_cells_match_and_the_rest_have_a_reason() {
+    let cells = [1, 2, 3, 5, 6].map(|exhibit| rows(&format!("cao-wei-exhibit-{exhibit}"))).concat();
+    let misses: Vec<_> = cells.iter().filter(|row| &row[6] != "match").collect();
+    assert!(cells.len() == 557 && cells.len() - misses.len() >= 510, "{} of {}", misses.len(), cells.len());
+    assert!(misses.iter().all(|row| !row[7].is_empty()));
+    // The fault gives each short option's printed Johnson–Stulz value.
+    let faulty = || misses.iter().filter(|row| row[7].contains("discount factor"));
+    assert!(faulty().count() == 22 && faulty().all(|row| (number(&row[2]) - number(&row[3])).abs() < 7e-4));
+}

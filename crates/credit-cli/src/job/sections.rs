@@ -103,16 +103,29 @@ pub struct MethodKeys {
     engine: Option<String>,
     tolerance: Option<Number>,
     steps: Option<Count>,
+    paths: Option<Count>,
+    seed: Option<Count>,
 }
 
 impl MethodKeys {
+    /// For a model that does not simulate.
     pub fn build(&self) -> Result<Method, InputError> {
+        unused("method.paths", &self.paths, "since nothing is simulated")?;
+        unused("method.seed", &self.seed, "since nothing is simulated")?;
+        self.build_simulation()
+    }
+
+    pub fn build_simulation(&self) -> Result<Method, InputError> {
         let engines = [("accurate", Engine::Accurate), ("paper", Engine::Paper)];
         let mut method =
             Method::new(choose("method.engine", self.engine.as_deref().unwrap_or("accurate"), &engines)?);
         if let Some(Number(tolerance)) = self.tolerance {
             method = method.with_tolerance(tolerance)?;
         }
+        if let Some(Count(paths)) = self.paths {
+            method = method.with_paths(paths)?;
+        }
+        method = method.with_seed(self.seed.map_or(0, |seed| seed.0 as u64));
         self.steps.map_or(Ok(method), |steps| method.with_steps(steps.0))
     }
 }

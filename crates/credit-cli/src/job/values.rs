@@ -110,6 +110,15 @@ pub fn choose<T: Copy>(field: &str, text: &str, choices: &[(&str, T)]) -> Result
     })
 }
 
+/// The same for a key that may be left out, which takes the first choice.
+pub fn choose_or_first<T: Copy>(
+    field: &str,
+    text: &Option<String>,
+    choices: &[(&str, T)],
+) -> Result<T, InputError> {
+    choose(field, text.as_deref().unwrap_or(choices[0].0), choices)
+}
+
 /// Refuses a key that the other keys leave without a meaning.
 pub fn unused<T>(field: &str, value: &Option<T>, because: &str) -> Result<(), InputError> {
     match value {

@@ -123,7 +123,7 @@ fn results(
     }
     let keys = ["riskless_price", "riskless_callable_price", "straight_price", "price"];
     let errors = keys.into_iter().zip(Claim::ALL.map(|claim| valuation.claim(claim).price.error)).collect();
-    let effort = Effort { method, steps: valuation.steps, errors };
+    let effort = Effort { method, steps: valuation.steps, paths: None, errors };
     let mut results = effort.report("Acharya–Carpenter", sections);
     results.warnings.extend(warning);
     Ok(results)

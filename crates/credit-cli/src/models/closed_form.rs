@@ -105,6 +105,6 @@ fn price(
             Unit::Ratio,
         ));
     }
-    let effort = Effort { method: job.method.build()?, steps: 0, errors: Vec::new() };
+    let effort = Effort { method: job.method.build()?, steps: 0, paths: None, errors: Vec::new() };
     Ok(effort.report(title, vec![Section::Lines("Bond", bond), Section::Lines("Issuer", issuer)]))
 }

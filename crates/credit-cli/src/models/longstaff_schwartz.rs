@@ -206,8 +206,8 @@ fn results(
         .iter()
         .enumerate()
         .map(|(k, value)| (if k == 0 { "price" } else { "one of other_prices" }, value.price.error));
-    let mut results =
-        Effort { method, steps: own.steps, errors: errors.collect() }.report("Longstaff–Schwartz", sections);
+    let mut results = Effort { method, steps: own.steps, paths: None, errors: errors.collect() }
+        .report("Longstaff–Schwartz", sections);
     let doubt = chances.iter().map(|chance| chance.error).fold(0.0, f64::max);
     results.warnings.extend(missed("the default probability", doubt, 0.001, GRID_REMEDY));
     if model.ratio() <= 1.0 {

@@ -1,6 +1,7 @@
 //! The models that a job can name.
 
 mod acharya_carpenter;
+mod cao_wei;
 mod chen_geske;
 mod closed_form;
 mod longstaff_schwartz;
@@ -19,7 +20,7 @@ pub struct Model {
     price: fn(&Value) -> Result<Results, Failure>,
 }
 
-const MODELS: [Model; 5] = [
+const MODELS: [Model; 6] = [
     Model {
         name: "acharya-carpenter",
         example: include_str!("../examples/acharya-carpenter.toml"),
@@ -35,6 +36,7 @@ const MODELS: [Model; 5] = [
         example: include_str!("../examples/chen-geske.toml"),
         price: chen_geske::price,
     },
+    Model { name: "cao-wei", example: include_str!("../examples/cao-wei.toml"), price: cao_wei::price },
     Model { name: "merton", example: include_str!("../examples/merton.toml"), price: closed_form::merton },
     Model {
         name: "black-cox",
@@ -98,6 +100,8 @@ fn missed(what: &str, error: f64, tolerance: f64, remedy: &str) -> Option<String
 struct Effort {
     method: Method,
     steps: usize,
+    /// The paths, if it was simulated.
+    paths: Option<usize>,
     /// The key and the error of each price that the tolerance applies to.
     errors: Vec<(&'static str, f64)>,
 }
@@ -106,19 +110,25 @@ impl Effort {
     /// The results, headed by the model's `title` and by how they were reached.
     fn report(&self, title: &str, mut sections: Vec<Section>) -> Results {
         let (engine, remedy) = match self.method.engine() {
+            Engine::Accurate if self.paths.is_some() => {
+                ("accurate", "that is as many paths as method.paths or the limit allows")
+            }
             Engine::Paper => ("paper", "that is the paper's own method; the accurate engine does better"),
             _ => ("accurate", GRID_REMEDY),
         };
         let worst = self.errors.iter().max_by(|a, b| a.1.total_cmp(&b.1));
         let warning = worst.and_then(|&(key, error)| missed(key, error, self.method.tolerance(), remedy));
-        let keys = vec![
+        let mut keys = vec![
             Entry::new("engine", "", Cell::Text(engine.to_owned())),
             Entry::new("steps", "", Cell::Count(self.steps)),
             Entry::new("tolerance_met", "", Cell::Flag(warning.is_none())),
         ];
+        keys.extend(self.paths.map(|paths| Entry::new("paths", "", Cell::Count(paths))));
         sections.push(Section::Lines("", keys));
         let how = if self.steps == 0 {
             "closed form".to_owned()
+        } else if let Some(paths) = self.paths {
+            format!("{engine} engine, {paths} paths of {} steps; errors are standard errors", self.steps)
         } else {
             format!("{engine} engine, {} steps", self.steps)
         };

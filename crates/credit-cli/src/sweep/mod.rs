@@ -19,11 +19,13 @@ use crate::{job, models, tell};
 use range::{MAX_POINTS, Range};
 
 /// Unless `--show` says otherwise, the table for people shows the first four of these that the model has.
-const USUAL: [&str; 8] = [
+const USUAL: [&str; 10] = [
     "spread",
     "price",
     "yield",
     "duration",
+    "bond_value",
+    "option_value",
     "aggregate_spread",
     "equity_value",
     "debt_value",

@@ -89,3 +89,9 @@ impl InstructionSet {
 pub fn dispatch<K: Kernel>(kernel: K) -> K::Output {
     InstructionSet::active().run(kernel)
 }
+
+/// Runs plain loops with that set, for the compiler to vectorise. Mark the closure `#[inline(always)]`.
+#[inline]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    dispatch(work)
+}

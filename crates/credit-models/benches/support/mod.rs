@@ -7,7 +7,18 @@ use criterion::{Criterion, SamplingMode};
 
 /// Benchmarks `work` on one thread and returns its median time in seconds.
 pub fn time<T>(criterion: &mut Criterion, group: &str, name: &str, work: impl Fn() -> T + Sync) -> f64 {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread can be started");
+    time_on(1, criterion, group, name, work)
+}
+
+/// The same on any number of threads.
+pub fn time_on<T>(
+    threads: usize,
+    criterion: &mut Criterion,
+    group: &str,
+    name: &str,
+    work: impl Fn() -> T + Sync,
+) -> f64 {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("a thread can be started");
     let mut samples = Vec::new();
     let mut group = criterion.benchmark_group(group);
     group.sample_size(10).sampling_mode(SamplingMode::Flat).bench_function(name, |bencher| {

@@ -30,12 +30,13 @@ mod waterfall;
 pub use applications::{Conversion, Convertible, ConvertibleValue, ShareTiming};
 pub use cds::{Convention, Swap};
 use credit_firm::Firm;
-use credit_instruments::{CashFlows, Frequency};
 use credit_math::{Allowed, InputError};
 use credit_rates::{RateKind, ShortRate};
 pub use reduced_form::{Hazard, HazardValue, ReducedForm};
 pub use tree::TreeStep;
 pub use valuation::{Claims, DateValue, Tranche, Valuation};
+
+use crate::Debt;
 
 /// The work for all tranches grows with the square of the dates.
 const MAX_DATES: usize = 400;
@@ -45,38 +46,6 @@ const LEAST_VOLATILITY: f64 = 1e-8;
 
 /// Two dates closer than this, in years, are one.
 const SAME_DATE: f64 = 1e-8;
-
-/// A promised payment.
-#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Debt {
-    /// When it is due, in years.
-    pub due: f64,
-    /// The amount, in money.
-    pub amount: f64,
-}
-
-impl Debt {
-    /// `amount`, in money, due in `years`.
-    pub fn due(years: f64, amount: f64) -> Self {
-        Self { due: years, amount }
-    }
-
-    /// A bond's coupons and principal, as a firm's whole debt.
-    pub fn of_bond(flows: &CashFlows) -> Result<Vec<Self>, InputError> {
-        flows.require_fixed()?;
-        flows.require_straight()?;
-        Allowed::above(0.0).check("bond.maturity", flows.maturity())?;
-        if flows.frequency() == Frequency::Continuous && flows.coupon_rate() > 0.0 {
-            return Err(InputError::new(
-                "bond.frequency",
-                "\"continuous\"",
-                "a number, since this model pays on dates",
-            ));
-        }
-        Ok(flows.payments().map(|(time, amount)| Self::due(time, amount / 100.0 * flows.face())).collect())
-    }
-}
 
 /// A firm, all its debts, and the short rate.
 #[derive(Debug, Clone)]
@@ -129,17 +98,7 @@ impl ChenGeske {
                 "within a factor of 1e9 of the debts, and in the same money",
             ));
         }
-        if let Some(date) =
-            model.dates.iter().find(|date| !(1e-100..1e3).contains(&model.rates.zero_price(date.due)))
-        {
-            let found =
-                format!("such that 1 in {} years is worth {:e}", date.due, model.rates.zero_price(date.due));
-            return Err(InputError::new(
-                "rates",
-                found,
-                "such that it is worth less than 1000; lower the volatility",
-            ));
-        }
+        crate::riskless::check_zero(&model.rates, model.horizon())?;
         Ok(model)
     }
 

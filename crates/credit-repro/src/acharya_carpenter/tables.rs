@@ -131,6 +131,7 @@ fn table_1() -> Result<Exhibit, Error> {
                 cells.filter(|cell| !cell.0.0.2[grade][k].is_nan())
             {
                 let mut row = Comparison {
+                    allowance: 0.0,
                     case: format!("{} {}", case.name, KINDS[k]),
                     quantity,
                     printed: printed[grade][k],
@@ -186,6 +187,7 @@ fn table_2() -> Result<Exhibit, Error> {
             let value = valuation.claim(Claim::ALL[k]);
             let spread = 1e4 * (as_run::yield_of(&case, as_run[k]) - as_run::yield_of(&case, as_run[0]));
             let mut row = Comparison {
+                allowance: 0.0,
                 case: format!("{name}: {} {}", case.name, KINDS[k]),
                 quantity: "spread (bp)",
                 printed,
@@ -233,6 +235,7 @@ fn text() -> Result<Exhibit, Error> {
         let solution = model.solve(&Method::default().with_steps(300)?, &Coverage::default())?;
         let found = solution.firm_boundaries(Claim::Bond, 0.0, case.short_rate)?.default_below;
         rows.push(Comparison {
+            allowance: 0.0,
             case: format!("{} CD", case.name),
             quantity: "default boundary",
             printed: boundary,
@@ -245,6 +248,7 @@ fn text() -> Result<Exhibit, Error> {
         for (k, printed) in [2, 3].into_iter().zip(margins) {
             let value = valuation.claim(Claim::ALL[k]);
             rows.push(Comparison {
+                allowance: 0.0,
                 case: format!("{} {}", case.name, KINDS[k]),
                 quantity: "underinvestment margin (%)",
                 printed,

@@ -4,9 +4,9 @@ use credit_io::digits::supported;
 use credit_models::prelude::*;
 use rayon::prelude::*;
 
-use super::cases::{PRINTED_CURVE, firm_owing, known, numbers, printed_rates, stated_rates};
+use super::cases::{PRINTED_CURVE, firm_owing, numbers, printed_rates, stated_rates};
 use crate::Error;
-use crate::comparison::{Comparison, Comparisons, Statement};
+use crate::comparison::{Comparison, Comparisons, Statement, known};
 use crate::exhibit::{Body, Exhibit};
 
 const RISKY_FACTORS: &str = "0.9810 0.9560 0.9272 0.8961 0.8635 0.8292 0.7867 0.7278 0.6448 0.5360";

@@ -45,8 +45,3 @@ pub(super) fn firm_owing(
 pub(super) fn thirty_years(coupon: f64) -> [f64; 30] {
     std::array::from_fn(|k| if k == 29 { 110.0 } else { coupon })
 }
-
-/// A number that the model always has in the paper's cases. If not, the page's test finds the NaN.
-pub(super) fn known(estimate: Option<Estimate>) -> Estimate {
-    estimate.unwrap_or(Estimate::exact(f64::NAN))
-}

@@ -1,6 +1,5 @@
 //! Figure 8 and Section 8.3: the tree and the lattice against closed forms.
 
-use credit_firm::compound::European;
 use credit_models::prelude::*;
 use rayon::prelude::*;
 

@@ -1,12 +1,13 @@
 //! Sections 5.2 and 5.3 and Figures 5 to 7: a 30-year 10% bond at par, and swaps on it.
 
+use credit_math::roots;
 use credit_models::chen_geske::{Convention, Hazard, Valuation};
 use credit_models::prelude::*;
 use rayon::prelude::*;
 
-use super::cases::{firm_owing, known, stated_rates, thirty_years};
+use super::cases::{firm_owing, stated_rates, thirty_years};
 use crate::Error;
-use crate::comparison::{Comparison, Comparisons, Statement};
+use crate::comparison::{Comparison, Comparisons, Statement, known};
 use crate::exhibit::{Body, Exhibit};
 use crate::panel::{Curve, Panel, span};
 
@@ -45,7 +46,7 @@ impl Case {
         let bond =
             Bond::maturing(30.0).coupon(0.1).frequency(Frequency::PerYear(1)).build()?.resolve(None)?;
         let (valuation, par_value) =
-            (model.value(&method)?, model.implied_firm_value(&bond, 100.0, &method)?);
+            (model.value(&method.with_tolerance(0.001)?)?, model.implied_firm_value(&bond, 100.0, &method)?);
         Ok(Self { name: format!("σ = {volatility}, V = {value}"), model, valuation, par_value })
     }
 
@@ -104,16 +105,15 @@ fn figure_5(cases: &[Case]) -> Result<Exhibit, Error> {
     for (case, (_, value, equity)) in cases.iter().zip(FIRMS) {
         let (ours, lattice) = (case.valuation.claims.equity_value, case.model.lattice_equity(300)?);
         rows.push(Comparison::new(&case.name, "equity", equity, lattice, ours));
-        // Near par the debt is straight in the log of the firm's value.
-        let shift =
-            (case.par_value.value / value).ln() * (value - lattice - 100.0) / (value - ours.value - 100.0);
-        let par = Comparison::new(
-            &case.name,
-            "firm value for par",
-            &value.to_string(),
-            value * shift.exp(),
-            case.par_value,
-        );
+        let excess = |log: f64| {
+            let equity =
+                case.model.with_firm_value(log.exp()).ok().and_then(|model| model.lattice_equity(300).ok());
+            equity.map_or(f64::NAN, |equity| log.exp() - equity - 100.0)
+        };
+        let replica =
+            roots::increasing(excess, value.ln(), 0.08, [0.0, 20.0], 1e-5).map_or(f64::NAN, f64::exp);
+        let par =
+            Comparison::new(&case.name, "firm value for par", &value.to_string(), replica, case.par_value);
         rows.push(
             par.because("the debt is within 0.7 of par at the printed value, and barely moves with it"),
         );

@@ -4,10 +4,10 @@ use credit_models::chen_geske::{Conversion, Convertible, ShareTiming};
 use credit_models::prelude::*;
 use rayon::prelude::*;
 
-use super::cases::{firm_owing, known, stated_rates, vasicek_from};
+use super::cases::{firm_owing, stated_rates, vasicek_from};
 use super::regressions;
 use crate::Error;
-use crate::comparison::{Comparison, Comparisons};
+use crate::comparison::{Comparison, Comparisons, known};
 use crate::exhibit::{Body, Exhibit};
 use crate::panel::{Curve, Panel};
 

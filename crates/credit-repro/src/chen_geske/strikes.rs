@@ -1,6 +1,5 @@
 //! Figures 1 and 2: the equity at the first of two dates, with a fixed strike and with a random one.
 
-use credit_firm::compound::European;
 use credit_firm::geske_johnson::Debts;
 use credit_firm::merton;
 use credit_models::prelude::*;

@@ -3,9 +3,9 @@
 use credit_models::chen_geske::{Convention, Valuation};
 use credit_models::prelude::*;
 
-use super::cases::{firm_owing, known, numbers, stated_rates, thirty_years};
+use super::cases::{firm_owing, numbers, stated_rates, thirty_years};
 use crate::Error;
-use crate::comparison::{Comparison, Comparisons, Statement};
+use crate::comparison::{Comparison, Comparisons, Statement, known};
 use crate::exhibit::{Body, Exhibit};
 use crate::panel::{Curve, Panel, span};
 

@@ -89,6 +89,7 @@ impl Family {
         let [model, replica] =
             [0, 1].map(|engine| read(&self.curves.iter().skip(engine).step_by(2).collect::<Vec<_>>()));
         Comparison {
+            allowance: 0.0,
             case: case.to_owned(),
             quantity,
             printed: printed.0,

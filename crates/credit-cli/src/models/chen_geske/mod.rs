@@ -152,7 +152,7 @@ fn results(
     if let Some(keys) = &job.reduced_form {
         sections.push(keys.results(model, &valuation, face)?);
     }
-    Ok(Effort { method, steps: claims.steps, errors }.report("Chen–Geske", sections))
+    Ok(Effort { method, steps: claims.steps, paths: None, errors }.report("Chen–Geske", sections))
 }
 
 /// Every list has one entry for each debt, in the order of the job.

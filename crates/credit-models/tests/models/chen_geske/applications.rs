@@ -1,6 +1,5 @@
 //! Convertibles, target spreads, swaps and the reduced-form models.
 
-use credit_firm::compound::European;
 use credit_models::chen_geske::{Convention, Conversion, Convertible, Hazard, ShareTiming};
 
 use super::*;

@@ -1,7 +1,5 @@
 //! Figures from a separate solver, and the paper's engines.
 
-use credit_firm::compound::European;
-
 use super::*;
 
 struct Case {

@@ -1,0 +1,178 @@
+//! Elementary functions with no branches, calls or tables, so that a loop over them becomes vector code.
+//!
+//! Run the loop inside [`vectorised`](crate::simd::vectorised). No operation is fused, so every
+//! instruction set gives the same bits. Arguments must not be NaN.
+
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_4, LN_2, LOG2_E, PI};
+
+/// Adding this leaves a small whole number in the low bits.
+const SHIFTER: f64 = 1.5 * (1u64 << 52) as f64;
+
+/// `ln 2` in two parts, the first short enough that its multiples are exact.
+const LN_2_HIGH: f64 = f64::from_bits(LN_2.to_bits() & !0xffff_ffff);
+const LN_2_LOW: f64 = (LN_2 - LN_2_HIGH) + 2.319_046_813_846_299_6e-17;
+
+/// `sign^k / (first + stride·k)!`.
+const fn taylor<const N: usize>(first: usize, stride: usize, sign: f64) -> [f64; N] {
+    let (mut terms, mut term, mut order) = ([0.0; N], 1.0, 0);
+    while order < first + stride * N {
+        if order >= first && (order - first).is_multiple_of(stride) {
+            terms[(order - first) / stride] = term;
+            term *= sign;
+        }
+        order += 1;
+        term /= order as f64;
+    }
+    terms
+}
+
+/// The polynomial with these coefficients, constant first. Even and odd terms are summed side by side.
+#[inline(always)]
+fn polynomial<const N: usize>(coefficients: &[f64; N], x: f64) -> f64 {
+    let (mut sums, square) = ([coefficients[N - 1], coefficients[N - 2]], x * x);
+    let mut k = N - 2;
+    while k > 0 {
+        k -= 1;
+        sums = [sums[1], sums[0] * square + coefficients[k]];
+    }
+    sums[1] + x * sums[0]
+}
+
+/// `eˣ`, to a few units of the last place. Past ±708 it stays at its value there.
+#[inline(always)]
+pub fn exp(x: f64) -> f64 {
+    let x = greater(lesser(x, 708.0), -708.0);
+    let shifted = x * LOG2_E + SHIFTER;
+    let whole = shifted - SHIFTER;
+    let rest = x - whole * LN_2_HIGH - whole * LN_2_LOW;
+    polynomial(&const { taylor::<13>(0, 1, 1.0) }, rest)
+        * f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
+}
+
+/// The natural log of a positive number that is not subnormal.
+#[inline(always)]
+pub fn ln(x: f64) -> f64 {
+    const SERIES: [f64; 10] = [
+        2.0,
+        2.0 / 3.0,
+        0.4,
+        2.0 / 7.0,
+        2.0 / 9.0,
+        2.0 / 11.0,
+        2.0 / 13.0,
+        2.0 / 15.0,
+        2.0 / 17.0,
+        2.0 / 19.0,
+    ];
+    // The exponent that leaves a mantissa between √½ and √2.
+    let exponent = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits()) >> 52;
+    let mantissa = f64::from_bits(x.to_bits().wrapping_sub(exponent << 52).wrapping_add(1f64.to_bits()));
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    (f64::from_bits(SHIFTER.to_bits() | exponent) - (SHIFTER + 1023.0)) * LN_2
+        + ratio * polynomial(&SERIES, ratio * ratio)
+}
+
+/// The cosine and sine of `fraction` times a right angle, for a fraction from −1 to 1.
+#[inline(always)]
+pub fn cos_sin(fraction: f64) -> [f64; 2] {
+    let half = FRAC_PI_4 * fraction;
+    let sine = half * polynomial(&const { taylor::<7>(1, 2, -1.0) }, half * half);
+    let cosine = polynomial(&const { taylor::<8>(0, 2, -1.0) }, half * half);
+    [1.0 - 2.0 * sine * sine, 2.0 * sine * cosine]
+}
+
+/// `N(−z)·exp(z²/2)` for `z ≥ 0`.
+#[inline(always)]
+fn scaled_tail(z: f64) -> f64 {
+    /// A Chebyshev fit of that times `z + 5`, in powers of `(z − 5)/(z + 5)`. It is good to 3e-15.
+    const FIT: [f64; 21] = [
+        0.7691930497500623,
+        -0.6653825028900782,
+        0.4953056159700988,
+        -0.3135331566700771,
+        0.16502036616545226,
+        -0.06911863872972274,
+        0.020795066874967627,
+        -0.0029933765508693786,
+        -0.0007978699838039312,
+        0.0005448978749485941,
+        -5.9373071427205136e-05,
+        -4.9758772175960855e-05,
+        1.6673747442752356e-05,
+        3.9719263399497806e-06,
+        -2.7559947634707997e-06,
+        -3.2344746467250987e-07,
+        4.1846607649792156e-07,
+        2.982604574829779e-08,
+        -5.6554729880356734e-08,
+        -2.366229872678723e-09,
+        4.83134046331849e-09,
+    ];
+    let inverse = 1.0 / (z + 5.0);
+    polynomial(&FIT, (z - 5.0) * inverse) * inverse
+}
+
+/// The standard normal distribution function. The lower tail keeps its relative precision.
+#[inline(always)]
+pub fn normal_cdf(x: f64) -> f64 {
+    let z = lesser(x.abs(), 37.0);
+    let tail = if z < 37.0 { scaled_tail(z) * exp(-0.5 * z * z) } else { 0.0 };
+    if x < 0.0 { tail } else { 1.0 - tail }
+}
+
+/// Its inverse, to 1e-10, for a probability strictly between 0 and 1.
+#[inline(always)]
+pub fn normal_quantile(probability: f64) -> f64 {
+    let tail = lesser(probability, 1.0 - probability);
+    // Abramowitz and Stegun's 26.2.23, and then one step of fourth order.
+    let t = (-2.0 * ln(tail)).sqrt();
+    let z = t - polynomial(&[2.515517, 0.802853, 0.010328], t)
+        / polynomial(&[1.0, 1.432788, 0.189269, 0.001308], t);
+    let step = (2.0 * PI).sqrt() * (scaled_tail(z) - tail * exp(0.5 * z * z));
+    let z = z + step * (1.0 + step * (0.5 * z + step * (1.0 + 2.0 * z * z) / 6.0));
+    if probability < 0.5 { -z } else { z }
+}
+
+/// The lesser of two numbers. It is one instruction, since it need not care for NaN as `f64::min` does.
+#[inline(always)]
+pub fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// The greater of two numbers.
+#[inline(always)]
+pub fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::special;
+
+    #[test]
+    fn each_function_matches_the_standard_library() {
+        for x in (-1000..=1000).map(|k| f64::from(k) / 1000.0) {
+            assert!((exp(700.0 * x) / (700.0 * x).exp() - 1.0).abs() < 1e-15, "{x}");
+            assert!(
+                (ln((600.0 * x * x * x).exp()) - 600.0 * x * x * x).abs()
+                    < 1e-15 * (1.0 + 600.0 * x.abs().powi(3)),
+                "{x}"
+            );
+            let [cosine, sine] = cos_sin(x);
+            assert!(
+                (cosine - (0.5 * PI * x).cos()).abs() < 1e-13 && (sine - (0.5 * PI * x).sin()).abs() < 1e-13
+            );
+            assert!(
+                (normal_cdf(20.0 * x) / special::normal_cdf(20.0 * x) - 1.0).abs() < 1e-14 + 2e-13 * x * x,
+                "{x}"
+            );
+            let z = if x < 0.0 { 7.0 * x } else { 4.0 * x };
+            assert!((normal_quantile(special::normal_cdf(z)) - z).abs() < 1e-10, "{x}");
+        }
+        assert_eq!(
+            [normal_cdf(f64::NEG_INFINITY), normal_cdf(f64::INFINITY), exp(0.0), ln(1.0)],
+            [0.0, 1.0, 1.0, 0.0]
+        );
+    }
+}
