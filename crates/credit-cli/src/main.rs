@@ -5,6 +5,7 @@ mod estimate;
 mod job;
 mod models;
 mod progress;
+mod reading;
 mod render;
 mod results;
 mod sweep;

@@ -1,6 +1,6 @@
 //! Results as a table for people, as JSON and as CSV.
 
-use credit_io::digits::with_error;
+use credit_io::digits::{fixed, with_error};
 use credit_io::table::Table;
 use credit_math::Estimate;
 use serde_json::{Map, Value};
@@ -62,6 +62,15 @@ fn shown(cell: &Cell) -> [String; 3] {
             let (value, error) = with_error(*estimate * scale, most);
             [value, error.map(|error| format!("± {error}")).unwrap_or_default(), name.to_owned()]
         }
+        Cell::Statistic(estimate, unit) => {
+            let (scale, _, name) = unit.display(1.0);
+            let places = (2.0 - (scale * estimate.error).log10()).clamp(0.0, 8.0) as usize;
+            [
+                fixed(scale * estimate.value, places),
+                format!("± {}", fixed(scale * estimate.error, places)),
+                name.to_owned(),
+            ]
+        }
         Cell::Count(count) => word(&count.to_string()),
         Cell::Flag(flag) => word(if *flag { "yes" } else { "no" }),
         Cell::Text(text) => word(text),
@@ -106,6 +115,9 @@ fn section_text(section: &Section) -> String {
         }
         Section::Columns(title, columns) => {
             let visible = || columns.iter().filter(|column| !column.label.is_empty());
+            if visible().next().is_none() {
+                return String::new();
+            }
             let mut table = Table::new(visible().map(|column| heading(column.label, column.value.iter())));
             for row in 0..columns.first().map_or(0, |column| column.value.len()) {
                 table.push(visible().map(|column| compact(&column.value[row])));
@@ -126,7 +138,8 @@ fn table(results: &Results) -> String {
 /// A cell for programs: its value, and its error if it is a number.
 pub fn raw(cell: &Cell) -> (Value, Value) {
     match cell {
-        Cell::Number(Estimate { value, error, .. }, _) => ((value + 0.0).into(), (*error).into()),
+        Cell::Number(Estimate { value, error, .. }, _)
+        | Cell::Statistic(Estimate { value, error, .. }, _) => ((value + 0.0).into(), (*error).into()),
         Cell::Count(count) => ((*count).into(), Value::Null),
         Cell::Flag(flag) => ((*flag).into(), Value::Null),
         Cell::Text(text) => (text.as_str().into(), Value::Null),
@@ -170,7 +183,11 @@ fn csv(results: &Results) -> String {
     let mut table = Table::new(["key", "value", "error", "unit"]);
     let mut push = |key: String, cell: &Cell| {
         let (value, error) = raw(cell);
-        let unit = if let Cell::Number(_, unit) = cell { unit.name_for_programs() } else { "" };
+        let unit = if let Cell::Number(_, unit) | Cell::Statistic(_, unit) = cell {
+            unit.name_for_programs()
+        } else {
+            ""
+        };
         table.push([key, plain(value), plain(error), unit.to_owned()]);
     };
     results.scalars().into_iter().for_each(|entry| push(entry.key.clone(), &entry.value));

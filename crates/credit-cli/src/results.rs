@@ -16,6 +16,8 @@ pub enum Unit {
 #[derive(Debug, Clone)]
 pub enum Cell {
     Number(Estimate, Unit),
+    /// A statistic with its standard error, which is worth two digits.
+    Statistic(Estimate, Unit),
     Count(usize),
     Flag(bool),
     Text(String),

@@ -52,3 +52,31 @@ fn the_regressions_match_statsmodels_on_moodys_yields() {
         }
     }
 }
+
+fn run(arguments: &[&str], files: &[&str]) -> Value {
+    let output = assert_cmd::cargo::cargo_bin_cmd!("credit")
+        .args(arguments)
+        .args(files.iter().map(|name| file(name)))
+        .args(["--format", "json"])
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+#[test]
+fn an_exchange_listed_note_is_fitted_from_its_quotes() {
+    let folder = tempfile::tempdir().unwrap();
+    let bond = folder.path().join("note.toml");
+    std::fs::write(&bond, "[bond]\ncoupon = 0.066875\nfrequency = 4\nmaturity = 2028-04-30\ncalls = [{ from = 2021-04-30, price = 100 }]").unwrap();
+    let flags = ["--per", "25", "--dirty", "--ex-days", "16", "--from", "2018-07-11", "--to", "2020-02-19"];
+    let fit = run(
+        &[&["estimate", "berndt", bond.to_str().unwrap()], &flags[..]].concat(),
+        &["ECCX.csv", "DGS2.csv", "DGS10.csv"],
+    );
+    // A rough fit in Python.
+    for (key, rough) in [("constant", 0.032), ("rate_loading", -1.03), ("mean_reversion", 0.71)] {
+        assert!((fit[key].as_f64().unwrap() - rough).abs() < fit["errors"][key].as_f64().unwrap(), "{key}");
+    }
+    assert_eq!(fit["observations"], 85);
+}

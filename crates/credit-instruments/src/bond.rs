@@ -68,6 +68,11 @@ impl Bond {
         self.coupon
     }
 
+    /// The same bond without its calls.
+    pub fn straight(&self) -> Self {
+        Self { calls: Vec::new(), ..self.clone() }
+    }
+
     /// When the principal is due.
     pub fn maturity(&self) -> Moment {
         self.maturity

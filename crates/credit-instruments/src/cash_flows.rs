@@ -123,6 +123,11 @@ impl CashFlows {
         self.events.iter().any(|event| event.call_price.is_some())
     }
 
+    /// Whether it can be called between its events.
+    pub fn has_call_window(&self) -> bool {
+        self.events.iter().any(|event| event.window_price.is_some())
+    }
+
     /// The terms of a floating coupon. Until they are [projected](Self::projected), such coupons count as 0.
     pub fn floating(&self) -> Option<Floating> {
         self.floating
@@ -153,6 +158,18 @@ impl CashFlows {
             )),
             None => Ok(()),
         }
+    }
+
+    /// Refuses a continuous coupon, for a model that pays on dates.
+    pub fn require_periodic(&self) -> Result<(), InputError> {
+        if self.continuous_coupon() > 0.0 {
+            return Err(InputError::new(
+                "bond.frequency",
+                "\"continuous\"",
+                "a number, since this model pays on dates",
+            ));
+        }
+        Ok(())
     }
 
     /// Refuses a call that can still be used, for a model that has none.

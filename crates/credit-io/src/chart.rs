@@ -1,4 +1,4 @@
-//! Line and scatter charts as SVG.
+//! Line, scatter and bar charts as SVG.
 
 use std::ops::Range;
 
@@ -34,6 +34,12 @@ enum Mark {
     Solid,
     Dashed,
     Dots,
+    Bars,
+}
+
+/// A date as a number of years, for an axis.
+pub fn year(date: jiff::civil::Date) -> f64 {
+    f64::from(date.year()) + f64::from(date.day_of_year() - 1) / f64::from(date.days_in_year())
 }
 
 /// One named set of points. A point that is not finite leaves a gap.
@@ -60,6 +66,11 @@ impl Series {
     /// Points on their own.
     pub fn dots(name: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self { mark: Mark::Dots, ..Self::line(name, points) }
+    }
+
+    /// Bars up from 0, for a histogram.
+    pub fn bars(name: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self { mark: Mark::Bars, ..Self::line(name, points) }
     }
 
     /// Fixes the place in the palette, so that related series share a colour. The default is the series' own place.
@@ -154,7 +165,10 @@ impl Chart {
         area.fill(&WHITE)?;
         let centred = font(13.5).pos(Pos::new(HPos::Center, VPos::Center));
         area.draw_text(&self.title, &centred, (WIDTH * SCALE / 2, 14 * SCALE))?;
-        let scattered = self.series.iter().any(|series| series.mark == Mark::Dots && series.points.len() > 1);
+        let scattered = self
+            .series
+            .iter()
+            .any(|series| matches!(series.mark, Mark::Dots | Mark::Bars) && series.points.len() > 1);
         let (x, y) = (self.range(|p| p.0, if scattered { 0.04 } else { 0.0 }), self.range(|p| p.1, 0.05));
         let plot = area.split_vertically(HEIGHT * SCALE).0;
         let mut chart = ChartBuilder::on(&plot)
@@ -184,6 +198,15 @@ impl Chart {
         for (index, (series, &(left, line))) in self.series.iter().zip(legend).enumerate() {
             let colour = COLOURS[series.colour.unwrap_or(index) % COLOURS.len()];
             for run in series.points.split(|point| !self.shows(point)) {
+                if series.mark == Mark::Bars {
+                    let half = 0.42 * (x.end - x.start) / (run.len() as f64 + 0.5);
+                    for &(x, top) in run {
+                        let corners = [(x - half, top), (x + half, y.start.max(0.0))]
+                            .map(|corner| chart.backend_coord(&corner));
+                        area.draw(&Rectangle::new(corners, colour.mix(0.6).filled()))?;
+                    }
+                    continue;
+                }
                 trace(
                     area,
                     run.iter().map(|point| chart.backend_coord(point)).collect(),
@@ -192,7 +215,11 @@ impl Chart {
                 )?;
             }
             let at = |offset: i32| ((left + offset) * SCALE, (HEIGHT + LEGEND_LINE * line + 10) * SCALE);
-            let sample = if series.mark == Mark::Dots { vec![at(11)] } else { vec![at(0), at(22)] };
+            let sample = if matches!(series.mark, Mark::Dots | Mark::Bars) {
+                vec![at(11)]
+            } else {
+                vec![at(0), at(22)]
+            };
             trace(area, sample, series.mark, colour)?;
             area.draw_text(&series.name, &font(11.0).pos(Pos::new(HPos::Left, VPos::Center)), at(27))?;
         }

@@ -128,3 +128,11 @@ impl<T> Ladder<T> {
         Some(Estimate::new(value, gaps.reduce(f64::max)?))
     }
 }
+
+/// The last of three solves, each about 1.3 times as fine as the one before, by a method of high order.
+///
+/// The error is the gap to the solve before, which is itself far worse. Because two can agree by chance, it is at
+/// least a quarter of the gap to the coarsest. `floor` is added for what refining does not shrink.
+pub fn high_order_estimate([coarse, middle, fine]: [f64; 3], floor: f64) -> Estimate {
+    Estimate::new(fine, (0.25 * (coarse - fine).abs()).max((middle - fine).abs()).min(f64::MAX) + floor)
+}

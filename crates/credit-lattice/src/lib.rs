@@ -1,8 +1,9 @@
 #![doc = include_str!("../README.md")]
 
 pub mod binomial;
+pub mod cube;
 pub mod gaussian;
 pub mod grid;
 mod ladder;
 
-pub use ladder::{Goal, Ladder};
+pub use ladder::{Goal, Ladder, high_order_estimate};

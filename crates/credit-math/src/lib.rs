@@ -1,10 +1,12 @@
 #![doc = include_str!("../README.md")]
 
+pub mod chebyshev;
 mod check;
 mod estimate;
 pub mod interpolate;
 pub mod lanewise;
 pub mod multinormal;
+pub mod optimise;
 pub mod quadrature;
 pub mod regression;
 pub mod roots;

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 pub mod barrier;
+pub mod least_squares;
 mod random;
 mod sample;
 mod shocks;
@@ -19,3 +20,24 @@ pub const BLOCK: usize = 64;
 
 /// One number for each of them.
 pub type Block = [f64; BLOCK];
+
+/// Works out `N` numbers for each path of a block, in vector code.
+///
+/// For that, `path` must be marked `#[inline(always)]`, call only functions that are, such as those of
+/// [`lanewise`](credit_math::lanewise), and choose only between numbers that it has already read.
+#[inline]
+pub fn each_path<const N: usize>(path: impl Fn(usize) -> [f64; N]) -> [Block; N] {
+    credit_math::simd::vectorised(
+        #[inline(always)]
+        || {
+            let mut blocks = [[0.0; BLOCK]; N];
+            for k in 0..BLOCK {
+                let numbers = path(k);
+                for n in 0..N {
+                    blocks[n][k] = numbers[n];
+                }
+            }
+            blocks
+        },
+    )
+}

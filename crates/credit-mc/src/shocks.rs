@@ -45,33 +45,39 @@ impl<'a> Shocks<'a> {
     /// The next shock of a factor. Past the simulation's factors and steps, shocks are not bridged.
     pub fn draw(&mut self, factor: usize, shock: &mut Block) {
         self.stream.normals(&mut shock[..self.width]);
-        let (width, sums) = (self.width.min(BLOCK), &self.sums);
-        let bridged = self
-            .bridge
-            .zip(self.cursors.get_mut(factor))
-            .filter(|(bridge, cursor)| Some(&cursor.step) < bridge.knots.last());
-        vectorised(
-            #[inline(always)]
-            || {
-                if let Some((bridge, Cursor { step, knot, owed })) = bridged {
-                    if *step == bridge.knots[*knot] {
-                        let at = factor * bridge.knots.len() + *knot;
-                        (0..BLOCK).for_each(|k| owed[k] = sums[at + 1][k] - sums[at][k]);
-                        *knot += 1;
-                    }
-                    // Given the sum of the shocks that are left, each has an equal share of it as its mean.
-                    let share = 1.0 / (bridge.knots[*knot] - *step) as f64;
-                    let deviation = (1.0 - share).sqrt();
-                    for k in 0..width {
-                        shock[k] = share * owed[k] + deviation * shock[k];
-                        owed[k] -= shock[k];
-                    }
-                    *step += 1;
-                }
-                if width < BLOCK {
-                    (0..BLOCK / 2).for_each(|k| shock[BLOCK / 2 + k] = -shock[k]);
-                }
-            },
-        );
+        if let Some((bridge, Cursor { step, knot, owed })) = self.bridge.zip(self.cursors.get_mut(factor))
+            && Some(&*step) < bridge.knots.last()
+        {
+            if *step == bridge.knots[*knot] {
+                let at = factor * bridge.knots.len() + *knot;
+                *owed = std::array::from_fn(|k| self.sums[at + 1][k] - self.sums[at][k]);
+                *knot += 1;
+            }
+            let share = 1.0 / (bridge.knots[*knot] - *step) as f64;
+            *step += 1;
+            for (shock, owed) in
+                shock.as_chunks_mut().0.iter_mut().zip(owed.as_chunks_mut().0).take(self.width / HALF)
+            {
+                vectorised(
+                    #[inline(always)]
+                    || condition(shock, owed, share),
+                );
+            }
+        }
+        if self.width < BLOCK {
+            (0..HALF).for_each(|k| shock[HALF + k] = -shock[k]);
+        }
+    }
+}
+
+const HALF: usize = BLOCK / 2;
+
+/// Given what the shocks that are left must add up to, each has an equal `share` of that as its mean.
+#[inline(always)]
+fn condition(shock: &mut [f64; HALF], owed: &mut [f64; HALF], share: f64) {
+    let deviation = (1.0 - share).sqrt();
+    for k in 0..HALF {
+        shock[k] = share * owed[k] + deviation * shock[k];
+        owed[k] -= shock[k];
     }
 }

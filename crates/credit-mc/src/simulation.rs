@@ -51,6 +51,13 @@ pub struct Progress {
     pub planned: usize,
 }
 
+impl Progress {
+    /// For work that counts something other than paths.
+    pub fn new(done: usize, planned: usize) -> Self {
+        Self { done, planned }
+    }
+}
+
 /// How paths are drawn.
 #[derive(Clone, Copy)]
 #[must_use]
@@ -96,14 +103,19 @@ impl<'a> Simulation<'a> {
         Self { progress: Some(report), ..self }
     }
 
+    pub(crate) fn unbridged(self) -> Self {
+        Self { sobol: false, seed: !self.seed, ..self }
+    }
+
     /// The paths of a block that are drawn and not mirrored.
     fn width(&self) -> usize {
         if self.antithetic { BLOCK / 2 } else { BLOCK }
     }
 
-    /// The shocks of one block, for work that keeps its paths. They are never bridged.
+    /// The shocks of one block, for work that keeps its paths. They are never bridged, and
+    /// [`run`](Self::run) never draws the same ones.
     pub fn shocks(&self, block: u64) -> Shocks<'static> {
-        Shocks::new(Stream::new(self.seed, block), self.width(), None)
+        Shocks::new(Stream::new(self.seed, !block), self.width(), None)
     }
 
     /// Calls `paths` for block after block, and averages each of the `N` quantities that it returns.

@@ -5,7 +5,7 @@ use credit_math::simd::vectorised;
 use credit_math::special::decay;
 use credit_math::{Allowed, InputError};
 
-use crate::{BLOCK, Block, Shocks};
+use crate::{BLOCK, Block, Shocks, each_path};
 
 /// The share of a variance that may be lost to rounding.
 const ROUNDING: f64 = 1e-9;
@@ -74,19 +74,17 @@ impl<const N: usize> GaussianStep<N> {
     /// The same with the given standard normal numbers.
     pub fn apply_to(&self, state: &mut [Block; N], normals: &[Block; N]) {
         let Self { mean, carried, root } = *self;
-        vectorised(
+        *state = each_path(
             #[inline(always)]
-            || {
-                for k in 0..BLOCK {
-                    let mut next = mean;
-                    for i in 0..N {
-                        for j in 0..N {
-                            next[i] += carried[i][j] * state[j][k]
-                                + if j <= i { root[i][j] * normals[j][k] } else { -0.0 };
-                        }
+            |k| {
+                let mut next = mean;
+                for i in 0..N {
+                    for j in 0..N {
+                        next[i] += carried[i][j] * state[j][k]
+                            + if j <= i { root[i][j] * normals[j][k] } else { -0.0 };
                     }
-                    (0..N).for_each(|i| state[i][k] = next[i]);
                 }
+                next
             },
         );
     }

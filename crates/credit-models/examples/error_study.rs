@@ -44,6 +44,14 @@ fn chen_geske(seed: u64) -> Result<Vec<[Estimate; 2]>, Error> {
     Ok(pairs.map(|pair| pair.map(|value| value * (100.0 / model.face()))).collect())
 }
 
+fn berndt(seed: u64) -> Result<Vec<[Estimate; 2]>, Error> {
+    let model = random::Draw::new(seed).affine();
+    Ok(vec![[
+        model.value(&Method::default())?.price,
+        model.value(&Method::default().with_tolerance(1e-4)?)?.price,
+    ]])
+}
+
 fn report(name: &str, job: fn(u64) -> Result<Vec<[Estimate; 2]>, Error>) -> Result<(), Error> {
     if std::env::args().nth(1).is_some_and(|wanted| wanted != name) {
         return Ok(());
@@ -64,5 +72,6 @@ fn report(name: &str, job: fn(u64) -> Result<Vec<[Estimate; 2]>, Error>) -> Resu
 fn main() -> Result<(), Error> {
     report("longstaff-schwartz", longstaff_schwartz)?;
     report("chen-geske", chen_geske)?;
+    report("berndt", berndt)?;
     report("acharya-carpenter", acharya_carpenter)
 }

@@ -1,6 +1,6 @@
 //! A payment that a firm has promised.
 
-use credit_instruments::{CashFlows, Frequency};
+use credit_instruments::CashFlows;
 use credit_math::{Allowed, InputError};
 
 /// A promised payment.
@@ -35,13 +35,7 @@ impl Debt {
         flows.require_fixed()?;
         flows.require_straight()?;
         Allowed::above(0.0).check("bond.maturity", flows.maturity())?;
-        if flows.frequency() == Frequency::Continuous && flows.coupon_rate() > 0.0 {
-            return Err(InputError::new(
-                "bond.frequency",
-                "\"continuous\"",
-                "a number, since this model pays on dates",
-            ));
-        }
+        flows.require_periodic()?;
         Ok(flows.payments().map(|(time, amount)| Self::due(time, amount / 100.0 * flows.face())).collect())
     }
 }

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 pub mod acharya_carpenter;
+pub mod berndt;
 pub mod cao_wei;
 pub mod chen_geske;
 pub mod closed_form;
@@ -28,9 +29,10 @@ pub mod prelude {
         Bond, Call, CallDates, CashFlows, Date, DayCount, Floating, Frequency, date,
     };
     pub use credit_math::{Estimate, InputError};
-    pub use credit_rates::{Curve, RateKind, ShortRate};
+    pub use credit_rates::{AffineParameters, AffineRates, Curve, Measure, RateKind, ShortRate};
 
     pub use crate::acharya_carpenter::AcharyaCarpenter;
+    pub use crate::berndt::Berndt;
     pub use crate::cao_wei::CaoWei;
     pub use crate::chen_geske::ChenGeske;
     pub use crate::longstaff_schwartz::{Issue, LongstaffSchwartz};

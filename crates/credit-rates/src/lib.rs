@@ -1,9 +1,11 @@
 #![doc = include_str!("../README.md")]
 
+mod affine;
 mod builder;
 mod curve;
 mod short_rate;
 
+pub use affine::{AffineParameters, AffineRates, Exponents, Measure};
 pub use builder::ShortRateBuilder;
 pub use credit_math::InputError;
 pub use curve::Curve;

@@ -93,7 +93,7 @@ impl Comparison {
     pub fn verdict(&self) -> Verdict {
         let simulated = self.allowance > 0.0;
         if (self.model.value - self.printed).abs()
-            <= if simulated { self.allowance } else { 0.5 * self.unit() + self.model.error }
+            <= if simulated { self.allowance } else { 0.500_000_001 * self.unit() + self.model.error }
         {
             Verdict::Match
         } else if self.replica_agrees() && !simulated {
@@ -134,6 +134,9 @@ impl Comparisons {
                     format!("the {} misses it too, by {miss}", self.replica)
                 }
             };
+            // Beside an allowance, the first doubtful digit is worth seeing.
+            let shown =
+                Estimate::new(row.model.value, row.model.error * if row.allowance > 0.0 { 0.1 } else { 1.0 });
             let allowance =
                 if row.allowance > 0.0 && !exact { format!(" ± {}", row.allowance) } else { String::new() };
             let mut cells =
@@ -141,7 +144,7 @@ impl Comparisons {
             if exact {
                 cells.extend([row.replica, row.model.value, row.model.error].map(|x| x.to_string()));
             } else {
-                cells.extend([fixed(row.replica, decimals + 1), supported(row.model, decimals + 1)]);
+                cells.extend([fixed(row.replica, decimals + 1), supported(shown, decimals + 1)]);
             }
             table.push(cells.into_iter().chain([verdict.word().to_owned(), reason]));
         }

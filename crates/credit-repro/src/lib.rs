@@ -1,15 +1,16 @@
 #![doc = include_str!("../README.md")]
 
 mod acharya_carpenter;
+mod berndt;
 mod cao_wei;
 mod chen_geske;
 mod comparison;
+pub mod data;
 mod exhibit;
 mod longstaff_schwartz;
 mod page;
 mod panel;
 mod report;
-pub mod spread_data;
 
 use std::path::Path;
 
@@ -58,6 +59,7 @@ impl Paper {
             Self { name: longstaff_schwartz::NAME, reproduce: longstaff_schwartz::reproduce },
             Self { name: chen_geske::NAME, reproduce: |_| chen_geske::reproduce() },
             Self { name: cao_wei::NAME, reproduce: |_| cao_wei::reproduce() },
+            Self { name: berndt::NAME, reproduce: berndt::reproduce },
         ]
     }
 

@@ -91,6 +91,8 @@ pub(crate) struct Panel {
     pub ceiling: Option<f64>,
     /// Whether the points are observations, to be drawn as dots.
     pub scatter: bool,
+    /// Whether they are counts, to be drawn as bars.
+    pub bars: bool,
     /// A named point to mark.
     pub bullet: Option<(&'static str, (f64, f64))>,
 }
@@ -112,6 +114,7 @@ impl Panel {
             decimals: 2,
             ceiling: None,
             scatter: false,
+            bars: false,
             bullet: None,
         }
     }
@@ -145,6 +148,8 @@ impl Panel {
             let points = self.x.iter().zip(&curve.values).map(|(&x, y)| (x, y.map_or(f64::NAN, |y| y.value)));
             let series = if self.scatter && !curve.dashed {
                 Series::dots(&curve.name, points)
+            } else if self.bars && !curve.dashed {
+                Series::bars(&curve.name, points)
             } else if curve.dashed {
                 Series::dashed(&curve.name, points)
             } else {

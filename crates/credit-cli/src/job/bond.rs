@@ -59,6 +59,10 @@ impl BondKeys {
     }
 
     pub fn resolve(&self, valuation: Option<Day>) -> Result<CashFlows, InputError> {
+        self.build()?.resolve(valuation.map(|day| day.0))
+    }
+
+    pub fn build(&self) -> Result<Bond, InputError> {
         let mut bond = Bond::maturing(self.maturity.0).coupon(self.coupon.map_or(0.0, |rate| rate.0));
         match &self.floating {
             Some(floating) => bond = bond.floating(floating.build()),
@@ -107,6 +111,6 @@ impl BondKeys {
                 }
             });
         }
-        bond.build()?.resolve(valuation.map(|day| day.0))
+        bond.build()
     }
 }

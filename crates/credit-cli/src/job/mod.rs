@@ -1,5 +1,6 @@
 //! The job file: one schema, written as TOML or JSON.
 
+pub mod affine;
 pub mod bond;
 pub mod curve;
 pub mod sections;

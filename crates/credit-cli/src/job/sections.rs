@@ -4,7 +4,7 @@ use credit_models::prelude::*;
 use serde::Deserialize;
 
 use super::curve::CurveKeys;
-use super::values::{Count, Day, Number, Rate, When, choose, unused};
+use super::values::{Count, Day, Number, Rate, When, choose, or_zero, unused};
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
@@ -76,16 +76,8 @@ pub struct FirmKeys {
 impl FirmKeys {
     /// With a market price the firm's value is solved for, and `stand_in` holds its place.
     pub fn build(&self, market: Option<&MarketKeys>, stand_in: f64) -> Result<Firm, InputError> {
-        let value = match market {
-            Some(_) => unused("firm.value", &self.value, "when market.price is given, which implies it")
-                .map(|()| stand_in)?,
-            None => {
-                self.value
-                    .ok_or_else(|| InputError::missing("firm.value", "given, or implied by market.price"))?
-                    .0
-            }
-        };
-        let or_zero = |rate: Option<Rate>| rate.map_or(0.0, |rate| rate.0);
+        let value =
+            MarketKeys::or_given(market, "firm.value", self.value.map(|value| value.0))?.unwrap_or(stand_in);
         let firm = Firm::worth(value).volatility(self.volatility.0);
         firm.payout(or_zero(self.payout)).rate_correlation(or_zero(self.rate_correlation)).build()
     }
@@ -95,6 +87,22 @@ impl FirmKeys {
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct MarketKeys {
     pub price: Number,
+}
+
+impl MarketKeys {
+    /// The `value` of a key that must be given if, and only if, there is no market price to imply it.
+    pub fn or_given(
+        market: Option<&Self>,
+        field: &str,
+        value: Option<f64>,
+    ) -> Result<Option<f64>, InputError> {
+        match market {
+            Some(_) => unused(field, &value, "when market.price is given, which implies it").map(|()| None),
+            None => {
+                value.map(Some).ok_or_else(|| InputError::missing(field, "given, or implied by market.price"))
+            }
+        }
+    }
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -110,9 +118,12 @@ pub struct MethodKeys {
 impl MethodKeys {
     /// For a model that does not simulate.
     pub fn build(&self) -> Result<Method, InputError> {
+        self.refuse_simulation().and_then(|()| self.build_simulation())
+    }
+
+    pub fn refuse_simulation(&self) -> Result<(), InputError> {
         unused("method.paths", &self.paths, "since nothing is simulated")?;
-        unused("method.seed", &self.seed, "since nothing is simulated")?;
-        self.build_simulation()
+        unused("method.seed", &self.seed, "since nothing is simulated")
     }
 
     pub fn build_simulation(&self) -> Result<Method, InputError> {

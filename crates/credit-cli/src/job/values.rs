@@ -99,10 +99,14 @@ fn frequency(text: &str) -> Option<Frequency> {
     })
 }
 
+pub fn or_zero(rate: Option<Rate>) -> f64 {
+    rate.map_or(0.0, |rate| rate.0)
+}
+
 /// The choice that `text` names, in any letter case.
 pub fn choose<T: Copy>(field: &str, text: &str, choices: &[(&str, T)]) -> Result<T, InputError> {
     let key = text.trim().to_lowercase().replace(['_', ' ', '–'], "-");
-    choices.iter().find(|choice| choice.0 == key).map(|choice| choice.1).ok_or_else(|| {
+    choices.iter().find(|choice| choice.0.replace('_', "-") == key).map(|choice| choice.1).ok_or_else(|| {
         let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
         let hint =
             super::closest(text, &names).map(|name| format!("; did you mean {name}?")).unwrap_or_default();

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
-use super::{Effort, GRID_REMEDY, at_firm_value, missed};
+use super::{Effort, GRID_REMEDY, at_implied, missed};
 use crate::error::Failure;
 use crate::job::bond::BondKeys;
 use crate::job::curve::CurveKeys;
@@ -88,7 +88,7 @@ pub fn price(tree: &Value) -> Result<Results, Failure> {
         None => Estimate::exact(firm.value()),
     };
     let report = job.report.as_ref().zip(times.as_deref());
-    at_firm_value(firm_value, |value| results(&model.with_firm_value(value)?, method, report))
+    at_implied(firm_value, |value| results(&model.with_firm_value(value)?, method, report))
 }
 
 fn results(

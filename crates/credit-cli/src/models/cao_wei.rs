@@ -14,7 +14,7 @@ use crate::job::bond::BondKeys;
 use crate::job::curve::CurveKeys;
 use crate::job::sections::{FirmKeys, MethodKeys, RatesKeys};
 use crate::job::typed;
-use crate::job::values::{Count, Day, Number, Rate, When, choose_or_first, unused};
+use crate::job::values::{Count, Day, Number, Rate, When, choose_or_first, or_zero, unused};
 use crate::progress::with_bar;
 use crate::results::{Results, Section, Unit, line};
 
@@ -52,7 +52,6 @@ impl OptionKeys {
     fn build(&self, valuation: Option<Day>) -> Result<WrittenOption, InputError> {
         let call: fn(f64, f64) -> European = European::call;
         let kind = choose_or_first("option.kind", &self.kind, &[("call", call), ("put", European::put)])?;
-        let or_zero = |rate: Option<Rate>| rate.map_or(0.0, |rate| rate.0);
         let renamed = |error: InputError| {
             InputError::new(
                 error.field().replace("firm.value", "firm.spot").replace("firm.", "option."),

@@ -1,6 +1,7 @@
 //! The models that a job can name.
 
 mod acharya_carpenter;
+mod berndt;
 mod cao_wei;
 mod chen_geske;
 mod closed_form;
@@ -11,7 +12,7 @@ use serde_json::Value;
 
 use crate::error::Failure;
 use crate::job::values::choose;
-use crate::results::{Cell, Entry, Results, Section};
+use crate::results::{Cell, Entry, Results, Section, Unit, column};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Model {
@@ -20,7 +21,7 @@ pub struct Model {
     price: fn(&Value) -> Result<Results, Failure>,
 }
 
-const MODELS: [Model; 6] = [
+const MODELS: [Model; 7] = [
     Model {
         name: "acharya-carpenter",
         example: include_str!("../examples/acharya-carpenter.toml"),
@@ -37,6 +38,7 @@ const MODELS: [Model; 6] = [
         price: chen_geske::price,
     },
     Model { name: "cao-wei", example: include_str!("../examples/cao-wei.toml"), price: cao_wei::price },
+    Model { name: "berndt", example: include_str!("../examples/berndt.toml"), price: berndt::price },
     Model { name: "merton", example: include_str!("../examples/merton.toml"), price: closed_form::merton },
     Model {
         name: "black-cox",
@@ -72,8 +74,8 @@ pub fn price(job: &Value) -> Result<Results, Failure> {
     Ok(results)
 }
 
-/// The results at a firm value. If that was implied, its own error is carried into each of them.
-fn at_firm_value(
+/// The results at a firm value or a spread. If that was implied, its own error is carried into each of them.
+fn at_implied(
     value: Estimate,
     results: impl Fn(f64) -> Result<Results, Failure>,
 ) -> Result<Results, Failure> {
@@ -82,6 +84,24 @@ fn at_firm_value(
         here.widen(&results(value.value + value.error)?);
     }
     Ok(here)
+}
+
+/// The distribution of the bond's end, from its chance on each of the bond's events.
+fn redemptions(flows: &CashFlows, chances: &[Estimate]) -> Section {
+    let last = chances.len().saturating_sub(1);
+    let possible = |(k, chance): &(usize, &Estimate)| {
+        *k == last || chance.value > 0.0 || flows.events()[*k].call_price.is_some()
+    };
+    let rows: Vec<(usize, &Estimate)> = chances.iter().enumerate().filter(possible).collect();
+    let columns = vec![
+        column("redemption_dates", "on or just before", &rows, |&(k, _)| {
+            Cell::Text(flows.events()[k].moment.to_string())
+        }),
+        column("redemption_probabilities", "probability", &rows, |&(_, &chance)| {
+            Cell::Number(chance, Unit::Percent)
+        }),
+    ];
+    Section::Columns("When the bond is redeemed, risk-neutral and without default", columns)
 }
 
 const GRID_REMEDY: &str = "the grid is as fine as method.steps or its size limit allows";

@@ -1,6 +1,7 @@
 //! The `credit` binary, run as its users run it.
 
 mod acharya_carpenter;
+mod berndt;
 mod cao_wei;
 mod chen_geske;
 mod estimate;

@@ -3,8 +3,7 @@
 use credit_firm::compound::European;
 use credit_math::InputError;
 use credit_math::lanewise::{exp, lesser};
-use credit_math::simd::vectorised;
-use credit_mc::{BLOCK, Block, GaussianStep, Shocks, barrier};
+use credit_mc::{BLOCK, Block, GaussianStep, Shocks, barrier, each_path};
 
 use super::calendar::{Event, Stop};
 use super::{CaoWei, Estate, ExpiryClaim, LaterChecks, Split};
@@ -89,55 +88,69 @@ impl<'a> Paths<'a> {
         walk.values
     }
 
-    #[inline(always)]
-    pub fn option_at(&self, stop: &Stop, stock: f64, rate: f64) -> f64 {
-        let terms = self.model.option.terms;
-        terms.black(exp(stock), terms.strike() * stop.strike.at(rate), stop.stock_deviation)
+    /// Every path's default-free option.
+    pub fn options(&self, stop: &Stop, [_, stock, rate]: &[Block; 3]) -> Block {
+        let (terms, strike, deviation) = (self.model.option.terms, stop.strike, stop.stock_deviation);
+        let [options] = each_path(
+            #[inline(always)]
+            |k| [terms.black(exp(stock[k]), terms.strike() * strike.at(rate[k]), deviation)],
+        );
+        options
     }
 
-    #[inline(always)]
-    fn position(&self, stop: &Stop, [assets, stock, rate]: [f64; 3]) -> Position {
-        let option = self.option_at(stop, stock, rate);
-        Position {
-            assets: exp(assets),
-            bond: stop.bond.map_or(0.0, |zero| self.model.bond.amount * zero.at(rate)),
-            option,
-            basis: self.basis.map_or(option, |basis| basis * stop.cash.at(rate)),
-        }
+    /// Every path's assets, default-free bond, and constant basis.
+    fn amounts(&self, stop: &Stop, [assets, _, rate]: &[Block; 3]) -> [Block; 3] {
+        let (basis, cash) = (self.basis.unwrap_or(0.0), stop.cash);
+        let [assets, basis] = each_path(
+            #[inline(always)]
+            |k| [exp(assets[k]), basis * cash.at(rate[k])],
+        );
+        let face = self.model.bond.amount;
+        let [bond] = match stop.bond {
+            Some(zero) if self.model.bond.due < self.model.horizon() => each_path(
+                #[inline(always)]
+                |k| [face * zero.at(rate[k])],
+            ),
+            Some(_) => [[face; BLOCK]],
+            None => [[0.0; BLOCK]],
+        };
+        [assets, bond, basis]
+    }
+
+    fn position(&self, [assets, bond, basis]: &[Block; 3], options: &Block, path: usize) -> Position {
+        let basis = if self.basis.is_some() { basis[path] } else { options[path] };
+        Position { assets: assets[path], bond: bond[path], option: options[path], basis }
     }
 
     /// The option's part of the barrier.
-    #[inline(always)]
     fn option_barrier(&self, at: &Position) -> f64 {
         self.model.covenant.option_cover
             * if self.model.covenant.waiver { lesser(at.basis, at.option) } else { at.basis }
     }
 
     fn check(&self, stop: &Stop, walk: &mut Walk) {
-        let ([assets, stock, rate], covenant, mut distance) =
-            (&walk.state, &self.model.covenant, [0.0; BLOCK]);
-        let (cover, bond_is_numeraire) =
-            (covenant.bond_cover * self.model.bond.amount, self.model.bond.due == self.model.horizon());
-        vectorised(
-            #[inline(always)]
-            || match self.basis {
-                // The paper's own case needs no option formula.
-                Some(basis) if bond_is_numeraire && !covenant.waiver => {
-                    for k in 0..BLOCK {
-                        distance[k] =
-                            exp(assets[k]) - cover - covenant.option_cover * basis * stop.cash.at(rate[k]);
-                    }
-                }
-                _ => {
-                    for k in 0..BLOCK {
-                        let at = self.position(stop, [assets[k], stock[k], rate[k]]);
-                        distance[k] = at.assets - covenant.bond_cover * at.bond - self.option_barrier(&at);
-                    }
-                }
-            },
-        );
+        let (amounts @ [assets, bond, basis], covenant) =
+            (&self.amounts(stop, &walk.state), self.model.covenant);
+        let distances = |counted: &Block| {
+            let [distances] = each_path(
+                #[inline(always)]
+                |k| [assets[k] - covenant.bond_cover * bond[k] - covenant.option_cover * counted[k]],
+            );
+            distances
+        };
+        // Under a constant basis, the option is priced only once some path is below that barrier.
+        if self.basis.is_some() && barrier::discrete(&mut { walk.alive }, &distances(basis)).next().is_none()
+        {
+            return;
+        }
+        let options = self.options(stop, &walk.state);
+        let distance = match self.basis {
+            Some(_) if covenant.waiver => distances(&std::array::from_fn(|k| lesser(basis[k], options[k]))),
+            Some(_) => distances(basis),
+            None => distances(&options),
+        };
         for path in barrier::discrete(&mut walk.alive, &distance) {
-            let at = self.position(stop, [0, 1, 2].map(|factor| walk.state[factor][path]));
+            let at = self.position(amounts, &options, path);
             let estate = if self.model.distribution.estate == Estate::Barrier {
                 at.assets - distance[path]
             } else {
@@ -156,19 +169,9 @@ impl<'a> Paths<'a> {
     /// A claim falls due. It is paid unless that would breach the other's cover.
     fn pay(&self, stop: &Stop, walk: &mut Walk) {
         let (covenant, repays) = (&self.model.covenant, stop.event == Event::Repayment);
-        let mut positions = [[0.0; BLOCK]; 4];
-        vectorised(
-            #[inline(always)]
-            || {
-                for k in 0..BLOCK {
-                    let at = self.position(stop, [walk.state[0][k], walk.state[1][k], walk.state[2][k]]);
-                    [positions[0][k], positions[1][k], positions[2][k], positions[3][k]] =
-                        [at.assets, at.bond, at.option, at.basis];
-                }
-            },
-        );
+        let (amounts, options) = (self.amounts(stop, &walk.state), self.options(stop, &walk.state));
         for path in barrier::members(walk.alive) {
-            let [assets, bond, option, basis] = [0, 1, 2, 3].map(|part| positions[part][path]);
+            let Position { assets, bond, option, basis } = self.position(&amounts, &options, path);
             let keeps_basis = repays || self.model.distribution.expiry_claim == ExpiryClaim::Basis;
             let at = Position { assets, bond, option, basis: if keeps_basis { basis } else { option } };
             let (claim, due, cover) = if repays {

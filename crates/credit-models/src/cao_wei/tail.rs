@@ -3,8 +3,7 @@
 use credit_firm::briys_de_varenne::Outcomes;
 use credit_math::InputError;
 use credit_math::lanewise::exp;
-use credit_math::simd::vectorised;
-use credit_mc::{BLOCK, Block, Shocks, barrier};
+use credit_mc::{BLOCK, Block, Shocks, barrier, each_path};
 
 use super::calendar::{Event, Stop};
 use super::paths::{BOND, CONTROLS, LEAKAGE, Paths, SCENARIOS, Walk};
@@ -19,24 +18,18 @@ impl Paths<'_> {
         self.model.covenant.bond_cover * self.model.bond.amount
     }
 
-    /// The bondholders' value of `outcomes`, and what leaks.
-    #[inline(always)]
-    fn bond_of(&self, outcomes: Outcomes) -> [f64; 2] {
+    /// The bond and the leakage, given the chance that it is `repaid` and the expected assets in either kind of default.
+    fn bond_of(&self, repaid: f64, [at_breach, at_maturity]: [f64; 2]) -> [f64; 2] {
         let rules = &self.model.distribution;
-        let recovered = rules.bond_share * outcomes.assets_at_breach
-            + rules.final_shares()[0] * outcomes.assets_at_maturity;
-        [
-            self.model.bond.amount * outcomes.repaid + recovered,
-            outcomes.assets_at_breach + outcomes.assets_at_maturity - recovered,
-        ]
+        let recovered = rules.bond_share * at_breach + rules.final_shares()[0] * at_maturity;
+        [self.model.bond.amount * repaid + recovered, at_breach + at_maturity - recovered]
     }
 
     /// Values the bond of each firm that paid its option, and completes the paper's controls.
     pub fn finish(&self, walk: &mut Walk, shocks: &mut Shocks<'_>) {
         let Some(expiry) = self.stops.last() else { return };
         if self.engine == Engine::Paper {
-            walk.values[CONTROLS[0]] =
-                std::array::from_fn(|k| self.option_at(expiry, walk.state[1][k], walk.state[2][k]));
+            walk.values[CONTROLS[0]] = self.options(expiry, &walk.state);
         }
         if expiry.bond.is_none() {
             return;
@@ -52,20 +45,20 @@ impl Paths<'_> {
     }
 
     fn in_closed_form(&self, expiry: &Stop, walk: &mut Walk) {
-        let (mut parts, terms) = ([[0.0; BLOCK]; 4], [self.model.bond.amount, self.cover()]);
-        vectorised(
+        let (assets, terms, deviation) =
+            (&walk.state[0], [self.model.bond.amount, self.cover()], expiry.firm_deviation);
+        let [breached, repaid, at_breach, at_maturity] = each_path(
             #[inline(always)]
-            || {
-                for k in 0..BLOCK {
-                    let outcomes = Outcomes::new(exp(walk.state[0][k]), terms, expiry.firm_deviation);
-                    [parts[0][k], parts[1][k]] = self.bond_of(outcomes);
-                    [parts[2][k], parts[3][k]] =
-                        [outcomes.breached, 1.0 - outcomes.breached - outcomes.repaid];
-                }
+            |k| {
+                let outcomes = Outcomes::new(exp(assets[k]), terms, deviation);
+                [outcomes.breached, outcomes.repaid, outcomes.assets_at_breach, outcomes.assets_at_maturity]
             },
         );
-        for (part, quantity) in parts.iter().zip([BOND, LEAKAGE, SCENARIOS[2], SCENARIOS[3]]) {
-            barrier::members(walk.alive).for_each(|path| walk.values[quantity][path] = part[path]);
+        for k in barrier::members(walk.alive) {
+            [walk.values[BOND][k], walk.values[LEAKAGE][k]] =
+                self.bond_of(repaid[k], [at_breach[k], at_maturity[k]]);
+            [walk.values[SCENARIOS[2]][k], walk.values[SCENARIOS[3]][k]] =
+                [breached[k], 1.0 - breached[k] - repaid[k]];
         }
     }
 
@@ -154,6 +147,6 @@ impl Paths<'_> {
         if model.distribution.estate == Estate::Barrier {
             outcomes.assets_at_breach *= shift.exp();
         }
-        Ok(zero * self.bond_of(outcomes)[0])
+        Ok(zero * self.bond_of(outcomes.repaid, [outcomes.assets_at_breach, outcomes.assets_at_maturity])[0])
     }
 }

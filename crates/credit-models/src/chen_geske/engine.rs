@@ -1,6 +1,6 @@
 //! Runs either engine, and gives each number its error.
 
-use credit_lattice::{Goal, Ladder};
+use credit_lattice::{Goal, Ladder, high_order_estimate};
 use credit_math::{Estimate, InputError};
 
 use super::lattice::Lattice;
@@ -128,12 +128,10 @@ impl ChenGeske {
         let solve = |rung: usize| finite(Waterfall::new(self, &plan.steps(density(rung))).solve(request));
         let mut solves = [solve(0)?, solve(1)?, solve(2)?];
         for next in 3.. {
-            // The error falls about sevenfold a rung. The coarsest solve guards against two that agree by chance.
             let parts = solves[2].map(|part, k, &finest| {
-                let gaps = [0, 1].map(|rung| (solves[rung].0[part][k] - finest).abs());
-                Estimate::new(
-                    finest,
-                    (gaps[0] / 4.0).max(gaps[1]).min(f64::MAX) + 1e-7 * (1.0 + finest.abs()),
+                high_order_estimate(
+                    [0, 1, 2].map(|rung| solves[rung].0[part][k]),
+                    1e-7 * (1.0 + finest.abs()),
                 )
             });
             if worst(&parts, request) <= tolerance || !fits(next) || next > 14 {

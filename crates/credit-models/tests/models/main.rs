@@ -1,6 +1,7 @@
 //! Each model against independent figures, closed forms, simulation and its own theory.
 
 mod acharya_carpenter;
+mod berndt;
 mod cao_wei;
 mod chen_geske;
 mod closed_form;

@@ -97,6 +97,29 @@ impl Draw {
         (debts, rates.unwrap(), self.firm())
     }
 
+    /// A Berndt job on a bond of up to 12 years that can be called on its coupon dates.
+    pub fn affine(&mut self) -> Berndt {
+        let maturity = self.log_between(1.5, 12.0);
+        let call = Call::from(self.between(0.0, 0.6) * maturity, 100.0 + self.between(-2.0, 3.0).max(0.0));
+        let bond = Bond::maturing(maturity)
+            .coupon(self.between(0.04, 0.11))
+            .call(call)
+            .call_dates(CallDates::Coupon);
+        let rates =
+            AffineRates::new(AffineParameters::default(), self.between(0.0, 0.09), self.between(40.0, 150.0));
+        let mut process = credit_models::berndt::SpreadProcess::default();
+        (process.constant, process.rate_loading) = (self.between(0.0, 0.03), self.between(-1.0, 0.2));
+        (process.mean_reversion, process.volatility) =
+            (self.between(-1.0, 1.0).max(0.0), self.between(-0.003, 0.025).max(0.0));
+        Berndt::new(
+            bond.build().unwrap().resolve(None).unwrap(),
+            rates.unwrap(),
+            process,
+            self.between(0.0, 0.05),
+        )
+        .unwrap()
+    }
+
     /// An Acharya–Carpenter job. One in five has a default threshold.
     pub fn model(&mut self) -> AcharyaCarpenter {
         let model = AcharyaCarpenter::new(self.bond(), self.rates(), self.firm()).unwrap();

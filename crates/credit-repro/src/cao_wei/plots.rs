@@ -80,7 +80,8 @@ pub(super) fn all() -> Result<Vec<Exhibit>, Error> {
         let peak = known(curve.values[curve.peak()]).value;
         [0, 9].map(|end| peak - known(curve.values[end]).value < 0.05)
     };
-    let found: Vec<[bool; 2]> = one.iter().flat_map(|panel| &panel.curves[..SPOTS.len()]).map(shape).collect();
+    let found: Vec<[bool; 2]> =
+        one.iter().flat_map(|panel| &panel.curves[..SPOTS.len()]).map(shape).collect();
     let shapes = [[true, false], [false, true], [false, false]].iter().all(|shape| found.contains(shape));
     let first = [
         Statement::new(

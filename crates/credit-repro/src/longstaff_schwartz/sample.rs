@@ -1,8 +1,7 @@
 //! The series behind Tables I to III: simulated from the model, or read from the user's files.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use credit_io::history::{Conventions, History};
 use credit_math::special::decay;
 use credit_models::longstaff_schwartz::study::Observation;
 use credit_models::prelude::*;
@@ -14,7 +13,7 @@ use rayon::prelude::*;
 use super::case::{BASE, Case};
 use super::printed::SUMMARY;
 use crate::Error;
-use crate::spread_data::{self, Selection, Series};
+use crate::data::spreads::{self, Selection, Series};
 
 const SEED: u64 = 1995;
 const MONTHS: usize = 190;
@@ -112,25 +111,14 @@ pub(super) fn from_folder(folder: &Path) -> Result<(Vec<Series>, bool), Error> {
             format!("a folder of yield and equity histories; {problem}"),
         )
     };
-    let entries = std::fs::read_dir(folder).map_err(|error| unreadable(error.to_string()))?;
-    let is_text = |path: &PathBuf| {
-        path.extension()
-            .is_some_and(|end| ["csv", "tsv", "txt"].iter().any(|kind| end.eq_ignore_ascii_case(kind)))
-    };
-    let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).filter(is_text).collect();
-    paths.sort();
-    let (mut files, mut passed_over) = (Vec::new(), String::new());
-    for path in paths {
-        match History::read(&path, Conventions::default()) {
-            Ok(file) => files.extend(spread_data::is_relevant(&file).then_some(file)),
-            Err(error) => passed_over += &format!("\n  passed over {error}"),
-        }
-    }
-    let all = spread_data::select(&files, &Selection::default())
+    let (mut files, unread) = crate::data::read_folder(folder)?;
+    files.retain(spreads::is_relevant);
+    let passed_over: String = unread.iter().map(|error| format!("\n  passed over {error}")).collect();
+    let all = spreads::select(&files, &Selection::default())
         .map_err(|error| unreadable(format!("{error}{passed_over}")))?;
     let window =
         Selection { from: Some(date(1977, 3, 1)?), to: Some(date(1992, 12, 1)?), ..Selection::default() };
-    let (mut series, in_window) = match spread_data::select(&files, &window) {
+    let (mut series, in_window) = match spreads::select(&files, &window) {
         Ok(series) if series.iter().all(|series| series.history.len() >= 120) => (series, true),
         _ => (all, false),
     };

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
-use super::{Effort, at_firm_value};
+use super::{Effort, at_implied};
 use crate::error::Failure;
 use crate::job::bond::BondKeys;
 use crate::job::curve::CurveKeys;
@@ -90,7 +90,7 @@ pub fn price(tree: &Value) -> Result<Results, Failure> {
         Some((market, flows)) => model.implied_firm_value(flows, market.price.0, &method)?,
         None => Estimate::exact(firm.value()),
     };
-    at_firm_value(firm_value, |value| results(&job, &model.with_firm_value(value)?, bond.as_ref(), method))
+    at_implied(firm_value, |value| results(&job, &model.with_firm_value(value)?, bond.as_ref(), method))
 }
 
 fn results(

@@ -1,31 +1,22 @@
-//! `credit estimate`.
+//! `credit estimate longstaff-schwartz`.
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use credit_io::chart::{Chart, Series as Points};
 use credit_io::digits::fixed;
 use credit_io::files;
-use credit_io::history::{Conventions, Date, DateOrder, DecimalMark, History, loose};
+use credit_io::history::{Date, loose};
 use credit_io::table::Table;
 use credit_math::regression::Regression;
 use credit_models::longstaff_schwartz::study;
-use credit_repro::spread_data::{self, Selection, Series, YieldUnit};
+use credit_repro::data::spreads::{self, Selection, Series};
 use serde_json::{Value, json};
 
 use crate::error::Failure;
 use crate::job::values::day;
+use crate::reading::Reading;
 use crate::render::{Format, plain};
 use crate::tell;
-
-#[derive(Debug, clap::Subcommand)]
-pub enum Study {
-    /// Regress changes in credit spreads on changes in rates and on equity returns
-    #[command(
-        after_help = "With FRED's files as they are:\n  credit estimate longstaff-schwartz AAA.csv BAA.csv GS30.csv SP500.csv"
-    )]
-    LongstaffSchwartz(Spreads),
-}
 
 #[derive(Debug, clap::Args)]
 pub struct Spreads {
@@ -56,47 +47,30 @@ pub struct Spreads {
     /// The lags in the Newey-West errors [default: 4 (n/100)^(2/9), rounded down]
     #[arg(long)]
     lags: Option<usize>,
-    /// The unit of yields, where they are all below 1
-    #[arg(long, value_parser = either(["percent", "decimal"], [YieldUnit::Percent, YieldUnit::Decimal]))]
-    yield_unit: Option<YieldUnit>,
-    /// The order of dates such as 01/02/2024
-    #[arg(long, value_parser = either(["dmy", "mdy"], [DateOrder::DayFirst, DateOrder::MonthFirst]))]
-    date_order: Option<DateOrder>,
-    /// The decimal mark of numbers such as 1,234
-    #[arg(long, value_parser = either(["point", "comma"], [DecimalMark::Point, DecimalMark::Comma]))]
-    decimal_mark: Option<DecimalMark>,
     /// Write each series' scatter plot into this folder
     #[arg(long, value_name = "DIR")]
     plots: Option<PathBuf>,
     #[arg(long, value_enum, default_value_t, help = "How to print the results")]
     format: Format,
-}
-
-fn either<T: Copy + Send + Sync + 'static>(
-    names: [&'static str; 2],
-    values: [T; 2],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(names).map(move |name| values[usize::from(name == names[1])])
+    #[command(flatten)]
+    reading: Reading,
 }
 
 fn month(text: &str) -> Result<Date, &'static str> {
     day(text).or_else(|| day(&format!("{text}-01"))).ok_or("write the year first, such as 1977-03")
 }
 
-pub fn run(Study::LongstaffSchwartz(arguments): &Study) -> Result<String, Failure> {
-    let mut conventions = Conventions::default();
-    (conventions.date_order, conventions.decimal_mark) = (arguments.date_order, arguments.decimal_mark);
-    let files: Vec<History> =
-        arguments.files.iter().map(|path| History::read(path, conventions)).collect::<Result<_, _>>()?;
+pub fn run(arguments: &Spreads) -> Result<String, Failure> {
+    let files = arguments.reading.histories(&arguments.files)?;
     let mut selection = Selection::default();
     (selection.corporate, selection.benchmark) = (arguments.corporate.clone(), arguments.benchmark.clone());
     (selection.treasury, selection.equity, selection.returns) =
         (arguments.treasury.clone(), arguments.equity.clone(), arguments.returns.clone());
     (selection.from, selection.to, selection.yield_unit) =
-        (arguments.from, arguments.to, arguments.yield_unit);
+        (arguments.from, arguments.to, arguments.reading.yield_unit);
 
     let mut studies = Vec::new();
-    for series in spread_data::select(&files, &selection)? {
+    for series in spreads::select(&files, &selection)? {
         tell("using", &series.source);
         let study = series.study(arguments.lags)?;
         if let skipped @ 1.. = series.history.len() - 1 - study.changes.len() {

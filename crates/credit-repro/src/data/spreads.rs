@@ -6,16 +6,8 @@ use credit_io::history::{Date, History, loose};
 use credit_math::InputError;
 use credit_models::longstaff_schwartz::study::{Observation, Study};
 
+use super::columns::{Found, YieldUnit, find, not_found};
 use crate::Error;
-
-/// How yields are written where the file does not show it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum YieldUnit {
-    /// 5.25.
-    Percent,
-    /// 0.0525.
-    Decimal,
-}
 
 /// Which columns and months to use. Whatever is not set is found by its usual name.
 #[derive(Debug, Clone, Default)]
@@ -94,12 +86,13 @@ fn month_name(month: i32) -> String {
 struct Gathered {
     name: String,
     months: BTreeMap<i32, Vec<f64>>,
-    percent: bool,
 }
 
 impl Gathered {
-    fn largest(&self) -> f64 {
-        self.months.values().flatten().fold(0.0, |most, value| value.abs().max(most))
+    fn new(found: &Found) -> Self {
+        let mut months = BTreeMap::<i32, Vec<f64>>::new();
+        found.values.iter().for_each(|(&date, &value)| months.entry(month(date)).or_default().push(value));
+        Self { name: found.name.clone(), months }
     }
 
     fn reduce(&self, combine: impl Fn(&[f64]) -> f64) -> Monthly {
@@ -130,67 +123,21 @@ impl Files<'_> {
         self.files.iter().flat_map(History::names)
     }
 
-    fn not_found(&self, flag: &str, value: &str) -> InputError {
-        InputError::new(
-            flag,
-            value,
-            format!("one of the columns {}", self.names().collect::<Vec<_>>().join(", ")),
-        )
-    }
-
-    /// The `chosen` column, or else the first of the `usual` ones that exists.
-    fn column(&self, flag: &str, chosen: Option<&str>, usual: &[&str]) -> Result<Gathered, Error> {
-        let existing = |wanted: &str| self.names().find(|name| loose(name) == loose(wanted));
-        let name = match chosen {
-            Some(chosen) => existing(chosen).ok_or_else(|| self.not_found(flag, &format!("{chosen:?}")))?,
-            None => {
-                usual.iter().find_map(|name| existing(name)).ok_or_else(|| self.not_found(flag, "missing"))?
-            }
-        };
-        let mut holders = self.files.iter().filter_map(|file| Some((file, file.column(name)?)));
-        let (file, column) = holders.next().ok_or_else(|| self.not_found(flag, name))?;
-        if let Some((other, _)) = holders.next() {
-            return Err(InputError::new(
-                name,
-                format!("in both {} and {}", file.name(), other.name()),
-                "in one file only",
-            )
-            .into());
-        }
-        let (column, mut months) = (column?, BTreeMap::<i32, Vec<f64>>::new());
-        for (&date, value) in file.dates().iter().zip(&column.values) {
-            value.iter().for_each(|&value| months.entry(month(date)).or_default().push(value));
-        }
-        Ok(Gathered { name: name.to_owned(), months, percent: column.percent })
-    }
-
     /// A yield in percent, and its description.
     fn yields(&self, flag: &str, chosen: Option<&str>, usual: &[&str]) -> Result<(Monthly, String), Error> {
-        let column = self.column(flag, chosen, usual)?;
-        let (largest, refuse) = (column.largest(), |allowed: &str| {
-            InputError::new(&column.name, format!("at most {}", column.largest()), allowed)
-        });
-        let scale = match self.selection.yield_unit {
-            _ if column.percent => 1.0,
-            Some(YieldUnit::Decimal) => 100.0,
-            None if largest < 1.0 => {
-                return Err(refuse("known to be in percent or decimals; set --yield-unit").into());
-            }
-            _ => 1.0,
-        };
-        if scale * largest > 100.0 {
-            return Err(refuse("a yield of at most 100%; check the column and --yield-unit").into());
-        }
-        Ok((column.reduce(|values| scale * mean(values)), column.described("averaged")))
+        let column =
+            Gathered::new(&find(self.files, flag, chosen, usual)?.in_percent(self.selection.yield_unit)?);
+        Ok((column.reduce(mean), column.described("averaged")))
     }
 
     /// The return over the `step` months up to each month, and its description.
     fn returns(&self, sector: &str, step: i32) -> Result<(Monthly, String), Error> {
         if let Some(name) = &self.selection.returns {
-            let column = self.column("--returns", Some(name), &[])?;
+            let found = find(self.files, "--returns", Some(name), &[])?;
+            let column = Gathered::new(&found);
             // Returns in percent do not all stay within 1, and decimal ones do.
             let (scale, unit) =
-                if column.percent || column.largest() > 1.0 { (0.01, "percent") } else { (1.0, "decimals") };
+                if found.percent || found.largest() > 1.0 { (0.01, "percent") } else { (1.0, "decimals") };
             let growth = column.reduce(|values| values.iter().map(|value| 1.0 + scale * value).product());
             let over_step = |&last: &i32| {
                 (last, growth.range(last - step + 1..=last).map(|(_, factor)| factor).product::<f64>() - 1.0)
@@ -201,7 +148,7 @@ impl Files<'_> {
             ));
         }
         let usual: Vec<&str> = [sector].into_iter().chain(INDICES).collect();
-        let column = self.column("--equity", self.selection.equity.as_deref(), &usual)?;
+        let column = Gathered::new(&find(self.files, "--equity", self.selection.equity.as_deref(), &usual)?);
         let levels = column.reduce(mean);
         if let Some((&month, level)) = levels.iter().find(|(_, level)| **level <= 0.0) {
             let allowed = "an index level above 0; for a column of returns use --returns";
@@ -270,7 +217,7 @@ pub fn select(files: &[History], selection: &Selection) -> Result<Vec<Series>, E
         names.extend(files.names().filter(|name| sector(name).is_some()));
     }
     if names.is_empty() {
-        return Err(files.not_found("--corporate", "missing").into());
+        return Err(not_found(files.files, "--corporate", "missing").into());
     }
     names.into_iter().map(|name| files.series(name)).collect()
 }

@@ -1,0 +1,27 @@
+//! `credit estimate`.
+
+mod berndt;
+mod berndt_files;
+mod longstaff_schwartz;
+
+use crate::error::Failure;
+
+#[derive(Debug, clap::Subcommand)]
+pub enum Study {
+    /// Regress changes in credit spreads on changes in rates and on equity returns
+    #[command(
+        after_help = "With FRED's files as they are:\n  credit estimate longstaff-schwartz AAA.csv BAA.csv GS30.csv SP500.csv"
+    )]
+    LongstaffSchwartz(longstaff_schwartz::Spreads),
+    /// Fit a bond's short spread to its price history, by maximum likelihood
+    #[command(after_help = "A $25 note that trades with its accrued interest:\n  \
+        credit estimate berndt note.toml quotes.csv DGS2.csv DGS10.csv --per 25 --dirty --ex-days 16 --out fit")]
+    Berndt(Box<berndt::Arguments>),
+}
+
+pub fn run(study: &Study) -> Result<String, Failure> {
+    match study {
+        Study::LongstaffSchwartz(arguments) => longstaff_schwartz::run(arguments),
+        Study::Berndt(arguments) => berndt::run(arguments),
+    }
+}

@@ -1,0 +1,109 @@
+//! A least-squares fit that takes its rows a block at a time, and drops columns that add nothing.
+
+use credit_math::simd::{MAX_LANES, vectorised};
+use ndarray::Array1;
+use ndarray_linalg::krylov::{AppendResult, MGS, Orthogonalizer};
+
+use crate::{BLOCK, Block};
+
+/// A column is dropped if less than this share of its length is left after the ones before it.
+const DEPENDENT: f64 = 1e-8;
+
+/// The triangle of a QR factorisation of all the rows so far. The last column is the response.
+#[derive(Debug, Clone)]
+pub(super) struct Triangle {
+    rows: Vec<Vec<f64>>,
+}
+
+#[inline(always)]
+fn dot(a: &Block, b: &Block) -> f64 {
+    let mut sums = [0.0; MAX_LANES];
+    for at in (0..BLOCK).step_by(MAX_LANES) {
+        for lane in 0..MAX_LANES {
+            sums[lane] += a[at + lane] * b[at + lane];
+        }
+    }
+    ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
+}
+
+impl Triangle {
+    pub fn new(columns: usize) -> Self {
+        Self { rows: vec![vec![0.0; columns]; columns] }
+    }
+
+    /// Folds a block of rows in by Householder's reflections, which use it up.
+    pub fn absorb(&mut self, columns: &mut [Block]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for (k, row) in self.rows.iter_mut().enumerate() {
+                    let Some((own, later)) = columns[k..].split_first_mut() else { break };
+                    let square = dot(own, own);
+                    if square < 1e-280 || later.is_empty() {
+                        continue;
+                    }
+                    let length = (row[k] * row[k] + square).sqrt().copysign(row[k]);
+                    let (head, scale) = (row[k] + length, 1.0 / (length * (row[k] + length)));
+                    for (entry, column) in row[k + 1..].iter_mut().zip(later) {
+                        let factor = scale * (head * *entry + dot(own, column));
+                        *entry -= factor * head;
+                        for path in 0..BLOCK {
+                            column[path] -= factor * own[path];
+                        }
+                    }
+                    row[k] = -length;
+                }
+            },
+        );
+    }
+
+    pub fn merged(mut self, other: Self) -> Self {
+        for rows in other.rows.chunks(BLOCK) {
+            let column = |k: usize| std::array::from_fn(|row| rows.get(row).map_or(0.0, |row| row[k]));
+            self.absorb(&mut (0..other.rows.len()).map(column).collect::<Vec<Block>>());
+        }
+        self
+    }
+
+    /// The coefficients, with 0 for each column that is dropped.
+    pub fn solve(&self) -> Vec<f64> {
+        let count = self.rows.len() - 1;
+        let column = |k: usize| self.rows.iter().map(|row| row[k]).collect::<Array1<f64>>();
+        let (mut basis, mut kept) = (MGS::<f64>::new(count + 1, DEPENDENT), Vec::new());
+        for k in 0..count {
+            let length = column(k).dot(&column(k)).sqrt().max(f64::MIN_POSITIVE);
+            if let AppendResult::Added(entries) = basis.append(column(k) / length) {
+                kept.push((k, entries * length));
+            }
+        }
+        let (mut left, mut coefficients) = (basis.coeff(column(count)), vec![0.0; count]);
+        for (place, (k, entries)) in kept.iter().enumerate().rev() {
+            coefficients[*k] = left[place] / entries[place];
+            (0..place).for_each(|above| left[above] -= coefficients[*k] * entries[above]);
+        }
+        coefficients
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_nearly_singular_basis_still_gives_the_function() {
+        let basis = |x: f64| (0..14).map(move |power| x.powi(power)).chain([0.0, 3.0 - x]);
+        let part = |from: f64| {
+            let (mut triangle, x): (_, Block) =
+                (Triangle::new(17), std::array::from_fn(|k| from + k as f64 / 640.0));
+            let mut columns: Vec<Block> =
+                (0..16).map(|k| x.map(|x| basis(x).nth(k).unwrap())).chain([x.map(f64::exp)]).collect();
+            triangle.absorb(&mut columns);
+            triangle
+        };
+        let coefficients = part(0.9).merged(part(1.0)).solve();
+        assert!(coefficients[14..] == [0.0; 2] && coefficients[..14].contains(&0.0));
+        assert!(
+            (basis(1.033).zip(coefficients).map(|(x, c)| x * c).sum::<f64>() - 1.033f64.exp()).abs() < 1e-9
+        );
+    }
+}

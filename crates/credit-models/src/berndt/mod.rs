@@ -1,0 +1,190 @@
+//! Berndt (2004), "Estimating the Term Structure of Yield Spreads from Callable Corporate Bond Price Data".
+//!
+//! A bond's promised payments are discounted at a two-factor reference rate plus a random short spread,
+//! and the issuer calls so as to minimise its value. [`estimation`] fits the spread to a price history.
+//!
+//! ```
+//! use credit_models::berndt::SpreadProcess;
+//! use credit_models::prelude::*;
+//!
+//! let bond = Bond::maturing(8.0).coupon(0.07).call(Call::from(3.0, 100.0)).call_dates(CallDates::Coupon).build()?;
+//! let rates = AffineRates::new(AffineParameters::default(), 0.045, 95.0)?;
+//! let mut process = SpreadProcess::default();
+//! (process.rate_loading, process.volatility) = (-0.1, 0.009);
+//! let valuation = Berndt::new(bond.resolve(None)?, rates, process, 0.0095)?.value(&Method::default())?;
+//! assert!((valuation.price.value - 97.880).abs() < 0.005);
+//! # Ok::<(), credit_models::Error>(())
+//! ```
+
+mod engine;
+pub mod estimation;
+mod grid;
+mod schedule;
+mod simulation;
+mod spread;
+mod valuation;
+
+use credit_instruments::CashFlows;
+use credit_math::special::decay;
+use credit_math::{Allowed, InputError};
+use credit_rates::{AffineRates, Measure};
+use schedule::Schedule;
+use spread::{Dynamics, Factor, Pricing};
+pub use spread::{Idiosyncratic, SpreadProcess};
+pub use valuation::Valuation;
+
+/// A spread whose randomness alone lowers the last forward rate by more than this is warned of.
+const LARGE_CONVEXITY: f64 = 0.02;
+
+/// A bond, the reference curve, and the bond's short spread.
+#[derive(Debug, Clone)]
+pub struct Berndt {
+    flows: CashFlows,
+    rates: AffineRates,
+    process: SpreadProcess,
+    /// Today's benchmark spread, and a further bond's process and level on top of it.
+    level: f64,
+    further: Option<(Idiosyncratic, f64)>,
+}
+
+/// How a short spread turns into a default intensity: `s = intensity × loss + liquidity` (equation 1).
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Loss {
+    share: f64,
+    liquidity: f64,
+}
+
+impl Loss {
+    /// The paper's share: the mean loss on defaulted bonds in its sample period.
+    pub const USUAL_SHARE: f64 = 0.59;
+
+    /// The `share` of the market value that is lost in default, and the `liquidity` cost per year.
+    pub fn new(share: f64, liquidity: f64) -> Result<Self, InputError> {
+        Ok(Self {
+            share: Allowed::at_least(0.01).at_most(1.0).as_rate().check("default.loss", share)?,
+            liquidity: Allowed::above(-1.0).below(1.0).as_rate().check("default.liquidity", liquidity)?,
+        })
+    }
+}
+
+impl Default for Loss {
+    /// The paper's: 59%, and nothing for liquidity.
+    fn default() -> Self {
+        Self { share: Self::USUAL_SHARE, liquidity: 0.0 }
+    }
+}
+
+const LEVEL: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
+
+impl Berndt {
+    /// `level` is today's whole short spread.
+    pub fn new(
+        flows: CashFlows,
+        rates: AffineRates,
+        process: SpreadProcess,
+        level: f64,
+    ) -> Result<Self, InputError> {
+        Schedule::check(&flows)?;
+        process.check()?;
+        Self { flows, rates, process, level: LEVEL.check("spread.level", level)?, further: None }.checked()
+    }
+
+    /// Makes this a further bond of the issuer, whose spread is the benchmark's plus `process`, at `level` today.
+    pub fn with_idiosyncratic(self, process: Idiosyncratic, level: f64) -> Result<Self, InputError> {
+        process.check()?;
+        Self { further: Some((process, LEVEL.check("idiosyncratic.level", level)?)), ..self }.checked()
+    }
+
+    /// The same bond at another short spread. For a further bond the benchmark's part stays.
+    pub fn with_short_spread(&self, spread: f64) -> Result<Self, InputError> {
+        match self.further {
+            Some((process, _)) => self.clone().with_idiosyncratic(process, spread - self.level),
+            None => Self::new(self.flows.clone(), self.rates, self.process, spread),
+        }
+    }
+
+    /// The bond's whole short spread today.
+    pub fn short_spread(&self) -> f64 {
+        self.level + self.further.map_or(0.0, |(_, level)| level)
+    }
+
+    /// The benchmark's part of that, which is all of it unless this is a further bond.
+    pub fn benchmark_spread(&self) -> f64 {
+        self.level
+    }
+
+    fn checked(self) -> Result<Self, InputError> {
+        let price = self.straight(self.pricing(), self.short_spread())?;
+        if price < 1e5 {
+            return Ok(self);
+        }
+        let allowed = "such that it is worth less than 1000 times its face; a long bond needs a positive risk-neutral \
+                       mean reversion, spread.mean_reversion + spread.volatility × spread.risk_price_slope";
+        Err(InputError::new(
+            "the spread",
+            format!("such that the straight bond is worth {price:.1e} per 100"),
+            allowed,
+        ))
+    }
+
+    fn pricing(&self) -> Pricing {
+        self.process.pricing(self.further.as_ref().map(|(process, _)| process))
+    }
+
+    /// The dirty price without calls.
+    fn straight(&self, pricing: Pricing, spread: f64) -> Result<f64, InputError> {
+        let ([v, y, x], dynamics) =
+            (pricing.state(&self.rates, spread), Dynamics::new(&self.rates, pricing, self.flows.maturity())?);
+        Ok(Schedule::new(&self.flows, 0).straight(&dynamics, 0.0, [v, y], &[x])[0])
+    }
+
+    /// A warning if the bond is so long that the spread's own randomness drives its value.
+    ///
+    /// With no risk-neutral mean reversion the spread wanders without limit, also below 0, and a distant
+    /// zero gains `Σ²T³/6` in its log.
+    pub fn long_bond_warning(&self) -> Option<String> {
+        let (factor, maturity) = (self.pricing().factor, self.flows.maturity());
+        let fall = 0.5 * (factor.volatility * decay(factor.speed, maturity)).powi(2);
+        (fall > LARGE_CONVEXITY).then(|| {
+            format!(
+                "with a risk-neutral mean reversion of {:.3} the spread's volatility lowers the forward rate at {maturity:.1} years by {:.1}%, \
+                 so distant payments are overvalued; a long bond needs a positive one",
+                factor.speed,
+                100.0 * fall
+            )
+        })
+    }
+
+    /// The probability of default within `horizon` years, if the bond is not called (equation 14).
+    ///
+    /// The spread has no floor, so this can be negative. Under the actual measure the intensity is taken
+    /// to be the same process, as in the paper.
+    pub fn default_probability(&self, horizon: f64, measure: Measure, loss: Loss) -> Result<f64, InputError> {
+        let (pricing, weight) = (self.pricing(), loss.share.recip());
+        let [log, by_variance, by_rate] = self
+            .rates
+            .exponents(measure, pricing.loadings.map(|loading| weight * loading), horizon)?
+            .at(horizon);
+        let reverting =
+            |level: f64, speed: f64, volatility: f64| Factor { drift: speed * level, speed, volatility };
+        let (own, start) = (self.further.unwrap_or_default(), self.level - pricing.explained(&self.rates));
+        let factors = match measure {
+            Measure::RiskNeutral => [(pricing.factor, start + own.1), (Factor::default(), 0.0)],
+            Measure::Actual => [
+                (
+                    reverting(self.process.constant, self.process.mean_reversion, self.process.volatility),
+                    start,
+                ),
+                (reverting(own.0.long_run_level, own.0.mean_reversion, own.0.volatility), own.1),
+            ],
+        };
+        let spread = |(factor, level): &(Factor, f64)| {
+            Some(factor.exponent(weight, horizon)).map_or(0.0, |[log, loading]| log - loading * level)
+        };
+        let reference = log - by_variance * self.rates.variance() - by_rate * self.rates.short_rate();
+        let probability =
+            -(reference + factors.iter().map(spread).sum::<f64>() + weight * loss.liquidity * horizon)
+                .exp_m1();
+        Allowed::FINITE.check("the default probability, which a shorter horizon would mend,", probability)
+    }
+}

@@ -1,0 +1,165 @@
+//! Joins a bond's prices with two swap rates by date, for Berndt's estimator.
+
+use credit_io::history::History;
+use credit_models::berndt::estimation::{Observation, PriceHistory};
+use credit_models::prelude::*;
+
+use super::columns::{YieldUnit, find};
+use crate::Error;
+
+const PRICES: [&str; 7] = ["cleanprice", "price", "close", "closelast", "last", "lastprice", "pxlast"];
+
+/// Prices outside this range are probably not per 100.
+const PLAUSIBLE: std::ops::Range<f64> = 35.0..250.0;
+
+/// Which columns and dates to use, and how the prices are quoted. Whatever is not set is found by its usual name.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Selection {
+    /// The prices. By default `price`, `close` or `last`, or the file's only column.
+    pub price: Option<String>,
+    /// The two swap rates. By default names such as `swap2`, `DGS2` or `2 Yr`.
+    pub swap_rates: [Option<String>; 2],
+    /// Their tenors, in years: 2 and 10.
+    pub tenors: [f64; 2],
+    /// What to add to both, as a decimal, to make Treasury yields stand for swap rates.
+    pub swap_spread: f64,
+    /// The unit of rates that carry no percent sign.
+    pub yield_unit: Option<YieldUnit>,
+    /// The reference curve's model.
+    pub parameters: AffineParameters,
+    /// The face that a price is for. By default 100.
+    pub per: Option<f64>,
+    /// Whether prices include accrued interest.
+    pub dirty: bool,
+    /// For dirty prices, the days before a coupon from which they leave it out.
+    pub ex_days: u32,
+    /// The days between the prices that are used: 7. Each is the last one up to its day.
+    pub every: u32,
+    /// The first day.
+    pub from: Option<Date>,
+    /// The last day.
+    pub to: Option<Date>,
+}
+
+impl Default for Selection {
+    fn default() -> Self {
+        Self {
+            price: None,
+            swap_rates: [None, None],
+            tenors: [2.0, 10.0],
+            swap_spread: 0.0,
+            yield_unit: None,
+            parameters: AffineParameters::default(),
+            per: None,
+            dirty: false,
+            ex_days: 0,
+            every: 7,
+            from: None,
+            to: None,
+        }
+    }
+}
+
+impl Selection {
+    fn clean(&self, bond: &Bond, date: Date, quote: f64) -> Result<f64, InputError> {
+        let price = quote * 100.0 / self.per.unwrap_or(100.0);
+        if !self.dirty {
+            return Ok(price);
+        }
+        let flows = bond.resolve(Some(date))?;
+        let gone = flows
+            .events()
+            .iter()
+            .find(|event| event.coupon > 0.0)
+            .filter(|next| 365.0 * next.time < f64::from(self.ex_days) + 0.5);
+        Ok(price + gone.map_or(0.0, |next| next.coupon) - flows.accrued())
+    }
+
+    /// The last of `dates` up to each tick.
+    fn sampled(&self, dates: &[Date]) -> Vec<Date> {
+        let tick = |date: &Date| {
+            (date.duration_since(dates[0]).as_hours() as u64 / 24).div_ceil(u64::from(self.every.max(1)))
+        };
+        dates.chunk_by(|a, b| tick(a) == tick(b)).filter_map(|run| run.last().copied()).collect()
+    }
+}
+
+/// The history of `bond`, and a sentence on the columns, units and dates that were used.
+///
+/// With `on`, it keeps to those dates in place of sampling its own.
+pub fn select(
+    bond: &Bond,
+    [prices, rates]: [&[History]; 2],
+    selection: &Selection,
+    on: Option<&[Date]>,
+) -> Result<(PriceHistory, String), Error> {
+    let names: Vec<&str> = prices.iter().flat_map(History::names).collect();
+    let prices =
+        find(prices, "--price", selection.price.as_deref(), if names.len() == 1 { &names } else { &PRICES })?;
+    let [short, long] = [0, 1].map(|k| {
+        let usual = ["swap#", "dswp#", "#y", "#yr", "#year", "dgs#", "gs#"]
+            .map(|name| name.replace('#', &selection.tenors[k].to_string()));
+        Ok::<_, Error>(
+            find(
+                rates,
+                "--swap-rates",
+                selection.swap_rates[k].as_deref(),
+                &usual.each_ref().map(String::as_str),
+            )?
+            .in_percent(selection.yield_unit)?,
+        )
+    });
+    let (short, long) = (short?, long?);
+    let window = selection.from.unwrap_or(Date::MIN)..=selection.to.unwrap_or(Date::MAX);
+    let priced: Vec<Date> = prices.values.keys().copied().filter(|date| window.contains(date)).collect();
+    let shared: Vec<Date> = priced
+        .iter()
+        .copied()
+        .filter(|date| short.values.contains_key(date) && long.values.contains_key(date))
+        .collect();
+    let dates = on.map_or_else(
+        || selection.sampled(&shared),
+        |on| shared.iter().copied().filter(|date| on.contains(date)).collect(),
+    );
+    let (Some(first), Some(last)) = (dates.first(), dates.last()) else {
+        return Err(InputError::new(
+            &prices.name,
+            format!("never on the same day as {} and {}", short.name, long.name),
+            "so within --from and --to",
+        )
+        .into());
+    };
+    credit_math::Allowed::above(0.0).check("--per", selection.per.unwrap_or(100.0))?;
+    if selection.per.is_none() && !dates.iter().any(|date| PLAUSIBLE.contains(&prices.values[date])) {
+        let allowed = "known to be per 100 of face; set --per to the face that it is for, such as 25 or 1000";
+        return Err(
+            InputError::new(format!("{} on {first}", prices.name), prices.values[first], allowed).into()
+        );
+    }
+    let observe = |&date: &Date| {
+        let swaps = [(0, &short), (1, &long)]
+            .map(|(k, column)| (selection.tenors[k], column.values[&date] / 100.0 + selection.swap_spread));
+        let dated = |error: InputError| {
+            InputError::new(format!("on {date}, {}", error.field()), error.value(), error.allowed())
+        };
+        let rates = AffineRates::from_swap_rates(selection.parameters, swaps).map_err(dated)?;
+        Ok(Observation::new(date, selection.clean(bond, date, prices.values[&date]).map_err(dated)?, rates))
+    };
+    let history =
+        PriceHistory::new(bond.clone(), dates.iter().map(observe).collect::<Result<_, InputError>>()?)?;
+    let (kind, per, missing) = (
+        if selection.dirty { "dirty" } else { "clean" },
+        selection.per.unwrap_or(100.0),
+        priced.len() - shared.len(),
+    );
+    let source = format!(
+        "{} as {kind} prices per {per}, with {} and {} as swap rates: {} of {} prices, from {first} to {last}; {missing} had no rates",
+        prices.name,
+        short.name,
+        long.name,
+        dates.len(),
+        priced.len()
+    );
+    Ok((history, source))
+}
