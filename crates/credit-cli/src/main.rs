@@ -4,6 +4,7 @@ mod error;
 mod estimate;
 mod job;
 mod models;
+mod portfolio;
 mod progress;
 mod reading;
 mod render;
@@ -40,6 +41,8 @@ enum Command {
     },
     /// Price a job over a range of one of its numbers
     Sweep(sweep::Arguments),
+    /// Give spreads, durations and probabilities for every bond in a holdings file
+    Portfolio(Box<portfolio::Arguments>),
     /// Fit a model to a history
     #[command(subcommand)]
     Estimate(estimate::Study),
@@ -60,18 +63,20 @@ const GETTING_STARTED: &str =
     "To start:\n  credit example acharya-carpenter > job.toml\n  credit price job.toml";
 
 fn main() -> ExitCode {
-    let outcome =
-        run(Command::parse()).and_then(|output| match std::io::stdout().write_all(output.as_bytes()) {
-            // A reader such as `head` has all that it wanted.
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-            written => written.map_err(|error| Failure::Other(format!("cannot write the results: {error}"))),
-        });
-    match outcome {
+    match run(Command::parse()).and_then(|output| print(&output)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             tell("error", &failure.to_string());
             ExitCode::from(failure.exit_status())
         }
+    }
+}
+
+fn print(output: &str) -> Result<(), Failure> {
+    match std::io::stdout().write_all(output.as_bytes()) {
+        // A reader such as `head` has all that it wanted.
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        written => written.map_err(|error| Failure::Other(format!("cannot write the results: {error}"))),
     }
 }
 
@@ -83,13 +88,10 @@ fn tell(kind: &str, message: &str) {
 /// Returns what goes to standard output.
 fn run(command: Command) -> Result<String, Failure> {
     match command {
-        Command::Price { job, format } => {
-            let results = models::price(&job::read(&job)?)?;
-            results.warnings.iter().for_each(|warning| tell("warning", warning));
-            Ok(format.render(&results))
-        }
+        Command::Price { job, format } => Ok(format.report(&models::price(&job::read(&job)?)?)),
         Command::Example { model } => Ok(Model::named(&model)?.example.to_owned()),
         Command::Sweep(arguments) => sweep::run(&arguments),
+        Command::Portfolio(arguments) => portfolio::run(&arguments),
         Command::Estimate(study) => estimate::run(&study),
         Command::Repro { paper, out, data } => {
             let papers =

@@ -22,6 +22,12 @@ pub enum Format {
 }
 
 impl Format {
+    /// The same, after the warnings have gone to standard error.
+    pub fn report(self, results: &Results) -> String {
+        results.warnings.iter().for_each(|warning| crate::tell("warning", warning));
+        self.render(results)
+    }
+
     pub fn render(self, results: &Results) -> String {
         match self {
             Self::Table => table(results),

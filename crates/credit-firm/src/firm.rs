@@ -2,7 +2,7 @@
 
 use credit_math::special::{decay_integral, decay_square_integral};
 use credit_math::{Allowed, InputError};
-use credit_rates::{RateKind, ShortRate};
+use credit_rates::ShortRate;
 
 /// A firm whose assets follow `dV/V = (r − payout)dt + volatility·dW` under the risk-neutral measure.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -24,6 +24,7 @@ pub struct FirmBuilder {
 }
 
 const VALUE: Allowed = Allowed::at_least(1e-100).at_most(1e100);
+const VOLATILITY: Allowed = Allowed::above(0.0).at_most(3.0).as_rate();
 
 impl Firm {
     /// Starts a firm whose assets are worth `value` today, in the same money as its debt's face.
@@ -34,6 +35,11 @@ impl Firm {
     /// The same firm with assets worth `value`.
     pub fn with_value(&self, value: f64) -> Result<Self, InputError> {
         Ok(Self { value: VALUE.check("firm.value", value)?, ..*self })
+    }
+
+    /// The same firm with another volatility.
+    pub fn with_volatility(&self, volatility: f64) -> Result<Self, InputError> {
+        Ok(Self { volatility: VOLATILITY.check("firm.volatility", volatility)?, ..*self })
     }
 
     /// The assets' value today, in money.
@@ -71,9 +77,7 @@ impl Firm {
         rates: &ShortRate,
         time: f64,
     ) -> Result<f64, InputError> {
-        if rates.kind() == RateKind::Cir {
-            return Err(InputError::new("rates.kind", "cir", "flat, vasicek or hull-white for this model"));
-        }
+        rates.require_gaussian()?;
         let (speed, shock) = (rates.mean_reversion(), rates.volatility());
         let cross =
             (self.rate_correlation * self.volatility + other.rate_correlation * other.volatility) * shock;
@@ -106,7 +110,7 @@ impl FirmBuilder {
         Allowed::above(0.0).check("firm.value", self.value)?;
         Ok(Firm {
             value: VALUE.check("firm.value", self.value)?,
-            volatility: Allowed::above(0.0).at_most(3.0).as_rate().check("firm.volatility", volatility)?,
+            volatility: VOLATILITY.check("firm.volatility", volatility)?,
             payout: Allowed::above(-1.0).below(1.0).as_rate().check("firm.payout", self.payout)?,
             rate_correlation: Allowed::at_least(-1.0)
                 .at_most(1.0)

@@ -2,10 +2,12 @@
 
 pub mod black_cox;
 pub mod briys_de_varenne;
+pub mod calibration;
 pub mod compound;
 mod default_rule;
 mod firm;
 pub mod geske_johnson;
+pub mod history;
 pub mod johnson_stulz;
 pub mod merton;
 

@@ -66,6 +66,27 @@ impl Debt {
     }
 }
 
+/// The distance to default, in standard deviations, and the probability of default, under the actual measure.
+///
+/// `expected_return` is the assets', per year and with their payout. `face` is money, due in `maturity` years.
+pub fn actual_default(
+    firm: &Firm,
+    expected_return: f64,
+    face: f64,
+    maturity: f64,
+) -> Result<[f64; 2], InputError> {
+    let growth =
+        Allowed::at_least(-5.0).at_most(5.0).as_rate().check("firm.expected_return", expected_return)?;
+    let (face, maturity) = (
+        Allowed::above(0.0).check("bond.face", face)?,
+        Allowed::above(0.0).check("bond.maturity", maturity)?,
+    );
+    let deviation = firm.volatility() * maturity.sqrt();
+    let distance =
+        ((firm.value() / face).ln() + (growth - firm.payout()) * maturity) / deviation - 0.5 * deviation;
+    Ok([distance, normal_cdf(-distance)])
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

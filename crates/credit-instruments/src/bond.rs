@@ -2,10 +2,13 @@
 
 use credit_math::{Allowed, InputError};
 
-use crate::{Call, CallDates, Date, DayCount, Floating, Moment};
+use crate::{BusinessDay, Calendar, Call, CallDates, Date, DayCount, Floating, Moment, Put};
 
 /// The longest time to maturity, in years.
 pub(crate) const MAX_YEARS: f64 = 200.0;
+
+/// The most entries in a schedule of calls or puts.
+const MAX_ENTRIES: usize = 10_000;
 
 /// How often coupons are paid. A bond's yield compounds the same way.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,6 +34,12 @@ pub struct Bond {
     pub(crate) end_of_month: bool,
     pub(crate) calls: Vec<Call>,
     pub(crate) call_dates: CallDates,
+    pub(crate) notice_days: u32,
+    pub(crate) puts: Vec<Put>,
+    pub(crate) settlement_days: u32,
+    pub(crate) calendar: Calendar,
+    pub(crate) business_day: BusinessDay,
+    pub(crate) adjusted_accrual: bool,
 }
 
 /// A [`Bond`] that is not yet checked.
@@ -55,6 +64,12 @@ impl Bond {
             end_of_month: true,
             calls: Vec::new(),
             call_dates: CallDates::default(),
+            notice_days: 0,
+            puts: Vec::new(),
+            settlement_days: 0,
+            calendar: Calendar::default(),
+            business_day: BusinessDay::default(),
+            adjusted_accrual: false,
         })
     }
 
@@ -68,14 +83,18 @@ impl Bond {
         self.coupon
     }
 
-    /// The same bond without its calls.
+    /// The same bond without its calls and puts.
     pub fn straight(&self) -> Self {
-        Self { calls: Vec::new(), ..self.clone() }
+        Self { calls: Vec::new(), puts: Vec::new(), ..self.clone() }
     }
 
     /// When the principal is due.
     pub fn maturity(&self) -> Moment {
         self.maturity
+    }
+
+    pub(crate) fn payment_date(&self, due: Date) -> Date {
+        self.calendar.adjust(due, self.business_day)
     }
 }
 
@@ -126,7 +145,38 @@ impl BondBuilder {
         self
     }
 
-    /// The days on which [`Call::from`] entries can be used.
+    /// Adds an entry to the put schedule. Entries may come in any order.
+    pub fn put(mut self, put: Put) -> Self {
+        self.0.puts.push(put);
+        self
+    }
+
+    /// The calendar days by which the issuer must announce a call. The default is 0.
+    pub fn notice_days(self, notice_days: u32) -> Self {
+        Self(Bond { notice_days, ..self.0 })
+    }
+
+    /// The business days from a trade to its settlement. The default is 0.
+    pub fn settlement_days(self, settlement_days: u32) -> Self {
+        Self(Bond { settlement_days, ..self.0 })
+    }
+
+    /// The business days, for settlement and for payments. The default is every weekday.
+    pub fn calendar(self, calendar: Calendar) -> Self {
+        Self(Bond { calendar, ..self.0 })
+    }
+
+    /// How the dates of coupons, calls, puts and maturity move to business days. By default they stay.
+    pub fn business_day(self, business_day: BusinessDay) -> Self {
+        Self(Bond { business_day, ..self.0 })
+    }
+
+    /// Whether interest accrues between the moved dates, which changes the coupons. By default it does not.
+    pub fn adjusted_accrual(self, adjusted_accrual: bool) -> Self {
+        Self(Bond { adjusted_accrual, ..self.0 })
+    }
+
+    /// The days on which [`Call::from`] and [`Put::from`] entries can be used.
     pub fn call_dates(self, call_dates: CallDates) -> Self {
         Self(Bond { call_dates, ..self.0 })
     }
@@ -151,13 +201,19 @@ impl BondBuilder {
             }
             _ => {}
         }
-        for (index, call) in bond.calls.iter().enumerate() {
-            // A price of 1.02 is a share of face typed where a price per 100 belongs.
-            let field = format!("bond.calls[{index}].price");
-            Allowed::above(2.0).at_most(1000.0).check(&field, call.price).map_err(|error| {
-                InputError::new(&field, error.value(), format!("per 100 of face, {}", error.allowed()))
-            })?;
+        for (list, length) in [("bond.calls", bond.calls.len()), ("bond.puts", bond.puts.len())] {
+            if length > MAX_ENTRIES {
+                return Err(InputError::new(
+                    list,
+                    format!("{length} long"),
+                    format!("at most {MAX_ENTRIES} long"),
+                ));
+            }
         }
+        bond.calls.iter().enumerate().try_for_each(|(index, call)| call.0.check("calls", index))?;
+        bond.puts.iter().enumerate().try_for_each(|(index, put)| put.0.check("puts", index))?;
+        Allowed::at_least(0.0).at_most(366.0).check("bond.notice_days", bond.notice_days.into())?;
+        Allowed::at_least(0.0).at_most(30.0).check("bond.settlement_days", bond.settlement_days.into())?;
         if let Some(floating) = bond.floating {
             floating.check()?;
             if bond.coupon != 0.0 {

@@ -1,41 +1,90 @@
-//! The issuer's right to redeem early.
+//! The rights to end a bond early: the issuer's calls and the holder's puts.
+
+use credit_math::{Allowed, InputError};
 
 use crate::Moment;
+
+/// One entry of either schedule.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Right {
+    pub moment: Moment,
+    pub price: f64,
+    pub stays_open: bool,
+    pub make_whole: Option<f64>,
+}
+
+impl Right {
+    fn new(moment: Moment, price: f64, stays_open: bool) -> Self {
+        Self { moment, price, stays_open, make_whole: None }
+    }
+
+    /// The name of the entry's date in an error, given its `list` and its place there.
+    pub fn field(&self, list: &str, index: usize) -> String {
+        format!("bond.{list}[{index}].{}", if self.stays_open { "from" } else { "on" })
+    }
+
+    pub fn check(&self, list: &str, index: usize) -> Result<(), InputError> {
+        // A price of 1.02 is a share of face typed where a price per 100 belongs.
+        let field = format!("bond.{list}[{index}].price");
+        Allowed::above(2.0).at_most(1000.0).check(&field, self.price).map_err(|error| {
+            InputError::new(&field, error.value(), format!("per 100 of face, {}", error.allowed()))
+        })?;
+        let field = format!("bond.{list}[{index}].make_whole");
+        Allowed::at_least(0.0).below(0.1).as_rate().check(&field, self.make_whole.unwrap_or(0.0)).map(drop)
+    }
+}
 
 /// One entry of a call schedule. The holder gets the price, accrued interest and that day's coupon.
 ///
 /// The time before the first entry is a lock-out, and a row of entries is a step-down.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Call {
-    pub(crate) moment: Moment,
-    pub(crate) price: f64,
-    pub(crate) stays_open: bool,
-}
+#[must_use]
+pub struct Call(pub(crate) Right);
 
 impl Call {
     /// Callable at `price`, clean and per 100 of face, from `start` until the next entry or maturity.
     pub fn from(start: impl Into<Moment>, price: f64) -> Self {
-        Self { moment: start.into(), price, stays_open: true }
+        Self(Right::new(start.into(), price, true))
     }
 
     /// Callable at `price`, clean and per 100 of face, on `day` alone.
     pub fn on(day: impl Into<Moment>, price: f64) -> Self {
-        Self { moment: day.into(), price, stays_open: false }
+        Self(Right::new(day.into(), price, false))
     }
 
-    /// The name of the entry's date in an error, given its place in the schedule.
-    pub(crate) fn field(&self, index: usize) -> String {
-        format!("bond.calls[{index}].{}", if self.stays_open { "from" } else { "on" })
+    /// Makes the issuer pay the value of the remaining payments where that is more than the price.
+    ///
+    /// They are discounted at the riskless curve plus `spread`, a decimal. They run to the next entry
+    /// that is not make-whole, as if the bond were called then, or else to maturity.
+    pub fn make_whole(self, spread: f64) -> Self {
+        Self(Right { make_whole: Some(spread), ..self.0 })
     }
 }
 
-/// The days on which a [`Call::from`] entry can be used.
+/// One entry of a put schedule. The holder may take the price, accrued interest and that day's coupon.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[must_use]
+pub struct Put(pub(crate) Right);
+
+impl Put {
+    /// Putable at `price`, clean and per 100 of face, from `start` until the next entry or maturity.
+    pub fn from(start: impl Into<Moment>, price: f64) -> Self {
+        Self(Right::new(start.into(), price, true))
+    }
+
+    /// Putable at `price`, clean and per 100 of face, on `day` alone.
+    pub fn on(day: impl Into<Moment>, price: f64) -> Self {
+        Self(Right::new(day.into(), price, false))
+    }
+}
+
+/// The days on which a [`Call::from`] or a [`Put::from`] entry can be used.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum CallDates {
-    /// Any day: an American call.
+    /// Any day: an American option.
     #[default]
     Any,
-    /// Coupon dates only: a Bermudan call.
+    /// Coupon dates only: a Bermudan option.
     Coupon,
 }

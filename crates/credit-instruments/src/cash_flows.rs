@@ -19,7 +19,19 @@ pub struct Period {
     pub date: Option<Date>,
 }
 
-/// A moment at which something is paid, or at which the call terms change.
+/// The payments whose value a make-whole call pays.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct MakeWhole {
+    /// What is added to the riskless curve to discount them, as a decimal.
+    pub spread: f64,
+    /// The index of the event at which they end.
+    pub until: usize,
+    /// The clean price that is repaid then, per 100.
+    pub price: f64,
+}
+
+/// A moment at which something is paid, or at which the terms of a call or a put change.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Event {
@@ -35,6 +47,12 @@ pub struct Event {
     pub call_price: Option<f64>,
     /// The clean price at which it can be called at any time from here to the next event.
     pub(crate) window_price: Option<f64>,
+    /// What the call, at this moment and until the next event, must pay if that is more than its price.
+    pub make_whole: Option<MakeWhole>,
+    /// The clean price at which the bond can be put at this moment, per 100.
+    pub put_price: Option<f64>,
+    /// The clean price at which it can be put at any time from here to the next event.
+    pub(crate) put_window_price: Option<f64>,
     /// The day-count years behind the accrued interest.
     pub(crate) accrued_years: f64,
     /// Day-count years from the valuation date: the clock that yields are quoted on.
@@ -50,7 +68,7 @@ impl Event {
 
 /// What remains of a bond on a valuation date. [`Bond::resolve`](crate::Bond::resolve) makes it.
 ///
-/// Amounts are per 100 of face. Times are Act/365F years from the valuation date.
+/// Amounts are per 100 of face. Times are Act/365F years from settlement, which is "today" to every model.
 #[derive(Debug, Clone, PartialEq)]
 pub struct CashFlows {
     pub(crate) face: f64,
@@ -58,6 +76,7 @@ pub struct CashFlows {
     pub(crate) floating: Option<Floating>,
     pub(crate) frequency: Frequency,
     pub(crate) valuation: Option<Date>,
+    pub(crate) notice: f64,
     pub(crate) periods: Vec<Period>,
     pub(crate) events: Vec<Event>,
 }
@@ -79,7 +98,7 @@ impl CashFlows {
     }
 
     /// The date that times count from, if there is one.
-    pub fn valuation_date(&self) -> Option<Date> {
+    pub fn settlement_date(&self) -> Option<Date> {
         self.valuation
     }
 
@@ -121,6 +140,16 @@ impl CashFlows {
     /// Whether any call remains.
     pub fn is_callable(&self) -> bool {
         self.events.iter().any(|event| event.call_price.is_some())
+    }
+
+    /// Whether any put remains.
+    pub fn is_putable(&self) -> bool {
+        self.events.iter().any(|event| event.put_price.is_some())
+    }
+
+    /// The years by which a call must be announced.
+    pub fn notice(&self) -> f64 {
+        self.notice
     }
 
     /// Whether it can be called between its events.
@@ -172,17 +201,39 @@ impl CashFlows {
         Ok(())
     }
 
-    /// Refuses a call that can still be used, for a model that has none.
+    /// Refuses a call or a put that can still be used, for a model that has none.
     pub fn require_straight(&self) -> Result<(), InputError> {
         if self.is_callable() {
             return Err(InputError::new("bond.calls", "given", "left out, since this model has no calls"));
         }
-        Ok(())
+        self.require_plain_calls()
     }
 
-    /// The same bond without its calls.
+    /// Refuses puts, notice periods and make-whole calls, for a model whose calls are at a price and at once.
+    pub fn require_plain_calls(&self) -> Result<(), InputError> {
+        let terms = [
+            ("bond.puts", self.is_putable()),
+            ("bond.notice_days", self.notice > 0.0 && self.is_callable()),
+            ("bond.calls.make_whole", self.events.iter().any(|event| event.make_whole.is_some())),
+        ];
+        match terms.into_iter().find(|(_, given)| *given) {
+            Some((field, _)) => {
+                Err(InputError::new(field, "given", "left out; only the reduced-form model has it"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The same bond without its calls and puts.
     pub fn straight(&self) -> Self {
-        let strip = |event: &Event| Event { call_price: None, window_price: None, ..*event };
+        let strip = |event: &Event| Event {
+            call_price: None,
+            window_price: None,
+            make_whole: None,
+            put_price: None,
+            put_window_price: None,
+            ..*event
+        };
         Self { events: self.events.iter().map(strip).collect(), ..self.clone() }
     }
 
@@ -209,6 +260,11 @@ impl CashFlows {
     /// At the next event's time this is the limit from before, with the whole coupon accrued.
     pub fn window_amount(&self, index: usize, time: f64) -> Option<f64> {
         Some(self.events.get(index)?.window_price? + self.accrued_after(index, time))
+    }
+
+    /// The same for a put.
+    pub fn put_window_amount(&self, index: usize, time: f64) -> Option<f64> {
+        Some(self.events.get(index)?.put_window_price? + self.accrued_after(index, time))
     }
 
     fn accrued_after(&self, index: usize, time: f64) -> f64 {

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod bond;
+mod calendar;
 mod call;
 mod cash_flows;
 mod day_count;
@@ -11,8 +12,9 @@ mod time;
 mod yields;
 
 pub use bond::{Bond, BondBuilder, Frequency};
-pub use call::{Call, CallDates};
-pub use cash_flows::{CashFlows, Event, Period};
+pub use calendar::{BusinessDay, Calendar};
+pub use call::{Call, CallDates, Put};
+pub use cash_flows::{CashFlows, Event, MakeWhole, Period};
 pub use credit_math::InputError;
 pub use day_count::DayCount;
 pub use floating::Floating;

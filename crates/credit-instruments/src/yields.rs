@@ -5,7 +5,7 @@ use credit_math::{Allowed, InputError, roots};
 
 use crate::{CashFlows, Frequency};
 
-/// The notice assumed for a call that is already open, in years. Without one, the yield to a call
+/// The notice assumed for a call that is already open and states none, in years. Without one, the yield to a call
 /// this instant would be infinite.
 const NOTICE: f64 = 30.0 / 365.0;
 
@@ -40,15 +40,21 @@ impl CashFlows {
         self.yield_to(self.at_maturity(), clean)
     }
 
-    /// The lowest yield over maturity and every future call.
+    /// The yield to the first call that [`yield_to_worst`](Self::yield_to_worst) tries; `None` if there is none.
+    pub fn yield_to_call(&self, clean: f64) -> Result<Option<f64>, InputError> {
+        self.calls().next().map(|call| self.yield_to(call, clean)).transpose()
+    }
+
+    /// The lowest yield over maturity and every future call. Make-whole calls and puts are left out.
     ///
     /// A call window is tried at both ends and on each coupon date. One that is already open is
-    /// first tried in 30 days, or when its coupon or price next changes if that is sooner.
+    /// first tried after its notice. With none stated that is 30 days, or when its coupon or price next
+    /// changes if that is sooner.
     pub fn yield_to_worst(&self, clean: f64) -> Result<Workout, InputError> {
         let at_maturity = self.at_maturity();
         let mut worst =
             Workout { rate: self.yield_to(at_maturity, clean)?, time: at_maturity.time, price: 100.0 };
-        for call in self.calls().filter(|call| call.yield_time > 0.0) {
+        for call in self.calls() {
             // A call lowers the yield exactly if the bond is worth less to it at the worst yield so far.
             let (dirty, _) = self.discount(call, self.to_continuous(worst.rate));
             if dirty < (clean + self.accrued()) * (1.0 - 1e-12) {
@@ -91,15 +97,18 @@ impl CashFlows {
     }
 
     fn calls(&self) -> impl Iterator<Item = Redemption> {
-        self.events.windows(2).enumerate().flat_map(move |(index, pair)| {
-            let (event, next) = (pair[0], pair[1]);
-            let first = if index == 0 {
-                event.window_price.map(|price| self.redemption(0, NOTICE.min(next.time), price))
-            } else {
-                event.call_price.map(|price| self.redemption(index, event.time, price))
+        let plain =
+            self.events.array_windows().enumerate().filter(|(_, [event, _])| event.make_whole.is_none());
+        let calls = plain.flat_map(move |(index, [event, next])| {
+            let soonest =
+                if self.notice > 0.0 { self.notice } else { NOTICE.min(next.time) * f64::from(index == 0) };
+            let first = match event.window_price {
+                Some(price) => Some(self.redemption(index, soonest.max(event.time).min(next.time), price)),
+                None => event.call_price.map(|price| self.redemption(index, event.time, price)),
             };
             first.into_iter().chain(event.window_price.map(|price| self.redemption(index, next.time, price)))
-        })
+        });
+        calls.filter(|call| call.yield_time > 0.0 && call.time >= self.notice)
     }
 
     /// The dirty price at a continuously compounded `rate`, and its time-weighted sum.

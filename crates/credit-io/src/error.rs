@@ -22,6 +22,9 @@ pub enum Error {
         /// What is wrong, and where.
         problem: String,
     },
+    /// A choice of column or unit does not fit the files.
+    #[error(transparent)]
+    Input(#[from] credit_math::InputError),
     /// An output could not be written.
     #[error("cannot write {}: {source}", path.display())]
     Write {
@@ -38,7 +41,12 @@ pub enum Error {
 impl Error {
     /// Whether the fault lies in an input, so that the user can mend it.
     pub fn is_input(&self) -> bool {
-        matches!(self, Self::Read { .. } | Self::Content { .. })
+        matches!(self, Self::Read { .. } | Self::Content { .. } | Self::Input(_))
+    }
+
+    /// The message without the file's name.
+    pub(crate) fn problem(&self) -> String {
+        if let Self::Content { problem, .. } = self { problem.clone() } else { self.to_string() }
     }
 
     pub(crate) fn content(name: &str, problem: impl Into<String>) -> Self {

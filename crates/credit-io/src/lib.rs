@@ -1,12 +1,18 @@
 #![doc = include_str!("../README.md")]
 
+mod cells;
+#[cfg(feature = "charts")]
 pub mod chart;
+pub mod curve;
 pub mod digits;
 mod error;
 pub mod files;
 pub mod history;
 pub mod html;
+pub mod records;
 pub mod table;
 pub mod text;
 
+pub use cells::{Conventions, DateOrder, DecimalMark, YieldUnit, loose};
 pub use error::Error;
+pub use jiff::civil::Date;

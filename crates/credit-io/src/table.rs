@@ -9,8 +9,28 @@ pub struct Table {
     rows: Vec<Vec<String>>,
 }
 
+/// A longer cell overflows its column instead of widening it.
+const MAX_WIDTH: usize = 200;
+
 fn is_number(cell: &str) -> bool {
     cell.trim_end_matches('%').parse::<f64>().is_ok_and(f64::is_finite)
+}
+
+/// One line of RFC 4180 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+pub fn csv_line(cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let mut line = String::new();
+    for (index, cell) in cells.into_iter().enumerate() {
+        let cell = cell.as_ref();
+        let formula =
+            cell.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_number(cell);
+        let (comma, guard) = (if index > 0 { "," } else { "" }, if formula { "'" } else { "" });
+        if cell.contains([',', '"', '\n', '\r']) {
+            line.extend([comma, "\"", guard, &cell.replace('"', "\"\""), "\""]);
+        } else {
+            line.extend([comma, guard, cell]);
+        }
+    }
+    line + "\n"
 }
 
 impl Table {
@@ -43,11 +63,14 @@ impl Table {
 
     /// Aligned columns, with no trailing spaces.
     pub fn to_text(&self) -> String {
-        let width = |k: usize| self.lines().map(|row| row[k].chars().count()).max().unwrap_or(0);
+        let width =
+            |k: usize| self.lines().map(|row| row[k].chars().count()).max().unwrap_or(0).min(MAX_WIDTH);
         let columns: Vec<(usize, bool)> =
             (0..self.header.len()).map(width).zip(self.numeric_columns()).collect();
         let line = |row: &Vec<String>| {
             let pad = |(cell, &(width, right)): (&String, &(usize, bool))| {
+                // A control character in a user's text would break the line, or steer the terminal.
+                let cell = cell.replace(char::is_control, " ");
                 if right { format!("{cell:>width$}") } else { format!("{cell:<width$}") }
             };
             row.iter().zip(&columns).map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
@@ -55,19 +78,9 @@ impl Table {
         self.lines().map(line).collect()
     }
 
-    /// RFC 4180 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    /// CSV, by [`csv_line`].
     pub fn to_csv(&self) -> String {
-        let inert = |cell: &String| {
-            let formula = cell.starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_number(cell);
-            if formula { format!("'{cell}") } else { cell.clone() }
-        };
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        for row in self.lines() {
-            writer
-                .write_record(row.iter().map(inert))
-                .expect("rows of equal length can be written to memory");
-        }
-        String::from_utf8_lossy(&writer.into_inner().expect("memory can be flushed")).into_owned()
+        self.lines().map(csv_line).collect()
     }
 
     /// A `<table>`. Numeric cells have the class `number`, and others the one that `class` gives for their text.

@@ -21,7 +21,13 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
     }
     // Old editors end a file with Ctrl-Z, and joining files can double the mark.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    let (mut lines, mut unified) = (text.split('\n').peekable(), String::with_capacity(text.len()));
+    while let Some(line) = lines.next() {
+        let ended = lines.peek().is_some();
+        unified += &if ended { line.trim_end_matches('\r') } else { line }.replace('\r', "\n");
+        unified.extend(ended.then_some('\n'));
+    }
+    Ok(unified)
 }
 
 /// Mostly-Latin UTF-16 has a zero in every other byte, and Windows-1252 is seldom valid UTF-8.

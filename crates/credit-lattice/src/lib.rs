@@ -5,5 +5,6 @@ pub mod cube;
 pub mod gaussian;
 pub mod grid;
 mod ladder;
+pub mod strip;
 
 pub use ladder::{Goal, Ladder, high_order_estimate};

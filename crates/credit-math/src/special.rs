@@ -57,10 +57,26 @@ pub fn decay_square_integral(rate: f64, time: f64) -> f64 {
     }
 }
 
+/// The integral from 0 to `time` of the product of two [`decay`]s, whose rates are not negative.
+pub fn decay_product_integral(first: f64, second: f64, time: f64) -> f64 {
+    if (first + second) * time < 0.01 {
+        return crate::quadrature::integrate(|t| decay(first, t) * decay(second, t), 0.0, time, f64::MAX);
+    }
+    let product = decay(first, time) * decay(second, time);
+    (decay_integral(first, time) + decay_integral(second, time) - product) / (first + second)
+}
+
 /// `Σ xᵏ / (k + skipped)!`, for `|x| ≤ 1`.
-fn exp_tail(x: f64, skipped: u32) -> f64 {
-    let series = (1..=18).rev().fold(1.0, |sum, k| 1.0 + sum * x / f64::from(k + skipped));
-    series / f64::from((1..=skipped).product::<u32>())
+fn exp_tail(x: f64, skipped: usize) -> f64 {
+    const INVERSE_FACTORIALS: [f64; 22] = {
+        let (mut terms, mut k) = ([1.0; 22], 1);
+        while k < terms.len() {
+            terms[k] = terms[k - 1] / k as f64;
+            k += 1;
+        }
+        terms
+    };
+    INVERSE_FACTORIALS[skipped..].iter().rev().fold(0.0, |sum, term| sum * x + term)
 }
 
 #[cfg(test)]
@@ -81,6 +97,8 @@ mod tests {
             let plain = integrate(|t| decay(rate, t), 0.0, 10.0, 0.25);
             let square = integrate(|t| decay(rate, t).powi(2), 0.0, 10.0, 0.25);
             assert!((decay_integral(rate, 10.0) / plain - 1.0).abs() < 1e-14, "{rate}");
+            let product = integrate(|t| decay(rate.abs(), t) * decay(2e-4, t), 0.0, 10.0, 0.25);
+            assert!((decay_product_integral(rate.abs(), 2e-4, 10.0) / product - 1.0).abs() < 1e-12, "{rate}");
             assert!((decay_square_integral(rate, 10.0) / square - 1.0).abs() < 1e-14, "{rate}");
         }
     }

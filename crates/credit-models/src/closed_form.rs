@@ -1,6 +1,7 @@
 //! Merton's (1974) and Black and Cox's (1976) models of a firm whose only debt is one zero-coupon bond.
 
 use credit_firm::black_cox::{self, Covenant};
+use credit_firm::calibration::{Equity, ImpliedFirm};
 use credit_firm::{Firm, merton};
 use credit_instruments::CashFlows;
 use credit_math::{Allowed, Estimate, InputError, roots};
@@ -59,7 +60,7 @@ pub struct Valuation {
 }
 
 impl ClosedForm {
-    /// The firm defaults only at maturity. Rates may be flat or Vasicek.
+    /// The firm defaults only at maturity. Rates must be Gaussian.
     pub fn merton(flows: CashFlows, rates: ShortRate, firm: Firm) -> Result<Self, InputError> {
         Self { flows, rates, firm, covenant: None }.checked()
     }
@@ -84,6 +85,26 @@ impl ClosedForm {
     /// The same model with the firm worth `value`, in money.
     pub fn with_firm_value(&self, value: f64) -> Result<Self, InputError> {
         Ok(Self { firm: self.firm.with_value(value)?, ..self.clone() })
+    }
+
+    /// The same model with another firm.
+    pub fn with_firm(&self, firm: Firm) -> Result<Self, InputError> {
+        Self { firm, ..self.clone() }.checked()
+    }
+
+    /// The firm whose equity has this value, and this volatility if it is given.
+    pub fn implied_firm(&self, equity: Equity) -> Result<ImpliedFirm, InputError> {
+        let debt = self.flows.face() * self.rates.zero_price(self.flows.maturity());
+        equity.implied_firm(&self.firm, debt, 1e-13, |firm| {
+            let value = self.with_firm(*firm)?.value()?;
+            Ok([value.equity_value, value.equity_volatility.unwrap_or(f64::NAN)].map(Estimate::exact))
+        })
+    }
+
+    /// Merton's distance to default, in standard deviations, and the probability of default, under the
+    /// actual measure. `expected_return` is the assets', per year and with their payout.
+    pub fn actual_default(&self, expected_return: f64) -> Result<[f64; 2], InputError> {
+        merton::actual_default(&self.firm, expected_return, self.flows.face(), self.flows.maturity())
     }
 
     /// The debt's value, and its risk-neutral and forward default probabilities.

@@ -12,6 +12,7 @@ mod invert;
 pub mod longstaff_schwartz;
 mod method;
 mod quote;
+pub mod reduced_form;
 mod riskless;
 mod state;
 
@@ -23,18 +24,21 @@ pub use state::State;
 
 /// What it takes to price a bond, from this crate and the ones below it.
 pub mod prelude {
+    pub use credit_firm::calibration::{Equity, ImpliedFirm};
     pub use credit_firm::compound::European;
     pub use credit_firm::{DefaultRule, Firm, Shortfall};
     pub use credit_instruments::{
-        Bond, Call, CallDates, CashFlows, Date, DayCount, Floating, Frequency, date,
+        Bond, BusinessDay, Calendar, Call, CallDates, CashFlows, Date, DayCount, Floating, Frequency, Put,
+        date,
     };
     pub use credit_math::{Estimate, InputError};
-    pub use credit_rates::{AffineParameters, AffineRates, Curve, Measure, RateKind, ShortRate};
+    pub use credit_rates::{AffineParameters, AffineRates, Compounding, Curve, Measure, RateKind, ShortRate};
 
     pub use crate::acharya_carpenter::AcharyaCarpenter;
     pub use crate::berndt::Berndt;
     pub use crate::cao_wei::CaoWei;
     pub use crate::chen_geske::ChenGeske;
     pub use crate::longstaff_schwartz::{Issue, LongstaffSchwartz};
+    pub use crate::reduced_form::{ReducedForm, Spread};
     pub use crate::{Debt, Engine, Method, State};
 }

@@ -3,7 +3,7 @@
 use credit_instruments::CashFlows;
 use credit_math::InputError;
 use credit_math::quadrature::integrate;
-use credit_rates::{RateKind, ShortRate};
+use credit_rates::ShortRate;
 
 /// A riskless price above this, per 100, comes from rates that have run far below zero.
 const MAX_PRICE: f64 = 1e5;
@@ -27,14 +27,10 @@ pub(crate) fn price_and_slope(flows: &CashFlows, rates: &ShortRate, time: f64, r
     })
 }
 
-/// Refuses Hull–White rates, for a model that does not take a fitted curve.
-pub(crate) fn refuse_curve(rates: &ShortRate) -> Result<(), InputError> {
-    if rates.kind() == RateKind::HullWhite {
-        return Err(InputError::new(
-            "rates.kind",
-            "hull-white",
-            "one with constant parameters in this model",
-        ));
+/// Refuses a bond that matures today.
+pub(crate) fn require_unexpired(flows: &CashFlows) -> Result<(), InputError> {
+    if flows.maturity() == 0.0 {
+        return Err(InputError::new("bond.maturity", flows.events()[0].moment, "after the valuation date"));
     }
     Ok(())
 }

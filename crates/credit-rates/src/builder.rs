@@ -1,7 +1,10 @@
 //! Checked construction of a short-rate model.
 
+use std::sync::Arc;
+
 use credit_math::{Allowed, InputError};
 
+use crate::short_rate::Fit;
 use crate::{Curve, RateKind, ShortRate};
 
 const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
@@ -26,11 +29,11 @@ impl ShortRate {
         let rate = RATE.check("rates.rate", rate)?;
         Ok(Self {
             kind: RateKind::Flat,
-            short_rate: rate,
+            start: rate,
             mean_reversion: 0.0,
             long_run_rate: rate,
             volatility: 0.0,
-            curve: None,
+            fit: None,
         })
     }
 
@@ -52,19 +55,20 @@ impl ShortRate {
         ShortRateBuilder { curve: Some(curve), ..start }
     }
 
-    /// The same model started from another short rate.
+    /// Starts a CIR factor at `start`, and adds to it the shift that gives back `curve` exactly.
+    pub fn shifted_cir(curve: Curve, start: f64) -> ShortRateBuilder {
+        ShortRateBuilder { curve: Some(curve), ..ShortRateBuilder::new(RateKind::ShiftedCir, start) }
+    }
+
+    /// The same model started from another short rate. The shift stays, so a fitted curve moves as the model moves it.
     pub fn with_short_rate(&self, short_rate: f64) -> Result<Self, InputError> {
-        match self.kind {
-            RateKind::Flat => Self::flat(short_rate),
-            RateKind::HullWhite => {
-                Err(InputError::new("rates.short_rate", short_rate, "left to the curve under Hull–White"))
-            }
-            kind => ShortRateBuilder::new(kind, short_rate)
-                .mean_reversion(self.mean_reversion)
-                .long_run_rate(self.long_run_rate)
-                .volatility(self.volatility)
-                .build(),
+        if self.kind == RateKind::Flat {
+            return Self::flat(short_rate);
         }
+        let moved = RATE.check("rates.short_rate", short_rate)? - self.short_rate();
+        let start = if self.fit.is_some() { self.start + moved } else { short_rate };
+        let level = if self.kind.is_gaussian() { Allowed::FINITE } else { POSITIVE_RATE };
+        Ok(Self { start: level.check("rates.short_rate", start)?, ..self.clone() })
     }
 }
 
@@ -90,9 +94,9 @@ impl ShortRateBuilder {
 
     /// Checks the parameters.
     pub fn build(self) -> Result<ShortRate, InputError> {
-        let (level, volatility) = match self.kind {
-            RateKind::Cir => (POSITIVE_RATE, Allowed::at_least(0.0).at_most(1.0)),
-            _ => (RATE, Allowed::at_least(0.0).below(0.5)),
+        let (level, volatility) = match self.kind.is_gaussian() {
+            false => (POSITIVE_RATE, Allowed::at_least(0.0).at_most(1.0)),
+            true => (RATE, Allowed::at_least(0.0).below(0.5)),
         };
         let required = |field: &str, value: Option<f64>, allowed: Allowed| {
             let missing = || InputError::missing(field, "given unless rates are flat");
@@ -101,11 +105,11 @@ impl ShortRateBuilder {
         let speed = Allowed::at_least(0.0).at_most(100.0);
         Ok(ShortRate {
             kind: self.kind,
-            short_rate: level.check("rates.short_rate", self.short_rate)?,
+            start: level.check("rates.short_rate", self.short_rate)?,
             mean_reversion: required("rates.mean_reversion", self.mean_reversion, speed)?,
             long_run_rate: required("rates.long_run_rate", self.long_run_rate, level)?,
             volatility: required("rates.volatility", self.volatility, volatility.as_rate())?,
-            curve: self.curve,
+            fit: self.curve.map(|curve| Fit { curve: Arc::new(curve), start: self.short_rate }),
         })
     }
 }

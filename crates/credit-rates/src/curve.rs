@@ -1,68 +1,205 @@
-//! Today's discount factors.
+//! Today's discount factors, from the ways that markets quote them.
 
-use credit_math::{Allowed, InputError};
+use credit_math::{Allowed, InputError, roots};
+
+const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
+
+/// The most points in a curve, and the longest maturity in years.
+const MAX_POINTS: usize = 100_000;
+const MAX_YEARS: f64 = 1000.0;
+
+/// The most par yields. Each one reprices all its coupons.
+const MAX_PAR_YIELDS: usize = 2000;
+
+/// How often a rate compounds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Compounding {
+    /// 1 grows to `exp(rate·t)`.
+    #[default]
+    Continuous,
+    /// This many times a year.
+    PerYear(u32),
+}
+
+impl Compounding {
+    /// The continuously compounded rate that is the same as `rate`.
+    pub fn to_continuous(self, rate: f64) -> f64 {
+        match self {
+            Self::PerYear(count @ 1..) => f64::from(count) * (rate / f64::from(count)).ln_1p(),
+            _ => rate,
+        }
+    }
+
+    /// The inverse.
+    pub fn from_continuous(self, rate: f64) -> f64 {
+        match self {
+            Self::PerYear(count @ 1..) => f64::from(count) * (rate / f64::from(count)).exp_m1(),
+            _ => rate,
+        }
+    }
+
+    /// The continuously compounded spread that is the same as `spread` over the continuously compounded rate `base`.
+    pub fn spread_to_continuous(self, spread: f64, base: f64) -> f64 {
+        if self == Self::Continuous {
+            spread
+        } else {
+            self.to_continuous(self.from_continuous(base) + spread) - base
+        }
+    }
+
+    /// The inverse.
+    pub fn spread_from_continuous(self, spread: f64, base: f64) -> f64 {
+        if self == Self::Continuous {
+            spread
+        } else {
+            self.from_continuous(base + spread) - self.from_continuous(base)
+        }
+    }
+}
 
 /// Discount factors by maturity. The forward rate is constant between them, and beyond the last.
+///
+/// ```
+/// // A two-year bond with a coupon of 4% is worth par.
+/// let curve = credit_rates::Curve::from_par_yields(&[(0.5, 0.05), (2.0, 0.04)], 2)?;
+/// let coupons: f64 = [0.5, 1.0, 1.5, 2.0].map(|time| 0.02 * curve.discount(time)).iter().sum();
+/// assert!((coupons + curve.discount(2.0) - 1.0).abs() < 1e-14);
+/// # Ok::<(), credit_rates::InputError>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Curve {
     /// Times and log discount factors, from today.
     knots: Vec<(f64, f64)>,
 }
 
+/// The points of `curve.LIST` in order of maturity, each within its limits.
+fn sorted(
+    list: &str,
+    points: &[(f64, f64)],
+    (key, allowed): (&str, Allowed),
+    most: usize,
+) -> Result<Vec<(f64, f64)>, InputError> {
+    if !(1..=most).contains(&points.len()) {
+        let length = format!("{} long", points.len());
+        return Err(InputError::new(format!("curve.{list}"), length, format!("1 to {most} long")));
+    }
+    for (index, &(time, value)) in points.iter().enumerate() {
+        Allowed::at_least(1e-6).at_most(MAX_YEARS).check(&format!("curve.{list}[{index}].maturity"), time)?;
+        allowed.check(&format!("curve.{list}[{index}].{key}"), value)?;
+    }
+    let mut points = points.to_vec();
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    match points.array_windows().find(|[a, b]| b.0 - a.0 < 1e-9) {
+        Some([twice, _]) => {
+            let found = format!("given twice at {} years", twice.0);
+            Err(InputError::new(format!("curve.{list}"), found, "given once for each maturity"))
+        }
+        None => Ok(points),
+    }
+}
+
 impl Curve {
     /// One continuously compounded rate for every maturity.
     pub fn flat(rate: f64) -> Result<Self, InputError> {
-        let rate = Allowed::above(-1.0).below(1.0).as_rate().check("curve.flat", rate)?;
-        Ok(Self { knots: vec![(0.0, 0.0), (1.0, -rate)] })
+        Ok(Self { knots: vec![(0.0, 0.0), (1.0, -RATE.check("curve.flat", rate)?)] })
     }
 
     /// From pairs of a maturity in years and the price of 1 then, in any order.
     pub fn from_discounts(points: &[(f64, f64)]) -> Result<Self, InputError> {
-        let mut knots = vec![(0.0, 0.0)];
-        for (index, &(time, factor)) in points.iter().enumerate().filter(|(_, point)| **point != (0.0, 1.0)) {
-            Allowed::above(0.0).check(&format!("curve.discounts[{index}].maturity"), time)?;
-            knots.push((
-                time,
-                Allowed::above(0.0).check(&format!("curve.discounts[{index}].factor"), factor)?.ln(),
-            ));
+        let later: Vec<(f64, f64)> = points.iter().copied().filter(|&point| point != (0.0, 1.0)).collect();
+        let points = sorted("discounts", &later, ("factor", Allowed::above(0.0)), MAX_POINTS)?;
+        Self::through("discounts", points.into_iter().map(|(time, factor)| (time, factor.ln())))
+    }
+
+    /// From pairs of a maturity in years and its zero rate, in any order.
+    pub fn from_zero_rates(points: &[(f64, f64)], compounding: Compounding) -> Result<Self, InputError> {
+        let points = sorted("zero_rates", points, ("rate", RATE), MAX_POINTS)?;
+        let knot = |(time, rate): (f64, f64)| (time, -time * compounding.to_continuous(rate));
+        Self::through("zero_rates", points.into_iter().map(knot))
+    }
+
+    /// From pairs of a maturity in years and the coupon at which a new bond is worth par, in any order.
+    ///
+    /// Its `per_year` coupons count back from maturity, and a short first one is paid for its share of
+    /// a period. So a maturity of one period or less has simple interest, as a Treasury bill does.
+    pub fn from_par_yields(points: &[(f64, f64)], per_year: u32) -> Result<Self, InputError> {
+        let period =
+            Allowed::at_least(1.0).at_most(12.0).check("curve.compounding", per_year.into())?.recip();
+        let mut curve = Self { knots: vec![(0.0, 0.0)] };
+        for (maturity, rate) in sorted("par_yields", points, ("rate", RATE), MAX_PAR_YIELDS)? {
+            let (start, log_start) = curve.knots[curve.knots.len() - 1];
+            let times = || (0..).map(|k| maturity - period * f64::from(k)).take_while(|&time| time > 1e-9);
+            let coupon = |time: f64| rate * time.min(period);
+            let known: f64 =
+                times().filter(|&time| time <= start).map(|time| coupon(time) * curve.discount(time)).sum();
+            let below_par = |forward: f64| {
+                let discount = |time: f64| (log_start - forward * (time - start)).exp();
+                let rest: f64 =
+                    times().take_while(|&time| time > start).map(|time| coupon(time) * discount(time)).sum();
+                1.0 - known - rest - discount(maturity)
+            };
+            let forward = roots::increasing(below_par, rate, 0.01, [-0.999, 0.999], 1e-16).map_err(|_| {
+                let allowed = "near enough to the shorter yields for a forward rate within ±100%";
+                InputError::new("curve.par_yields", format!("{rate} at {maturity} years"), allowed)
+            })?;
+            curve.knots.push((maturity, log_start - forward * (maturity - start)));
         }
-        knots.sort_by(|a, b| a.0.total_cmp(&b.0));
-        if knots.len() == 1 {
-            return Err(InputError::new(
-                "curve.discounts",
-                "empty",
-                "one or more maturities with their factors",
-            ));
-        }
+        Ok(curve)
+    }
+
+    fn through(list: &str, later: impl Iterator<Item = (f64, f64)>) -> Result<Self, InputError> {
+        let knots: Vec<(f64, f64)> = [(0.0, 0.0)].into_iter().chain(later).collect();
         if let Some([a, b]) = knots.array_windows().find(|[a, b]| (a.1 - b.1).abs() >= b.0 - a.0) {
-            let found = format!("{} at {} and {} at {}", a.1.exp(), a.0, b.1.exp(), b.0);
+            let found = format!("such that 1 is worth {} at {} and {} at {}", a.1.exp(), a.0, b.1.exp(), b.0);
             return Err(InputError::new(
-                "curve.discounts",
+                format!("curve.{list}"),
                 found,
-                "prices of 1, one for each maturity, with forward rates within ±100%",
+                "such that forward rates are within ±100%",
             ));
         }
         Ok(Self { knots })
     }
 
-    /// The price of 1 at `time`.
+    /// The curve that its forward rates give for `years` from now, such as a settlement date.
+    pub fn rolled(&self, years: f64) -> Result<Self, InputError> {
+        let years = Allowed::at_least(0.0).at_most(MAX_YEARS).check("the years to roll the curve", years)?;
+        if years == 0.0 {
+            return Ok(self.clone());
+        }
+        let mut times: Vec<f64> = self.maturities().filter(|&time| time > years + 1e-9).collect();
+        times.extend(times.is_empty().then_some(years + 1.0));
+        let origin = self.log_discount(years);
+        Self::through(
+            "discounts",
+            times.into_iter().map(|time| (time - years, self.log_discount(time) - origin)),
+        )
+    }
+
+    /// The maturities, in years, that it was built on.
+    pub fn maturities(&self) -> impl Iterator<Item = f64> {
+        self.knots[1..].iter().map(|knot| knot.0)
+    }
+
+    /// The price of 1 at `time`, in years.
     pub fn discount(&self, time: f64) -> f64 {
         self.log_discount(time).exp()
     }
 
-    /// The instantaneous forward rate just after `time`.
+    /// The instantaneous forward rate just after `time`, as a decimal.
     pub fn forward(&self, time: f64) -> f64 {
-        let [a, b] = self.segment(time);
-        (a.1 - b.1) / (b.0 - a.0)
+        self.segment(time).1
     }
 
     pub(crate) fn log_discount(&self, time: f64) -> f64 {
-        let [start, _] = self.segment(time);
-        start.1 - self.forward(time) * (time - start.0)
+        let (start, forward) = self.segment(time);
+        start.1 - forward * (time - start.0)
     }
 
-    fn segment(&self, time: f64) -> [(f64, f64); 2] {
+    /// The knot that starts the segment of `time`, and the segment's forward rate.
+    fn segment(&self, time: f64) -> ((f64, f64), f64) {
         let end = self.knots.partition_point(|knot| knot.0 <= time).clamp(1, self.knots.len() - 1);
-        [self.knots[end - 1], self.knots[end]]
+        let [a, b] = [self.knots[end - 1], self.knots[end]];
+        (a, (a.1 - b.1) / (b.0 - a.0))
     }
 }

@@ -3,10 +3,11 @@
 mod affine;
 mod builder;
 mod curve;
+pub mod history;
 mod short_rate;
 
 pub use affine::{AffineParameters, AffineRates, Exponents, Measure};
 pub use builder::ShortRateBuilder;
 pub use credit_math::InputError;
-pub use curve::Curve;
+pub use curve::{Compounding, Curve};
 pub use short_rate::{RateKind, ShortRate, ZeroCurvePoint};

@@ -1,5 +1,8 @@
 //! The dynamics, moments and zero prices of a one-factor short rate.
 
+use std::sync::Arc;
+
+use credit_math::InputError;
 use credit_math::special::{decay, decay_square_integral, logrel};
 
 use crate::Curve;
@@ -16,19 +19,37 @@ pub enum RateKind {
     Cir,
     /// Vasicek, shifted over time to fit a [`Curve`].
     HullWhite,
+    /// CIR, shifted over time to fit a [`Curve`] (Brigo and Mercurio, 2001). The rate can be negative.
+    ShiftedCir,
+}
+
+impl RateKind {
+    /// Whether the rate is normally distributed, as a flat one trivially is.
+    pub fn is_gaussian(self) -> bool {
+        !matches!(self, Self::Cir | Self::ShiftedCir)
+    }
+}
+
+/// The curve that a model was shifted to, and where its factor stood then.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Fit {
+    pub curve: Arc<Curve>,
+    pub start: f64,
 }
 
 /// A one-factor model of the short rate under the risk-neutral measure.
 ///
-/// Rates are decimals, continuously compounded. Times are years from today.
+/// The rate is a *factor* with constant parameters, plus a *shift* that depends on time alone. The shift
+/// is 0 unless the model is fitted to a curve. Rates are decimals, continuously compounded. Times are years from today.
 #[derive(Debug, Clone, PartialEq)]
 pub struct ShortRate {
     pub(crate) kind: RateKind,
-    pub(crate) short_rate: f64,
+    /// The factor today.
+    pub(crate) start: f64,
     pub(crate) mean_reversion: f64,
     pub(crate) long_run_rate: f64,
     pub(crate) volatility: f64,
-    pub(crate) curve: Option<Curve>,
+    pub(crate) fit: Option<Fit>,
 }
 
 /// A riskless zero of one maturity, as a function `exp(A − B·r)` of the short rate.
@@ -63,7 +84,7 @@ impl ShortRate {
 
     /// Today's short rate.
     pub fn short_rate(&self) -> f64 {
-        self.short_rate
+        self.fit.as_ref().map_or(self.start, |fit| fit.curve.forward(0.0) + (self.start - fit.start))
     }
 
     /// The speed κ of mean reversion, per year; 0 for a flat rate.
@@ -71,7 +92,7 @@ impl ShortRate {
         self.mean_reversion
     }
 
-    /// The long-run rate θ. Under Hull–White it is that of the Vasicek model before the shift.
+    /// The factor's long-run level θ.
     pub fn long_run_rate(&self) -> f64 {
         self.long_run_rate
     }
@@ -81,65 +102,108 @@ impl ShortRate {
         self.volatility
     }
 
-    /// The expected change per year when the short rate is `rate`. Under Hull–White, before the shift.
-    pub fn drift(&self, rate: f64) -> f64 {
-        self.mean_reversion * (self.long_run_rate - rate)
+    /// Refuses CIR rates, for a model whose formulas need Gaussian ones.
+    pub fn require_gaussian(&self) -> Result<(), InputError> {
+        if self.kind.is_gaussian() {
+            return Ok(());
+        }
+        let found = if self.fit.is_some() { "shifted-cir" } else { "cir" };
+        Err(InputError::new("rates.kind", found, "flat, vasicek or hull-white for this model"))
     }
 
-    /// The standard deviation of the change per root year when the short rate is `rate`.
-    pub fn diffusion(&self, rate: f64) -> f64 {
-        match self.kind {
-            RateKind::Cir => self.volatility * rate.max(0.0).sqrt(),
-            RateKind::Flat | RateKind::Vasicek | RateKind::HullWhite => self.volatility,
-        }
+    /// The curve that the model was fitted to.
+    pub fn curve(&self) -> Option<&Curve> {
+        self.fit.as_ref().map(|fit| &*fit.curve)
+    }
+
+    /// The factor as a model of its own: Vasicek for Hull–White, and CIR for shifted CIR.
+    #[must_use]
+    pub fn unshifted(&self) -> Self {
+        let kind = match self.kind {
+            RateKind::HullWhite => RateKind::Vasicek,
+            RateKind::ShiftedCir => RateKind::Cir,
+            kind => kind,
+        };
+        Self { kind, fit: None, ..*self }
+    }
+
+    /// The short rate less the factor just after `time`.
+    pub fn shift(&self, time: f64) -> f64 {
+        let Some(Fit { curve, start }) = &self.fit else { return 0.0 };
+        // The factor's own forward rate, from its Riccati equations.
+        let loading = self.factor_zero(time).loading;
+        let convexity =
+            0.5 * (self.volatility * loading).powi(2) * if self.kind.is_gaussian() { 1.0 } else { *start };
+        curve.forward(time) - (start + self.drift(*start) * loading - convexity)
+    }
+
+    /// The integral of the shift from today to `time`.
+    pub fn shift_integral(&self, time: f64) -> f64 {
+        self.fit
+            .as_ref()
+            .map_or(0.0, |fit| self.factor_zero(time).log_price(fit.start) - fit.curve.log_discount(time))
+    }
+
+    /// The factor's expected change per year when it stands at `level`.
+    pub fn drift(&self, level: f64) -> f64 {
+        self.mean_reversion * (self.long_run_rate - level)
+    }
+
+    /// The standard deviation of the factor's change per root year when it stands at `level`.
+    pub fn diffusion(&self, level: f64) -> f64 {
+        if self.kind.is_gaussian() { self.volatility } else { self.volatility * level.max(0.0).sqrt() }
     }
 
     /// The expected short rate at `time`.
     pub fn mean(&self, time: f64) -> f64 {
-        let loading = decay(self.mean_reversion, time);
-        match &self.curve {
-            Some(curve) => curve.forward(time) + 0.5 * (self.volatility * loading).powi(2),
-            None => self.short_rate + self.drift(self.short_rate) * loading,
-        }
+        self.start + self.drift(self.start) * decay(self.mean_reversion, time) + self.shift(time)
     }
 
     /// The expected integral of the short rate from today to `time`.
     pub fn mean_integral(&self, time: f64) -> f64 {
-        if let Some(curve) = &self.curve {
-            return 0.5 * self.volatility.powi(2) * decay_square_integral(self.mean_reversion, time)
-                - curve.log_discount(time);
-        }
-        self.long_run_rate * time + (self.short_rate - self.long_run_rate) * decay(self.mean_reversion, time)
+        self.long_run_rate * time
+            + (self.start - self.long_run_rate) * decay(self.mean_reversion, time)
+            + self.shift_integral(time)
     }
 
     /// The variance of the short rate at `time`.
     pub fn variance(&self, time: f64) -> f64 {
         let speed = self.mean_reversion;
-        let per_unit = match self.kind {
-            RateKind::Cir => {
-                let span = decay(speed, time);
-                let kept = (-speed * time).exp();
-                span * (self.short_rate * kept + 0.5 * self.long_run_rate * speed * span)
-            }
-            RateKind::Flat | RateKind::Vasicek | RateKind::HullWhite => decay(2.0 * speed, time),
+        let per_unit = if self.kind.is_gaussian() {
+            decay(2.0 * speed, time)
+        } else {
+            let span = decay(speed, time);
+            span * (self.start * (-speed * time).exp() + 0.5 * self.long_run_rate * speed * span)
         };
         self.volatility.powi(2) * per_unit
     }
 
     /// Today's price of 1 paid at `maturity`.
     pub fn zero_price(&self, maturity: f64) -> f64 {
-        self.zero(0.0, maturity).price(self.short_rate)
+        self.log_zero_price(maturity).exp()
+    }
+
+    /// The log of that price.
+    pub fn log_zero_price(&self, maturity: f64) -> f64 {
+        match &self.fit {
+            Some(fit) if fit.start == self.start => fit.curve.log_discount(maturity),
+            _ => self.factor_zero(maturity).log_price(self.start) - self.shift_integral(maturity),
+        }
     }
 
     /// The zero that matures at `maturity`, as it will be priced at `time`.
-    ///
+    pub fn zero(&self, time: f64, maturity: f64) -> ZeroCurvePoint {
+        let ZeroCurvePoint { intercept, loading } = self.factor_zero(maturity - time);
+        let shifted = loading * self.shift(time) + self.shift_integral(time) - self.shift_integral(maturity);
+        ZeroCurvePoint { intercept: intercept + shifted, loading }
+    }
+
     /// The textbook formulas divide by κ or σ². These are the same functions rearranged so that no
     /// such division is left.
-    pub fn zero(&self, time: f64, maturity: f64) -> ZeroCurvePoint {
-        let term = maturity - time;
+    fn factor_zero(&self, term: f64) -> ZeroCurvePoint {
         let (speed, level) = (self.mean_reversion, self.long_run_rate);
         let variance = self.volatility.powi(2);
-        if self.kind == RateKind::Cir && variance > 0.0 {
+        if !self.kind.is_gaussian() && variance > 0.0 {
             let root = speed.hypot(self.volatility * std::f64::consts::SQRT_2);
             let span = decay(root, term);
             let bend = variance / (root + speed) * span;
@@ -151,10 +215,6 @@ impl ShortRate {
         }
         let loading = decay(speed, term);
         let convexity = 0.5 * variance * decay_square_integral(speed, term);
-        let mean_integral = match self.curve {
-            Some(_) => self.mean_integral(maturity) - self.mean_integral(time) - loading * self.mean(time),
-            None => level * (term - loading),
-        };
-        ZeroCurvePoint { intercept: convexity - mean_integral, loading }
+        ZeroCurvePoint { intercept: convexity - level * (term - loading), loading }
     }
 }

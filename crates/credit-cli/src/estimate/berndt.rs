@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use credit_io::history::History;
+use credit_io::history::{History, Series};
 use credit_models::berndt::estimation::{Estimator, Fit, Parameter, PriceHistory, Restrictions};
 use credit_models::prelude::*;
-use credit_repro::data::{self, bonds};
+use credit_repro::data::bonds;
 use serde_json::Value;
 
 use super::berndt_files;
@@ -128,7 +128,7 @@ impl Arguments {
             [0, 1].map(|k| self.swap_rates.get(k).cloned()),
             [0, 1].map(|k| self.tenors[self.tenors.len() - 2 + k]),
         );
-        (selection.swap_spread, selection.yield_unit) = (self.swap_spread, self.reading.yield_unit);
+        selection.swap_spread = self.swap_spread;
         (selection.every, selection.from, selection.to) = (self.every, self.from, self.to);
         selection.parameters = rates.map(AffineKeys::parameters).transpose()?.unwrap_or_default();
         Ok(selection)
@@ -162,12 +162,8 @@ pub fn run(arguments: &Arguments) -> Result<String, Failure> {
     let first = history(&bond, [&prices, rates], &selection, None)?;
     let dates: Vec<Date> = first.observations().iter().map(|observation| observation.date).collect();
     let covariate = |name: &String| {
-        data::column(
-            if prices[0].column(name).is_some() { &prices } else { rates },
-            "--covariates",
-            name,
-            dates.iter().copied(),
-        )
+        let files = if prices[0].column(name).is_some() { &prices } else { rates };
+        Series::find(files, "--covariates", Some(name), &[]).map(|series| series.on(dates.iter().copied()))
     };
     let covariates: Vec<Vec<Option<f64>>> =
         arguments.covariates.iter().map(covariate).collect::<Result<_, _>>()?;

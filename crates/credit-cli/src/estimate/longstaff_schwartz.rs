@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use credit_io::chart::{Chart, Series as Points};
 use credit_io::digits::fixed;
 use credit_io::files;
-use credit_io::history::{Date, loose};
 use credit_io::table::Table;
+use credit_io::{Date, loose};
 use credit_math::regression::Regression;
 use credit_models::longstaff_schwartz::study;
 use credit_repro::data::spreads::{self, Selection, Series};
@@ -66,8 +66,7 @@ pub fn run(arguments: &Spreads) -> Result<String, Failure> {
     (selection.corporate, selection.benchmark) = (arguments.corporate.clone(), arguments.benchmark.clone());
     (selection.treasury, selection.equity, selection.returns) =
         (arguments.treasury.clone(), arguments.equity.clone(), arguments.returns.clone());
-    (selection.from, selection.to, selection.yield_unit) =
-        (arguments.from, arguments.to, arguments.reading.yield_unit);
+    (selection.from, selection.to) = (arguments.from, arguments.to);
 
     let mut studies = Vec::new();
     for series in spreads::select(&files, &selection)? {

@@ -3,6 +3,8 @@
 mod berndt;
 mod berndt_files;
 mod longstaff_schwartz;
+mod merton;
+mod rates;
 
 use crate::error::Failure;
 
@@ -17,11 +19,22 @@ pub enum Study {
     #[command(after_help = "A $25 note that trades with its accrued interest:\n  \
         credit estimate berndt note.toml quotes.csv DGS2.csv DGS10.csv --per 25 --dirty --ex-days 16 --out fit")]
     Berndt(Box<berndt::Arguments>),
+    /// Fit a firm's assets to the history of its equity, and give its distance to default
+    #[command(after_help = "From a share's price, with 50 million shares and debts of 900 million:\n  \
+        credit estimate merton prices.csv --shares 50 --debt 900 --rate 4% --out fit")]
+    Merton(merton::Arguments),
+    /// Fit a short rate's volatility and mean reversion to its history
+    #[command(
+        after_help = "From the Treasury's daily file:\n  credit estimate rates treasury.csv --column \"2 Yr\""
+    )]
+    Rates(rates::Arguments),
 }
 
 pub fn run(study: &Study) -> Result<String, Failure> {
     match study {
         Study::LongstaffSchwartz(arguments) => longstaff_schwartz::run(arguments),
         Study::Berndt(arguments) => berndt::run(arguments),
+        Study::Merton(arguments) => merton::run(arguments),
+        Study::Rates(arguments) => rates::run(arguments),
     }
 }

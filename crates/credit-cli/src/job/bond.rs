@@ -1,9 +1,21 @@
 //! The `[bond]` table.
 
+use credit_instruments::Moment;
 use credit_models::prelude::*;
 use serde::Deserialize;
 
-use super::values::{Day, Number, Payments, Rate, When, choose, unused};
+use super::values::{Count, Day, Number, Payments, Rate, When, choose_or_first, unused};
+
+pub const CALL_DATES: [(&str, CallDates); 2] = [("any", CallDates::Any), ("coupon", CallDates::Coupon)];
+pub const CALENDARS: [(&str, Calendar); 3] =
+    [("weekends", Calendar::Weekends), ("us-bond", Calendar::UsBond), ("target", Calendar::Target)];
+pub const BUSINESS_DAYS: [(&str, BusinessDay); 5] = [
+    ("unadjusted", BusinessDay::Unadjusted),
+    ("following", BusinessDay::Following),
+    ("modified-following", BusinessDay::ModifiedFollowing),
+    ("preceding", BusinessDay::Preceding),
+    ("modified-preceding", BusinessDay::ModifiedPreceding),
+];
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
@@ -20,6 +32,13 @@ pub struct BondKeys {
     #[serde(default)]
     calls: Vec<CallKeys>,
     call_dates: Option<String>,
+    notice_days: Option<Count>,
+    #[serde(default)]
+    puts: Vec<CallKeys>,
+    settlement_days: Option<Count>,
+    calendar: Option<String>,
+    business_day: Option<String>,
+    adjusted_accrual: Option<bool>,
     /// A label for the results.
     pub name: Option<String>,
     pub seniority: Option<String>,
@@ -31,6 +50,19 @@ struct CallKeys {
     from: Option<When>,
     on: Option<When>,
     price: Number,
+    make_whole: Option<Rate>,
+}
+
+impl CallKeys {
+    /// The entry, made by the first of `kinds` if it stays open and by the second if it is for one day.
+    fn build<T>(&self, field: String, [from, on]: [fn(Moment, f64) -> T; 2]) -> Result<T, InputError> {
+        match (self.from, self.on) {
+            (Some(When(start)), None) => Ok(from(start, self.price.0)),
+            (None, Some(When(day))) => Ok(on(day, self.price.0)),
+            (Some(_), _) => Err(InputError::new(field, "given both `from` and `on`", "given one of them")),
+            _ => Err(InputError::new(field, "given neither `from` nor `on`", "given one of them")),
+        }
+    }
 }
 
 #[derive(Debug, Deserialize)]
@@ -89,28 +121,25 @@ impl BondKeys {
         if let Some(end_of_month) = self.end_of_month {
             bond = bond.end_of_month(end_of_month);
         }
-        if let Some(name) = &self.call_dates {
-            bond = bond.call_dates(choose(
-                "bond.call_dates",
-                name,
-                &[("any", CallDates::Any), ("coupon", CallDates::Coupon)],
-            )?);
+        for (index, keys) in self.calls.iter().enumerate() {
+            let call = keys.build(format!("bond.calls[{index}]"), [Call::from, Call::on])?;
+            bond = bond.call(keys.make_whole.map_or(call, |spread| call.make_whole(spread.0)));
         }
-        for (index, call) in self.calls.iter().enumerate() {
-            bond = bond.call(match (call.from, call.on) {
-                (Some(When(start)), None) => Call::from(start, call.price.0),
-                (None, Some(When(day))) => Call::on(day, call.price.0),
-                (from, _) => {
-                    let found =
-                        if from.is_some() { "both `from` and `on`" } else { "neither `from` nor `on`" };
-                    return Err(InputError::new(
-                        format!("bond.calls[{index}]"),
-                        format!("given {found}"),
-                        "given one of them",
-                    ));
-                }
-            });
+        for (index, keys) in self.puts.iter().enumerate() {
+            unused(&format!("bond.puts[{index}].make_whole"), &keys.make_whole, "of a put")?;
+            bond = bond.put(keys.build(format!("bond.puts[{index}]"), [Put::from, Put::on])?);
         }
-        bond.build()
+        let days = |field: &str, count: Option<Count>| {
+            count.map_or(Ok(0), |Count(days)| {
+                u32::try_from(days).map_err(|_| InputError::new(field, days, "a number of days"))
+            })
+        };
+        bond.call_dates(choose_or_first("bond.call_dates", &self.call_dates, &CALL_DATES)?)
+            .notice_days(days("bond.notice_days", self.notice_days)?)
+            .settlement_days(days("bond.settlement_days", self.settlement_days)?)
+            .calendar(choose_or_first("bond.calendar", &self.calendar, &CALENDARS)?)
+            .business_day(choose_or_first("bond.business_day", &self.business_day, &BUSINESS_DAYS)?)
+            .adjusted_accrual(self.adjusted_accrual.unwrap_or(false))
+            .build()
     }
 }

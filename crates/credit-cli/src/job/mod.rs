@@ -3,6 +3,7 @@
 pub mod affine;
 pub mod bond;
 pub mod curve;
+pub mod firm;
 pub mod sections;
 mod tree;
 pub mod values;
@@ -21,7 +22,12 @@ const MAX_MEGABYTES: u64 = 16;
 pub fn read(path: &Path) -> Result<Value, Failure> {
     let name = files::display_name(path);
     let text = text::decode(&name, &files::read(path, MAX_MEGABYTES)?)?;
-    tree::parse(&text).map_err(|problem| Failure::Input(format!("{name}: {problem}")))
+    let mut tree = tree::parse(&text).map_err(|problem| Failure::Input(format!("{name}: {problem}")))?;
+    // A curve's file is named from the job's folder.
+    if let (Some(Value::String(file)), Some(folder)) = (tree.pointer_mut("/curve/file"), path.parent()) {
+        *file = folder.join(&*file).to_string_lossy().into_owned();
+    }
+    Ok(tree)
 }
 
 /// Reads a model's keys from the tree. An error names the key.

@@ -1,10 +1,12 @@
 //! The tables that several models share, and the checked types that they turn into.
 
+use credit_instruments::Moment;
 use credit_models::prelude::*;
 use serde::Deserialize;
 
 use super::curve::CurveKeys;
-use super::values::{Count, Day, Number, Rate, When, choose, or_zero, unused};
+use super::values::{Count, Day, Number, Rate, When, choose, unused};
+use crate::error::Failure;
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
@@ -18,12 +20,19 @@ pub struct RatesKeys {
 }
 
 impl RatesKeys {
-    pub fn build(&self, curve: Option<&CurveKeys>, valuation: Option<Day>) -> Result<ShortRate, InputError> {
+    /// A curve is of the `valuation` date, and is rolled forward to `settlement`.
+    pub fn build(
+        &self,
+        curve: Option<&CurveKeys>,
+        valuation: Option<Day>,
+        settlement: Option<Date>,
+    ) -> Result<ShortRate, Failure> {
         let kinds = [
             ("flat", RateKind::Flat),
             ("vasicek", RateKind::Vasicek),
             ("cir", RateKind::Cir),
             ("hull-white", RateKind::HullWhite),
+            ("shifted-cir", RateKind::ShiftedCir),
         ];
         let kind = choose("rates.kind", &self.kind, &kinds)?;
         let keys @ [start, speed, level, volatility] = [
@@ -40,46 +49,36 @@ impl RatesKeys {
         let refuse = |keys: &[(&str, Option<Rate>)], because: &str| {
             keys.iter().try_for_each(|(field, value)| unused(field, value, because))
         };
-        if kind != RateKind::HullWhite {
-            unused("curve", &curve, "unless rates.kind is hull-white, which fits it")?;
+        if !matches!(kind, RateKind::HullWhite | RateKind::ShiftedCir) {
+            unused("curve", &curve, "unless rates.kind is hull-white or shifted-cir, which fit it")?;
         }
+        let fitted = || {
+            let keys = curve
+                .ok_or_else(|| InputError::missing("curve", format!("given for {} rates", self.kind)))?;
+            let lag = settlement.map_or(Ok(0.0), |date| {
+                Moment::from(date).time("the settlement", valuation.map(|day| day.0))
+            })?;
+            Ok::<_, Failure>(keys.build(valuation)?.rolled(lag)?)
+        };
         if kind == RateKind::Flat {
             refuse(&keys, "of flat rates, which take rates.rate alone")?;
-            return ShortRate::flat(required(("rates.rate", self.rate))?);
+            return Ok(ShortRate::flat(required(("rates.rate", self.rate))?)?);
         }
         unused("rates.rate", &self.rate, "unless rates are flat; use rates.short_rate")?;
         let builder = match kind {
             RateKind::HullWhite => {
                 refuse(&[start, level], "of hull-white rates, which take it from the curve")?;
-                ShortRate::hull_white(
-                    curve
-                        .ok_or_else(|| InputError::missing("curve", "given for hull-white rates"))?
-                        .build(valuation)?,
-                )
+                ShortRate::hull_white(fitted()?)
+            }
+            RateKind::ShiftedCir => {
+                let level = required(level)?;
+                ShortRate::shifted_cir(fitted()?, self.short_rate.map_or(level, |rate| rate.0))
+                    .long_run_rate(level)
             }
             RateKind::Cir => ShortRate::cir(required(start)?).long_run_rate(required(level)?),
             _ => ShortRate::vasicek(required(start)?).long_run_rate(required(level)?),
         };
-        builder.mean_reversion(required(speed)?).volatility(required(volatility)?).build()
-    }
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a table of keys")]
-pub struct FirmKeys {
-    value: Option<Number>,
-    volatility: Rate,
-    payout: Option<Rate>,
-    rate_correlation: Option<Rate>,
-}
-
-impl FirmKeys {
-    /// With a market price the firm's value is solved for, and `stand_in` holds its place.
-    pub fn build(&self, market: Option<&MarketKeys>, stand_in: f64) -> Result<Firm, InputError> {
-        let value =
-            MarketKeys::or_given(market, "firm.value", self.value.map(|value| value.0))?.unwrap_or(stand_in);
-        let firm = Firm::worth(value).volatility(self.volatility.0);
-        firm.payout(or_zero(self.payout)).rate_correlation(or_zero(self.rate_correlation)).build()
+        Ok(builder.mean_reversion(required(speed)?).volatility(required(volatility)?).build()?)
     }
 }
 
@@ -166,7 +165,7 @@ impl ReportKeys {
         }
         let time = |(index, When(moment)): (usize, &When)| {
             let field = format!("report.dates[{index}]");
-            let time = moment.time(&field, flows.valuation_date())?;
+            let time = moment.time(&field, flows.settlement_date())?;
             let maturity = flows.events()[flows.events().len() - 1].moment;
             let outside =
                 || InputError::new(field, moment, format!("from today to the maturity, {maturity}"));

@@ -58,7 +58,7 @@ macro_rules! scalar {
 
 scalar!(Number(f64), "a finite number, such as 143.5", number);
 scalar!(Rate(f64), "a decimal such as 0.05, or text such as \"5%\" or \"150bp\"", rate);
-scalar!(Count(usize), "a positive whole number", |text| text.parse().ok());
+scalar!(Count(usize), "a whole number", |text| text.parse().ok());
 scalar!(Day(Date), "a date written year first, such as 2030-07-01", day);
 scalar!(When(Moment), "a number of years, or a date written year first, such as 2030-07-01", |text| {
     number(text).map(Moment::Years).or_else(|| day(text).map(Moment::Date))
@@ -88,14 +88,14 @@ pub fn day(text: &str) -> Option<Date> {
     date.ok().filter(|_| year.len() == 4)
 }
 
-fn frequency(text: &str) -> Option<Frequency> {
-    Some(match text.to_lowercase().replace('-', "").as_str() {
+pub fn frequency(text: &str) -> Option<Frequency> {
+    Some(match text.to_lowercase().replace(['-', ' '], "").trim_end_matches(".0") {
         "continuous" => Frequency::Continuous,
-        "annual" => Frequency::PerYear(1),
-        "semiannual" => Frequency::PerYear(2),
+        "annual" | "annually" | "yearly" => Frequency::PerYear(1),
+        "semiannual" | "semiannually" | "semi" => Frequency::PerYear(2),
         "quarterly" => Frequency::PerYear(4),
         "monthly" => Frequency::PerYear(12),
-        _ => Frequency::PerYear(text.parse().ok()?),
+        count => Frequency::PerYear(count.parse().ok()?),
     })
 }
 

@@ -8,11 +8,12 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
-use super::{Effort, GRID_REMEDY, at_implied, missed};
+use super::{Effort, GRID_REMEDY, at_firm, missed};
 use crate::error::Failure;
 use crate::job::bond::BondKeys;
 use crate::job::curve::CurveKeys;
-use crate::job::sections::{FirmKeys, MarketKeys, MethodKeys, RatesKeys, ReportKeys};
+use crate::job::firm::{FirmKeys, Unknown};
+use crate::job::sections::{MarketKeys, MethodKeys, RatesKeys, ReportKeys};
 use crate::job::typed;
 use crate::job::values::{Day, Number, choose, unused};
 use crate::results::{Cell, Entry, Results, Section, Unit, column, line};
@@ -77,26 +78,25 @@ pub fn price(tree: &Value) -> Result<Results, Failure> {
     let job: Job = typed(tree)?;
     let (flows, method) = (job.bond.resolve_sole(job.valuation_date)?, job.method.build()?);
     let times = job.report.as_ref().map(|report| report.times(&flows)).transpose()?;
-    let firm = job.firm.build(job.market.as_ref(), flows.face())?;
-    let model = job.default.apply(AcharyaCarpenter::new(
-        flows,
-        job.rates.build(job.curve.as_ref(), job.valuation_date)?,
-        firm,
-    )?)?;
-    let firm_value = match &job.market {
-        Some(market) => model.implied_firm_value(market.price.0, &method)?,
-        None => Estimate::exact(firm.value()),
+    let (firm, unknown) = job.firm.build(job.market.as_ref(), flows.face())?;
+    let rates = job.rates.build(job.curve.as_ref(), job.valuation_date, flows.settlement_date())?;
+    let shares_per_100 = job.firm.shares()?.map(|shares| 100.0 * shares / flows.face());
+    let model = job.default.apply(AcharyaCarpenter::new(flows, rates, firm)?)?;
+    let implied = match unknown {
+        Unknown::Nothing => ImpliedFirm::worth(&firm, Estimate::exact(firm.value()))?,
+        Unknown::FromPrice(price) => ImpliedFirm::worth(&firm, model.implied_firm_value(price, &method)?)?,
+        Unknown::FromEquity(equity) => model.implied_firm(equity, &method)?,
     };
     let report = job.report.as_ref().zip(times.as_deref());
-    at_implied(firm_value, |value| results(&model.with_firm_value(value)?, method, report))
+    at_firm(implied, |firm| results(&model.with_firm(firm)?, method, report, shares_per_100))
 }
 
 fn results(
     model: &AcharyaCarpenter,
     method: Method,
     report: Option<(&ReportKeys, &[f64])>,
+    shares_per_100: Option<f64>,
 ) -> Result<Results, Failure> {
-    let firm_value = Estimate::exact(model.today().firm_value);
     // Boundaries always come from the grid, which the paper engine's steps say nothing about.
     let on_grid = method.engine() == Engine::Accurate;
     let grid_method = if on_grid { method } else { Method::default() };
@@ -104,8 +104,11 @@ fn results(
     let valuation = if on_grid { solution.value(model.today())? } else { model.value(&method)? };
     let boundaries = solution.firm_boundaries(Claim::Bond, 0.0, model.today().short_rate)?;
 
-    let mut sections =
-        vec![bond(&valuation), issuer(&valuation.bond, firm_value, boundaries), hedges(&valuation.bond)];
+    let mut sections = vec![
+        bond(&valuation),
+        issuer(&valuation.bond, model.firm(), boundaries),
+        hedges(&valuation.bond, shares_per_100),
+    ];
     sections.push(Section::Rows(
         "Simpler bonds",
         vec![
@@ -153,15 +156,17 @@ fn bond(valuation: &Valuation) -> Section {
     Section::Lines("Bond", lines)
 }
 
-fn issuer(bond: &BondValue, firm_value: Estimate, boundaries: FirmBoundaries) -> Section {
+fn issuer(bond: &BondValue, firm: &Firm, boundaries: FirmBoundaries) -> Section {
     let action = match bond.exercise {
         None => "waits",
         Some(Exercise::Call) => "calls",
         Some(_) => "defaults",
     };
     let lines = vec![
-        line("firm_value", "Firm value", Some(firm_value), Unit::Money),
+        line("firm_value", "Firm value", Some(Estimate::exact(firm.value())), Unit::Money),
+        line("firm_volatility", "Firm volatility", Some(Estimate::exact(firm.volatility())), Unit::Percent),
         line("equity_value", "Equity value", bond.equity_value, Unit::Money),
+        line("equity_volatility", "Equity volatility", bond.equity_volatility, Unit::Percent),
         line("equity_beta", "Equity beta on the firm", bond.equity_beta, Unit::Ratio),
         line("equity_delta", "Equity delta", bond.equity_delta, Unit::Ratio),
         line("underinvestment_margin", "Underinvestment margin", bond.underinvestment_margin, Unit::Percent),
@@ -180,13 +185,28 @@ fn issuer(bond: &BondValue, firm_value: Estimate, boundaries: FirmBoundaries) ->
     Section::Lines("Issuer", lines)
 }
 
-fn hedges(bond: &BondValue) -> Section {
-    let lines = vec![
+fn hedges(bond: &BondValue, shares_per_100: Option<f64>) -> Section {
+    let mut lines = vec![
         line("host_hedge", "Host alone", bond.host_hedge, Unit::Ratio),
         line("equity_hedge", "Equity alone", bond.equity_hedge, Unit::Ratio),
         line("two_factor_host_hedge", "Both: host", bond.two_factor_host_hedge, Unit::Ratio),
         line("two_factor_equity_hedge", "Both: equity", bond.two_factor_equity_hedge, Unit::Ratio),
     ];
+    if let Some(shares) = shares_per_100 {
+        let count = |hedge: Option<Estimate>| hedge.map(|hedge| hedge * shares);
+        lines.push(line(
+            "share_hedge",
+            "Equity alone: shares per 100",
+            count(bond.equity_hedge),
+            Unit::Ratio,
+        ));
+        lines.push(line(
+            "two_factor_share_hedge",
+            "Both: shares per 100",
+            count(bond.two_factor_equity_hedge),
+            Unit::Ratio,
+        ));
+    }
     Section::Lines(
         "Hedges to sell (host face per unit of face; share of all equity for the whole issue)",
         lines,

@@ -12,7 +12,8 @@ use super::Effort;
 use crate::error::Failure;
 use crate::job::bond::BondKeys;
 use crate::job::curve::CurveKeys;
-use crate::job::sections::{FirmKeys, MethodKeys, RatesKeys};
+use crate::job::firm::FirmKeys;
+use crate::job::sections::{MethodKeys, RatesKeys};
 use crate::job::typed;
 use crate::job::values::{Count, Day, Number, Rate, When, choose_or_first, or_zero, unused};
 use crate::progress::with_bar;
@@ -136,12 +137,12 @@ impl DefaultKeys {
 pub fn price(tree: &Value) -> Result<Results, Failure> {
     let job: Job = typed(tree)?;
     let (flows, method) = (job.bond.resolve_sole(job.valuation_date)?, job.method.build_simulation()?);
-    let rates = job.rates.build(job.curve.as_ref(), job.valuation_date)?;
+    let rates = job.rates.build(job.curve.as_ref(), job.valuation_date, flows.settlement_date())?;
     let mut model = CaoWei::new(
         Debt::of_zero(&flows)?,
-        job.option.build(job.valuation_date)?,
+        job.option.build(flows.settlement_date().map(Day))?,
         rates,
-        job.firm.build(None, 0.0)?,
+        job.firm.build_without_equity(None, 0.0)?,
     )?;
     if let Some(covenant) = &job.covenant {
         model = model.with_covenant(covenant.build()?)?;

@@ -11,7 +11,8 @@ use super::Effort;
 use crate::error::Failure;
 use crate::job::bond::BondKeys;
 use crate::job::curve::CurveKeys;
-use crate::job::sections::{FirmKeys, MarketKeys, MethodKeys, RatesKeys};
+use crate::job::firm::{FirmKeys, Unknown};
+use crate::job::sections::{MarketKeys, MethodKeys, RatesKeys};
 use crate::job::typed;
 use crate::job::values::{Day, Number, Rate, unused};
 use crate::results::{Results, Section, Unit, line};
@@ -41,33 +42,40 @@ struct DefaultKeys {
 }
 
 pub fn merton(tree: &Value) -> Result<Results, Failure> {
-    let job: Job = typed(tree)?;
+    let mut job: Job = typed(tree)?;
+    let expected_return = job.firm.take_expected_return();
     unused(
         "default",
         &job.default,
         "of Merton's model, which defaults at maturity only; black-cox has a threshold",
     )?;
-    price(&job, "Merton", ClosedForm::merton)
+    price(&job, "Merton", expected_return, ClosedForm::merton)
 }
 
 pub fn black_cox(tree: &Value) -> Result<Results, Failure> {
     let job: Job = typed(tree)?;
     let keys = job.default.as_ref().ok_or_else(|| InputError::missing("default.threshold", "given"))?;
     let covenant = Covenant::at(keys.threshold.0).growing(keys.threshold_growth.map_or(0.0, |rate| rate.0));
-    price(&job, "Black–Cox", |flows, rates, firm| ClosedForm::black_cox(flows, rates, firm, covenant))
+    price(&job, "Black–Cox", None, |flows, rates, firm| ClosedForm::black_cox(flows, rates, firm, covenant))
 }
 
 fn price(
     job: &Job,
     title: &str,
+    expected_return: Option<f64>,
     build: impl Fn(CashFlows, ShortRate, Firm) -> Result<ClosedForm, InputError>,
 ) -> Result<Results, Failure> {
     let flows = job.bond.resolve_sole(job.valuation_date)?;
-    let firm = job.firm.build(job.market.as_ref(), flows.face())?;
-    let model = build(flows, job.rates.build(job.curve.as_ref(), job.valuation_date)?, firm)?;
-    let firm_value =
-        job.market.as_ref().map_or(Ok(firm.value()), |market| model.implied_firm_value(market.price.0))?;
-    let value = model.with_firm_value(firm_value)?.value()?;
+    let (firm, unknown) = job.firm.build(job.market.as_ref(), flows.face())?;
+    let rates = job.rates.build(job.curve.as_ref(), job.valuation_date, flows.settlement_date())?;
+    let model = build(flows, rates, firm)?;
+    let firm = match unknown {
+        Unknown::Nothing => firm,
+        Unknown::FromPrice(price) => firm.with_value(model.implied_firm_value(price)?)?,
+        Unknown::FromEquity(equity) => model.implied_firm(equity)?.firm,
+    };
+    let model = model.with_firm(firm)?;
+    let value = model.value()?;
 
     let exact = |key, label, number: Option<f64>, unit| line(key, label, number.map(Estimate::exact), unit);
     let bond = vec![
@@ -79,7 +87,7 @@ fn price(
         exact("duration", "Duration", value.duration, Unit::Years),
     ];
     let mut issuer = vec![
-        exact("firm_value", "Firm value", Some(firm_value), Unit::Money),
+        exact("firm_value", "Firm value", Some(firm.value()), Unit::Money),
         exact("firm_volatility", "Firm volatility", Some(firm.volatility()), Unit::Percent),
         exact("debt_value", "Debt value", Some(value.debt_value), Unit::Money),
         exact("equity_value", "Equity value", Some(value.equity_value), Unit::Money),
@@ -103,6 +111,22 @@ fn price(
             "Distance to default",
             value.distance_to_default,
             Unit::Ratio,
+        ));
+    }
+    if let Some([distance, chance]) =
+        expected_return.map(|growth| model.actual_default(growth)).transpose()?
+    {
+        issuer.push(exact(
+            "actual_distance_to_default",
+            "Distance to default, actual",
+            Some(distance),
+            Unit::Ratio,
+        ));
+        issuer.push(exact(
+            "actual_default_probability",
+            "Default probability, actual",
+            Some(chance),
+            Unit::Percent,
         ));
     }
     let effort = Effort { method: job.method.build()?, steps: 0, paths: None, errors: Vec::new() };

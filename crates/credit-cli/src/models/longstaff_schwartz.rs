@@ -10,7 +10,8 @@ use super::{Effort, GRID_REMEDY, at_implied, missed};
 use crate::error::Failure;
 use crate::job::bond::BondKeys;
 use crate::job::curve::CurveKeys;
-use crate::job::sections::{FirmKeys, MarketKeys, MethodKeys, RatesKeys, ReportKeys};
+use crate::job::firm::FirmKeys;
+use crate::job::sections::{MarketKeys, MethodKeys, RatesKeys, ReportKeys};
 use crate::job::typed;
 use crate::job::values::{Day, Number, Rate, unused};
 use crate::results::{Cell, Results, Section, Unit, column, line};
@@ -113,9 +114,12 @@ pub fn price(tree: &Value) -> Result<Results, Failure> {
     let (issues, writedowns): (Vec<Issue>, Vec<f64>) =
         bonds.map(|(table, bond)| job.issue(table, bond)).collect::<Result<_, _>>()?;
     let (method, threshold) = (job.method.build()?, job.default.threshold.0);
-    let firm = job.firm.build(job.market.as_ref(), threshold.abs().max(1e-100))?;
-    let model =
-        LongstaffSchwartz::new(job.rates.build(job.curve.as_ref(), job.valuation_date)?, firm, threshold)?;
+    let firm = job.firm.build_without_equity(job.market.as_ref(), threshold.abs().max(1e-100))?;
+    let model = LongstaffSchwartz::new(
+        job.rates.build(job.curve.as_ref(), job.valuation_date, issues[0].cash_flows().settlement_date())?,
+        firm,
+        threshold,
+    )?;
     let firm_value = match &job.market {
         Some(market) => model.implied_firm_value(&issues[0], market.price.0, &method)?,
         None => Estimate::exact(firm.value()),

@@ -6,6 +6,7 @@ mod cao_wei;
 mod chen_geske;
 mod closed_form;
 mod longstaff_schwartz;
+mod reduced_form;
 
 use credit_models::prelude::*;
 use serde_json::Value;
@@ -21,7 +22,7 @@ pub struct Model {
     price: fn(&Value) -> Result<Results, Failure>,
 }
 
-const MODELS: [Model; 7] = [
+const MODELS: [Model; 8] = [
     Model {
         name: "acharya-carpenter",
         example: include_str!("../examples/acharya-carpenter.toml"),
@@ -39,6 +40,11 @@ const MODELS: [Model; 7] = [
     },
     Model { name: "cao-wei", example: include_str!("../examples/cao-wei.toml"), price: cao_wei::price },
     Model { name: "berndt", example: include_str!("../examples/berndt.toml"), price: berndt::price },
+    Model {
+        name: "reduced-form",
+        example: include_str!("../examples/reduced-form.toml"),
+        price: reduced_form::price,
+    },
     Model { name: "merton", example: include_str!("../examples/merton.toml"), price: closed_form::merton },
     Model {
         name: "black-cox",
@@ -82,6 +88,19 @@ fn at_implied(
     let mut here = results(value.value)?;
     if value.error > 0.0 {
         here.widen(&results(value.value + value.error)?);
+    }
+    Ok(here)
+}
+
+/// The same at a firm whose value and volatility may both have been implied.
+fn at_firm(
+    implied: ImpliedFirm,
+    results: impl Fn(Firm) -> Result<Results, Failure>,
+) -> Result<Results, Failure> {
+    let (firm, volatility) = (implied.firm, implied.volatility);
+    let mut here = at_implied(implied.value, |value| results(firm.with_value(value)?))?;
+    if volatility.error > 0.0 {
+        here.widen(&results(firm.with_volatility(volatility.value - volatility.error)?)?);
     }
     Ok(here)
 }

@@ -1,23 +1,7 @@
 //! Finds the separator, the header, the date column and the rows of data.
 
-use super::{dates, loose};
-
-#[derive(Debug, Clone)]
-pub(super) struct Row {
-    pub line: u64,
-    pub cells: Vec<String>,
-}
-
-impl Row {
-    /// Spreadsheets drop empty cells from the end of a row.
-    pub fn cell(&self, index: usize) -> &str {
-        self.cells.get(index).map_or("", String::as_str)
-    }
-
-    fn filled(&self) -> usize {
-        self.cells.iter().filter(|cell| !cell.is_empty()).count()
-    }
-}
+use crate::cells::{MAX_ROWS, Row, SEPARATORS, dates, split};
+use crate::loose;
 
 pub(super) struct Layout {
     pub header: Vec<String>,
@@ -29,30 +13,8 @@ pub(super) struct Layout {
 /// The rows that are looked at to choose the separator and the date column.
 const SAMPLE: usize = 200;
 
-fn split(text: &str, separator: u8) -> impl Iterator<Item = Row> {
-    let mut builder = csv::ReaderBuilder::new();
-    let reader = builder.has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
-    let clean = |cell: &str| {
-        let blank = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
-        // A spreadsheet protects text as ="…" or with an apostrophe.
-        cell.trim_matches(blank)
-            .trim_start_matches(['=', '\''])
-            .trim_matches('"')
-            .trim_matches(blank)
-            .to_owned()
-    };
-    // Text that is already decoded, in rows of any length, cannot fail to split.
-    let rows = reader.into_records().flatten().map(move |record| {
-        // A record's position is before the blank lines that precede it.
-        let line = record.position().map_or(0, |at| {
-            at.line()
-                + text.as_bytes()[at.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count()
-                    as u64
-        });
-        Row { line, cells: record.iter().map(clean).collect() }
-    });
-    rows.filter(|row| row.filled() > 0)
-}
+/// Every cell is held in memory.
+const MAX_CELLS: usize = 5_000_000;
 
 /// The column with the most dates, and their number. Serial numbers count only where there are no others.
 fn date_column(text: &str, separator: u8) -> (usize, usize) {
@@ -80,12 +42,19 @@ fn holds_units(row: &Row) -> bool {
 }
 
 pub(super) fn find(text: &str) -> Result<Layout, String> {
-    let candidates = [b'|', b',', b'\t', b';'].map(|separator| (separator, date_column(text, separator)));
+    let candidates = SEPARATORS.map(|separator| (separator, date_column(text, separator)));
     let best =
         candidates.into_iter().max_by_key(|(_, (_, score))| *score).filter(|(_, (_, score))| *score > 0);
     let (separator, (date_column, _)) = best.ok_or("has no column of dates beside a column of numbers")?;
 
-    let mut rows: Vec<Row> = split(text, separator).collect();
+    let (mut rows, mut cells) = (Vec::new(), 0);
+    for row in split(text, separator) {
+        cells += row.cells.len();
+        if rows.len() == MAX_ROWS || cells > MAX_CELLS {
+            return Err(format!("has more than the limit of {MAX_ROWS} rows or {MAX_CELLS} cells"));
+        }
+        rows.push(row);
+    }
     let dated = |row: &Row| dates::kind(row.cell(date_column)).is_some();
     rows.retain(|row| dated(row) || !row.cell(0).starts_with('#') || row.filled() > 1);
     let start =

@@ -5,7 +5,8 @@
 //! as whether `01/02/2024` is in January, is never guessed: it is refused until [`Conventions`] says.
 //!
 //! ```
-//! use credit_io::history::{Conventions, History};
+//! use credit_io::Conventions;
+//! use credit_io::history::History;
 //!
 //! let text = "Yields\n\nDate;Baa \n28.02.1977;9,12%\n31.01.1977;N/A\n";
 //! let history = History::parse("yields.csv", text.as_bytes(), Conventions::default())?;
@@ -14,30 +15,15 @@
 //! # Ok::<(), credit_io::Error>(())
 //! ```
 
-mod dates;
 mod layout;
-mod numbers;
+mod series;
 
 use std::path::Path;
 
-pub use dates::DateOrder;
-pub use jiff::civil::Date;
-pub use numbers::DecimalMark;
+pub use series::Series;
 
-use crate::{Error, files, text};
-use layout::Row;
-
-const MAX_MEGABYTES: u64 = 64;
-
-/// What a file may leave open. By default each is worked out from the file.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Conventions {
-    /// The order of dates such as `01/02/2024`.
-    pub date_order: Option<DateOrder>,
-    /// The decimal mark of numbers such as `1,234`.
-    pub decimal_mark: Option<DecimalMark>,
-}
+use crate::cells::{self, MAX_MEGABYTES, Row, dates, numbers};
+use crate::{Conventions, Date, Error, files, loose};
 
 /// The numbers of one column, in the order of the dates.
 #[derive(Debug, Clone, PartialEq)]
@@ -57,17 +43,12 @@ pub struct History {
     date_column: usize,
     dates: Vec<Date>,
     rows: Vec<Row>,
-    decimal_mark: Option<DecimalMark>,
+    conventions: Conventions,
     separator: u8,
 }
 
-/// A column's name without its letter case, spacing and punctuation.
-pub fn loose(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
 impl History {
-    /// Reads a file of up to 64 MB, or standard input if the path is `-`.
+    /// Reads a file, or standard input if the path is `-`.
     pub fn read(path: &Path, conventions: Conventions) -> Result<Self, Error> {
         Self::parse(&files::display_name(path), &files::read(path, MAX_MEGABYTES)?, conventions)
     }
@@ -76,7 +57,7 @@ impl History {
     pub fn parse(name: &str, bytes: &[u8], conventions: Conventions) -> Result<Self, Error> {
         let fail = |problem: String| Error::content(name, problem);
         let layout::Layout { header, rows, date_column, separator } =
-            layout::find(&text::decode(name, bytes)?).map_err(fail)?;
+            layout::find(&cells::decode(name, bytes)?).map_err(fail)?;
         let cells: Vec<(u64, &str)> = rows.iter().map(|row| (row.line, row.cell(date_column))).collect();
         let mut dated: Vec<(Date, Row)> =
             dates::read(&cells, conventions.date_order).map_err(fail)?.into_iter().zip(rows).collect();
@@ -89,15 +70,7 @@ impl History {
             )));
         }
         let (dates, rows) = dated.into_iter().unzip();
-        Ok(Self {
-            name: name.to_owned(),
-            header,
-            date_column,
-            dates,
-            rows,
-            decimal_mark: conventions.decimal_mark,
-            separator,
-        })
+        Ok(Self { name: name.to_owned(), header, date_column, dates, rows, conventions, separator })
     }
 
     /// The file's name.
@@ -135,10 +108,15 @@ impl History {
         let shown = || {
             numbers::mark_shown(cells(index)).or_else(|| numbers::mark_shown(self.indices().flat_map(cells)))
         };
-        let mark = self.decimal_mark.or_else(shown);
+        let mark = self.conventions.decimal_mark.or_else(shown);
         let number = |row: &Row| {
             let at = |problem: &str| {
-                format!("line {}: {} is {:?}, {problem}", row.line, self.header[index], row.cell(index))
+                format!(
+                    "line {}: {} is {:?}, but must be {problem}",
+                    row.line,
+                    self.header[index],
+                    row.cell(index)
+                )
             };
             numbers::read(row.cell(index), mark, self.separator).map_err(at)
         };

@@ -25,6 +25,16 @@ static BASIS: LazyLock<[[f64; WIDTH]; WIDTH]> = LazyLock::new(|| {
     })
 });
 
+/// For each power of the way into the cell, constant first, its coefficient in each node's correction at a rising cut.
+static CORRECTIONS: LazyLock<[[f64; WIDTH]; WIDTH + 1]> = LazyLock::new(|| {
+    let area = |k: usize, power: usize| BASIS[k][power] / (power + 1) as f64;
+    let whole_cells =
+        |k: usize| (0..=k).flat_map(|m| (0..WIDTH).map(move |power| area(m, power))).sum::<f64>();
+    from_fn(|power| {
+        from_fn(|k| if power == 0 { whole_cells(k) - f64::from(k > BEFORE) } else { -area(k, power - 1) })
+    })
+});
+
 /// A place where a smooth row of values changes sign.
 #[derive(Debug, Clone, Copy)]
 pub struct Cut {
@@ -39,8 +49,10 @@ impl Cut {
     pub fn along(row: &[f64]) -> impl Iterator<Item = Self> {
         let crossed = |(_, near): &(usize, &[f64; WIDTH])| (near[BEFORE] > 0.0) != (near[BEFORE + 1] > 0.0);
         row.array_windows().enumerate().filter(crossed).map(|(start, near)| {
-            let curve: [f64; WIDTH] =
-                from_fn(|power| near.iter().zip(&*BASIS).map(|(value, basis)| value * basis[power]).sum());
+            let curve: [f64; WIDTH] = near
+                .iter()
+                .zip(&*BASIS)
+                .fold([0.0; WIDTH], |sum, (value, basis)| from_fn(|power| sum[power] + value * basis[power]));
             let mut fraction = near[BEFORE] / (near[BEFORE] - near[BEFORE + 1]);
             for _ in 0..4 {
                 let (value, slope) = curve
@@ -61,16 +73,13 @@ impl Cut {
         self.node as f64 + self.fraction
     }
 
-    /// What the stencil's nodes must add to weights that jump from 0 to 1 at the cut.
-    fn corrections(self) -> [f64; WIDTH] {
-        let area = |k: usize, to: f64| {
-            BASIS[k].iter().enumerate().rev().fold(0.0, |sum, (power, c)| (sum + c / (power + 1) as f64) * to)
-        };
-        let mut whole_cells = 0.0;
-        from_fn(|k| {
-            whole_cells += area(k, 1.0);
-            whole_cells - area(k, self.fraction) - f64::from(k > BEFORE)
-        })
+    /// The nodes beside it, and what each must add to weights that are 1 where the row is positive.
+    pub(crate) fn corrections(self) -> impl Iterator<Item = (usize, f64)> {
+        let rising = CORRECTIONS
+            .iter()
+            .rev()
+            .fold([0.0; WIDTH], |sum, row| from_fn(|k| sum[k] * self.fraction + row[k]));
+        (self.node - BEFORE..).zip(if self.rising { rising } else { rising.map(|correction| -correction) })
     }
 }
 
@@ -81,12 +90,9 @@ pub fn positive_part(excess: &Array2<f64>) -> (Array2<f64>, Array2<f32>) {
     let excess = excess.as_standard_layout();
     let (mut parts, mut shares) = (excess.mapv(|d| d.max(0.0)), excess.mapv(|d| f32::from(d > 0.0)));
     for (j, row) in excess.as_slice().unwrap_or_default().chunks(excess.ncols().max(1)).enumerate() {
-        for cut in Cut::along(row) {
-            for (i, correction) in (cut.node - BEFORE..).zip(cut.corrections()) {
-                let correction = if cut.rising { correction } else { -correction };
-                parts[[j, i]] += correction * row[i];
-                shares[[j, i]] += correction as f32;
-            }
+        for (i, correction) in Cut::along(row).flat_map(Cut::corrections) {
+            parts[[j, i]] += correction * row[i];
+            shares[[j, i]] += correction as f32;
         }
     }
     (parts, shares)

@@ -52,6 +52,12 @@ impl<S: Simd> Pack<S> {
         self.with(self.simd.max_f64s(self.lanes, other.lanes))
     }
 
+    /// The sum of the lanes.
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        self.simd.reduce_sum_f64s(self.lanes)
+    }
+
     #[inline(always)]
     pub(super) fn with(self, lanes: S::f64s) -> Self {
         Self { simd: self.simd, lanes }

@@ -1,5 +1,6 @@
-//! The firm value that a bond's market price implies.
+//! The firm that a bond's market price, or its equity, implies.
 
+use credit_firm::calibration::{Equity, ImpliedFirm};
 use credit_math::{Allowed, Estimate, InputError, roots};
 
 use super::{AcharyaCarpenter, Claim, Coverage, Solution};
@@ -40,6 +41,16 @@ impl AcharyaCarpenter {
         }
         let allowed = "further from the strongest firm's price, which a wide range of firm values all give";
         Err(InputError::new("market.price", clean, allowed).into())
+    }
+
+    /// The firm at which the accurate engine gives the equity this value, and this volatility if it is given.
+    pub fn implied_firm(&self, equity: Equity, method: &Method) -> Result<ImpliedFirm, Error> {
+        let host = riskless::price_and_slope(&self.flows, &self.rates, 0.0, self.rates.short_rate())[0];
+        equity.implied_firm(&self.firm, self.money(host), 2e-5, |firm| {
+            let bond = self.with_firm(*firm)?.bond_value(method)?;
+            Ok([bond.equity_value, bond.equity_volatility]
+                .map(|found| found.unwrap_or(Estimate::exact(f64::NAN))))
+        })
     }
 
     /// The greatest firm value at which `solution` has the `clean` price.

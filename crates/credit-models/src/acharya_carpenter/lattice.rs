@@ -27,8 +27,20 @@ impl AcharyaCarpenter {
     /// [`Claim::ALL`]. There is no error estimate; [`value`](Self::value) gives one.
     pub fn lattice_prices(&self, steps: usize) -> Result<[f64; 4], InputError> {
         Method::default().with_steps(steps)?.steps_up_to(MAX_STEPS)?;
+        refuse_curve(self)?;
         let values = roll_back(self, &self.rates, self.firm.value(), steps)?.values;
         Ok([0, 1, 2, 3].map(|k| values[k] - self.flows.accrued()))
+    }
+}
+
+fn refuse_curve(model: &AcharyaCarpenter) -> Result<(), InputError> {
+    match model.rates.curve() {
+        Some(_) => Err(InputError::new(
+            "method.engine",
+            "paper",
+            "accurate, since the paper's lattice fits no curve",
+        )),
+        None => Ok(()),
     }
 }
 
@@ -36,6 +48,7 @@ impl AcharyaCarpenter {
 /// here is the distance to the accurate engine's number, plus that number's own error.
 pub(super) fn value(model: &AcharyaCarpenter, method: &Method) -> Result<Valuation, Error> {
     let fixed = method.steps_up_to(MAX_STEPS)?;
+    refuse_curve(model)?;
     let reference =
         model.value(&Method::default().with_tolerance(0.2 * method.tolerance().clamp(0.001, 0.005))?)?;
     let solve = |steps: usize| roll_back(model, &model.rates, model.firm.value(), steps);

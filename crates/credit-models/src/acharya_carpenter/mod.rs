@@ -73,12 +73,9 @@ pub struct AcharyaCarpenter {
 impl AcharyaCarpenter {
     /// The model with optimal default.
     pub fn new(flows: CashFlows, rates: ShortRate, firm: Firm) -> Result<Self, InputError> {
-        if flows.maturity() == 0.0 {
-            let maturity = flows.events()[0].moment;
-            return Err(InputError::new("bond.maturity", maturity, "after the valuation date"));
-        }
+        riskless::require_unexpired(&flows)?;
         flows.require_fixed()?;
-        riskless::refuse_curve(&rates)?;
+        flows.require_plain_calls()?;
         riskless::check(&flows, &rates)?;
         let model = Self { flows, rates, firm, threshold: None, shortfall: Shortfall::default() };
         model.check_firm_value("firm.value", firm.value())?;
@@ -101,11 +98,20 @@ impl AcharyaCarpenter {
         Self { shortfall, ..self }
     }
 
+    /// The same model with another firm. A cash-flow rule's threshold stays where it was.
+    pub fn with_firm(&self, firm: Firm) -> Result<Self, InputError> {
+        self.check_firm_value("firm.value", firm.value())?;
+        Ok(Self { firm, ..self.clone() })
+    }
+
+    /// The firm.
+    pub fn firm(&self) -> &Firm {
+        &self.firm
+    }
+
     /// The same model with the firm worth `value`, in money.
     pub fn with_firm_value(&self, value: f64) -> Result<Self, InputError> {
-        let firm = self.firm.with_value(value)?;
-        self.check_firm_value("firm.value", value)?;
-        Ok(Self { firm, ..self.clone() })
+        self.with_firm(self.firm.with_value(value)?)
     }
 
     /// The bond's cash flows.

@@ -178,7 +178,7 @@ impl AcharyaCarpenter {
                 let exercised = if constrained { policy.steps.pop() } else { None };
                 // The distribution starts as a spike, which short implicit steps smooth out.
                 let (parts, damped) = if index == 0 && count == 0 { (4, true) } else { (1, false) };
-                let dynamics = problem.dynamics(0.5 * (start + end));
+                let dynamics = problem.dynamics([start, end]);
                 for _ in 0..parts {
                     let step = Step::new((end - start) / f64::from(parts)).damped(damped);
                     let stopped = mass.step(step, |y| dynamics(y).1, exercised.as_ref());

@@ -7,9 +7,10 @@ use credit_lattice::Goal;
 use credit_lattice::grid::{Axis, Coefficients, Edge, Spacing};
 use credit_math::InputError;
 use credit_math::special::decay_square_integral;
+use credit_rates::ShortRate;
 
 use super::{AcharyaCarpenter, Claim, Coverage};
-use crate::grids::{RateAxis, Timeline};
+use crate::grids::{self, RateAxis, Timeline};
 use crate::{Method, riskless};
 
 /// How many standard deviations the firm's axis reaches past both today's value and the debt.
@@ -83,9 +84,9 @@ impl Problem {
         Ok((Axis::logarithmic(nodes, lower, Edge::Flat)?.stabilised(low.max(high), firm.volatility()), y))
     }
 
-    /// For each `y` at `time`: the short rate and the coefficients, all but the discounting.
-    pub fn dynamics(&self, time: f64) -> impl Fn(f64) -> (f64, Coefficients) {
-        let (rates, firm) = (self.rate_axis.dynamics(time), self.model.firm);
+    /// For each `y` during a step: the short rate and the coefficients, all but the discounting.
+    pub fn dynamics(&self, step: [f64; 2]) -> impl Fn(f64) -> (f64, Coefficients) {
+        let (rates, firm) = (self.rate_axis.dynamics(step), self.model.firm);
         move |y| {
             let (rate, coefficients) = rates(y);
             (
@@ -137,11 +138,11 @@ fn firm_spacing(model: &AcharyaCarpenter, coverage: &Coverage, parts: usize) -> 
     let host = riskless::price_and_slope(flows, rates, 0.0, rates.short_rate())[0].ln();
     let par = 100f64.ln();
 
-    let (least_rate, most_rate) =
-        (rates.short_rate().min(rates.mean(maturity)), rates.short_rate().max(rates.mean(maturity)));
+    let [least_rate, most_rate] = grids::range(rates, maturity, ShortRate::mean);
+    let highest_factor = grids::range(&rates.unshifted(), maturity, ShortRate::mean)[1];
     let own = firm.volatility() * maturity.sqrt();
     let from_rates =
-        rates.diffusion(most_rate) * decay_square_integral(rates.mean_reversion(), maturity).sqrt();
+        rates.diffusion(highest_factor) * decay_square_integral(rates.mean_reversion(), maturity).sqrt();
     let deviation = (own + from_rates).max(1e-4);
     let fall = (firm.payout() - least_rate).max(0.0) * maturity;
     let rise = (most_rate - firm.payout()).max(0.0) * maturity;

@@ -107,7 +107,7 @@ impl Solver<'_> {
             let step = Step::new(end - start)
                 .income(problem.flows.continuous_coupon())
                 .barrier(problem.barrier.map_or(0.0, |level| level.min(amount)));
-            let dynamics = problem.dynamics(0.5 * (start + end));
+            let dynamics = problem.dynamics([start, end]);
             let coefficients = |y: f64| {
                 let (rate, coefficients) = dynamics(y);
                 coefficients.discount(rate)

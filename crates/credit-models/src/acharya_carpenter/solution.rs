@@ -9,7 +9,7 @@ use super::problem::Problem;
 use super::rollback::{Observer, roll_back};
 use super::slice::{Choices, Reading, Slice};
 use super::valuation::{Exercise, Exposure};
-use super::{AcharyaCarpenter, Claim, Valuation};
+use super::{AcharyaCarpenter, BondValue, Claim, Valuation};
 use crate::{Error, Method, State, riskless};
 
 /// The most times at which a solution can be kept.
@@ -200,10 +200,27 @@ impl AcharyaCarpenter {
     /// Solves every claim on the grid, whatever the method's engine, refining until today's prices
     /// meet the tolerance. Readings elsewhere carry their own errors.
     pub fn solve(&self, method: &Method, coverage: &Coverage) -> Result<Solution, Error> {
+        self.solve_claims(&Claim::ALL, method, coverage)
+    }
+
+    /// The bond alone today, which takes about half the work.
+    pub(super) fn bond_value(&self, method: &Method) -> Result<BondValue, Error> {
+        let solution = self.solve_claims(&[self.reduce(Claim::Bond)], method, &Coverage::default())?;
+        let [own, host] =
+            [Claim::Bond, Claim::Riskless].map(|claim| solution.exposure(claim, 0.0, self.today()));
+        Ok(BondValue::new(self, self.today(), Claim::Bond, own?, host?))
+    }
+
+    fn solve_claims(
+        &self,
+        claims: &[Claim],
+        method: &Method,
+        coverage: &Coverage,
+    ) -> Result<Solution, Error> {
         coverage.check(self)?;
         let needed = |claim: &Claim| *claim != Claim::Riskless && self.reduce(*claim) == *claim;
         let problems =
-            Claim::ALL.into_iter().filter(needed).map(|claim| (claim, Problem::new(self, claim, coverage)));
+            claims.iter().copied().filter(needed).map(|claim| (claim, Problem::new(self, claim, coverage)));
         let mut problems: Vec<(Claim, Problem)> = problems.collect();
         // The bond's own limit on the steps is the one to report.
         problems.reverse();

@@ -56,6 +56,8 @@ pub struct BondValue {
     pub duration: Option<Estimate>,
     /// The firm's value less the whole issue's dirty value, in money.
     pub equity_value: Option<Estimate>,
+    /// The equity's volatility per root year.
+    pub equity_volatility: Option<Estimate>,
     /// The slope of the bond's return on the firm's.
     pub bond_beta: Option<Estimate>,
     /// The slope of the equity's return on the firm's.
@@ -144,7 +146,8 @@ impl BondValue {
         let worst = |[p]: [f64; 1]| flows.yield_to_worst(p).map_or(f64::NAN, |worst| worst.rate);
 
         let assets = model.per_100(state.firm_value);
-        let (firm_shock, rate_shock) = (model.firm.volatility(), model.rates.diffusion(state.short_rate));
+        let (firm_shock, rate_shock) =
+            (model.firm.volatility(), model.rates.diffusion(state.short_rate - model.rates.shift(0.0)));
         let cross = model.firm.rate_correlation() * firm_shock * rate_shock;
         // The covariance per year of two claims, given their slopes in the log firm value and the rate.
         let covariance = |a: [f64; 2], b: [f64; 2]| {
@@ -178,6 +181,9 @@ impl BondValue {
             spread,
             duration,
             equity_value: defaultable.then(|| (Estimate::exact(assets) - own.price) * model.money(1.0)),
+            equity_volatility: of_equity(&|b, v, r| {
+                covariance([assets - v, -r], [assets - v, -r]).max(0.0).sqrt() / (assets - b).abs()
+            }),
             bond_beta: of(&|b, v, r| beta([v, r]) / b).filter(|_| defaultable),
             equity_beta: of_equity(&|b, v, r| beta([assets - v, -r]) / (assets - b)),
             equity_delta: of(&|_, v, _| 1.0 - v / assets).filter(|_| defaultable),
@@ -197,13 +203,14 @@ impl BondValue {
     }
 
     /// Every number that can be absent.
-    pub(super) fn optional(&mut self) -> [&mut Option<Estimate>; 13] {
+    pub(super) fn optional(&mut self) -> [&mut Option<Estimate>; 14] {
         [
             &mut self.yield_to_maturity,
             &mut self.yield_to_worst,
             &mut self.spread,
             &mut self.duration,
             &mut self.equity_value,
+            &mut self.equity_volatility,
             &mut self.bond_beta,
             &mut self.equity_beta,
             &mut self.equity_delta,

@@ -31,6 +31,7 @@ pub(super) struct Schedule {
 impl Schedule {
     pub fn check(flows: &CashFlows) -> Result<(), InputError> {
         flows.require_fixed()?;
+        flows.require_plain_calls()?;
         flows.require_periodic()?;
         credit_math::Allowed::above(0.0).check("bond.maturity", flows.maturity()).map(drop)
     }

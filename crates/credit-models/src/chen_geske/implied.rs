@@ -1,13 +1,24 @@
-//! The firm value that gives a bond's price.
+//! The firm that a bond's market price, or its equity, implies.
 
+use credit_firm::calibration::{Equity, ImpliedFirm};
 use credit_instruments::CashFlows;
 use credit_math::{Allowed, Estimate, InputError};
 
 use super::ChenGeske;
 use crate::invert::Search;
-use crate::{Error, Method};
+use crate::{Engine, Error, Method};
 
 impl ChenGeske {
+    /// The firm at which the accurate engine gives the equity this value, and this volatility if it is given.
+    pub fn implied_firm(&self, equity: Equity, method: &Method) -> Result<ImpliedFirm, Error> {
+        let debt: f64 = self.dates.iter().map(|date| date.amount * self.rates.zero_price(date.due)).sum();
+        let method = Method { engine: Engine::Accurate, steps: None, ..*method };
+        equity.implied_firm(&self.firm, debt, 1e-7, |firm| {
+            let claims = self.with_firm(*firm)?.equity(&method)?;
+            Ok([claims.equity_value, claims.equity_volatility.unwrap_or(Estimate::exact(f64::NAN))])
+        })
+    }
+
     /// The firm value at which `bond`, whose payments must be this model's debts, has the clean `price` per 100.
     pub fn implied_firm_value(
         &self,

@@ -62,9 +62,7 @@ impl ChenGeske {
     /// Debts may come in any order. Those of one date rank equally, and an amount of 0 is a date to
     /// report on. Rates may be flat, Vasicek or Hull–White.
     pub fn new(debts: &[Debt], rates: ShortRate, firm: Firm) -> Result<Self, InputError> {
-        if rates.kind() == RateKind::Cir {
-            return Err(InputError::new("rates.kind", "cir", "flat, vasicek or hull-white for this model"));
-        }
+        rates.require_gaussian()?;
         for (index, debt) in debts.iter().enumerate() {
             Allowed::above(0.0).at_most(200.0).check(&format!("debts[{index}].due"), debt.due)?;
             Allowed::at_least(0.0).check(&format!("debts[{index}].amount"), debt.amount)?;
@@ -110,6 +108,11 @@ impl ChenGeske {
     /// The firm.
     pub fn firm(&self) -> &Firm {
         &self.firm
+    }
+
+    /// The same debts and rates, with another firm.
+    pub fn with_firm(&self, firm: Firm) -> Result<Self, InputError> {
+        Self::new(&self.debts, self.rates.clone(), firm)
     }
 
     /// The same debts and rates, with assets worth `value`.

@@ -16,10 +16,12 @@ const STILL: f64 = 1e-6;
 ///
 /// Where it can, the axis moves with the rate's mean, `r = E[r(t)] + y`. Its width then shrinks with
 /// the volatility, and a rate with none stays on one grid line. A CIR rate that can come near zero
-/// needs a node there, so its axis stands still and is spaced in `√r`.
+/// needs a node there, so its axis stands still and is spaced in `√r`. Under a fitted curve all this is
+/// said of the factor, and the shift is added.
 #[derive(Debug, Clone)]
 pub(crate) struct RateAxis {
     rates: ShortRate,
+    factor: ShortRate,
     follows_mean: bool,
     spacing: Spacing,
     still: bool,
@@ -28,7 +30,10 @@ pub(crate) struct RateAxis {
 
 impl RateAxis {
     /// An axis for `horizon` years that also holds, at any time, the rates within `cover`.
-    pub fn new(rates: &ShortRate, horizon: f64, cover: Option<[f64; 2]>) -> Self {
+    pub fn new(given: &ShortRate, horizon: f64, cover: Option<[f64; 2]>) -> Self {
+        let (rates, [least_shift, most_shift]) =
+            (&given.unshifted(), super::range(given, horizon, ShortRate::shift));
+        let cover = cover.map(|[low, high]| [low - most_shift, high - least_shift]);
         let (today, last) = (rates.short_rate(), rates.mean(horizon));
         let (least_mean, greatest_mean) = (today.min(last), today.max(last));
         let deviation =
@@ -40,7 +45,7 @@ impl RateAxis {
         let clear_of_zero = least_mean.min(low).max(0.0).sqrt() > 4.0 * root_deviation
             || last - today > 6.0 * deviation
             || deviation < STILL;
-        let top = |rate: f64| (rate.sqrt() + (REACH + 0.5) * root_deviation).powi(2);
+        let top = |rate: f64| (rate.max(0.0).sqrt() + (REACH + 0.5) * root_deviation).powi(2);
         let follows_mean = !cir || clear_of_zero;
         let spacing = if follows_mean {
             let deviation = deviation.max(STILL);
@@ -63,11 +68,13 @@ impl RateAxis {
             Spacing::new(0.0, top(greatest_mean.max(high)).sqrt()).cluster(today.sqrt(), width)
         };
         let likely = [
-            least_mean - deviation,
-            (greatest_mean + deviation).max(if follows_mean { -1.0 } else { 0.25 * top(greatest_mean) }),
+            least_mean - deviation + least_shift,
+            (greatest_mean + deviation).max(if follows_mean { -1.0 } else { 0.25 * top(greatest_mean) })
+                + most_shift,
         ];
         Self {
-            rates: rates.clone(),
+            rates: given.clone(),
+            factor: rates.clone(),
             follows_mean,
             spacing,
             likely,
@@ -95,18 +102,25 @@ impl RateAxis {
         Axis::linear(nodes, Edge::Linear, Edge::Linear)
     }
 
-    /// The short rate that `y = 0` stands for at `time`.
-    pub fn origin(&self, time: f64) -> f64 {
-        if self.follows_mean { self.rates.mean(time) } else { 0.0 }
+    fn factor_origin(&self, time: f64) -> f64 {
+        if self.follows_mean { self.factor.mean(time) } else { 0.0 }
     }
 
-    /// For each `y` at `time`: the short rate, and the coefficients of `y`.
-    pub fn dynamics(&self, time: f64) -> impl Fn(f64) -> (f64, Coefficients) {
-        let origin = self.origin(time);
-        let own_drift = if self.follows_mean { self.rates.drift(origin) } else { 0.0 };
+    /// The short rate that `y = 0` stands for at `time`.
+    pub fn origin(&self, time: f64) -> f64 {
+        self.factor_origin(time) + self.rates.shift(time)
+    }
+
+    /// For each `y` during a step: the short rate, and the coefficients of `y`.
+    pub fn dynamics(&self, step: [f64; 2]) -> impl Fn(f64) -> (f64, Coefficients) {
+        let (origin, shift) =
+            (self.factor_origin(0.5 * (step[0] + step[1])), super::mean_shift(&self.rates, step));
+        let own_drift = if self.follows_mean { self.factor.drift(origin) } else { 0.0 };
         move |y| {
-            let rate = origin + y;
-            (rate, Coefficients::default().y(self.rates.drift(rate) - own_drift, self.rates.diffusion(rate)))
+            let level = origin + y;
+            let coefficients =
+                Coefficients::default().y(self.factor.drift(level) - own_drift, self.factor.diffusion(level));
+            (level + shift, coefficients)
         }
     }
 }

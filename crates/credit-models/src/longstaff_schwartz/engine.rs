@@ -138,18 +138,30 @@ impl LongstaffSchwartz {
         let models: Vec<Self> =
             states.iter().map(|&state| self.started_at(state)).collect::<Result<_, _>>()?;
         let payments = || bundles.iter().flat_map(|bundle| &bundle.payments);
-        let horizon = payments().map(|payment| payment.time).fold(0.0, f64::max);
-        let lags =
-            payments().filter(|payment| payment.floating != 0.0).map(|payment| payment.time - payment.reset);
-        let problem = Problem::new(self, measure, states, horizon, lags.collect())?;
-        let goal = match method.steps_up_to(problem.steps() * problem.finest_within(MAX_FIXED_WORK))? {
-            Some(steps) => Goal::fineness(steps.div_ceil(problem.steps())),
-            None => Goal::tolerance(method.tolerance(), problem.finest_within(MAX_WORK)),
-        };
+        let mut horizons: Vec<f64> = payments().map(|payment| payment.time).chain([0.0]).collect();
+        horizons.sort_by(|a, b| b.total_cmp(a));
+        horizons.dedup();
+        horizons.truncate(if self.rates.curve().is_some() { horizons.len().max(2) - 1 } else { 1 });
+        // The march that a payment is read from: the shortest that reaches it.
+        let place = |payment: &Payment| horizons.partition_point(|&horizon| horizon >= payment.time) - 1;
+        let mut lags = vec![Vec::new(); horizons.len()];
+        for payment in payments().filter(|payment| payment.floating != 0.0) {
+            lags[place(payment)].push(payment.time - payment.reset);
+        }
+        let problem = |(&horizon, lags): (&f64, Vec<f64>)| Problem::new(self, measure, states, horizon, lags);
+        let problems: Vec<Problem> = horizons.iter().zip(lags).map(problem).collect::<Result<_, _>>()?;
+        let (problem, share) = (&problems[0], (problems.len() as f64).recip());
+        let goal =
+            match method.steps_up_to(problem.steps() * problem.finest_within(share * MAX_FIXED_WORK))? {
+                Some(steps) => Goal::fineness(steps.div_ceil(problem.steps())),
+                None => Goal::tolerance(method.tolerance(), problem.finest_within(share * MAX_WORK)),
+            };
         let solve = |fineness: usize| {
-            let solved = problem.solve(fineness)?;
-            let losses: Vec<[f64; 2]> =
-                bundles.iter().map(|bundle| models[bundle.state].grid_loss(bundle, &solved)).collect();
+            let solved: Vec<Solved> =
+                problems.par_iter().map(|problem| problem.solve(fineness)).collect::<Result<_, _>>()?;
+            let loss =
+                |bundle: &Bundle| models[bundle.state].grid_loss(bundle, |payment| &solved[place(payment)]);
+            let losses: Vec<[f64; 2]> = bundles.iter().map(loss).collect();
             if losses.as_flattened().iter().all(|loss| loss.is_finite()) {
                 Ok(losses)
             } else {
@@ -184,12 +196,12 @@ impl LongstaffSchwartz {
         })
     }
 
-    fn grid_loss(&self, bundle: &Bundle, solved: &Solved) -> [f64; 2] {
+    fn grid_loss<'a>(&self, bundle: &Bundle, solved: impl Fn(&Payment) -> &'a Solved) -> [f64; 2] {
         if self.ratio() <= 1.0 {
             return self.riskless(bundle);
         }
         let term = |payment: &Payment| {
-            let &Payment { time, fixed, floating, reset } = payment;
+            let (&Payment { time, fixed, floating, reset }, solved) = (payment, solved(payment));
             let (promised, survival) = (self.promised(payment), solved.survival(bundle.state, time));
             let rate =
                 if floating == 0.0 { [0.0; 2] } else { solved.surviving_rate(bundle.state, reset, time) };

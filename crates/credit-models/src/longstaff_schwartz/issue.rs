@@ -142,7 +142,7 @@ impl LongstaffSchwartz {
     /// A floating period's yearly rate. A yield is linear in the short rate, as the paper's Section III uses.
     fn floating_rate(&self, floating: Floating, period: &Period) -> Payment {
         let (tenor, reset) = (floating.tenor(), floating.reset(period));
-        let zero = self.rates.zero(0.0, tenor);
+        let zero = self.rates.zero(reset.max(0.0), reset.max(0.0) + tenor);
         let [level, loading] =
             if tenor == 0.0 { [0.0, 1.0] } else { [-zero.log_price(0.0) / tenor, zero.loading() / tenor] };
         // A coupon that is set today is no longer moved by the rate.

@@ -46,10 +46,9 @@ pub struct LongstaffSchwartz {
 
 impl LongstaffSchwartz {
     /// The firm defaults when its assets fall to `threshold`, in the same money. Only their ratio
-    /// matters, and a firm that starts at or below it has defaulted. Rates may be flat or Vasicek.
+    /// matters, and a firm that starts at or below it has defaulted. Rates must be Gaussian.
     pub fn new(rates: ShortRate, firm: Firm, threshold: f64) -> Result<Self, InputError> {
-        firm.log_variance(&rates, 0.0)?;
-        crate::riskless::refuse_curve(&rates)?;
+        rates.require_gaussian()?;
         let model =
             Self { rates, firm, threshold: Allowed::above(0.0).check("default.threshold", threshold)? };
         model.distance(firm.value())?;

@@ -2,17 +2,19 @@
 //!
 //! Equation A1 depends on time only through the years that remain. So one march in that variable,
 //! from 0 to the longest maturity, passes through every shorter one, for every starting state at once.
-//! The factors are `x = ln X` and the short rate.
+//! The factors are `x = ln X` and the short rate. A fitted curve brings the date back into the
+//! equation, so then each maturity has its own march.
 
 use credit_lattice::grid::{Axis, Backward, Bounds, Coefficients, Edge, Local, Probe, Spacing, Step};
 use credit_math::InputError;
 use credit_math::interpolate::Window;
 use credit_math::special::{decay, decay_square_integral};
+use credit_rates::ShortRate;
 use rayon::prelude::*;
 
 use super::LongstaffSchwartz;
 use crate::State;
-use crate::grids::RateBand;
+use crate::grids::{self, RateBand};
 
 /// The grid's size at a fineness of 1. The solution is far smoother in the rate than in `x`.
 const FIRM_INTERVALS: usize = 12;
@@ -93,7 +95,9 @@ impl Problem {
         horizon: f64,
         mut lags: Vec<f64>,
     ) -> Result<Self, InputError> {
-        let point = |state: &State| Ok([model.distance(state.firm_value)?.max(0.0), state.short_rate]);
+        let shift = model.rates.shift(0.0);
+        let point =
+            |state: &State| Ok([model.distance(state.firm_value)?.max(0.0), state.short_rate - shift]);
         let points: Vec<[f64; 2]> = states.iter().map(point).collect::<Result<_, InputError>>()?;
         let range = |k: usize| {
             [f64::min, f64::max].map(|pick| points.iter().map(|p| p[k]).reduce(pick).unwrap_or(0.0))
@@ -105,13 +109,14 @@ impl Problem {
         let (rates, firm, horizon) = (&model.rates, &model.firm, horizon.max(1e-9));
         let (speed, shock) = (rates.mean_reversion(), rates.volatility());
         let band = RateBand::new(rates, [least, most], horizon);
-        let low = band.likely[0];
+        let shifts = grids::range(rates, horizon, ShortRate::shift);
+        let low = band.likely[0] + shifts[0];
 
         let own = firm.volatility() * horizon.sqrt();
         let spread = (own + shock * decay_square_integral(speed, horizon).sqrt()).max(1e-4);
         let cross = (firm.rate_correlation() * firm.volatility() * shock).abs() * decay(speed, horizon);
         let fall = (firm.payout() + 0.5 * firm.volatility().powi(2) + cross - low).max(0.0) * horizon;
-        let drift = band.drift(firm.payout()) + cross;
+        let drift = band.drift(firm.payout() - shifts[0]).max(band.drift(firm.payout() - shifts[1])) + cross;
         // A firm that drifts away from the threshold leaves a thin layer of risk beside it.
         let layer = (firm.volatility().powi(2) / drift).min(0.5 * nearest.max(0.02 * spread)).min(spread);
         let top = farthest + (3.0 * spread + fall).min(200.0);
@@ -151,9 +156,10 @@ impl Problem {
         let floating = |&lag: &f64| {
             let mut survival = alive();
             self.march(&mut survival, [0.0, lag], steps / 2);
-            let survival = survival.surface();
-            let mut paid =
-                Backward::new(x.clone(), y.clone(), |i, j| survival.values()[[i, j]] * y.nodes()[j]);
+            let (survival, shift) = (survival.surface(), self.model.rates.shift(self.horizon - lag));
+            let mut paid = Backward::new(x.clone(), y.clone(), |i, j| {
+                survival.values()[[i, j]] * (y.nodes()[j] + shift)
+            });
             self.march(&mut paid, [lag, self.horizon], steps)
         };
         Ok(Solved {
@@ -177,7 +183,8 @@ impl Problem {
                 Measure::Forward => rates.volatility() * decay(rates.mean_reversion(), 0.5 * (from + to)),
                 Measure::RiskNeutral => 0.0,
             };
-            let firm_pull = firm.payout() + firm.rate_correlation() * firm.volatility() * zero_volatility;
+            let firm_pull = firm.payout() + firm.rate_correlation() * firm.volatility() * zero_volatility
+                - grids::mean_shift(rates, [self.horizon - to, self.horizon - from]);
             let coefficients = |rate: f64| {
                 Coefficients::default()
                     .x(rate - firm_pull, firm.volatility())

@@ -209,8 +209,10 @@ impl Sample {
             sample.other = select(OTHER, Some(&dates))?.0.observations().to_vec();
         }
         if has("chemicals") && has("leverage") {
-            let [chemicals, leverage] =
-                ["chemicals", "leverage"].map(|name| data::column(files, name, name, sample.dates()));
+            let [chemicals, leverage] = ["chemicals", "leverage"].map(|name| {
+                credit_io::history::Series::find(files, name, Some(name), &[])
+                    .map(|series| series.on(sample.dates()))
+            });
             sample.covariates = Some([chemicals?, leverage?]);
         }
         Ok(sample)

@@ -1,10 +1,9 @@
 //! Joins a bond's prices with two swap rates by date, for Berndt's estimator.
 
-use credit_io::history::History;
+use credit_io::history::{History, Series};
 use credit_models::berndt::estimation::{Observation, PriceHistory};
 use credit_models::prelude::*;
 
-use super::columns::{YieldUnit, find};
 use crate::Error;
 
 const PRICES: [&str; 7] = ["cleanprice", "price", "close", "closelast", "last", "lastprice", "pxlast"];
@@ -24,8 +23,6 @@ pub struct Selection {
     pub tenors: [f64; 2],
     /// What to add to both, as a decimal, to make Treasury yields stand for swap rates.
     pub swap_spread: f64,
-    /// The unit of rates that carry no percent sign.
-    pub yield_unit: Option<YieldUnit>,
     /// The reference curve's model.
     pub parameters: AffineParameters,
     /// The face that a price is for. By default 100.
@@ -49,7 +46,6 @@ impl Default for Selection {
             swap_rates: [None, None],
             tenors: [2.0, 10.0],
             swap_spread: 0.0,
-            yield_unit: None,
             parameters: AffineParameters::default(),
             per: None,
             dirty: false,
@@ -95,19 +91,23 @@ pub fn select(
     on: Option<&[Date]>,
 ) -> Result<(PriceHistory, String), Error> {
     let names: Vec<&str> = prices.iter().flat_map(History::names).collect();
-    let prices =
-        find(prices, "--price", selection.price.as_deref(), if names.len() == 1 { &names } else { &PRICES })?;
+    let prices = Series::find(
+        prices,
+        "--price",
+        selection.price.as_deref(),
+        if names.len() == 1 { &names } else { &PRICES },
+    )?;
     let [short, long] = [0, 1].map(|k| {
         let usual = ["swap#", "dswp#", "#y", "#yr", "#year", "dgs#", "gs#"]
             .map(|name| name.replace('#', &selection.tenors[k].to_string()));
         Ok::<_, Error>(
-            find(
+            Series::find(
                 rates,
                 "--swap-rates",
                 selection.swap_rates[k].as_deref(),
                 &usual.each_ref().map(String::as_str),
             )?
-            .in_percent(selection.yield_unit)?,
+            .in_percent()?,
         )
     });
     let (short, long) = (short?, long?);

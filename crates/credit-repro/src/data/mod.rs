@@ -1,8 +1,30 @@
 //! Joins a user's files into the inputs of the papers' studies.
 
 pub mod bonds;
-mod columns;
 pub mod spreads;
 
-pub(crate) use columns::read_folder;
-pub use columns::{YieldUnit, column};
+use std::path::{Path, PathBuf};
+
+use credit_io::Conventions;
+use credit_io::history::History;
+use credit_math::InputError;
+
+/// The histories among a folder's text files, and why each of the others is not one.
+pub(crate) fn read_folder(folder: &Path) -> Result<(Vec<History>, Vec<credit_io::Error>), InputError> {
+    let entries = std::fs::read_dir(folder).map_err(|error| {
+        InputError::new("--data", folder.display(), format!("a folder that can be read; {error}"))
+    })?;
+    let is_text = |path: &PathBuf| {
+        path.extension().is_some_and(|end| {
+            ["csv", "tsv", "txt", "xlsx"].iter().any(|kind| end.eq_ignore_ascii_case(kind))
+        })
+    };
+    let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).filter(is_text).collect();
+    paths.sort();
+    let (mut files, mut passed_over) = (Vec::new(), Vec::new());
+    for path in paths {
+        History::read(&path, Conventions::default())
+            .map_or_else(|error| passed_over.push(error), |file| files.push(file));
+    }
+    Ok((files, passed_over))
+}

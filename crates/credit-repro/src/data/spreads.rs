@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use credit_io::history::{Date, History, loose};
+use credit_io::history::{History, Series as Found};
+use credit_io::{Date, loose};
 use credit_math::InputError;
 use credit_models::longstaff_schwartz::study::{Observation, Study};
 
-use super::columns::{Found, YieldUnit, find, not_found};
 use crate::Error;
 
 /// Which columns and months to use. Whatever is not set is found by its usual name.
@@ -27,8 +27,6 @@ pub struct Selection {
     pub from: Option<Date>,
     /// A day in the last month.
     pub to: Option<Date>,
-    /// The unit of yields that carry no percent sign.
-    pub yield_unit: Option<YieldUnit>,
 }
 
 /// One corporate yield's history, ready to study.
@@ -125,15 +123,14 @@ impl Files<'_> {
 
     /// A yield in percent, and its description.
     fn yields(&self, flag: &str, chosen: Option<&str>, usual: &[&str]) -> Result<(Monthly, String), Error> {
-        let column =
-            Gathered::new(&find(self.files, flag, chosen, usual)?.in_percent(self.selection.yield_unit)?);
+        let column = Gathered::new(&Found::find(self.files, flag, chosen, usual)?.in_percent()?);
         Ok((column.reduce(mean), column.described("averaged")))
     }
 
     /// The return over the `step` months up to each month, and its description.
     fn returns(&self, sector: &str, step: i32) -> Result<(Monthly, String), Error> {
         if let Some(name) = &self.selection.returns {
-            let found = find(self.files, "--returns", Some(name), &[])?;
+            let found = Found::find(self.files, "--returns", Some(name), &[])?;
             let column = Gathered::new(&found);
             // Returns in percent do not all stay within 1, and decimal ones do.
             let (scale, unit) =
@@ -148,7 +145,8 @@ impl Files<'_> {
             ));
         }
         let usual: Vec<&str> = [sector].into_iter().chain(INDICES).collect();
-        let column = Gathered::new(&find(self.files, "--equity", self.selection.equity.as_deref(), &usual)?);
+        let column =
+            Gathered::new(&Found::find(self.files, "--equity", self.selection.equity.as_deref(), &usual)?);
         let levels = column.reduce(mean);
         if let Some((&month, level)) = levels.iter().find(|(_, level)| **level <= 0.0) {
             let allowed = "an index level above 0; for a column of returns use --returns";
@@ -217,7 +215,7 @@ pub fn select(files: &[History], selection: &Selection) -> Result<Vec<Series>, E
         names.extend(files.names().filter(|name| sector(name).is_some()));
     }
     if names.is_empty() {
-        return Err(not_found(files.files, "--corporate", "missing").into());
+        return Err(Found::not_found(files.files, "--corporate", "missing").into());
     }
     names.into_iter().map(|name| files.series(name)).collect()
 }

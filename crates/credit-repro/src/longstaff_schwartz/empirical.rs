@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use credit_io::digits::fixed;
-use credit_io::history::loose;
+use credit_io::loose;
 use credit_io::table::Table;
 use credit_math::Estimate;
 use credit_math::regression::Regression;

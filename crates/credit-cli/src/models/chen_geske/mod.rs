@@ -9,11 +9,12 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
-use super::{Effort, at_implied};
+use super::{Effort, at_firm};
 use crate::error::Failure;
 use crate::job::bond::BondKeys;
 use crate::job::curve::CurveKeys;
-use crate::job::sections::{FirmKeys, MarketKeys, MethodKeys, RatesKeys};
+use crate::job::firm::{FirmKeys, Unknown};
+use crate::job::sections::{MarketKeys, MethodKeys, RatesKeys};
 use crate::job::typed;
 use crate::job::values::{Day, Number, When, unused};
 use crate::results::{Cell, Results, Section, Unit, column, line};
@@ -84,13 +85,22 @@ impl Job {
 pub fn price(tree: &Value) -> Result<Results, Failure> {
     let job: Job = typed(tree)?;
     let ((debts, bond), method) = (job.debts()?, job.method.build()?);
-    let firm = job.firm.build(job.market.as_ref(), bond.as_ref().map_or(1.0, CashFlows::face))?;
-    let model = ChenGeske::new(&debts, job.rates.build(job.curve.as_ref(), job.valuation_date)?, firm)?;
-    let firm_value = match job.market.as_ref().zip(bond.as_ref()) {
-        Some((market, flows)) => model.implied_firm_value(flows, market.price.0, &method)?,
-        None => Estimate::exact(firm.value()),
+    let face = debts.iter().map(|debt| debt.amount).sum::<f64>().abs().clamp(1e-100, 1e100);
+    let (firm, unknown) = job.firm.build(job.market.as_ref(), face)?;
+    let rates = job.rates.build(
+        job.curve.as_ref(),
+        job.valuation_date,
+        bond.as_ref().and_then(CashFlows::settlement_date),
+    )?;
+    let model = ChenGeske::new(&debts, rates, firm)?;
+    let implied = match (unknown, &bond) {
+        (Unknown::FromPrice(price), Some(flows)) => {
+            ImpliedFirm::worth(&firm, model.implied_firm_value(flows, price, &method)?)?
+        }
+        (Unknown::FromEquity(equity), _) => model.implied_firm(equity, &method)?,
+        _ => ImpliedFirm::worth(&firm, Estimate::exact(firm.value()))?,
     };
-    at_implied(firm_value, |value| results(&job, &model.with_firm_value(value)?, bond.as_ref(), method))
+    at_firm(implied, |firm| results(&job, &model.with_firm(firm)?, bond.as_ref(), method))
 }
 
 fn results(
@@ -103,6 +113,12 @@ fn results(
     let claims = &valuation.claims;
     let firm = vec![
         line("firm_value", "Firm value", Some(Estimate::exact(model.firm().value())), Unit::Money),
+        line(
+            "firm_volatility",
+            "Firm volatility",
+            Some(Estimate::exact(model.firm().volatility())),
+            Unit::Percent,
+        ),
         line("equity_value", "Equity value", Some(claims.equity_value), Unit::Money),
         line("equity_volatility", "Equity volatility", claims.equity_volatility, Unit::Percent),
         line("debt_value", "Debt value", Some(claims.debt_value), Unit::Money),

@@ -1,0 +1,102 @@
+//! The `[firm]` table.
+
+use credit_math::Allowed;
+use credit_models::prelude::*;
+use serde::Deserialize;
+
+use super::sections::MarketKeys;
+use super::values::{Number, Rate, or_zero, unused};
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table of keys")]
+pub struct FirmKeys {
+    value: Option<Number>,
+    volatility: Option<Rate>,
+    payout: Option<Rate>,
+    rate_correlation: Option<Rate>,
+    equity_value: Option<Number>,
+    share_price: Option<Number>,
+    shares: Option<Number>,
+    equity_volatility: Option<Rate>,
+    expected_return: Option<Rate>,
+}
+
+/// What a job leaves the model to work out about its firm.
+pub enum Unknown {
+    Nothing,
+    /// Its value, from the bond's clean price.
+    FromPrice(f64),
+    /// Its value, and perhaps its volatility, from its shares.
+    FromEquity(Equity),
+}
+
+impl FirmKeys {
+    fn equity_value(&self) -> Result<Option<f64>, InputError> {
+        let shares = self.shares()?;
+        let Some(Number(price)) = self.share_price else { return Ok(self.equity_value.map(|value| value.0)) };
+        unused("firm.equity_value", &self.equity_value, "when firm.share_price is given")?;
+        let shares =
+            shares.ok_or_else(|| InputError::missing("firm.shares", "given with firm.share_price"))?;
+        Ok(Some(shares * Allowed::above(0.0).check("firm.share_price", price)?))
+    }
+
+    pub fn shares(&self) -> Result<Option<f64>, InputError> {
+        self.shares
+            .map(|shares| Allowed::above(0.0).at_most(1e100).check("firm.shares", shares.0))
+            .transpose()
+    }
+
+    /// The assets' expected return, for the one model that has a use for it.
+    pub fn take_expected_return(&mut self) -> Option<f64> {
+        self.expected_return.take().map(|rate| rate.0)
+    }
+
+    /// The firm, and what is still to be solved for. A value that is, has `stand_in` in its place.
+    pub fn build(&self, market: Option<&MarketKeys>, stand_in: f64) -> Result<(Firm, Unknown), InputError> {
+        unused("firm.expected_return", &self.expected_return, "unless the model is merton")?;
+        let mut volatility = self.volatility.map(|rate| rate.0);
+        let unknown = if let Some(value) = self.equity_value()? {
+            unused("firm.value", &self.value, "when the equity's value is given, which implies it")?;
+            unused("market.price", &market, "when the equity's value is given; either one implies the firm")?;
+            Unknown::FromEquity(match self.equity_volatility {
+                Some(Rate(own)) => {
+                    unused(
+                        "firm.volatility",
+                        &volatility.replace(0.2),
+                        "when firm.equity_volatility implies it",
+                    )?;
+                    Equity::worth(value).volatility(own)
+                }
+                None => Equity::worth(value),
+            })
+        } else {
+            unused(
+                "firm.equity_volatility",
+                &self.equity_volatility,
+                "without firm.equity_value or firm.share_price",
+            )?;
+            MarketKeys::or_given(market, "firm.value", self.value.map(|value| value.0))?;
+            market.map_or(Unknown::Nothing, |market| Unknown::FromPrice(market.price.0))
+        };
+        let missing =
+            || InputError::missing("firm.volatility", "given, or implied by firm.equity_volatility");
+        let firm = Firm::worth(self.value.map_or(stand_in, |value| value.0))
+            .volatility(volatility.ok_or_else(missing)?);
+        Ok((
+            firm.payout(or_zero(self.payout)).rate_correlation(or_zero(self.rate_correlation)).build()?,
+            unknown,
+        ))
+    }
+
+    /// The same, for a model in which the equity is not the firm less its debt.
+    pub fn build_without_equity(
+        &self,
+        market: Option<&MarketKeys>,
+        stand_in: f64,
+    ) -> Result<Firm, InputError> {
+        let because = "in this model; merton, acharya-carpenter and chen-geske imply a firm from its equity";
+        unused("firm.equity_value", &self.equity_value, because)?;
+        unused("firm.share_price", &self.share_price, because)?;
+        Ok(self.build(market, stand_in)?.0)
+    }
+}

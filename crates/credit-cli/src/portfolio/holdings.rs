@@ -1,0 +1,355 @@
+//! Turns the rows of a holdings file, and of a file of calls, into bonds.
+
+use std::collections::{HashMap, HashSet};
+
+use credit_instruments::{BondBuilder, Moment};
+use credit_io::records::{Field, Record, Records};
+use credit_io::{YieldUnit, loose};
+use credit_math::Allowed;
+use credit_models::prelude::*;
+
+use super::Arguments;
+use crate::error::Failure;
+use crate::job::values::{choose, frequency};
+use crate::tell;
+
+const IDS: &[&str] = &[
+    "id",
+    "bondid",
+    "securityid",
+    "identifier",
+    "cusip",
+    "isin",
+    "bond",
+    "security",
+    "ticker",
+    "name",
+    "description",
+    "issuer",
+];
+const CALL_DATES: &[&str] = &[
+    "calldate",
+    "firstcalldate",
+    "nextcalldate",
+    "firstcall",
+    "nextcall",
+    "callablefrom",
+    "callfrom",
+    "parcalldate",
+    "calldt",
+    "nxtcalldt",
+];
+const CALL_PRICES: &[&str] = &["callprice", "firstcallprice", "nextcallprice", "callpx", "nxtcallpx"];
+
+/// No column of coupons in decimals has a greater one, and hardly any in percent is without one.
+const LARGEST_DECIMAL: f64 = 0.2;
+
+/// A year of two digits may be this far in the past: in a maturity or a call, and in an issue date.
+const YEARS_BACK: [i16; 3] = [5, 30, 98];
+
+fn fields() -> Vec<Field> {
+    vec![
+        Field::new("id", IDS),
+        Field::new(
+            "coupon",
+            &["coupon", "couponrate", "cpn", "couponpct", "couponpercent", "interestrate", "rate"],
+        )
+        .required(),
+        Field::new(
+            "maturity",
+            &["maturity", "maturitydate", "finalmaturity", "matures", "matdate", "mat", "duedate"],
+        )
+        .required()
+        .dated(),
+        Field::new(
+            "price",
+            &["cleanprice", "price", "marketprice", "lastprice", "midprice", "pxlast", "px", "close"],
+        )
+        .required(),
+        Field::new(
+            "face",
+            &[
+                "face",
+                "facevalue",
+                "faceamount",
+                "parvalue",
+                "paramount",
+                "par",
+                "nominal",
+                "principal",
+                "notional",
+            ],
+        ),
+        Field::new("frequency", &["frequency", "couponfrequency", "cpnfreq", "freq", "paymentsperyear"]),
+        Field::new("day_count", &["daycount", "daycountconvention", "daycountbasis"]),
+        Field::new("issue_date", &["accrualdate", "dateddate", "issuedate"]).dated(),
+        Field::new("call_date", CALL_DATES).dated(),
+        Field::new("call_price", CALL_PRICES),
+        Field::new("put_date", &["putdate", "firstputdate", "nextputdate"]).dated(),
+        Field::new("put_price", &["putprice", "firstputprice", "nextputprice"]),
+    ]
+}
+
+/// One row, understood.
+pub struct Holding {
+    pub bond: Bond,
+    /// Per 100 of face.
+    pub price: f64,
+    /// The face held, negative for a short position.
+    pub face: Option<f64>,
+}
+
+pub struct Holdings<'a> {
+    pub records: Records,
+    arguments: &'a Arguments,
+    /// What a coupon of 1 is written as, and what turns a price into one per 100.
+    coupon_scale: f64,
+    price_scale: f64,
+    /// Each id's entries, or why one of them cannot be read.
+    calls: HashMap<String, Result<Vec<Call>, InputError>>,
+}
+
+fn describe(records: &Records) {
+    let columns: Vec<String> = records.columns().map(|(key, name)| format!("{key}={name:?}")).collect();
+    tell(
+        "using",
+        &format!(
+            "{} rows of {}, with {} (--column)",
+            records.rows().len(),
+            records.name(),
+            columns.join(", ")
+        ),
+    );
+    if records.passed_over() > 0 {
+        tell(
+            "using",
+            &format!("{} lines of {} as titles or a footer", records.passed_over(), records.name()),
+        );
+    }
+}
+
+fn coupon_scale(records: &Records, unit: Option<YieldUnit>) -> Result<f64, InputError> {
+    let bare = records
+        .rows()
+        .filter(|row| !row.raw("coupon").contains('%'))
+        .filter_map(|row| row.number("coupon").ok()?);
+    let sizes: Vec<f64> = bare.filter(|coupon| *coupon > 0.0).collect();
+    // One mistyped coupon must not change the unit of all the others.
+    let small = 2 * sizes.iter().filter(|&&coupon| coupon <= LARGEST_DECIMAL).count() > sizes.len();
+    let name = records.column("coupon").unwrap_or_default();
+    let marked = name.contains('%') || ["pct", "percent"].iter().any(|word| loose(name).contains(word));
+    let decimal = match unit {
+        Some(unit) => unit == YieldUnit::Decimal,
+        None if small && marked => {
+            return Err(InputError::new(
+                name,
+                "named as a percentage but mostly below 0.2",
+                "known to be one or the other; set --coupon-unit to percent or decimal",
+            ));
+        }
+        None => small,
+    };
+    if unit.is_none() && !sizes.is_empty() && !marked && sizes.iter().all(|&coupon| coupon < 1.0) {
+        tell(
+            "warning",
+            "every coupon is below 1, so the file does not show whether they are percent or decimals; --coupon-unit says which",
+        );
+    }
+    tell("using", &format!("coupons {} (--coupon-unit)", if decimal { "as decimals" } else { "in percent" }));
+    Ok(if decimal { 1.0 } else { 100.0 })
+}
+
+fn price_scale(records: &Records, arguments: &Arguments) -> Result<f64, InputError> {
+    let prices: Vec<f64> =
+        records.rows().filter_map(|row| row.number("price").ok()?).filter(|price| *price > 0.0).collect();
+    let per = Allowed::above(0.0).check("--per", arguments.per.unwrap_or(100.0))?;
+    if arguments.per.is_none()
+        && !prices.is_empty()
+        && prices.iter().all(|price| !(2.0..400.0).contains(price))
+    {
+        return Err(InputError::new(
+            "the first price",
+            prices[0],
+            "per 100 of face, and none looks so; set --per to the face that they are quoted on",
+        ));
+    }
+    tell(
+        "using",
+        &format!(
+            "{} prices per {per} of face (--per, --dirty)",
+            if arguments.dirty { "dirty" } else { "clean" }
+        ),
+    );
+    Ok(100.0 / per)
+}
+
+impl<'a> Holdings<'a> {
+    pub fn read(arguments: &'a Arguments) -> Result<Self, Failure> {
+        let mut fields = fields();
+        let keys: Vec<(&str, usize)> = fields.iter().map(Field::key).zip(0..).collect();
+        for text in &arguments.column {
+            let (key, name) = text
+                .split_once('=')
+                .ok_or_else(|| InputError::new("--column", text, "a key and a name, as in price=Bid"))?;
+            let place = choose("--column", key, &keys)?;
+            fields[place] = fields[place].clone().chosen(name);
+        }
+        let records = Records::read(&arguments.file, &fields, arguments.reading.conventions())?;
+        describe(&records);
+        let (coupon_scale, price_scale) =
+            (coupon_scale(&records, arguments.coupon_unit)?, price_scale(&records, arguments)?);
+        let mut holdings = Self { records, arguments, coupon_scale, price_scale, calls: HashMap::new() };
+        match (&arguments.calls, holdings.records.column("call_date")) {
+            (Some(path), _) => holdings.read_calls(path)?,
+            (None, None) => {
+                tell("using", "no calls, since there is neither a column of call dates nor --calls")
+            }
+            (None, Some(_)) if holdings.records.column("call_price").is_none() => {
+                tell("using", "a call price of 100")
+            }
+            (None, Some(_)) => {}
+        }
+        Ok(holdings)
+    }
+
+    fn read_calls(&mut self, path: &std::path::Path) -> Result<(), Failure> {
+        let Some(id) = self.records.column("id") else {
+            return Err(InputError::missing(
+                "the holdings' id column",
+                "there to join --calls on; name it with --column id=NAME",
+            )
+            .into());
+        };
+        let read = |id: Field| {
+            let date = Field::new("date", &["calldate", "date", "from", "startdate", "effectivedate"])
+                .required()
+                .dated();
+            let fields = [
+                id.required(),
+                date,
+                Field::new("price", &["callprice", "price"]),
+                Field::new("make_whole", &["makewhole", "makewholespread", "makewholebp"]),
+            ];
+            Records::read(path, &fields, self.arguments.reading.conventions())
+        };
+        let records = read(Field::new("id", IDS).chosen(id)).or_else(|_| read(Field::new("id", IDS)))?;
+        describe(&records);
+        let mut calls = HashMap::new();
+        for row in records.rows() {
+            let call = || {
+                row.check_width()?;
+                let date = self
+                    .moment(row, "date", YEARS_BACK[1])?
+                    .ok_or_else(|| InputError::missing("date", "given"))?;
+                let (call, scale) = (
+                    Call::from(date, self.strike(row, "price")?),
+                    if row.raw("make_whole").contains('%') { 1e2 } else { 1e4 },
+                );
+                Ok::<_, InputError>(
+                    row.number("make_whole")?.map_or(call, |spread| call.make_whole(spread / scale)),
+                )
+            };
+            match (calls.entry(row.raw("id").to_uppercase()).or_insert(Ok(Vec::new())), call()) {
+                (Ok(entries), Ok(call)) => entries.push(call),
+                (entries, Err(error)) => {
+                    let field = format!("{} on line {} of {}", error.field(), row.line(), records.name());
+                    *entries = Err(InputError::new(field, error.value(), error.allowed()));
+                }
+                _ => {}
+            }
+        }
+        let held: HashSet<String> = self.records.rows().map(|row| row.raw("id").to_uppercase()).collect();
+        let mut strays: Vec<&String> = calls.keys().filter(|id| !held.contains(*id)).collect();
+        strays.sort();
+        if let Some(first) = strays.first() {
+            tell(
+                "warning",
+                &format!(
+                    "{} ids in {} are not among the holdings, such as {first:?}",
+                    strays.len(),
+                    records.name()
+                ),
+            );
+        }
+        self.calls = calls;
+        Ok(())
+    }
+
+    pub fn has_faces(&self) -> bool {
+        self.records.column("face").is_some()
+    }
+
+    /// A date, or a number of years.
+    fn moment(&self, row: Record<'_>, key: &str, years_back: i16) -> Result<Option<Moment>, InputError> {
+        match row.date(key, self.arguments.date.year() - years_back) {
+            Ok(date) => Ok(date.map(Moment::Date)),
+            Err(error) => row
+                .number(key)
+                .ok()
+                .flatten()
+                .filter(|years| (0.0..=200.0).contains(years))
+                .map(|years| Some(years.into()))
+                .ok_or(error),
+        }
+    }
+
+    fn strike(&self, row: Record<'_>, key: &str) -> Result<f64, InputError> {
+        Ok(row.number(key)?.map_or(100.0, |price| price * self.price_scale))
+    }
+
+    pub fn holding(&self, row: Record<'_>) -> Result<Holding, Failure> {
+        row.check_width()?;
+        let (terms, missing) = (&self.arguments.terms, |key: &str| InputError::missing(key, "given"));
+        let maturity = self.moment(row, "maturity", YEARS_BACK[0])?.ok_or_else(|| missing("maturity"))?;
+        let scale = if row.raw("coupon").contains('%') { 100.0 } else { self.coupon_scale };
+        let coupon = Allowed::at_least(0.0)
+            .below(scale)
+            .check("coupon", row.number("coupon")?.ok_or_else(|| missing("coupon"))?)?
+            / scale;
+        let price = Allowed::above(0.0)
+            .check("price", row.number("price")?.ok_or_else(|| missing("price"))?)?
+            * self.price_scale;
+        let per_year = match row.text("frequency") {
+            Some("0") if coupon == 0.0 => terms.frequency.0,
+            Some(text) => frequency(text)
+                .ok_or_else(|| InputError::new("frequency", format!("{text:?}"), "the coupons per year"))?,
+            None => terms.frequency.0,
+        };
+        let mut bond = Bond::maturing(maturity)
+            .coupon(coupon)
+            .frequency(per_year)
+            .day_count(row.text("day_count").map_or(Ok(terms.day_count), str::parse)?)
+            .call_dates(terms.call_dates)
+            .notice_days(terms.notice_days)
+            .settlement_days(terms.settlement_days)
+            .calendar(terms.calendar)
+            .business_day(terms.business_day);
+        if let (Some(date), Moment::Date(_)) =
+            (row.date("issue_date", self.arguments.date.year() - YEARS_BACK[2])?, maturity)
+        {
+            bond = bond.issue_date(date);
+        }
+        let face = row
+            .number("face")?
+            .map(|face| Allowed::at_least(-1e18).at_most(1e18).check("face", face))
+            .transpose()?;
+        Ok(Holding { bond: self.with_options(bond, row)?.build()?, price, face })
+    }
+
+    /// A schedule in the file of calls takes the place of the row's own call.
+    fn with_options(&self, mut bond: BondBuilder, row: Record<'_>) -> Result<BondBuilder, InputError> {
+        if let Some(day) = self.moment(row, "put_date", YEARS_BACK[1])? {
+            bond = bond.put(Put::on(day, self.strike(row, "put_price")?));
+        }
+        if let Some(calls) = self.calls.get(&row.raw("id").to_uppercase()) {
+            return Ok(calls.clone()?.into_iter().fold(bond, BondBuilder::call));
+        }
+        match self.moment(row, "call_date", YEARS_BACK[1])? {
+            Some(start) => Ok(bond.call(Call::from(start, self.strike(row, "call_price")?))),
+            None if row.number("call_price")?.is_some_and(|price| price != 0.0) => {
+                Err(InputError::missing("call_date", "given with a call price"))
+            }
+            None => Ok(bond),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! The one reader under every table: bytes to rows, and cells to dates and numbers.
+
+pub(crate) mod dates;
+pub(crate) mod numbers;
+#[cfg(feature = "xlsx")]
+mod workbook;
+
+pub use dates::DateOrder;
+pub use numbers::DecimalMark;
+
+use crate::{Error, text};
+
+/// The largest table, as a file and as the text in a workbook.
+pub(crate) const MAX_MEGABYTES: u64 = 128;
+
+/// The most rows and columns in a table.
+pub(crate) const MAX_ROWS: usize = 1_000_000;
+pub(crate) const MAX_COLUMNS: usize = 1000;
+
+/// The separators, in rising order of preference where they do equally well.
+pub(crate) const SEPARATORS: [u8; 4] = [b'|', b',', b'\t', b';'];
+
+/// How rates are written where the file does not show it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum YieldUnit {
+    /// 5.25.
+    Percent,
+    /// 0.0525.
+    Decimal,
+}
+
+/// What a file may leave open. By default each is worked out from the file, or else refused.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Conventions {
+    /// The order of dates such as `01/02/2024`.
+    pub date_order: Option<DateOrder>,
+    /// The decimal mark of numbers such as `1,234`.
+    pub decimal_mark: Option<DecimalMark>,
+    /// The unit of rates that are all below 1.
+    pub yield_unit: Option<YieldUnit>,
+}
+
+/// A column's name without its letter case, spacing and punctuation.
+pub fn loose(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Row {
+    pub line: u64,
+    pub cells: Vec<String>,
+}
+
+impl Row {
+    /// Spreadsheets drop empty cells from the end of a row.
+    pub fn cell(&self, index: usize) -> &str {
+        self.cells.get(index).map_or("", String::as_str)
+    }
+
+    pub fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.is_empty()).count()
+    }
+}
+
+/// A text file's text, or a workbook's first sheet as text. What is past the limits is refused.
+pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
+    let text = match bytes {
+        #[cfg(feature = "xlsx")]
+        [b'P', b'K', 3, 4, ..] => {
+            workbook::first_sheet(bytes).map_err(|problem| Error::content(name, problem))?
+        }
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            return Err(Error::content(name, "is an old or a locked workbook; save it as xlsx or CSV"));
+        }
+        _ => text::decode(name, bytes)?,
+    };
+    let wide = |line: &str| {
+        line.len() > MAX_COLUMNS
+            && line.bytes().filter(|byte| SEPARATORS.contains(byte)).count() > 20 * MAX_COLUMNS
+    };
+    if let Some(line) = text.lines().position(wide) {
+        return Err(Error::content(
+            name,
+            format!("line {}: has more than the limit of {MAX_COLUMNS} columns", line + 1),
+        ));
+    }
+    Ok(text)
+}
+
+/// The rows that are not blank.
+pub(crate) fn split(text: &str, separator: u8) -> impl Iterator<Item = Row> {
+    let mut builder = csv::ReaderBuilder::new();
+    let reader = builder.has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
+    // Text that is already decoded, in rows of any length, cannot fail to split.
+    let rows = reader.into_records().flatten().map(move |record| {
+        // A record's position is before the blank lines that precede it.
+        let line = record.position().map_or(0, |at| {
+            at.line()
+                + text.as_bytes()[at.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count()
+                    as u64
+        });
+        Row { line, cells: record.iter().take(MAX_COLUMNS + 1).map(clean).collect() }
+    });
+    rows.filter(|row| row.filled() > 0)
+}
+
+fn clean(cell: &str) -> String {
+    let blank = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
+    let cell = cell.trim_matches(blank);
+    // A spreadsheet protects text as ="…", and a space before a quote keeps the quotes in the cell.
+    let quoted =
+        cell.strip_prefix('=').unwrap_or(cell).strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    let protected = cell.strip_prefix('\'').filter(|rest| !rest.starts_with(char::is_alphabetic));
+    quoted.filter(|text| !text.contains('"')).or(protected).unwrap_or(cell).trim_matches(blank).to_owned()
+}

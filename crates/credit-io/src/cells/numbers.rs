@@ -1,0 +1,128 @@
+//! Numbers in the forms that files hold them.
+
+use credit_math::InputError;
+
+use crate::{YieldUnit, loose};
+
+/// The character between a number's whole part and its fraction. The other one groups thousands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DecimalMark {
+    /// `1,234.5`.
+    Point,
+    /// `1.234,5`.
+    Comma,
+}
+
+const MISSING: [&str; 14] =
+    ["", "-", "--", "–", "—", ".", "n/a", "na", "n.a.", "#n/a", "nd", "nan", "null", "none"];
+
+pub(crate) fn is_missing(cell: &str) -> bool {
+    MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(cell))
+}
+
+pub(crate) fn is_number(cell: &str) -> bool {
+    parse(cell, DecimalMark::Point).or_else(|| parse(cell, DecimalMark::Comma)).is_some()
+}
+
+/// Whether a cell could be part of a row of units under the header.
+pub(crate) fn is_unit(cell: &str) -> bool {
+    let words = ["", "percent", "pct", "usd", "eur", "gbp", "date", "text", "years", "per100", "bp", "units"];
+    (cell.starts_with(['(', '[']) && !is_number(cell)) || words.contains(&loose(cell).as_str())
+}
+
+/// A price in 32nds, such as `99-16`. A plus adds half of one, and a third digit adds eighths.
+fn thirty_seconds(text: &str) -> Option<f64> {
+    let (whole, rest) = text.split_once('-')?;
+    let count = |digits: &str| {
+        digits.parse::<u32>().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()))
+    };
+    let eighths = match rest.get(2..)?.trim_start() {
+        "" => 0,
+        "1/4" | "¼" => 2,
+        "+" | "1/2" | "½" => 4,
+        "3/4" | "¾" => 6,
+        digit => count(digit).filter(|&eighths| eighths < 8 && digit.len() == 1)?,
+    };
+    let ticks = count(&rest[..2]).filter(|&ticks| ticks < 32)?;
+    Some(f64::from(count(whole).filter(|_| whole.len() <= 3)?) + f64::from(8 * ticks + eighths) / 256.0)
+}
+
+/// What a rate of 1 is written as, 100 or 1, in a column of rates whose greatest size is `largest`.
+pub(crate) fn per_unit(
+    name: &str,
+    largest: f64,
+    percent: bool,
+    unit: Option<YieldUnit>,
+) -> Result<f64, InputError> {
+    let refuse = |allowed: &str| InputError::new(name, format!("at most {largest}"), allowed);
+    let scale = match unit {
+        Some(YieldUnit::Decimal) if !percent => 1.0,
+        None if !percent && largest < 1.0 && largest > 0.0 => {
+            return Err(refuse("known to be in percent or decimals; set --yield-unit"));
+        }
+        _ => 100.0,
+    };
+    if largest > scale {
+        Err(refuse("a yield of at most 100%; check the column and --yield-unit"))
+    } else {
+        Ok(scale)
+    }
+}
+
+/// The cell's number if its decimal mark is `mark`. Thousands must come in threes.
+fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
+    let decoration = |c: char| c.is_whitespace() || "$€£¥%".contains(c);
+    let text = cell.replace('\u{2212}', "-");
+    let text = text.trim_matches(decoration);
+    if let Some(price) = thirty_seconds(text) {
+        return Some(price);
+    }
+    let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    let negative = bracketed.or_else(|| text.strip_prefix('-')).or_else(|| text.strip_suffix('-'));
+    let digits = negative.unwrap_or(text.strip_prefix('+').unwrap_or(text)).trim_matches(decoration);
+
+    let (decimal, thousands) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
+    let (whole, fraction) = digits.split_once(decimal).unwrap_or((digits, ""));
+    let groups: Vec<&str> =
+        whole.split(|c: char| c == thousands || c.is_whitespace() || "'’".contains(c)).collect();
+    let leads = (1..=3).contains(&groups[0].len()) && !groups[0].starts_with('0');
+    if (groups.len() > 1 && !(leads && groups[1..].iter().all(|group| group.len() == 3)))
+        || digits.starts_with(['+', '-'])
+    {
+        return None;
+    }
+    let plain = if fraction.is_empty() { groups.concat() } else { format!("{}.{fraction}", groups.concat()) };
+    plain.parse().ok().filter(|x: &f64| x.is_finite()).map(|x| if negative.is_some() { -x } else { x })
+}
+
+/// The mark that most of the cells that can be read only one way have.
+pub(crate) fn mark_shown<'a>(cells: impl Iterator<Item = &'a str>) -> Option<DecimalMark> {
+    let vote = |cell: &str| {
+        i64::from(parse(cell, DecimalMark::Point).is_some())
+            - i64::from(parse(cell, DecimalMark::Comma).is_some())
+    };
+    match cells.map(vote).sum() {
+        1.. => Some(DecimalMark::Point),
+        0 => None,
+        _ => Some(DecimalMark::Comma),
+    }
+}
+
+/// A cell's number, or `None` if it is marked missing. The error completes "… but must be".
+pub(crate) fn read(
+    cell: &str,
+    mark: Option<DecimalMark>,
+    separator: u8,
+) -> Result<Option<f64>, &'static str> {
+    if is_missing(cell) {
+        return Ok(None);
+    }
+    // Where commas are decimal marks, files are separated by semicolons.
+    let open = mark.is_none() && (separator == b';' || cell.contains(','));
+    let number = parse(cell, mark.unwrap_or(DecimalMark::Point));
+    if open && number != parse(cell, DecimalMark::Comma) {
+        return Err("known to hold a decimal mark or thousands; set --decimal-mark to point or comma");
+    }
+    number.map(Some).ok_or("a number written like the others, or empty or N/A")
+}

@@ -1,0 +1,200 @@
+//! Reads a day's riskless curve from a file, as quotes that are not yet a model's.
+//!
+//! The file has a row for each date and a column for each tenor, as the US Treasury's does, or else a row for each maturity.
+//!
+//! ```
+//! use credit_io::curve::{Kind, Quotes};
+//! use credit_io::{Conventions, Date};
+//!
+//! let text = "Date,1.5 Month,2 Yr\n12/31/2024,4.40,4.25\n12/30/2024,4.43,4.24\n";
+//! let day = Date::constant(2024, 12, 30);
+//! let quotes = Quotes::parse("treasury.csv", text.as_bytes(), Some(day), None, Conventions::default())?;
+//! assert_eq!((quotes.kind, quotes.points[0].0), (Kind::ParYields, 0.125));
+//! # Ok::<(), credit_io::Error>(())
+//! ```
+
+use std::path::Path;
+
+use credit_math::InputError;
+
+use crate::cells::{MAX_MEGABYTES, numbers};
+use crate::history::History;
+use crate::records::{Field, Record, Records};
+use crate::{Conventions, Date, Error, files};
+
+/// A weekend with two holidays is the longest that a market closes.
+const STALE_DAYS: i64 = 4;
+
+/// What a curve's numbers are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// The coupons of bonds that are worth par.
+    ParYields,
+    /// The yields of zeros.
+    ZeroRates,
+    /// The prices of 1.
+    Discounts,
+}
+
+/// One day's quotes.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Quotes {
+    /// What they are.
+    pub kind: Kind,
+    /// Each maturity in years, with its rate as a decimal or its discount factor.
+    pub points: Vec<(f64, f64)>,
+    /// The row that they came from, in a file with a row for each date.
+    pub date: Option<Date>,
+}
+
+/// The years in a tenor such as `3 Mo`, `1.5 Month`, `10Y`, `DGS2` or `BC_6MONTH`.
+pub fn tenor(name: &str) -> Option<f64> {
+    let name = name.to_lowercase().replace([' ', '_', '-', '\u{a0}'], "").replace(',', ".");
+    let name = name.split(['(', '[', '%']).next()?;
+    let (prefix, rest) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
+    let (digits, unit) =
+        rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(rest.len()));
+    let per_year = match unit.trim_end_matches('s') {
+        "d" | "day" => 365.0,
+        "w" | "wk" | "week" => 365.0 / 7.0,
+        "m" | "mo" | "mth" | "month" => 12.0,
+        "y" | "yr" | "year" => 1.0,
+        "" if ["dgs", "gs"].contains(&prefix) => 1.0,
+        _ => return None,
+    };
+    Some(digits.parse::<f64>().ok()? / per_year).filter(|years| *years > 0.0 && prefix.len() <= 4)
+}
+
+impl Quotes {
+    /// Reads the row of `date`, or of the last business day before it. Without a date the file must hold one curve.
+    ///
+    /// Unless `kind` says otherwise, columns of tenors are par yields, and a column's name says what it holds.
+    pub fn read(
+        path: &Path,
+        date: Option<Date>,
+        kind: Option<Kind>,
+        conventions: Conventions,
+    ) -> Result<Self, Error> {
+        Self::parse(&files::display_name(path), &files::read(path, MAX_MEGABYTES)?, date, kind, conventions)
+    }
+
+    /// The same from a file's bytes. `name` stands for it in errors.
+    pub fn parse(
+        name: &str,
+        bytes: &[u8],
+        date: Option<Date>,
+        kind: Option<Kind>,
+        conventions: Conventions,
+    ) -> Result<Self, Error> {
+        let maturity =
+            Field::new("maturity", &["maturity", "tenor", "term", "years", "maturitydate", "time", "t"]);
+        let fields = [
+            maturity.dated(),
+            Field::new("discount", &["discountfactor", "discountfactors", "discount", "factor", "df"]),
+            Field::new("zero", &["zerorate", "zero", "zeroyield", "spotrate", "spot", "rate"]),
+            Field::new("par", &["paryield", "par", "parrate", "yield"]),
+        ];
+        let long = Records::parse(name, bytes, &fields, conventions);
+        match long {
+            Ok(records) if records.column("maturity").is_some() => by_maturity(&records, date, kind, conventions),
+            _ => by_date(&History::parse(name, bytes, conventions).map_err(|error| match long {
+                Err(open) if open.to_string().contains("--date-order") => open,
+                _ => Error::content(name, format!("{}. A curve has a column for each tenor, or the columns maturity and one of par yield, zero rate and discount factor", error.problem())),
+            })?, date, kind.unwrap_or(Kind::ParYields), conventions),
+        }
+    }
+}
+
+fn by_date(
+    history: &History,
+    date: Option<Date>,
+    kind: Kind,
+    conventions: Conventions,
+) -> Result<Quotes, Error> {
+    let fail = |problem: String| Error::content(history.name(), problem);
+    let mut columns = Vec::new();
+    for (years, name) in history.names().filter_map(|name| Some((tenor(name)?, name))) {
+        columns.extend(history.column(name).transpose()?.map(|column| (years, column)));
+    }
+    let quoted: Vec<usize> = (0..history.dates().len())
+        .filter(|&k| columns.iter().any(|(_, column)| column.values[k].is_some()))
+        .collect();
+    let (Some(&first), Some(&last)) = (quoted.first(), quoted.last()) else {
+        return Err(fail("has no rates under a tenor such as 3 Mo or 10 Yr".to_owned()));
+    };
+    let recent = |day: Date, k: usize| {
+        (0..=24 * STALE_DAYS).contains(&day.duration_since(history.dates()[k]).as_hours())
+    };
+    let row =
+        quoted.iter().copied().rfind(|&k| date.map_or(first == last, |day| recent(day, k))).ok_or_else(
+            || {
+                let wanted = date.map_or("no single curve".to_owned(), |day| format!("no curve for {day}"));
+                fail(format!(
+                    "has {wanted}; its dates run from {} to {}, and --curve-date picks one",
+                    history.dates()[first],
+                    history.dates()[last]
+                ))
+            },
+        )?;
+    let largest = columns
+        .iter()
+        .flat_map(|(_, column)| column.values.iter().flatten())
+        .fold(0.0, |most, x| x.abs().max(most));
+    let percent = columns.iter().any(|(_, column)| column.percent);
+    let scale = if kind == Kind::Discounts {
+        1.0
+    } else {
+        numbers::per_unit("the curve", largest, percent, conventions.yield_unit)?
+    };
+    let points =
+        columns.iter().filter_map(|(years, column)| Some((*years, column.values[row]? / scale))).collect();
+    Ok(Quotes { kind, points, date: Some(history.dates()[row]) })
+}
+
+fn by_maturity(
+    records: &Records,
+    date: Option<Date>,
+    kind: Option<Kind>,
+    conventions: Conventions,
+) -> Result<Quotes, Error> {
+    let mut kinds = [("discount", Kind::Discounts), ("zero", Kind::ZeroRates), ("par", Kind::ParYields)];
+    kinds.sort_by_key(|own| Some(own.1) != kind);
+    let missing =
+        || Error::content(records.name(), "has no column named par yield, zero rate or discount factor");
+    let (key, named) = kinds.into_iter().find(|own| records.column(own.0).is_some()).ok_or_else(missing)?;
+    let point = |row: Record<'_>| {
+        row.check_width()?;
+        let Some(value) = row.number(key)? else { return Ok(None) };
+        let years = tenor(row.raw("maturity")).or(row
+            .number("maturity")
+            .ok()
+            .flatten()
+            .filter(|years| *years <= 1000.0));
+        let dated = || match (row.date("maturity", date.map_or(1950, |day| day.year()))?, date) {
+            (Some(due), Some(day)) => Ok((due.duration_since(day).as_hours() / 24) as f64 / 365.0),
+            _ => Err(InputError::new(
+                "maturity",
+                format!("{:?}", row.raw("maturity")),
+                "years or a tenor, or a date if there is a valuation date",
+            )),
+        };
+        Ok::<_, InputError>(Some((years.map_or_else(dated, Ok)?, value)))
+    };
+    let mut points = Vec::new();
+    for row in records.rows() {
+        points.extend(
+            point(row)
+                .map_err(|error| Error::content(records.name(), format!("line {}: {error}", row.line())))?,
+        );
+    }
+    let kind = kind.unwrap_or(named);
+    if kind != Kind::Discounts {
+        let percent = records.rows().any(|row| row.raw(key).contains('%'));
+        let largest = points.iter().fold(0.0, |most, point| point.1.abs().max(most));
+        let scale = numbers::per_unit("the curve", largest, percent, conventions.yield_unit)?;
+        points.iter_mut().for_each(|point| point.1 /= scale);
+    }
+    Ok(Quotes { kind, points, date: None })
+}

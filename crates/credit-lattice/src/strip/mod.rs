@@ -1,0 +1,114 @@
+//! Exact steps between dates for one or two Gaussian factors, on a mesh that is new on each date.
+//!
+//! On each date the factors are given as two independent standard normal variables. Values may have
+//! kinks along the first, `x`, which has evenly spaced nodes and is summed by the trapezoidal rule. They
+//! must be smooth in the second, `y`, and are a polynomial through a few Gauss–Hermite nodes. No time step
+//! lies between two dates, so a date can be anywhere.
+//!
+//! ```
+//! use credit_lattice::strip::{Law, Mesh, Transition};
+//!
+//! // The expected lesser of 0 and a standard normal variable is −1/√(2π).
+//! let mesh = Mesh::new([-6.0, 6.0], 0.25, 1);
+//! let mut values: Vec<f64> = mesh.x().collect();
+//! mesh.cap(&mut values, |_| 0.0, None);
+//! let step = Transition::new(&Mesh::point(), &mesh, &Law::new([[0.0; 3]; 2], [1.0, 0.0, 0.0]));
+//! assert!((step.back(&values)[0] + 0.3989423).abs() < 1e-6);
+//! ```
+
+mod polynomial;
+mod transition;
+
+use credit_math::lanewise::greater;
+pub use transition::{Law, Transition};
+
+use crate::gaussian::Cut;
+
+/// The most nodes in `y`.
+pub const MAX_ROWS: usize = 15;
+
+/// One date's nodes. Values on it are a row along `x` for each `y`, one after another.
+#[derive(Debug, Clone)]
+pub struct Mesh {
+    first: f64,
+    spacing: f64,
+    columns: usize,
+    y: &'static [f64],
+}
+
+impl Mesh {
+    /// Nodes `spacing` apart that cover `range`, one of them at 0, in 1 to [`MAX_ROWS`] `rows`.
+    pub fn new(range: [f64; 2], spacing: f64, rows: usize) -> Self {
+        let [first, last] = [(range[0] / spacing).floor(), (range[1] / spacing).ceil()];
+        Self {
+            first: first * spacing,
+            spacing,
+            columns: (last - first) as usize + 1,
+            y: &polynomial::rule(rows).nodes,
+        }
+    }
+
+    /// The single node of a date on which both factors are known.
+    pub fn point() -> Self {
+        Self::new([0.0; 2], 1.0, 1)
+    }
+
+    /// The distance between the nodes of `x`.
+    pub fn spacing(&self) -> f64 {
+        self.spacing
+    }
+
+    /// The number of values on it.
+    pub fn nodes(&self) -> usize {
+        self.columns * self.y.len()
+    }
+
+    /// The nodes of `x`.
+    pub fn x(&self) -> impl Iterator<Item = f64> {
+        (0..self.columns).map(|i| self.first + self.spacing * i as f64)
+    }
+
+    /// Adds `exp(a + b·x + c·y)` to each value.
+    pub fn add_exponential(&self, values: &mut [f64], [a, b, c]: [f64; 3]) {
+        // Four geometric series side by side spare an exponential for each node.
+        let (ratio, start) = ((b * self.spacing).exp(), a + b * self.first);
+        for (row, y) in values.chunks_mut(self.columns).zip(self.y) {
+            let first = (start + c * y).exp();
+            let (mut terms, stride) = ([0, 1, 2, 3].map(|k| first * ratio.powi(k)), ratio.powi(4));
+            let (fours, rest) = row.as_chunks_mut::<4>();
+            for four in fours {
+                *four = std::array::from_fn(|k| four[k] + terms[k]);
+                terms = terms.map(|term| term * stride);
+            }
+            rest.iter_mut().zip(terms).for_each(|(value, term)| *value += term);
+        }
+    }
+
+    /// Lowers each value to the `ceiling` of its index, and adds to `shares` its weight in a sum over where that happens.
+    ///
+    /// The nodes beside a kink are corrected so that sums stay right to eighth order. They overshoot to do so.
+    pub fn cap(&self, values: &mut [f64], ceiling: impl Fn(usize) -> f64, shares: Option<&mut [f64]>) {
+        let excess: Vec<f64> = values.iter().enumerate().map(|(k, value)| value - ceiling(k)).collect();
+        self.add_positive_part(values, -1.0, &excess, shares);
+    }
+
+    /// Adds `factor` times the positive part of `excess`, corrected in the same way.
+    pub fn add_positive_part(
+        &self,
+        values: &mut [f64],
+        factor: f64,
+        excess: &[f64],
+        mut shares: Option<&mut [f64]>,
+    ) {
+        values.iter_mut().zip(excess).for_each(|(value, &excess)| *value += factor * greater(excess, 0.0));
+        if let Some(shares) = &mut shares {
+            shares.iter_mut().zip(excess).for_each(|(share, &excess)| *share += f64::from(excess > 0.0));
+        }
+        for (j, row) in excess.chunks(self.columns).enumerate() {
+            for (i, correction) in Cut::along(row).flat_map(Cut::corrections) {
+                values[j * self.columns + i] += factor * correction * row[i];
+                shares.iter_mut().for_each(|shares| shares[j * self.columns + i] += correction);
+            }
+        }
+    }
+}

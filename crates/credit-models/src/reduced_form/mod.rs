@@ -1,0 +1,70 @@
+//! Callable and putable bonds, discounted at a Gaussian short rate plus a credit spread.
+//!
+//! With Hull–White rates and a constant spread this is the market's option-adjusted spread (OAS) model.
+//! The spread may also be random and correlated with rates, which changes what the call is worth, as
+//! Berndt (2004) stresses. Default enters as in Duffie and Singleton (1999): through the spread alone.
+//!
+//! ```
+//! use credit_models::prelude::*;
+//!
+//! let bond = Bond::maturing(date(2034, 1, 15)?).coupon(0.055).call(Call::from(date(2027, 1, 15)?, 100.0));
+//! let flows = bond.call_dates(CallDates::Coupon).build()?.resolve(Some(date(2024, 3, 15)?))?;
+//! let rates = ShortRate::hull_white(Curve::flat(0.035)?).mean_reversion(0.05).volatility(0.01).build()?;
+//!
+//! let model = ReducedForm::new(flows, rates, Spread::constant(0.0))?;
+//! let solution = model.solve_at_price(100.78, &Method::default())?;
+//! assert!((solution.oas().value - 0.01).abs() < 1e-5);
+//! assert!((3.0..6.0).contains(&solution.risk().duration.value));
+//! # Ok::<(), credit_models::Error>(())
+//! ```
+
+mod factors;
+mod lattice;
+mod rights;
+mod solution;
+mod spread;
+mod valuation;
+
+use credit_instruments::CashFlows;
+use credit_math::InputError;
+use credit_rates::ShortRate;
+pub use solution::Solution;
+pub use spread::Spread;
+pub use valuation::{KEY_RATES, Redemption, Risk, Valuation};
+
+use crate::{Error, Method, riskless};
+
+/// A bond, the short rate and the bond's spread.
+#[derive(Debug, Clone)]
+pub struct ReducedForm {
+    flows: CashFlows,
+    rates: ShortRate,
+    spread: Spread,
+}
+
+impl ReducedForm {
+    /// Rates may be flat, Vasicek or Hull–White.
+    pub fn new(flows: CashFlows, rates: ShortRate, spread: Spread) -> Result<Self, InputError> {
+        flows.require_fixed()?;
+        rates.require_gaussian()?;
+        riskless::require_unexpired(&flows)?;
+        riskless::check_zero(&rates, flows.maturity())?;
+        spread.check(&rates, flows.maturity())?;
+        Ok(Self { flows, rates, spread })
+    }
+
+    /// The bond's cash flows.
+    pub fn cash_flows(&self) -> &CashFlows {
+        &self.flows
+    }
+
+    /// The same model with today's spread at `level`, a continuously compounded decimal.
+    pub fn with_spread_level(&self, level: f64) -> Result<Self, InputError> {
+        Self::new(self.flows.clone(), self.rates.clone(), Spread { level, ..self.spread })
+    }
+
+    /// Every result. [`solve`](Self::solve) gives them one at a time, for less work.
+    pub fn value(&self, method: &Method) -> Result<Valuation, Error> {
+        self.solve(method)?.valuation()
+    }
+}
