@@ -1,13 +1,13 @@
 //! Housekeeping for the workspace, run as `cargo xtask`.
 
+mod bench;
+mod repro;
 mod snapshots;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use credit_repro::{Error, Paper, Report};
-use rayon::prelude::*;
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
@@ -23,50 +23,33 @@ enum Task {
         #[arg(long, value_name = "DIR", conflicts_with = "accept")]
         data: Option<PathBuf>,
     },
+    /// Time the engines beside QuantLib, FinancePy and the papers' own methods
+    Bench(bench::Arguments),
+    /// Print the instruction sets that CREDIT_SIMD can choose on this processor
+    InstructionSets,
+}
+
+/// The workspace's folder.
+fn root() -> &'static Path {
+    let here = Path::new(env!("CARGO_MANIFEST_DIR"));
+    here.parent().unwrap_or(here)
 }
 
 fn main() -> ExitCode {
-    let Task::Repro { paper, accept, data } = Task::parse();
-    match repro(paper.as_deref(), accept, data.as_deref()) {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => ExitCode::FAILURE,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::from(if error.is_input() { 2 } else { 1 })
+    let (error, status) = match Task::parse() {
+        Task::Repro { paper, accept, data } => match repro::run(paper.as_deref(), accept, data.as_deref()) {
+            Ok(unchanged) => return ExitCode::from(u8::from(!unchanged)),
+            Err(error) => (error.to_string(), if error.is_input() { 2 } else { 1 }),
+        },
+        Task::Bench(arguments) => match bench::run(&arguments) {
+            Ok(()) => return ExitCode::SUCCESS,
+            Err(error) => (error.to_string(), 1),
+        },
+        Task::InstructionSets => {
+            credit_math::simd::InstructionSet::available().iter().for_each(|set| println!("{}", set.name()));
+            return ExitCode::SUCCESS;
         }
-    }
-}
-
-/// Returns whether the snapshots now hold what was computed.
-fn repro(paper: Option<&str>, accept: bool, data: Option<&Path>) -> Result<bool, Error> {
-    let here = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let root = here.parent().unwrap_or(here);
-    let papers = match paper {
-        Some(name) => vec![Paper::named(name)?],
-        None => Paper::all(),
     };
-    eprintln!("Reproducing {} ...", papers.iter().map(Paper::name).collect::<Vec<_>>().join(", "));
-    let reproduce =
-        |paper: &Paper| data.map_or_else(|| paper.reproduce(), |folder| paper.reproduce_with_data(folder));
-    let reports: Vec<Report> = papers.par_iter().map(reproduce).collect::<Result<_, _>>()?;
-    let page = credit_repro::write_report(&root.join("target/repro"), &reports)?;
-
-    let computed: Vec<(String, String)> = reports.iter().flat_map(Report::snapshots).collect();
-    let folder = root.join("crates/credit-repro/tests/snapshots");
-    let diffs = if data.is_some() {
-        Vec::new()
-    } else {
-        snapshots::compare(&folder, paper.unwrap_or(""), &computed, accept)?
-    };
-    diffs.iter().for_each(|diff| println!("{diff}"));
-    println!("{}\nReport: {}", credit_repro::scoreboard(&reports), page.display());
-    match (diffs.len(), accept) {
-        _ if data.is_some() => println!("The snapshots hold simulated data, so they were not compared."),
-        (0, _) => println!("All {} snapshots are unchanged.", computed.len()),
-        (changed, true) => println!("Snapshots accepted: {changed}."),
-        (changed, false) => println!(
-            "Snapshots changed: {changed}. Accept them with `cargo insta review` or `cargo xtask repro --accept`."
-        ),
-    }
-    Ok(diffs.is_empty() || accept)
+    eprintln!("error: {error}");
+    ExitCode::from(status)
 }

@@ -15,8 +15,8 @@ use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::Parser;
-use credit_repro::{Paper, Report};
+use clap::{CommandFactory, Parser};
+use credit_io::files;
 
 use crate::error::Failure;
 use crate::models::Model;
@@ -27,6 +27,9 @@ use crate::render::Format;
 #[command(name = "credit", version, after_help = GETTING_STARTED)]
 enum Command {
     /// Price the bond in a job file
+    #[command(
+        after_help = "Examples:\n  credit price job.toml\n  credit example merton | credit price - --format json"
+    )]
     Price {
         /// A TOML or JSON file, or - for standard input
         job: PathBuf,
@@ -34,6 +37,7 @@ enum Command {
         format: Format,
     },
     /// Print a commented job to start from
+    #[command(after_help = "Example:\n  credit example reduced-form > job.toml")]
     Example {
         /// The model
         #[arg(value_parser = Model::names())]
@@ -47,6 +51,7 @@ enum Command {
     #[command(subcommand)]
     Estimate(estimate::Study),
     /// Regenerate the papers' tables and figures as an HTML report
+    #[command(after_help = "Example:\n  credit repro acharya-carpenter --out report")]
     Repro {
         /// One paper, such as acharya-carpenter [default: all]
         paper: Option<String>,
@@ -56,6 +61,15 @@ enum Command {
         /// Make the empirical exhibits from the files in this folder, not from simulated data
         #[arg(long, value_name = "DIR")]
         data: Option<PathBuf>,
+    },
+    /// Print the JSON Schema of job files, for an editor or a validator
+    #[command(after_help = "Example:\n  credit schema > job.schema.json")]
+    Schema,
+    /// Print a script that completes commands and flags in a shell
+    #[command(after_help = "Example:\n  source <(credit completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
     },
 }
 
@@ -73,7 +87,7 @@ fn main() -> ExitCode {
 }
 
 fn print(output: &str) -> Result<(), Failure> {
-    match std::io::stdout().write_all(output.as_bytes()) {
+    match std::io::stdout().write_all(output.as_bytes()).and_then(|()| std::io::stdout().flush()) {
         // A reader such as `head` has all that it wanted.
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         written => written.map_err(|error| Failure::Other(format!("cannot write the results: {error}"))),
@@ -94,15 +108,17 @@ fn run(command: Command) -> Result<String, Failure> {
         Command::Portfolio(arguments) => portfolio::run(&arguments),
         Command::Estimate(study) => estimate::run(&study),
         Command::Repro { paper, out, data } => {
-            let papers =
-                paper.map_or(Ok(Paper::all()), |name| Paper::named(&name).map(|paper| vec![paper]))?;
-            let reproduce = |paper: &Paper| {
-                tell("reproducing", paper.name());
-                data.as_ref().map_or_else(|| paper.reproduce(), |folder| paper.reproduce_with_data(folder))
-            };
-            let reports: Vec<Report> = papers.iter().map(reproduce).collect::<Result<_, _>>()?;
+            files::check_folder(&out)?;
+            tell("reproducing", paper.as_deref().unwrap_or("every paper, which takes about a minute"));
+            let reports = credit_repro::reproduce(paper.as_deref(), data.as_deref())?;
             let page = credit_repro::write_report(&out, &reports)?;
             Ok(format!("{}\nReport: {}\n", credit_repro::scoreboard(&reports), page.display()))
+        }
+        Command::Schema => Ok(format!("{:#}\n", job::schema::whole(Model::schemas))),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "credit", &mut script);
+            Ok(String::from_utf8_lossy(&script).into_owned())
         }
     }
 }

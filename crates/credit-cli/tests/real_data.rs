@@ -80,3 +80,57 @@ fn an_exchange_listed_note_is_fitted_from_its_quotes() {
     }
     assert_eq!(fit["observations"], 85);
 }
+
+#[test]
+fn the_treasurys_par_bonds_are_worth_par_on_every_day() {
+    let path = file("treasury_par_yields.csv");
+    let history = credit_io::history::History::read(&path, Default::default()).unwrap();
+    assert_eq!(history.dates().len(), 250);
+    for &date in history.dates() {
+        let points =
+            credit_io::curve::Quotes::read(&path, Some(date), None, Default::default()).unwrap().points;
+        let curve = credit_rates::Curve::from_par_yields(&points, 2).unwrap();
+        assert_eq!(points.len(), 13);
+        for (maturity, rate) in points {
+            let bond = credit_instruments::Bond::maturing(maturity)
+                .coupon(rate)
+                .build()
+                .unwrap()
+                .resolve(None)
+                .unwrap();
+            let value = match maturity {
+                ..0.5 => 100.0 * (1.0 + rate * maturity) * curve.discount(maturity),
+                _ => bond.payments().map(|(time, amount)| amount * curve.discount(time)).sum(),
+            };
+            assert!((value - 100.0).abs() < 1e-10, "{maturity} on {date}");
+        }
+    }
+}
+
+#[test]
+fn a_funds_holdings_run_as_they_are_and_most_yields_are_the_funds_own() {
+    let ours = run(&["portfolio", "--curve", "0.04", "--date", "2025-12-12"], &["LQD_holdings.csv"]);
+    let mut theirs = csv::Reader::from_path(file("LQD_holdings.csv")).unwrap();
+    let theirs: Vec<csv::StringRecord> =
+        theirs.records().flatten().filter(|row| !row[2].is_empty()).collect();
+    let ours = ours.as_array().unwrap();
+    assert!(
+        ours.len() == theirs.len() && ours.iter().zip(&theirs).all(|(ours, theirs)| ours["id"] == theirs[7])
+    );
+    let gap = |(ours, theirs): (&Value, &csv::StringRecord)| {
+        Some(ours["yield"].as_f64()? - theirs[15].parse::<f64>().ok()? / 100.0)
+    };
+    let gaps: Vec<f64> = ours.iter().zip(&theirs).filter_map(gap).collect();
+    assert!(gaps.len() == 3002 && gaps.iter().filter(|gap| gap.abs() < 1e-4).count() > 2500);
+}
+
+#[test]
+fn a_banks_distance_to_default_is_least_in_a_crisis() {
+    let fit = run(&["estimate", "merton", "--debt-scale", "0.001"], &["jpm_equity_and_debt.xlsx"]);
+    let distances =
+        fit["distances_to_default"].as_array().unwrap().iter().map(|distance| distance.as_f64().unwrap());
+    let (_, date) =
+        distances.zip(fit["dates"].as_array().unwrap()).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+    assert_eq!(fit["observations"], 1734);
+    assert!(["1990", "2002", "2009"].contains(&&date.as_str().unwrap()[..4]), "{date}");
+}

@@ -4,14 +4,17 @@ use credit_math::quadrature::integrate;
 use credit_math::special::{normal_cdf, scaled_normal_cdf};
 use credit_math::{Allowed, InputError};
 use credit_rates::{RateKind, ShortRate};
+use serde::{Deserialize, Serialize};
 
 use crate::Firm;
 
 /// The asset value at which the bondholders take the firm: `threshold · e^(−growth·(T − t))`.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 #[must_use]
 pub struct Covenant {
     threshold: f64,
+    #[serde(default)]
     growth: f64,
 }
 

@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use credit_math::{Allowed, Estimate, InputError, roots};
+use serde::{Deserialize, Serialize};
 
 use crate::Firm;
 
@@ -10,7 +11,8 @@ use crate::Firm;
 const VOLATILITIES: [f64; 2] = [1e-5, 3.0];
 
 /// What the market says of a firm's shares.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 #[must_use]
 pub struct Equity {
     value: f64,
@@ -18,7 +20,7 @@ pub struct Equity {
 }
 
 /// A firm that was solved for.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ImpliedFirm {
     /// The firm.

@@ -5,16 +5,40 @@ use credit_math::multinormal::bivariate;
 use credit_math::special::normal_cdf;
 use credit_math::{Allowed, InputError, roots};
 use credit_rates::{RateKind, ShortRate};
+use serde::{Deserialize, Serialize};
 
 use crate::Firm;
 
 /// A European call or put.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Stored", into = "Stored")]
 pub struct European {
     /// 1 for a call and −1 for a put.
     sign: f64,
     strike: f64,
     expiry: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
+enum Stored {
+    Call { strike: f64, expiry: f64 },
+    Put { strike: f64, expiry: f64 },
+}
+
+impl From<Stored> for European {
+    fn from(stored: Stored) -> Self {
+        match stored {
+            Stored::Call { strike, expiry } => Self::call(strike, expiry),
+            Stored::Put { strike, expiry } => Self::put(strike, expiry),
+        }
+    }
+}
+
+impl From<European> for Stored {
+    fn from(European { sign, strike, expiry }: European) -> Self {
+        if sign > 0.0 { Self::Call { strike, expiry } } else { Self::Put { strike, expiry } }
+    }
 }
 
 impl European {

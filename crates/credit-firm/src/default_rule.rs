@@ -1,11 +1,13 @@
 //! When a firm defaults.
 
 use credit_math::{Allowed, InputError};
+use serde::{Deserialize, Serialize};
 
 use crate::Firm;
 
 /// What triggers default. Under every rule the bondholders then take the firm's assets.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum DefaultRule {
     /// The shareholders put in new money for as long as their equity is worth it.
@@ -18,7 +20,8 @@ pub enum DefaultRule {
 }
 
 /// What happens at maturity if the firm is above its threshold but worth less than the last payment.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Shortfall {
     /// The shareholders make it up, so the threshold is the only way to default.

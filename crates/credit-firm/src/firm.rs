@@ -3,9 +3,11 @@
 use credit_math::special::{decay_integral, decay_square_integral};
 use credit_math::{Allowed, InputError};
 use credit_rates::ShortRate;
+use serde::{Deserialize, Serialize};
 
 /// A firm whose assets follow `dV/V = (r − payout)dt + volatility·dW` under the risk-neutral measure.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "FirmBuilder")]
 pub struct Firm {
     value: f64,
     volatility: f64,
@@ -14,12 +16,15 @@ pub struct Firm {
 }
 
 /// A [`Firm`] that is not yet checked. The volatility is required.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 #[must_use]
 pub struct FirmBuilder {
     value: f64,
     volatility: Option<f64>,
+    #[serde(default)]
     payout: f64,
+    #[serde(default)]
     rate_correlation: f64,
 }
 
@@ -70,7 +75,7 @@ impl Firm {
     }
 
     /// Its covariance with that of `other`, whose shocks have this `correlation` with the assets'.
-    pub fn log_covariance(
+    pub(crate) fn log_covariance(
         &self,
         other: &Self,
         correlation: f64,
@@ -116,5 +121,13 @@ impl FirmBuilder {
                 .at_most(1.0)
                 .check("firm.rate_correlation", self.rate_correlation)?,
         })
+    }
+}
+
+impl TryFrom<FirmBuilder> for Firm {
+    type Error = InputError;
+
+    fn try_from(builder: FirmBuilder) -> Result<Self, InputError> {
+        builder.build()
     }
 }

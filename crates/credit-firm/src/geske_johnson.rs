@@ -4,6 +4,7 @@
 use credit_math::multinormal::brownian;
 use credit_math::{Allowed, InputError, roots};
 use credit_rates::{RateKind, ShortRate};
+use serde::{Deserialize, Serialize};
 
 use crate::Firm;
 
@@ -22,7 +23,7 @@ const LEAST_GAP: f64 = 1e-4;
 /// assert!((debts.equity_value - 41.136913887).abs() < 1e-8);
 /// # Ok::<(), credit_firm::InputError>(())
 /// ```
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Debts {
     /// The equity, in money.

@@ -3,15 +3,18 @@
 use credit_math::optimise::{Coordinate, Stop, maximise};
 use credit_math::special::normal_cdf;
 use credit_math::{Allowed, Estimate, InputError};
+use serde::{Deserialize, Serialize};
 
 const LEAST_OBSERVATIONS: usize = 10;
 
 /// The firm on one date. Amounts are in one unit of money.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Observation {
     time: f64,
     equity: f64,
     debt: f64,
+    #[serde(default)]
     rate: f64,
 }
 
@@ -45,7 +48,8 @@ impl Observation {
 }
 
 /// How the assets' volatility is estimated.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Estimator {
     /// Duan's (1994) maximum likelihood, with the Jacobian from the assets to the equity.
@@ -56,7 +60,7 @@ pub enum Estimator {
 }
 
 /// The fitted firm on one date. Errors are those that the parameters' standard errors carry into it.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FirmState {
     /// The assets, in money.
@@ -70,7 +74,7 @@ pub struct FirmState {
 }
 
 /// The assets' process under the actual measure, with standard errors.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct EquityFit {
     /// The assets' volatility per root year.

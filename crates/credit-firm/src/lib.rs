@@ -11,6 +11,7 @@ pub mod history;
 pub mod johnson_stulz;
 pub mod merton;
 
-pub use credit_math::InputError;
+pub use credit_math::{Estimate, InputError};
+pub use credit_rates::ShortRate;
 pub use default_rule::{DefaultRule, Shortfall};
 pub use firm::{Firm, FirmBuilder};

@@ -3,6 +3,7 @@
 use credit_math::special::normal_cdf;
 use credit_math::{Allowed, InputError};
 use credit_rates::ShortRate;
+use serde::{Deserialize, Serialize};
 
 use crate::Firm;
 
@@ -66,7 +67,17 @@ impl Debt {
     }
 }
 
-/// The distance to default, in standard deviations, and the probability of default, under the actual measure.
+/// How likely default is under the actual measure.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ActualDefault {
+    /// The distance to default, in standard deviations.
+    pub distance: f64,
+    /// The probability of default at maturity.
+    pub probability: f64,
+}
+
+/// The distance to default and the probability of default under the actual measure.
 ///
 /// `expected_return` is the assets', per year and with their payout. `face` is money, due in `maturity` years.
 pub fn actual_default(
@@ -74,7 +85,7 @@ pub fn actual_default(
     expected_return: f64,
     face: f64,
     maturity: f64,
-) -> Result<[f64; 2], InputError> {
+) -> Result<ActualDefault, InputError> {
     let growth =
         Allowed::at_least(-5.0).at_most(5.0).as_rate().check("firm.expected_return", expected_return)?;
     let (face, maturity) = (
@@ -84,7 +95,7 @@ pub fn actual_default(
     let deviation = firm.volatility() * maturity.sqrt();
     let distance =
         ((firm.value() / face).ln() + (growth - firm.payout()) * maturity) / deviation - 0.5 * deviation;
-    Ok([distance, normal_cdf(-distance)])
+    Ok(ActualDefault { distance, probability: normal_cdf(-distance) })
 }
 
 #[cfg(test)]

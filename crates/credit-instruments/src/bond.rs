@@ -1,7 +1,9 @@
 //! A bond's terms, checked when built.
 
 use credit_math::{Allowed, InputError};
+use serde::{Deserialize, Serialize};
 
+use crate::stored::Times;
 use crate::{BusinessDay, Calendar, Call, CallDates, Date, DayCount, Floating, Moment, Put};
 
 /// The longest time to maturity, in years.
@@ -11,7 +13,8 @@ pub(crate) const MAX_YEARS: f64 = 200.0;
 const MAX_ENTRIES: usize = 10_000;
 
 /// How often coupons are paid. A bond's yield compounds the same way.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "Times", into = "Times")]
 #[non_exhaustive]
 pub enum Frequency {
     /// As a steady stream, so that nothing accrues.
@@ -21,7 +24,9 @@ pub enum Frequency {
 }
 
 /// The terms of a bond. Every model prices this one type.
-#[derive(Debug, Clone, PartialEq)]
+///
+/// With `serde` its keys are those of a job's `[bond]`, and reading it makes the same checks as building it.
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Bond {
     pub(crate) maturity: Moment,
     pub(crate) face: f64,
@@ -45,7 +50,7 @@ pub struct Bond {
 /// A [`Bond`] that is not yet checked.
 #[derive(Debug, Clone)]
 #[must_use]
-pub struct BondBuilder(Bond);
+pub struct BondBuilder(pub(crate) Bond);
 
 impl Bond {
     /// Starts a bond that matures on a date or in a number of years.

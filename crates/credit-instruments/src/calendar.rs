@@ -1,11 +1,13 @@
 //! Business days.
 
 use jiff::civil::Weekday;
+use serde::{Deserialize, Serialize};
 
 use crate::Date;
 
 /// The days on which a market is open. Every calendar is closed on Saturdays and Sundays.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Calendar {
     /// No holidays.
@@ -18,7 +20,8 @@ pub enum Calendar {
 }
 
 /// Where a date goes if the market is closed on it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum BusinessDay {
     /// It stays.

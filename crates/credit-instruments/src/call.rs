@@ -1,8 +1,10 @@
 //! The rights to end a bond early: the issuer's calls and the holder's puts.
 
 use credit_math::{Allowed, InputError};
+use serde::{Deserialize, Serialize};
 
 use crate::Moment;
+use crate::stored::Entry;
 
 /// One entry of either schedule.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,7 +39,8 @@ impl Right {
 /// One entry of a call schedule. The holder gets the price, accrued interest and that day's coupon.
 ///
 /// The time before the first entry is a lock-out, and a row of entries is a step-down.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Entry", into = "Entry")]
 #[must_use]
 pub struct Call(pub(crate) Right);
 
@@ -62,7 +65,8 @@ impl Call {
 }
 
 /// One entry of a put schedule. The holder may take the price, accrued interest and that day's coupon.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Entry", into = "Entry")]
 #[must_use]
 pub struct Put(pub(crate) Right);
 
@@ -79,7 +83,8 @@ impl Put {
 }
 
 /// The days on which a [`Call::from`] or a [`Put::from`] entry can be used.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum CallDates {
     /// Any day: an American option.

@@ -4,11 +4,13 @@ use std::fmt;
 use std::str::FromStr;
 
 use credit_math::InputError;
+use serde::{Deserialize, Serialize};
 
 use crate::time::{Date, days};
 
 /// How interest accrues between two dates.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
 #[non_exhaustive]
 pub enum DayCount {
     /// 30/360 as US corporate bonds use it. The last day of February counts as the 30th at the

@@ -1,14 +1,18 @@
 //! A coupon that follows a rate.
 
 use credit_math::{Allowed, InputError};
+use serde::{Deserialize, Serialize};
 
 /// A coupon of an index plus a margin, times the period's length.
 ///
 /// Until told otherwise the index is the short rate, observed at the start of each period.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 #[must_use]
 pub struct Floating {
+    #[serde(default)]
     margin: f64,
+    #[serde(default)]
     tenor: f64,
     reset_lag: Option<f64>,
     fixing: Option<f64>,

@@ -8,6 +8,7 @@ mod day_count;
 mod floating;
 mod resolve;
 mod schedule;
+mod stored;
 mod time;
 mod yields;
 

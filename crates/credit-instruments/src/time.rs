@@ -4,6 +4,7 @@ use std::fmt;
 
 use credit_math::{Allowed, InputError};
 pub use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
 
 /// Two model times closer than this, about a third of a second, are the same moment.
 pub(crate) const SAME_TIME: f64 = 1e-8;
@@ -25,7 +26,8 @@ pub(crate) fn years(valuation: Date, date: Date) -> f64 {
 }
 
 /// A point in time, given either way.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a number of years or a date")]
 pub enum Moment {
     /// Years after the valuation date.
     Years(f64),

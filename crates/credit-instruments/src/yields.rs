@@ -2,6 +2,7 @@
 
 use credit_math::special::{decay, decay_integral};
 use credit_math::{Allowed, InputError, roots};
+use serde::{Deserialize, Serialize};
 
 use crate::{CashFlows, Frequency};
 
@@ -10,7 +11,7 @@ use crate::{CashFlows, Frequency};
 const NOTICE: f64 = 30.0 / 365.0;
 
 /// The redemption that gives a bond its lowest yield.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Workout {
     /// The yield to worst, as a decimal that compounds as the coupons are paid.

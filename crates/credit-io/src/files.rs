@@ -1,8 +1,8 @@
 //! Reads inputs within a size limit, and writes outputs whole or not at all.
 
 use std::fs::{self, File};
-use std::io::Read;
-use std::path::Path;
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
 
 use crate::Error;
 
@@ -13,7 +13,7 @@ pub fn display_name(path: &Path) -> String {
 
 /// Reads a file, or standard input if the path is `-`. More than `megabytes` is refused.
 pub fn read(path: &Path, megabytes: u64) -> Result<Vec<u8>, Error> {
-    let (name, limit) = (display_name(path), megabytes << 20);
+    let (name, limit) = (display_name(path), megabytes.min(1 << 40) << 20);
     let mut bytes = Vec::new();
     let outcome = if path == "-" {
         std::io::stdin().take(limit + 1).read_to_end(&mut bytes)
@@ -29,21 +29,77 @@ pub fn read(path: &Path, megabytes: u64) -> Result<Vec<u8>, Error> {
     }
 }
 
-/// Writes to a neighbouring file and renames it, so that a reader never sees half of the contents.
-/// Missing folders are made.
+/// A file that is written in parts, and that a reader sees whole or not at all.
+///
+/// The parts go to a neighbouring file, which takes the name on [`finish`](Self::finish) and is removed otherwise.
+/// A device or a pipe is written to directly.
+#[derive(Debug)]
+pub struct Output {
+    path: PathBuf,
+    partial: Option<PathBuf>,
+    file: File,
+}
+
+fn unwritable(path: &Path) -> impl FnOnce(std::io::Error) -> Error {
+    move |source| Error::Write { path: path.to_owned(), source }
+}
+
+impl Output {
+    /// Missing folders are made, and a link is followed.
+    pub fn create(path: &Path) -> Result<Self, Error> {
+        let open = || {
+            if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+                return Ok(Self {
+                    path: path.to_owned(),
+                    partial: None,
+                    file: File::options().append(true).open(path)?,
+                });
+            }
+            let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+            path.parent().map_or(Ok(()), fs::create_dir_all)?;
+            let partial = path.with_added_extension(format!("{}.partial", std::process::id()));
+            Ok(Self { path, file: File::create(&partial)?, partial: Some(partial) })
+        };
+        open().map_err(unwritable(path))
+    }
+
+    /// Adds a part.
+    pub fn write(&mut self, text: &str) -> Result<(), Error> {
+        self.file.write_all(text.as_bytes()).map_err(unwritable(&self.path))
+    }
+
+    /// Puts the file in its place.
+    pub fn finish(mut self) -> Result<(), Error> {
+        self.partial
+            .iter()
+            .try_for_each(|partial| fs::rename(partial, &self.path))
+            .map_err(unwritable(&self.path))?;
+        self.partial = None;
+        Ok(())
+    }
+}
+
+impl Drop for Output {
+    fn drop(&mut self) {
+        // The failure that led here is the one to report.
+        let _ = self.partial.take().map(fs::remove_file);
+    }
+}
+
+/// Writes a whole [`Output`] at once.
 pub fn write(path: &Path, contents: &str) -> Result<(), Error> {
-    let mut partial = path.as_os_str().to_owned();
-    partial.push(format!(".{}.partial", std::process::id()));
-    let outcome = path
-        .parent()
-        .map_or(Ok(()), fs::create_dir_all)
-        .and_then(|()| fs::write(&partial, contents))
-        .and_then(|()| fs::rename(&partial, path));
-    outcome.map_err(|source| {
-        // The first failure is the one to report, and there may be nothing to remove.
-        let _ = fs::remove_file(&partial);
-        Error::Write { path: path.to_owned(), source }
-    })
+    let mut output = Output::create(path)?;
+    output.write(contents)?;
+    output.finish()
+}
+
+/// Makes a folder and checks that files can be made in it, ahead of long work.
+pub fn check_folder(folder: &Path) -> Result<(), Error> {
+    let probe = folder.join(format!(".{}.partial", std::process::id()));
+    fs::create_dir_all(folder)
+        .and_then(|()| File::create(&probe))
+        .and_then(|_| fs::remove_file(&probe))
+        .map_err(unwritable(folder))
 }
 
 #[cfg(test)]

@@ -9,10 +9,12 @@ mod error;
 pub mod files;
 pub mod history;
 pub mod html;
+mod packed;
 pub mod records;
 pub mod table;
 pub mod text;
 
 pub use cells::{Conventions, DateOrder, DecimalMark, YieldUnit, loose};
+pub use credit_math::{Estimate, InputError};
 pub use error::Error;
 pub use jiff::civil::Date;

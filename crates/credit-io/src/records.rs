@@ -20,6 +20,7 @@ use std::path::Path;
 use credit_math::InputError;
 
 use crate::cells::{self, MAX_MEGABYTES, MAX_ROWS, Row, SEPARATORS, dates, numbers};
+use crate::packed::Packed;
 use crate::{Conventions, Date, DateOrder, DecimalMark, Error, files, loose};
 
 /// The rows in which the header is looked for.
@@ -100,12 +101,19 @@ pub struct Records {
     name: String,
     /// Each field that was found, with its column's name.
     columns: Vec<(&'static str, String)>,
-    /// One cell for each of those, and whether the row has more cells than the header.
-    rows: Vec<(Row, bool)>,
+    rows: Vec<Kept>,
     passed_over: usize,
     separator: u8,
     date_order: Option<DateOrder>,
     decimal_marks: Vec<Option<DecimalMark>>,
+}
+
+#[derive(Debug, Clone)]
+struct Kept {
+    line: u64,
+    /// One for each field that was found.
+    cells: Packed,
+    is_wider_than_header: bool,
 }
 
 /// One row of [`Records`].
@@ -190,18 +198,16 @@ impl Records {
                 return Err(fail(format!("has more than the limit of {MAX_ROWS} rows")));
             }
             footer = if could_be_footer(&row, &places) { footer + 1 } else { 0 };
-            let cells = places.iter().map(|&k| row.cell(k).to_owned()).collect();
-            rows.push((
-                Row { line: row.line, cells },
-                row.cells.iter().skip(width).any(|cell| !cell.is_empty()),
-            ));
+            let cells = places.iter().map(|&k| row.cell(k)).collect();
+            let is_wider_than_header = row.cells.iter().skip(width).any(|cell| !cell.is_empty());
+            rows.push(Kept { line: row.line, cells, is_wider_than_header });
         }
         rows.truncate(rows.len() - footer);
         if rows.is_empty() {
             return Err(fail(format!("has no rows under its header on line {}", header.line)));
         }
 
-        let cells = |k: usize| rows.iter().map(move |(row, _)| (row.line, row.cell(k)));
+        let cells = |k: usize| rows.iter().map(move |row| (row.line, row.cells.cell(k)));
         let (dated, plain): (Vec<usize>, Vec<usize>) = (0..found.len()).partition(|&k| found[k].0.dated);
         let date_order =
             dates::settle(dated.into_iter().flat_map(cells), conventions.date_order).map_err(fail)?;
@@ -285,12 +291,12 @@ fn locate<'a>(fields: &'a [Field], header: &Row) -> Result<Vec<(&'a Field, usize
 impl<'a> Record<'a> {
     /// Its line in the file, or its row in the sheet.
     pub fn line(&self) -> u64 {
-        self.records.rows[self.index].0.line
+        self.records.rows[self.index].line
     }
 
     /// Refuses a row with more cells than the header, whose cells have probably slipped.
     pub fn check_width(&self) -> Result<(), InputError> {
-        match self.records.rows[self.index].1 {
+        match self.records.rows[self.index].is_wider_than_header {
             true => Err(InputError::new(
                 "the row",
                 "longer than the header",
@@ -302,7 +308,7 @@ impl<'a> Record<'a> {
 
     fn cell(&self, key: &str) -> Option<(usize, &'a str)> {
         let place = self.records.columns.iter().position(|column| column.0 == key)?;
-        Some((place, self.records.rows[self.index].0.cell(place)))
+        Some((place, self.records.rows[self.index].cells.cell(place)))
     }
 
     /// A field's text as written, which is empty if there is no such column.

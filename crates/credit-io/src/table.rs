@@ -1,12 +1,13 @@
 //! A table of text, rendered for a terminal, a spreadsheet or a page.
 
 use crate::html::escape;
+use crate::packed::Packed;
 
 /// Rows of text under a header. Columns that are mostly numbers are aligned to the right.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Table {
     header: Vec<String>,
-    rows: Vec<Vec<String>>,
+    rows: Vec<Packed>,
 }
 
 /// A longer cell overflows its column instead of widening it.
@@ -41,20 +42,19 @@ impl Table {
 
     /// Adds a row. A short row is filled with empty cells, and a long one adds unnamed columns.
     pub fn push(&mut self, row: impl IntoIterator<Item = impl Into<String>>) {
-        self.rows.push(row.into_iter().map(Into::into).collect());
-        let width = self.header.len().max(self.rows[self.rows.len() - 1].len());
-        let first = if width > self.header.len() { 0 } else { self.rows.len() - 1 };
-        self.header.resize(width, String::new());
-        self.rows[first..].iter_mut().for_each(|row| row.resize(width, String::new()));
+        let row: Packed = row.into_iter().map(Into::<String>::into).collect();
+        self.header.resize(self.header.len().max(row.len()), String::new());
+        self.rows.push(row);
     }
 
-    fn lines(&self) -> impl Iterator<Item = &Vec<String>> {
-        std::iter::once(&self.header).chain(&self.rows)
+    fn lines(&self) -> impl Iterator<Item = Vec<&str>> {
+        let rows = self.rows.iter().map(|row| (0..self.header.len()).map(|k| row.cell(k)).collect());
+        std::iter::once(self.header.iter().map(String::as_str).collect()).chain(rows)
     }
 
     fn numeric_columns(&self) -> Vec<bool> {
         let mostly_numbers = |k: usize| {
-            let filled = || self.rows.iter().map(|row| &row[k]).filter(|cell| !cell.is_empty());
+            let filled = || self.rows.iter().map(|row| row.cell(k)).filter(|cell| !cell.is_empty());
             let numbers = filled().filter(|cell| is_number(cell.split(" ± ").next().unwrap_or(cell))).count();
             numbers > 0 && 4 * numbers >= filled().count()
         };
@@ -63,12 +63,14 @@ impl Table {
 
     /// Aligned columns, with no trailing spaces.
     pub fn to_text(&self) -> String {
-        let width =
-            |k: usize| self.lines().map(|row| row[k].chars().count()).max().unwrap_or(0).min(MAX_WIDTH);
+        let width = |k: usize| {
+            let cells = self.rows.iter().map(|row| row.cell(k)).chain([self.header[k].as_str()]);
+            cells.map(|cell| cell.chars().count()).max().unwrap_or(0).min(MAX_WIDTH)
+        };
         let columns: Vec<(usize, bool)> =
             (0..self.header.len()).map(width).zip(self.numeric_columns()).collect();
-        let line = |row: &Vec<String>| {
-            let pad = |(cell, &(width, right)): (&String, &(usize, bool))| {
+        let line = |row: Vec<&str>| {
+            let pad = |(cell, &(width, right)): (&&str, &(usize, bool))| {
                 // A control character in a user's text would break the line, or steer the terminal.
                 let cell = cell.replace(char::is_control, " ");
                 if right { format!("{cell:>width$}") } else { format!("{cell:<width$}") }
@@ -86,16 +88,19 @@ impl Table {
     /// A `<table>`. Numeric cells have the class `number`, and others the one that `class` gives for their text.
     pub fn to_html(&self, class: impl Fn(&str) -> Option<&'static str>) -> String {
         let numeric = self.numeric_columns();
-        let line = |row: &[String], tag: &str| {
-            let cell = |(text, &numeric): (&String, &bool)| {
+        let line = |row: Vec<&str>, tag: &str| {
+            let cell = |(text, &numeric): (&&str, &bool)| {
                 let name = if numeric { Some("number") } else { class(text) };
                 let attribute = name.map(|name| format!(" class=\"{name}\"")).unwrap_or_default();
                 format!("<{tag}{attribute}>{}</{tag}>", escape(text))
             };
             format!("<tr>{}</tr>\n", row.iter().zip(&numeric).map(cell).collect::<String>())
         };
-        let body: String = self.rows.iter().map(|row| line(row, "td")).collect();
-        format!("<table>\n<thead>{}</thead>\n<tbody>\n{body}</tbody>\n</table>\n", line(&self.header, "th"))
+        let body: String = self.lines().skip(1).map(|row| line(row, "td")).collect();
+        format!(
+            "<table>\n<thead>{}</thead>\n<tbody>\n{body}</tbody>\n</table>\n",
+            self.lines().take(1).map(|row| line(row, "th")).collect::<String>()
+        )
     }
 }
 

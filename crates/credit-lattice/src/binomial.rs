@@ -98,7 +98,7 @@ impl Region {
 
 /// The four nodes that follow `node`, with their probabilities.
 #[inline]
-pub fn children(node: Node, [first, second]: [Branch; 2]) -> [(Node, f64); 4] {
+fn children(node: Node, [first, second]: [Branch; 2]) -> [(Node, f64); 4] {
     let ([a, b], [c, d]) = (first.outcomes(), second.outcomes());
     [(a, c), (a, d), (b, c), (b, d)].map(|((i, p), (j, q))| ([node[0] + i, node[1] + j], p * q))
 }

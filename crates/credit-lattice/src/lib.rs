@@ -7,4 +7,5 @@ pub mod grid;
 mod ladder;
 pub mod strip;
 
+pub use credit_math::{Estimate, InputError};
 pub use ladder::{Goal, Ladder, high_order_estimate};

@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 use ndarray_linalg::krylov::{Strategy, mgs};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use crate::{Allowed, InputError};
@@ -11,7 +11,7 @@ use crate::{Allowed, InputError};
 const DEPENDENT: f64 = 1e-9;
 
 /// One coefficient's precision under one assumption about the errors.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Precision {
     /// The standard error.
@@ -23,7 +23,7 @@ pub struct Precision {
 }
 
 /// One estimated coefficient.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Coefficient {
     /// The estimate.
@@ -43,7 +43,7 @@ pub struct Coefficient {
 /// assert!((fit.coefficients[1].value - 1.98).abs() < 1e-12);
 /// # Ok::<(), credit_math::InputError>(())
 /// ```
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Regression {
     /// The intercept, then one for each regressor.

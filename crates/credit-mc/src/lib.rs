@@ -9,6 +9,8 @@ mod simulation;
 mod sobol;
 mod steps;
 
+pub use credit_math::simd::vectorised;
+pub use credit_math::{Estimate, InputError, lanewise};
 pub use random::Stream;
 pub use sample::Sample;
 pub use shocks::Shocks;
@@ -27,7 +29,7 @@ pub type Block = [f64; BLOCK];
 /// [`lanewise`](credit_math::lanewise), and choose only between numbers that it has already read.
 #[inline]
 pub fn each_path<const N: usize>(path: impl Fn(usize) -> [f64; N]) -> [Block; N] {
-    credit_math::simd::vectorised(
+    vectorised(
         #[inline(always)]
         || {
             let mut blocks = [[0.0; BLOCK]; N];

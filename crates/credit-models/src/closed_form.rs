@@ -6,9 +6,9 @@ use credit_firm::{Firm, merton};
 use credit_instruments::CashFlows;
 use credit_math::{Allowed, Estimate, InputError, roots};
 use credit_rates::ShortRate;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-use crate::quote::Quote;
+use crate::quote::{Quote, equity_shock};
 use crate::riskless;
 
 /// A zero-coupon bond, its issuer and the short rate, under either model.
@@ -32,7 +32,7 @@ pub struct ClosedForm {
 }
 
 /// The results of a closed form, which have no error beyond rounding.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Valuation {
     /// The price per 100 of face.
@@ -82,6 +82,16 @@ impl ClosedForm {
         Ok(self)
     }
 
+    /// The bond's cash flows.
+    pub fn cash_flows(&self) -> &CashFlows {
+        &self.flows
+    }
+
+    /// The firm.
+    pub fn firm(&self) -> &Firm {
+        &self.firm
+    }
+
     /// The same model with the firm worth `value`, in money.
     pub fn with_firm_value(&self, value: f64) -> Result<Self, InputError> {
         Ok(Self { firm: self.firm.with_value(value)?, ..self.clone() })
@@ -103,7 +113,7 @@ impl ClosedForm {
 
     /// Merton's distance to default, in standard deviations, and the probability of default, under the
     /// actual measure. `expected_return` is the assets', per year and with their payout.
-    pub fn actual_default(&self, expected_return: f64) -> Result<[f64; 2], InputError> {
+    pub fn actual_default(&self, expected_return: f64) -> Result<merton::ActualDefault, InputError> {
         merton::actual_default(&self.firm, expected_return, self.flows.face(), self.flows.maturity())
     }
 
@@ -154,10 +164,7 @@ impl ClosedForm {
         let quote = Quote::new(flows, own, twin.map(Estimate::exact));
 
         let equity = firm.value() - debt;
-        let (by_firm, by_rate) =
-            ((firm.value() - firm_slope) * firm.volatility(), -rate_slope * rates.volatility());
-        let variance =
-            by_firm * by_firm + 2.0 * firm.rate_correlation() * by_firm * by_rate + by_rate * by_rate;
+
         let distance = merton::Debt::new(firm, rates, flows.face(), flows.maturity())?.distance();
         Ok(Valuation {
             price: quote.price.value,
@@ -168,7 +175,7 @@ impl ClosedForm {
             debt_value: debt,
             equity_value: equity,
             equity_volatility: (equity.abs() > 1e-9 * firm.value())
-                .then(|| variance.max(0.0).sqrt() / equity.abs()),
+                .then(|| equity_shock(firm, rates, [firm_slope, rate_slope]) / equity.abs()),
             default_probability,
             forward_default_probability,
             distance_to_default: (self.covenant.is_none() && distance.is_finite()).then_some(distance),

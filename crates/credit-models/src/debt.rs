@@ -4,7 +4,8 @@ use credit_instruments::CashFlows;
 use credit_math::{Allowed, InputError};
 
 /// A promised payment.
-#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Debt {
     /// When it is due, in years.

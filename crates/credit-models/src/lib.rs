@@ -21,6 +21,10 @@ pub use debt::Debt;
 pub use error::Error;
 pub use method::{Engine, Method};
 pub use state::State;
+/// The crates below this one, for what the [`prelude`] leaves out.
+pub use {
+    credit_firm as firm, credit_instruments as instruments, credit_math as math, credit_rates as rates,
+};
 
 /// What it takes to price a bond, from this crate and the ones below it.
 pub mod prelude {
@@ -28,8 +32,8 @@ pub mod prelude {
     pub use credit_firm::compound::European;
     pub use credit_firm::{DefaultRule, Firm, Shortfall};
     pub use credit_instruments::{
-        Bond, BusinessDay, Calendar, Call, CallDates, CashFlows, Date, DayCount, Floating, Frequency, Put,
-        date,
+        Bond, BondBuilder, BusinessDay, Calendar, Call, CallDates, CashFlows, Date, DayCount, Floating,
+        Frequency, Moment, Put, date,
     };
     pub use credit_math::{Estimate, InputError};
     pub use credit_rates::{AffineParameters, AffineRates, Compounding, Curve, Measure, RateKind, ShortRate};
@@ -38,6 +42,7 @@ pub mod prelude {
     pub use crate::berndt::Berndt;
     pub use crate::cao_wei::CaoWei;
     pub use crate::chen_geske::ChenGeske;
+    pub use crate::closed_form::ClosedForm;
     pub use crate::longstaff_schwartz::{Issue, LongstaffSchwartz};
     pub use crate::reduced_form::{ReducedForm, Spread};
     pub use crate::{Debt, Engine, Method, State};

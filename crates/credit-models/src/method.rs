@@ -1,9 +1,10 @@
 //! How a model is solved.
 
 use credit_math::{Allowed, InputError};
+use serde::{Deserialize, Serialize};
 
 /// The numerical method.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Serialize, serde::Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Engine {
@@ -15,7 +16,8 @@ pub enum Engine {
 }
 
 /// The engine and how hard it works. The default is the accurate engine at 0.005 per 100.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+#[serde(try_from = "UncheckedMethod")]
 #[must_use]
 pub struct Method {
     pub(crate) engine: Engine,
@@ -23,6 +25,29 @@ pub struct Method {
     pub(crate) steps: Option<usize>,
     pub(crate) paths: Option<usize>,
     pub(crate) seed: u64,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct UncheckedMethod {
+    #[serde(default)]
+    engine: Engine,
+    tolerance: Option<f64>,
+    steps: Option<usize>,
+    paths: Option<usize>,
+    #[serde(default)]
+    seed: u64,
+}
+
+impl TryFrom<UncheckedMethod> for Method {
+    type Error = InputError;
+
+    fn try_from(given: UncheckedMethod) -> Result<Self, InputError> {
+        let method = Self::new(given.engine).with_seed(given.seed);
+        let method = given.tolerance.map_or(Ok(method), |tolerance| method.with_tolerance(tolerance))?;
+        let method = given.steps.map_or(Ok(method), |steps| method.with_steps(steps))?;
+        given.paths.map_or(Ok(method), |paths| method.with_paths(paths))
+    }
 }
 
 impl Method {

@@ -1,7 +1,9 @@
-//! How every model quotes a bond against its riskless twin.
+//! How every model quotes a bond against its riskless twin, and the risk that it leaves to the equity.
 
+use credit_firm::Firm;
 use credit_instruments::CashFlows;
 use credit_math::Estimate;
+use credit_rates::ShortRate;
 
 pub(crate) struct Quote {
     /// Clean, per 100.
@@ -29,4 +31,14 @@ impl Quote {
             duration: Estimate::propagate(own, |[price, slope]| twin_duration * slope / price / twin_slope),
         }
     }
+}
+
+/// The standard deviation per root year of the firm less its debt, in money, under Gaussian rates. The debt's
+/// derivatives are in the log of the firm's value and in the short rate.
+pub(crate) fn equity_shock(firm: &Firm, rates: &ShortRate, [firm_slope, rate_slope]: [f64; 2]) -> f64 {
+    let (by_firm, by_rate) =
+        ((firm.value() - firm_slope) * firm.volatility(), -rate_slope * rates.volatility());
+    (by_firm * by_firm + 2.0 * firm.rate_correlation() * by_firm * by_rate + by_rate * by_rate)
+        .max(0.0)
+        .sqrt()
 }

@@ -1,7 +1,10 @@
 //! The two factors of a structural model.
 
+use serde::{Deserialize, Serialize};
+
 /// A value of both factors.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct State {
     /// The short rate, as a decimal.

@@ -2,6 +2,9 @@
 
 use credit_math::special::decay;
 use credit_math::{Allowed, InputError};
+use serde::{Deserialize, Serialize};
+
+use crate::stored::StoredAffine;
 
 const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
 const SPEED: Allowed = Allowed::at_least(0.0).at_most(20.0);
@@ -17,7 +20,8 @@ const LEVEL: Allowed = Allowed::at_least(0.0).at_most(1e6);
 ///
 /// and under the risk-neutral one the rate's drift also has `−Σrr·λ·v`. The default is their estimate
 /// from dollar swap rates of 1987 to 1999, in which `v` is a pure number near 100.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct AffineParameters {
     /// Krr, per year.
@@ -54,7 +58,8 @@ impl Default for AffineParameters {
 }
 
 /// A probability measure.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Measure {
     /// The one that prices.
     RiskNeutral,
@@ -71,7 +76,8 @@ pub enum Measure {
 /// assert!((rates.swap_rate(10.0)? - 0.0725).abs() < 5e-5);
 /// # Ok::<(), credit_rates::InputError>(())
 /// ```
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "StoredAffine")]
 pub struct AffineRates {
     parameters: AffineParameters,
     short_rate: f64,

@@ -1,6 +1,9 @@
 //! Today's discount factors, from the ways that markets quote them.
 
 use credit_math::{Allowed, InputError, roots};
+use serde::{Deserialize, Serialize};
+
+use crate::stored::StoredCurve;
 
 const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
 
@@ -12,7 +15,8 @@ const MAX_YEARS: f64 = 1000.0;
 const MAX_PAR_YIELDS: usize = 2000;
 
 /// How often a rate compounds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Compounding {
     /// 1 grows to `exp(rate·t)`.
@@ -67,10 +71,11 @@ impl Compounding {
 /// assert!((coupons + curve.discount(2.0) - 1.0).abs() < 1e-14);
 /// # Ok::<(), credit_rates::InputError>(())
 /// ```
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "StoredCurve", into = "StoredCurve")]
 pub struct Curve {
     /// Times and log discount factors, from today.
-    knots: Vec<(f64, f64)>,
+    pub(crate) knots: Vec<(f64, f64)>,
 }
 
 /// The points of `curve.LIST` in order of maturity, each within its limits.
@@ -148,15 +153,29 @@ impl Curve {
         Ok(curve)
     }
 
+    /// From pairs of a maturity and the log of its discount factor.
+    pub(crate) fn from_logs(points: &[(f64, f64)]) -> Result<Self, InputError> {
+        // Rolling a curve can bring a maturity closer than one that can be quoted.
+        let mut before = 0.0;
+        for (index, &(time, log)) in points.iter().enumerate() {
+            before = Allowed::above(before)
+                .at_most(MAX_YEARS)
+                .check(&format!("curve.log_discounts[{index}][0]"), time)?;
+            Allowed::FINITE.check(&format!("curve.log_discounts[{index}][1]"), log)?;
+        }
+        Allowed::at_least(1.0)
+            .at_most(MAX_POINTS as f64)
+            .check("the length of curve.log_discounts", points.len() as f64)?;
+        Self::through("log_discounts", points.iter().copied())
+    }
+
     fn through(list: &str, later: impl Iterator<Item = (f64, f64)>) -> Result<Self, InputError> {
         let knots: Vec<(f64, f64)> = [(0.0, 0.0)].into_iter().chain(later).collect();
         if let Some([a, b]) = knots.array_windows().find(|[a, b]| (a.1 - b.1).abs() >= b.0 - a.0) {
             let found = format!("such that 1 is worth {} at {} and {} at {}", a.1.exp(), a.0, b.1.exp(), b.0);
-            return Err(InputError::new(
-                format!("curve.{list}"),
-                found,
-                "such that forward rates are within ±100%",
-            ));
+            let hint = if list == "discounts" { "; factors are prices of 1" } else { "" };
+            let allowed = format!("such that forward rates are within ±100%{hint}");
+            return Err(InputError::new(format!("curve.{list}"), found, allowed));
         }
         Ok(Self { knots })
     }

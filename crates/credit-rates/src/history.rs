@@ -3,6 +3,7 @@
 use credit_math::optimise::{Coordinate, Stop, maximise};
 use credit_math::special::decay;
 use credit_math::{Allowed, Estimate, InputError};
+use serde::{Deserialize, Serialize};
 
 use crate::RateKind;
 
@@ -11,7 +12,7 @@ const LEAST_OBSERVATIONS: usize = 20;
 /// Parameters under the actual measure, with their standard errors.
 ///
 /// The volatility is the same under the risk-neutral measure, and the mean reversion is if the price of risk is constant.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RateFit {
     /// κ, per year. A short sample biases it upward by about 4 over its length in years, and a trend can make it negative.

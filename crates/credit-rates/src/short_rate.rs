@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use credit_math::InputError;
 use credit_math::special::{decay, decay_square_integral, logrel};
+use serde::{Deserialize, Serialize};
 
 use crate::Curve;
+use crate::stored::StoredRate;
 
 /// The family that a [`ShortRate`] belongs to.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum RateKind {
     /// The rate never moves.
@@ -41,7 +44,8 @@ pub(crate) struct Fit {
 ///
 /// The rate is a *factor* with constant parameters, plus a *shift* that depends on time alone. The shift
 /// is 0 unless the model is fitted to a curve. Rates are decimals, continuously compounded. Times are years from today.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "StoredRate", into = "StoredRate")]
 pub struct ShortRate {
     pub(crate) kind: RateKind,
     /// The factor today.

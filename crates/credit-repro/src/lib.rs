@@ -16,6 +16,7 @@ use std::path::Path;
 
 use credit_math::InputError;
 pub use page::write_report;
+use rayon::prelude::*;
 pub use report::{Report, scoreboard};
 
 /// Why a reproduction stopped.
@@ -80,9 +81,11 @@ impl Paper {
     pub fn reproduce(&self) -> Result<Report, Error> {
         (self.reproduce)(None)
     }
+}
 
-    /// The same, but the empirical exhibits are made from the files in `folder`.
-    pub fn reproduce_with_data(&self, folder: &Path) -> Result<Report, Error> {
-        (self.reproduce)(Some(folder))
-    }
+/// Reproduces the paper of this name, or else all of them, in parallel. With `data`, the empirical exhibits are
+/// made from the files in that folder.
+pub fn reproduce(paper: Option<&str>, data: Option<&Path>) -> Result<Vec<Report>, Error> {
+    let papers = paper.map_or(Ok(Paper::all()), |name| Paper::named(name).map(|paper| vec![paper]))?;
+    papers.par_iter().with_max_len(1).map(|paper| (paper.reproduce)(data)).collect()
 }

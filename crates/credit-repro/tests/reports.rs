@@ -2,10 +2,9 @@
 
 use std::sync::LazyLock;
 
-use credit_repro::{Paper, Report};
+use credit_repro::Report;
 
-static REPORTS: LazyLock<Vec<Report>> =
-    LazyLock::new(|| Paper::all().iter().map(|paper| paper.reproduce().unwrap()).collect());
+static REPORTS: LazyLock<Vec<Report>> = LazyLock::new(|| credit_repro::reproduce(None, None).unwrap());
 
 /// The rows of an exhibit's CSV file.
 fn rows(name: &str) -> Vec<csv::StringRecord> {

@@ -108,7 +108,7 @@ pub(super) struct Stage {
 
 impl Arguments {
     fn restrictions(&self) -> Result<Restrictions, InputError> {
-        let names = Parameter::ALL.map(|parameter| (parameter.name(), parameter));
+        let names: Vec<_> = Parameter::ALL.iter().map(|&parameter| (parameter.name(), parameter)).collect();
         let freed = self.free.iter().try_fold(Restrictions::default(), |held, name| {
             Ok::<_, InputError>(held.free(choose("--free", name, &names)?))
         })?;
@@ -291,7 +291,7 @@ fn report(
     ];
     if let Some(count) = arguments.replications {
         let study = with_bar(|report| {
-            estimator.study((&fit.process, fit.idiosyncratic.as_ref()), (count, arguments.seed), report)
+            estimator.study(&fit.process, fit.idiosyncratic.as_ref(), count, arguments.seed, report)
         })?;
         let number = |parameter: Parameter, value: f64, error: f64| {
             Cell::Number(

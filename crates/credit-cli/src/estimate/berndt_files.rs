@@ -10,13 +10,13 @@ use serde_json::{Value, json};
 
 use super::berndt::Stage;
 use crate::error::Failure;
-use crate::job::affine;
+use crate::job::{VERSION, affine};
 
 /// A job that prices the bond on the last date.
 fn job(Stage { job, bond, fit, .. }: &Stage) -> Result<Value, Failure> {
     let last = fit.observations()[fit.observations().len() - 1];
     let model = fit.model_on(last.date, bond)?;
-    let mut fitted = json!({ "model": "berndt", "valuation_date": last.date.to_string(), "rates": affine::table(&last.rates), "spread": fit.process, "bond": job["bond"] });
+    let mut fitted = json!({ "version": VERSION, "model": "berndt", "valuation_date": last.date.to_string(), "rates": affine::table(&last.rates), "spread": fit.process, "bond": job["bond"] });
     fitted["spread"]["level"] = model.benchmark_spread().into();
     if let Some(own) = fit.idiosyncratic {
         fitted["idiosyncratic"] = json!(own);

@@ -1,27 +1,33 @@
 //! The `[rates]` table of the two-factor affine model.
 
 use credit_models::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::values::{Number, Rate, choose, unused};
 
 /// A parameter that is left out has the value that Berndt uses.
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct AffineKeys {
+    /// The two-factor affine model.
+    #[schemars(extend("enum" = ["affine"]))]
     kind: String,
+    /// Today's short rate.
     short_rate: Option<Rate>,
+    /// Two rates that imply the short rate and the variance's level.
     swap_rates: Option<[SwapKeys; 2]>,
     mean_reversion: Option<Rate>,
     long_run_rate: Option<Rate>,
     volatility: Option<Rate>,
+    /// The price of rate risk.
     risk_price: Option<Rate>,
     #[serde(default)]
     variance: VarianceKeys,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 struct VarianceKeys {
     level: Option<Number>,
@@ -31,7 +37,7 @@ struct VarianceKeys {
     shock_loading: Option<Rate>,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table such as { maturity = 2, rate = 0.05 }")]
 struct SwapKeys {
     maturity: Number,

@@ -2,6 +2,7 @@
 
 use credit_instruments::Moment;
 use credit_models::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::values::{Count, Day, Number, Payments, Rate, When, choose_or_first, unused};
@@ -17,39 +18,64 @@ pub const BUSINESS_DAYS: [(&str, BusinessDay); 5] = [
     ("modified-preceding", BusinessDay::ModifiedPreceding),
 ];
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct BondKeys {
+    /// The principal, in money; 100 by default.
     face: Option<Number>,
+    /// The rate per year; 0 for a zero.
     coupon: Option<Rate>,
+    /// In place of a fixed coupon.
     floating: Option<FloatingKeys>,
+    /// Coupons per year; 2 by default.
     frequency: Option<Payments>,
+    /// When the principal is due.
     maturity: When,
+    /// 30/360 (the default), 30E/360, Act/360, Act/365F or Act/Act ICMA.
     day_count: Option<String>,
+    /// When interest starts.
     issue_date: Option<Day>,
+    /// With issue_date, makes a long first coupon.
     first_coupon_date: Option<Day>,
+    /// Whether a month-end maturity makes month-end coupons; true by default.
     end_of_month: Option<bool>,
+    /// The issuer's calls.
     #[serde(default)]
     calls: Vec<CallKeys>,
+    /// The days on which a `from` entry can be used.
+    #[schemars(extend("enum" = ["any", "coupon"]))]
     call_dates: Option<String>,
+    /// The calendar days of notice before a call.
     notice_days: Option<Count>,
+    /// The holder's puts.
     #[serde(default)]
     puts: Vec<CallKeys>,
+    /// Business days from the valuation date to settlement.
     settlement_days: Option<Count>,
+    /// The business days.
+    #[schemars(extend("enum" = ["weekends", "us-bond", "target"]))]
     calendar: Option<String>,
+    /// How payments move to business days.
+    #[schemars(extend("enum" = ["unadjusted", "following", "modified-following", "preceding", "modified-preceding"]))]
     business_day: Option<String>,
+    /// Whether interest accrues between the moved dates.
     adjusted_accrual: Option<bool>,
     /// A label for the results.
     pub name: Option<String>,
+    /// Its entry in default.writedown.
     pub seniority: Option<String>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table such as { from = 2, price = 100 }")]
 struct CallKeys {
+    /// Open from then until the next entry.
     from: Option<When>,
+    /// On that day alone.
     on: Option<When>,
+    /// Clean, per 100.
     price: Number,
+    /// The spread at which a make-whole call discounts the remaining payments.
     make_whole: Option<Rate>,
 }
 
@@ -65,12 +91,16 @@ impl CallKeys {
     }
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table such as { margin = 0.01 }")]
 struct FloatingKeys {
+    /// Over the index.
     margin: Option<Rate>,
+    /// The index's tenor in years; 0 for the short rate.
     tenor: Option<Number>,
+    /// The years before each payment at which the index is read.
     reset_lag: Option<Number>,
+    /// The index for coupons that are already set.
     fixing: Option<Rate>,
 }
 

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use credit_io::Conventions;
 use credit_io::curve::{Kind, Quotes};
 use credit_models::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::values::{Day, Number, Payments, Rate, When, choose, unused};
@@ -14,30 +15,45 @@ use crate::reading::{DATE_ORDERS, DECIMAL_MARKS, YIELD_UNITS};
 pub const KINDS: [(&str, Kind); 3] =
     [("par", Kind::ParYields), ("zero", Kind::ZeroRates), ("discount", Kind::Discounts)];
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct CurveKeys {
+    /// One rate for every maturity.
     flat: Option<Rate>,
+    /// Prices of 1.
     discounts: Option<Vec<DiscountKeys>>,
+    /// Yields of zeros.
     zero_rates: Option<Vec<RateKeys>>,
+    /// Coupons of bonds that are worth par.
     par_yields: Option<Vec<RateKeys>>,
+    /// 2 by default for par yields, and otherwise continuous.
     compounding: Option<Payments>,
+    /// A curve file, named from the job's folder.
     file: Option<PathBuf>,
+    /// The file's row; the valuation date by default.
     date: Option<Day>,
+    /// What the file holds.
+    #[schemars(extend("enum" = ["par", "zero", "discount"]))]
     kind: Option<String>,
+    /// The unit of rates that are all below 1.
+    #[schemars(extend("enum" = ["percent", "decimal"]))]
     yield_unit: Option<String>,
+    /// The order of dates such as 01/02/2024.
+    #[schemars(extend("enum" = ["dmy", "mdy"]))]
     date_order: Option<String>,
+    /// The decimal mark of numbers such as 1,234.
+    #[schemars(extend("enum" = ["point", "comma"]))]
     decimal_mark: Option<String>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table such as { maturity = 5, factor = 0.82 }")]
 struct DiscountKeys {
     maturity: When,
     factor: Number,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table such as { maturity = 5, rate = 0.04 }")]
 struct RateKeys {
     maturity: When,

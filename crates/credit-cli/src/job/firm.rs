@@ -2,22 +2,32 @@
 
 use credit_math::Allowed;
 use credit_models::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::sections::MarketKeys;
 use super::values::{Number, Rate, or_zero, unused};
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct FirmKeys {
+    /// The assets, in the same money as the debt.
     value: Option<Number>,
+    /// Of the assets, per root year.
     volatility: Option<Rate>,
+    /// The share of the assets paid out per year.
     payout: Option<Rate>,
+    /// Between shocks to the assets and to the short rate.
     rate_correlation: Option<Rate>,
+    /// All the shares, in money. It implies the firm's value.
     equity_value: Option<Number>,
+    /// With shares, in place of equity_value.
     share_price: Option<Number>,
+    /// The number of shares.
     shares: Option<Number>,
+    /// Per root year. It implies the assets' volatility.
     equity_volatility: Option<Rate>,
+    /// The assets' return under the actual measure, for merton.
     expected_return: Option<Rate>,
 }
 

@@ -4,6 +4,7 @@ pub mod affine;
 pub mod bond;
 pub mod curve;
 pub mod firm;
+pub mod schema;
 pub mod sections;
 mod tree;
 pub mod values;
@@ -11,23 +12,47 @@ pub mod values;
 use std::path::Path;
 
 use credit_io::{files, text};
+use credit_math::InputError;
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::error::Failure;
+use values::Count;
 
-const MAX_MEGABYTES: u64 = 16;
+const MAX_MEGABYTES: u64 = 4;
+/// The newest format of job files, and of the fits that are saved as jobs.
+pub const VERSION: u64 = 1;
 
 /// Reads a job into a tree of keys, before any model has looked at it.
 pub fn read(path: &Path) -> Result<Value, Failure> {
     let name = files::display_name(path);
     let text = text::decode(&name, &files::read(path, MAX_MEGABYTES)?)?;
     let mut tree = tree::parse(&text).map_err(|problem| Failure::Input(format!("{name}: {problem}")))?;
+    // Editors put the schema's address in the file.
+    let version = tree.as_object_mut().and_then(|keys| {
+        keys.shift_remove("$schema");
+        keys.shift_remove("version")
+    });
+    check_version(version.as_ref())?;
     // A curve's file is named from the job's folder.
     if let (Some(Value::String(file)), Some(folder)) = (tree.pointer_mut("/curve/file"), path.parent()) {
         *file = folder.join(&*file).to_string_lossy().into_owned();
     }
     Ok(tree)
+}
+
+fn check_version(given: Option<&Value>) -> Result<(), InputError> {
+    let Some(given) = given else { return Ok(()) };
+    let allowed = match Count::deserialize(given).map(|count| count.0 as u64) {
+        Ok(1..=VERSION) => return Ok(()),
+        Ok(2..) => format!(
+            "at most {VERSION} for credit {}; the file is from a newer release, so upgrade",
+            env!("CARGO_PKG_VERSION")
+        ),
+        _ => format!("the file's format, {VERSION}, or left out"),
+    };
+    Err(InputError::new("version", given, allowed))
 }
 
 /// Reads a model's keys from the tree. An error names the key.

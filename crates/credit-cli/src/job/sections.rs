@@ -2,20 +2,28 @@
 
 use credit_instruments::Moment;
 use credit_models::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::curve::CurveKeys;
 use super::values::{Count, Day, Number, Rate, When, choose, unused};
 use crate::error::Failure;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct RatesKeys {
+    /// The short rate's model.
+    #[schemars(extend("enum" = ["flat", "vasicek", "cir", "hull-white", "shifted-cir"]))]
     kind: String,
+    /// The flat rate, continuously compounded.
     rate: Option<Rate>,
+    /// Today's short rate, or under shifted-cir today's factor.
     short_rate: Option<Rate>,
+    /// The speed of mean reversion, per year.
     mean_reversion: Option<Rate>,
+    /// The level that the rate reverts to.
     long_run_rate: Option<Rate>,
+    /// Per root year. Under CIR it multiplies the root of the rate.
     volatility: Option<Rate>,
 }
 
@@ -82,9 +90,10 @@ impl RatesKeys {
     }
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct MarketKeys {
+    /// The clean price per 100, which implies the firm or the spread.
     pub price: Number,
 }
 
@@ -104,13 +113,19 @@ impl MarketKeys {
     }
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct MethodKeys {
+    /// The model as stated, or the authors' own method.
+    #[schemars(extend("enum" = ["accurate", "paper"]))]
     engine: Option<String>,
+    /// The error wanted in a price, per 100; 0.005 by default.
     tolerance: Option<Number>,
+    /// Fixes the time steps instead of refining.
     steps: Option<Count>,
+    /// Fixes a simulation's paths.
     paths: Option<Count>,
+    /// A simulation's seed.
     seed: Option<Count>,
 }
 
@@ -142,9 +157,10 @@ impl MethodKeys {
 
 const MAX_DATES: usize = 400;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct ReportKeys {
+    /// The times at which to give results by date.
     dates: Vec<When>,
 }
 

@@ -1,9 +1,11 @@
 //! The kinds of value that a key can hold.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use credit_instruments::{Date, Frequency, Moment};
 use credit_math::InputError;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{Deserialize, Deserializer, Error, Unexpected, Visitor};
 
 /// Reads a number or a text with the same function of its text.
@@ -43,10 +45,21 @@ impl<T> Visitor<'_> for Scalar<T> {
 }
 
 macro_rules! scalar {
-    ($name:ident($inner:ty), $wanted:literal, $read:expr) => {
+    ($name:ident($inner:ty), $wanted:literal, $text:expr, $number:literal, $read:expr) => {
         #[doc = concat!("Holds ", $wanted, ".")]
         #[derive(Debug, Clone, Copy)]
         pub struct $name(pub $inner);
+
+        impl JsonSchema for $name {
+            fn schema_name() -> Cow<'static, str> {
+                stringify!($name).into()
+            }
+
+            fn json_schema(_: &mut SchemaGenerator) -> Schema {
+                let kinds = if $number.is_empty() { vec!["string"] } else { vec![$number, "string"] };
+                json_schema!({ "description": $wanted, "type": kinds, "pattern": $text })
+            }
+        }
 
         impl<'de> Deserialize<'de> for $name {
             fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -56,14 +69,30 @@ macro_rules! scalar {
     };
 }
 
-scalar!(Number(f64), "a finite number, such as 143.5", number);
-scalar!(Rate(f64), "a decimal such as 0.05, or text such as \"5%\" or \"150bp\"", rate);
-scalar!(Count(usize), "a whole number", |text| text.parse().ok());
-scalar!(Day(Date), "a date written year first, such as 2030-07-01", day);
-scalar!(When(Moment), "a number of years, or a date written year first, such as 2030-07-01", |text| {
-    number(text).map(Moment::Years).or_else(|| day(text).map(Moment::Date))
-});
-scalar!(Payments(Frequency), "the coupons per year (1, 2, 3, 4, 6 or 12), or \"continuous\"", frequency);
+/// What the schema allows as text.
+const NUMBER: &str = r"^\s*[-+−]?[0-9.]+([eE][-+]?[0-9]+)?\s*$";
+const RATE: &str = r"^\s*[-+−]?[0-9.]+([eE][-+]?[0-9]+)?\s*(%|[bB][pP][sS]?)?\s*$";
+const DAY: &str = r"^\s*[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}";
+const FREQUENCY: &str = "^(continuous|annual|semiannual|quarterly|monthly|[0-9]+)$";
+
+scalar!(Number(f64), "a finite number, such as 143.5", NUMBER, "number", number);
+scalar!(Rate(f64), "a decimal such as 0.05, or text such as \"5%\" or \"150bp\"", RATE, "number", rate);
+scalar!(Count(usize), "a whole number", NUMBER, "integer", |text| text.parse().ok());
+scalar!(Day(Date), "a date written year first, such as 2030-07-01", DAY, "", day);
+scalar!(
+    When(Moment),
+    "a number of years, or a date written year first, such as 2030-07-01",
+    format!("{NUMBER}|{DAY}"),
+    "number",
+    |text| { number(text).map(Moment::Years).or_else(|| day(text).map(Moment::Date)) }
+);
+scalar!(
+    Payments(Frequency),
+    "the coupons per year (1, 2, 3, 4, 6 or 12), or \"continuous\"",
+    FREQUENCY,
+    "integer",
+    frequency
+);
 
 fn number(text: &str) -> Option<f64> {
     text.replace('\u{2212}', "-").parse().ok().filter(|x: &f64| x.is_finite())

@@ -4,8 +4,8 @@ use credit_models::acharya_carpenter::{
     BondValue, Boundary, Claim, Coverage, Exercise, FirmBoundaries, Probabilities, Valuation,
 };
 use credit_models::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::{Effort, GRID_REMEDY, at_firm, missed};
@@ -21,11 +21,10 @@ use crate::results::{Cell, Entry, Results, Section, Unit, column, line};
 /// The critical short rate is searched for at least this far on each side of today's.
 const RATE_SEARCH: f64 = 0.05;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Job {
-    #[serde(rename = "model")]
-    _model: IgnoredAny,
+pub struct Job {
+    /// Today. It is needed if any term is a date.
     valuation_date: Option<Day>,
     rates: RatesKeys,
     curve: Option<CurveKeys>,
@@ -39,11 +38,17 @@ struct Job {
     report: Option<ReportKeys>,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
+#[schemars(rename = "AcharyaCarpenterDefaultKeys")]
 struct DefaultKeys {
+    /// What triggers default.
+    #[schemars(extend("enum" = ["optimal", "threshold", "cash-flow"]))]
     rule: Option<String>,
+    /// The asset value at which the firm defaults, in money.
     threshold: Option<Number>,
+    /// What a firm above its threshold does if it cannot cover the last payment.
+    #[schemars(extend("enum" = ["paid-in-full", "defaults"]))]
     shortfall: Option<String>,
 }
 
@@ -141,18 +146,16 @@ fn level(boundary: Boundary, unit: Unit) -> Cell {
 }
 
 fn bond(valuation: &Valuation) -> Section {
-    let (bond, accrued) = (&valuation.bond, Estimate::exact(valuation.accrued));
-    let lines = vec![
-        line("price", "Clean price", Some(bond.price), Unit::Per100),
-        line("accrued", "Accrued interest", Some(accrued), Unit::Per100),
-        line("price_with_accrued", "Dirty price", Some(bond.price + accrued), Unit::Per100),
+    let bond = &valuation.bond;
+    let mut lines = super::prices(bond.price, valuation.accrued);
+    lines.extend([
         line("option_price", "Issuer's option", Some(bond.option_price), Unit::Per100),
         line("yield", "Yield to maturity", bond.yield_to_maturity, Unit::Percent),
         line("yield_to_worst", "Yield to worst", bond.yield_to_worst, Unit::Percent),
         line("spread", "Spread over the host", bond.spread, Unit::BasisPoints),
         line("duration", "Duration", bond.duration, Unit::Years),
         line("bond_beta", "Beta on the firm", bond.bond_beta, Unit::Ratio),
-    ];
+    ]);
     Section::Lines("Bond", lines)
 }
 

@@ -2,8 +2,8 @@
 
 use credit_models::berndt::{Idiosyncratic, Loss, SpreadProcess};
 use credit_models::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::{Effort, at_implied};
@@ -15,11 +15,10 @@ use crate::job::typed;
 use crate::job::values::{Day, Rate, or_zero};
 use crate::results::{Cell, Results, Section, Unit, column, line};
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Job {
-    #[serde(rename = "model")]
-    _model: IgnoredAny,
+pub struct Job {
+    /// Today. It is needed if any term is a date.
     valuation_date: Option<Day>,
     rates: AffineKeys,
     #[serde(default)]
@@ -32,23 +31,31 @@ struct Job {
     #[serde(default)]
     method: MethodKeys,
     report: Option<ReportKeys>,
+    /// Adds a bound below the price, by simulation.
     dual_bound: Option<bool>,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
+#[schemars(rename = "BerndtSpreadKeys")]
 struct SpreadKeys {
+    /// Today's short spread.
     level: Option<Rate>,
+    /// The paper's alpha.
     constant: Option<Rate>,
+    /// On the short rate.
     rate_loading: Option<Rate>,
+    /// On the variance factor.
     variance_loading: Option<Rate>,
+    /// Per year.
     mean_reversion: Option<Rate>,
+    /// Per root year.
     volatility: Option<Rate>,
     risk_price: Option<Rate>,
     risk_price_slope: Option<Rate>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 struct IdiosyncraticKeys {
     level: Option<Rate>,
@@ -57,10 +64,13 @@ struct IdiosyncraticKeys {
     volatility: Option<Rate>,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
+#[schemars(rename = "BerndtDefaultKeys")]
 struct DefaultKeys {
+    /// The share of market value lost in default.
     loss: Option<Rate>,
+    /// The part of the spread that is not default.
     liquidity: Option<Rate>,
 }
 
@@ -122,22 +132,13 @@ fn results(job: &Job, model: &Berndt, flows: &CashFlows, method: Method) -> Resu
         Loss::new(job.default.loss.map_or(Loss::USUAL_SHARE, |loss| loss.0), or_zero(job.default.liquidity))?;
     let (value, riskless_callable) = (model.value(&method)?, model.riskless_callable_price(&method)?);
     let exact = |value: f64| Some(Estimate::exact(value));
-    let mut bond = vec![
-        line("price", "Clean price", Some(value.price), Unit::Per100),
-        line("accrued", "Accrued interest", exact(value.accrued), Unit::Per100),
-        line(
-            "price_with_accrued",
-            "Dirty price",
-            Some(value.price + Estimate::exact(value.accrued)),
-            Unit::Per100,
-        ),
-        line(
-            "yield",
-            "Yield to maturity",
-            Estimate::propagate([value.price], |[price]| flows.yield_to_maturity(price).unwrap_or(f64::NAN)),
-            Unit::Percent,
-        ),
-    ];
+    let mut bond = super::prices(value.price, value.accrued);
+    bond.extend([line(
+        "yield",
+        "Yield to maturity",
+        Estimate::propagate([value.price], |[price]| flows.yield_to_maturity(price).unwrap_or(f64::NAN)),
+        Unit::Percent,
+    )]);
     if job.dual_bound == Some(true) {
         bond.push(line(
             "price_lower_bound",

@@ -4,8 +4,8 @@ use credit_models::cao_wei::{
     Basis, Covenant, Distribution, Estate, ExpiryClaim, LaterChecks, Split, WrittenOption,
 };
 use credit_models::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::Effort;
@@ -19,11 +19,10 @@ use crate::job::values::{Count, Day, Number, Rate, When, choose_or_first, or_zer
 use crate::progress::with_bar;
 use crate::results::{Results, Section, Unit, line};
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Job {
-    #[serde(rename = "model")]
-    _model: IgnoredAny,
+pub struct Job {
+    /// Today. It is needed if any term is a date.
     valuation_date: Option<Day>,
     rates: RatesKeys,
     curve: Option<CurveKeys>,
@@ -37,15 +36,19 @@ struct Job {
     method: MethodKeys,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 struct OptionKeys {
+    /// What the firm has written.
+    #[schemars(extend("enum" = ["call", "put"]))]
     kind: Option<String>,
+    /// All the stock that it covers, in the firm's money.
     spot: Number,
     strike: Number,
     maturity: When,
     volatility: Rate,
     rate_correlation: Option<Rate>,
+    /// Between shocks to the stock and to the writer's assets.
     firm_correlation: Option<Rate>,
 }
 
@@ -69,15 +72,23 @@ impl OptionKeys {
     }
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 struct CovenantKeys {
+    /// The barrier's share of the riskless bond.
     bond_cover: Rate,
+    /// The barrier's multiple of the option.
     option_cover: Option<Rate>,
+    /// What the option counts for.
+    #[schemars(extend("enum" = ["initial", "today", "market"]))]
     option_basis: Option<String>,
     initial_option_value: Option<Number>,
+    /// 250 by default.
     checks_per_year: Option<Count>,
+    /// How the barrier is checked after the option expires.
+    #[schemars(extend("enum" = ["continuous", "discrete"]))]
     later_checks: Option<String>,
+    /// Dissolve only if also below the barrier at market value.
     waiver: Option<bool>,
 }
 
@@ -103,14 +114,24 @@ impl CovenantKeys {
     }
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
+#[schemars(rename = "CaoWeiDefaultKeys")]
 struct DefaultKeys {
+    /// What the assets are shared in proportion to.
+    #[schemars(extend("enum" = ["barrier", "market"]))]
     split: Option<String>,
+    /// The share of their part that bondholders get.
     bond_share: Option<Rate>,
+    /// The same for the option's holder.
     option_share: Option<Rate>,
+    /// What is shared at a breach.
+    #[schemars(extend("enum" = ["assets", "barrier"]))]
     estate: Option<String>,
+    /// What an expiring option counts for.
+    #[schemars(extend("enum" = ["payoff", "basis"]))]
     expiry_claim: Option<String>,
+    /// Whether the shares also apply at the last maturity.
     leaks_at_maturity: Option<bool>,
 }
 

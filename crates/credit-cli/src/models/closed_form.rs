@@ -3,8 +3,8 @@
 use credit_firm::black_cox::Covenant;
 use credit_models::closed_form::ClosedForm;
 use credit_models::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::Effort;
@@ -17,11 +17,10 @@ use crate::job::typed;
 use crate::job::values::{Day, Number, Rate, unused};
 use crate::results::{Results, Section, Unit, line};
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Job {
-    #[serde(rename = "model")]
-    _model: IgnoredAny,
+pub struct Job {
+    /// Today. It is needed if any term is a date.
     valuation_date: Option<Day>,
     rates: RatesKeys,
     curve: Option<CurveKeys>,
@@ -34,10 +33,13 @@ struct Job {
     method: MethodKeys,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
+#[schemars(rename = "ClosedFormDefaultKeys")]
 struct DefaultKeys {
+    /// The asset value at which the firm defaults, in money.
     threshold: Number,
+    /// The rate at which the threshold grows to its level at maturity.
     threshold_growth: Option<Rate>,
 }
 
@@ -81,6 +83,7 @@ fn price(
     let bond = vec![
         exact("price", "Price", Some(value.price), Unit::Per100),
         exact("accrued", "", Some(0.0), Unit::Per100),
+        exact("price_with_accrued", "", Some(value.price), Unit::Per100),
         exact("riskless_price", "Riskless price", Some(value.riskless_price), Unit::Per100),
         exact("yield", "Yield to maturity", value.yield_to_maturity, Unit::Percent),
         exact("spread", "Spread", value.spread, Unit::BasisPoints),
@@ -113,19 +116,17 @@ fn price(
             Unit::Ratio,
         ));
     }
-    if let Some([distance, chance]) =
-        expected_return.map(|growth| model.actual_default(growth)).transpose()?
-    {
+    if let Some(actual) = expected_return.map(|growth| model.actual_default(growth)).transpose()? {
         issuer.push(exact(
             "actual_distance_to_default",
             "Distance to default, actual",
-            Some(distance),
+            Some(actual.distance),
             Unit::Ratio,
         ));
         issuer.push(exact(
             "actual_default_probability",
             "Default probability, actual",
-            Some(chance),
+            Some(actual.probability),
             Unit::Percent,
         ));
     }

@@ -2,8 +2,8 @@
 
 use credit_models::longstaff_schwartz::Valuation;
 use credit_models::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::{Effort, GRID_REMEDY, at_implied, missed};
@@ -18,17 +18,17 @@ use crate::results::{Cell, Results, Section, Unit, column, line};
 
 const MAX_OTHER_BONDS: usize = 1000;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Job {
-    #[serde(rename = "model")]
-    _model: IgnoredAny,
+pub struct Job {
+    /// Today. It is needed if any term is a date.
     valuation_date: Option<Day>,
     rates: RatesKeys,
     curve: Option<CurveKeys>,
     firm: FirmKeys,
     default: DefaultKeys,
     bond: BondKeys,
+    /// More bonds of the same firm.
     #[serde(default)]
     other_bonds: Vec<BondKeys>,
     market: Option<MarketKeys>,
@@ -37,9 +37,11 @@ struct Job {
     report: Option<ReportKeys>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
+#[schemars(rename = "LongstaffSchwartzDefaultKeys")]
 struct DefaultKeys {
+    /// The asset value at which the firm defaults, in money.
     threshold: Number,
     /// A rate, or a table of rates by seniority.
     writedown: Value,
@@ -148,21 +150,14 @@ fn results(
     let chances = model.default_probabilities(&[&times[..], &[flows.maturity()]].concat())?;
     let (own, others) = (&valuations[0], &valuations[1..]);
     let exact = |value: f64| Some(Estimate::exact(value));
-    let bond = vec![
-        line("price", "Clean price", Some(own.price), Unit::Per100),
-        line("accrued", "Accrued interest", exact(own.accrued), Unit::Per100),
-        line(
-            "price_with_accrued",
-            "Dirty price",
-            Some(own.price + Estimate::exact(own.accrued)),
-            Unit::Per100,
-        ),
+    let mut bond = super::prices(own.price, own.accrued);
+    bond.extend([
         line("riskless_price", "Riskless price", exact(own.riskless_price), Unit::Per100),
         line("yield", "Yield to maturity", own.yield_to_maturity, Unit::Percent),
         line("spread", "Spread", own.spread, Unit::BasisPoints),
         line("duration", "Duration", own.duration, Unit::Years),
         line("short_rate_duration", "Duration in the short rate", own.short_rate_duration, Unit::Years),
-    ];
+    ]);
     let issuer = vec![
         line("firm_value", "Firm value", exact(model.today().firm_value), Unit::Money),
         line("firm_ratio", "Firm value over the threshold", exact(model.ratio()), Unit::Ratio),

@@ -9,53 +9,50 @@ mod longstaff_schwartz;
 mod reduced_form;
 
 use credit_models::prelude::*;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::Value;
 
 use crate::error::Failure;
 use crate::job::values::choose;
-use crate::results::{Cell, Entry, Results, Section, Unit, column};
+use crate::results::{Cell, Entry, Results, Section, Unit, column, line};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Model {
     name: &'static str,
     pub example: &'static str,
     price: fn(&Value) -> Result<Results, Failure>,
+    schema: fn(&mut SchemaGenerator) -> Schema,
+}
+
+macro_rules! model {
+    ($name:literal, $module:ident::$price:ident) => {
+        Model {
+            name: $name,
+            example: include_str!(concat!("../examples/", $name, ".toml")),
+            price: $module::$price,
+            schema: $module::Job::json_schema,
+        }
+    };
 }
 
 const MODELS: [Model; 8] = [
-    Model {
-        name: "acharya-carpenter",
-        example: include_str!("../examples/acharya-carpenter.toml"),
-        price: acharya_carpenter::price,
-    },
-    Model {
-        name: "longstaff-schwartz",
-        example: include_str!("../examples/longstaff-schwartz.toml"),
-        price: longstaff_schwartz::price,
-    },
-    Model {
-        name: "chen-geske",
-        example: include_str!("../examples/chen-geske.toml"),
-        price: chen_geske::price,
-    },
-    Model { name: "cao-wei", example: include_str!("../examples/cao-wei.toml"), price: cao_wei::price },
-    Model { name: "berndt", example: include_str!("../examples/berndt.toml"), price: berndt::price },
-    Model {
-        name: "reduced-form",
-        example: include_str!("../examples/reduced-form.toml"),
-        price: reduced_form::price,
-    },
-    Model { name: "merton", example: include_str!("../examples/merton.toml"), price: closed_form::merton },
-    Model {
-        name: "black-cox",
-        example: include_str!("../examples/black-cox.toml"),
-        price: closed_form::black_cox,
-    },
+    model!("acharya-carpenter", acharya_carpenter::price),
+    model!("longstaff-schwartz", longstaff_schwartz::price),
+    model!("chen-geske", chen_geske::price),
+    model!("cao-wei", cao_wei::price),
+    model!("berndt", berndt::price),
+    model!("reduced-form", reduced_form::price),
+    model!("merton", closed_form::merton),
+    model!("black-cox", closed_form::black_cox),
 ];
 
 impl Model {
     pub fn names() -> Vec<&'static str> {
         MODELS.iter().map(|model| model.name).collect()
+    }
+
+    pub fn schemas(generator: &mut SchemaGenerator) -> Vec<(&'static str, Schema)> {
+        MODELS.iter().map(|model| (model.name, (model.schema)(generator))).collect()
     }
 
     pub fn named(name: &str) -> Result<Self, InputError> {
@@ -65,15 +62,16 @@ impl Model {
 
 /// Prices a job with the model that it names.
 pub fn price(job: &Value) -> Result<Results, Failure> {
-    let model = match job.get("model") {
-        Some(Value::String(name)) => Model::named(name)?,
+    let mut keys = job.clone();
+    let model = match keys.as_object_mut().and_then(|keys| keys.shift_remove("model")) {
+        Some(Value::String(name)) => Model::named(&name)?,
         Some(other) => Model::named(&other.to_string())?,
         None => {
             let allowed = format!("one of {}, given above the first table", Model::names().join(", "));
             return Err(InputError::missing("model", allowed).into());
         }
     };
-    let mut results = (model.price)(job)?;
+    let mut results = (model.price)(&keys)?;
     results
         .sections
         .insert(0, Section::Lines("", vec![Entry::new("model", "", Cell::Text(model.name.to_owned()))]));
@@ -103,6 +101,16 @@ fn at_firm(
         here.widen(&results(firm.with_volatility(volatility.value - volatility.error)?)?);
     }
     Ok(here)
+}
+
+/// The clean price, the accrued interest and their sum.
+fn prices(clean: Estimate, accrued: f64) -> Vec<Entry<Cell>> {
+    let accrued = Estimate::exact(accrued);
+    vec![
+        line("price", "Clean price", Some(clean), Unit::Per100),
+        line("accrued", "Accrued interest", Some(accrued), Unit::Per100),
+        line("price_with_accrued", "Dirty price", Some(clean + accrued), Unit::Per100),
+    ]
 }
 
 /// The distribution of the bond's end, from its chance on each of the bond's events.

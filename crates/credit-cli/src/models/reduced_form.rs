@@ -2,8 +2,8 @@
 
 use credit_models::prelude::*;
 use credit_models::reduced_form::{KEY_RATES, Redemption, Valuation};
+use schemars::JsonSchema;
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::{Effort, at_implied};
@@ -15,11 +15,10 @@ use crate::job::typed;
 use crate::job::values::{Day, Payments, Rate, or_zero};
 use crate::results::{Cell, Results, Section, Unit, column, line};
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Job {
-    #[serde(rename = "model")]
-    _model: IgnoredAny,
+pub struct Job {
+    /// Today. It is needed if any term is a date.
     valuation_date: Option<Day>,
     rates: RatesKeys,
     curve: Option<CurveKeys>,
@@ -33,20 +32,29 @@ struct Job {
     method: MethodKeys,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
+#[schemars(rename = "ReducedFormSpreadKeys")]
 struct SpreadKeys {
+    /// Today's short spread.
     level: Option<Rate>,
+    /// How spreads are quoted; continuous by default.
     compounding: Option<Payments>,
+    /// Per root year.
     volatility: Option<Rate>,
+    /// Per year.
     mean_reversion: Option<Rate>,
+    /// The level that it reverts to; today's by default.
     long_run_level: Option<Rate>,
+    /// Between shocks to the spread and to the short rate.
     rate_correlation: Option<Rate>,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
+#[schemars(rename = "ReducedFormDefaultKeys")]
 struct DefaultKeys {
+    /// The share of market value lost in default.
     loss: Option<Rate>,
 }
 
@@ -78,7 +86,7 @@ pub fn price(tree: &Value) -> Result<Results, Failure> {
     let quoted =
         |spread: Estimate| Estimate::propagate([spread], |[own]| quoting.spread_from_continuous(own, base));
     at_implied(solution.oas(), |level| {
-        Ok(results(&solution.at_spread(level)?.valuation()?, model.cash_flows(), method, &quoted))
+        Ok(results(&solution.at_spread(level)?.value()?, model.cash_flows(), method, &quoted))
     })
 }
 
@@ -89,11 +97,8 @@ fn results(
     quoted: &dyn Fn(Estimate) -> Option<Estimate>,
 ) -> Results {
     let (exact, risk) = (|number: f64| Some(Estimate::exact(number)), value.risk);
-    let dirty = value.price + Estimate::exact(value.accrued);
-    let bond = vec![
-        line("price", "Clean price", Some(value.price), Unit::Per100),
-        line("accrued", "Accrued interest", exact(value.accrued), Unit::Per100),
-        line("price_with_accrued", "Dirty price", Some(dirty), Unit::Per100),
+    let mut bond = super::prices(value.price, value.accrued);
+    bond.extend([
         line("oas", "Option-adjusted spread", quoted(value.oas), Unit::BasisPoints),
         line("z_spread", "Z-spread", value.z_spread.and_then(quoted), Unit::BasisPoints),
         line("yield", "Yield to maturity", value.yield_to_maturity, Unit::Percent),
@@ -108,7 +113,7 @@ fn results(
             Unit::Per100,
         ),
         line("riskless_price", "Without either", exact(value.riskless_price), Unit::Per100),
-    ];
+    ]);
     let risk = vec![
         line("duration", "Effective duration", Some(risk.duration), Unit::Years),
         line("convexity", "Effective convexity", Some(risk.convexity), Unit::Ratio),
@@ -116,8 +121,8 @@ fn results(
         line("vega", "Vega, per 0.01 of rate volatility", Some(value.vega), Unit::Per100),
     ];
     let chances = vec![
-        line("call_probability", "Called, without default", Some(value.call_probability), Unit::Percent),
-        line("put_probability", "Put, without default", Some(value.put_probability), Unit::Percent),
+        line("call_probability", "Called, without default", Some(value.redemptions.call), Unit::Percent),
+        line("put_probability", "Put, without default", Some(value.redemptions.put), Unit::Percent),
         line("default_probability", "Default by maturity", value.default_probability, Unit::Percent),
     ];
     let keys = vec![
@@ -135,7 +140,7 @@ fn results(
     let rows: Vec<(String, &Redemption)> = flows
         .events()
         .iter()
-        .zip(&value.redemptions)
+        .zip(&value.redemptions.by_event)
         .filter(|(event, by)| {
             event.call_price.or(event.put_price).is_some() || by.call.value + by.put.value > 0.0
         })

@@ -123,7 +123,7 @@ fn describe(records: &Records) {
     if records.passed_over() > 0 {
         tell(
             "using",
-            &format!("{} lines of {} as titles or a footer", records.passed_over(), records.name()),
+            &format!("as titles or a footer: {} of the lines of {}", records.passed_over(), records.name()),
         );
     }
 }

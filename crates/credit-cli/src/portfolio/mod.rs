@@ -7,8 +7,9 @@ mod pricing;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use credit_io::YieldUnit;
 use credit_io::curve::{Kind, Quotes};
-use credit_io::{YieldUnit, files};
+use credit_io::files::{self, Output};
 use credit_math::Allowed;
 use credit_models::Progress;
 use credit_models::prelude::*;
@@ -26,7 +27,7 @@ use crate::reading::{Reading, YIELD_UNITS, day, one_of, payments, rate};
 use crate::render::Format;
 use crate::{print, tell};
 
-/// The rows that are priced between two writes to the output.
+/// The rows that are priced together.
 const BATCH: usize = 4096;
 
 const MAX_SCENARIOS: usize = 50;
@@ -229,6 +230,7 @@ pub fn run(arguments: &Arguments) -> Result<String, Failure> {
     let (mut sheet, done) =
         (Sheet::new(arguments.format, &pricer, holdings.has_faces()), AtomicUsize::new(0));
     let records: Vec<_> = holdings.records.rows().collect();
+    let mut out = arguments.out.as_deref().map(Output::create).transpose()?;
     with_bar(|report| {
         for batch in records.chunks(BATCH) {
             let price = |&record| {
@@ -236,19 +238,24 @@ pub fn run(arguments: &Arguments) -> Result<String, Failure> {
                 report(Progress::new(done.fetch_add(1, Ordering::Relaxed) + 1, records.len()));
                 sheet.row(record.line(), record.raw("id"), outcome)
             };
-            let rows: Vec<_> = batch.par_iter().map(price).collect();
+            let rows: Vec<_> = batch.par_iter().with_max_len(16).map(price).collect();
             rows.into_iter().for_each(|row| sheet.push(row));
+            if let Some(text) = sheet.overflow() {
+                out.as_mut().map_or_else(|| print(&text), |out| Ok(out.write(&text)?))?;
+            }
         }
-    });
+        Ok::<_, Failure>(())
+    })?;
     let (mut text, totals) = sheet.finish();
     if let Some(path) = &arguments.totals {
         files::write(path, &arguments.format.render(&totals))?;
     }
     let summary = Format::Table.render(&totals);
-    match (&arguments.out, arguments.format) {
-        (Some(path), _) => files::write(path, &std::mem::take(&mut text))?,
-        (None, Format::Table) => text += &format!("\n{summary}"),
-        (None, _) => {}
+    if let Some(mut out) = out {
+        out.write(&std::mem::take(&mut text))?;
+        out.finish()?;
+    } else if arguments.format == Format::Table {
+        text += &format!("\n{summary}");
     }
     if arguments.out.is_some() || arguments.format != Format::Table {
         tell("summary", summary.trim_end());

@@ -11,6 +11,9 @@ use crate::error::Failure;
 use crate::render::{Format, plain};
 use crate::results::{Cell, Entry, Results, Section, Unit, column, line};
 
+/// The bytes of output that are held back, so that a progress bar does not run through a short one.
+const MAX_HELD: usize = 4 << 20;
+
 type Read = Box<dyn Fn(&Priced) -> Option<Estimate> + Sync>;
 
 /// A column of numbers.
@@ -180,7 +183,12 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    /// The rows, and the totals.
+    /// The text so far, if there is too much of it to hold.
+    pub fn overflow(&mut self) -> Option<String> {
+        (self.text.len() > MAX_HELD).then(|| std::mem::take(&mut self.text))
+    }
+
+    /// The rest of the rows, and the totals.
     pub fn finish(self) -> (String, Results) {
         let totals = self.totals();
         match self.format {

@@ -78,7 +78,7 @@ impl Pricer {
                 option_price,
                 solution.oas().error * flows.maturity() * (price + option_price),
             ),
-            call_probability: solution.redemptions().1[0],
+            call_probability: solution.redemptions().call,
             default_probability: solution.default_probability(),
             key_rates: if self.key_rates { solution.key_rate_durations() } else { Vec::new() },
             scenarios: self.scenarios.iter().map(shifted).collect::<Result<_, _>>()?,

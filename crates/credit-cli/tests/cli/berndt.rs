@@ -36,15 +36,14 @@ fn faults_are_named() {
     }
 }
 
-fn path(name: &str) -> String {
-    format!("{}/../../fixtures/{name}", env!("CARGO_MANIFEST_DIR"))
-}
-
 #[test]
 fn both_stages_are_fitted_and_the_fitted_jobs_give_back_the_last_prices() {
-    let (folder, prices) = (tempfile::tempdir().unwrap(), path("simulated-prices.csv"));
-    let (straight, callable, out) =
-        (path("straight-2001.toml"), path("callable-1999.toml"), folder.path().to_str().unwrap());
+    let (folder, prices) = (tempfile::tempdir().unwrap(), fixture_path("simulated-prices.csv"));
+    let (straight, callable, out) = (
+        fixture_path("straight-2001.toml"),
+        fixture_path("callable-1999.toml"),
+        folder.path().to_str().unwrap(),
+    );
     let arguments = [
         &[
             "estimate",
@@ -94,7 +93,7 @@ fn both_stages_are_fitted_and_the_fitted_jobs_give_back_the_last_prices() {
 
 #[test]
 fn a_bad_history_is_refused_with_its_cause_and_date() {
-    let (bond, prices) = (path("straight-2001.toml"), fixture("simulated-prices.csv"));
+    let (bond, prices) = (fixture_path("straight-2001.toml"), fixture("simulated-prices.csv"));
     let refused = |flags: &[&str], words: &[&str]| {
         assert_refused(&[&["estimate", "berndt", &bond, "-"], flags].concat(), prices.clone(), words)
     };
@@ -102,6 +101,6 @@ fn a_bad_history_is_refused_with_its_cause_and_date() {
     refused(&["--price", "straight", "--to", "1990-12-31"], &["13 prices long"]);
     refused(&["--price", "swap2"], &["--per"]);
     refused(&["--price", "straight", "--per", "2000"], &["price on 1990-01-10", "some short spread"]);
-    refused(&["--price", "straight", "--swap-spread", "-7%"], &["on 1990-01-10", "swap rates"]);
+    refused(&["--price", "straight", "--swap-rates", "leverage", "swap2"], &["on 1990-01-10", "swap rates"]);
     refused(&["--price", "straight", "--fix", "volatilty=1%"], &["did you mean volatility?"]);
 }

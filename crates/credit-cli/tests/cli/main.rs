@@ -7,6 +7,8 @@ mod chen_geske;
 mod estimate;
 mod jobs;
 mod longstaff_schwartz;
+mod market;
+mod portfolio;
 mod sweep;
 
 use std::process::Output;
@@ -51,6 +53,10 @@ fn edited(job: &str, from: &str, to: &str) -> String {
     job.replacen(from, to, 1)
 }
 
+fn fixture_path(name: &str) -> String {
+    format!("{}/../../fixtures/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
 fn fixture(name: &str) -> String {
-    std::fs::read_to_string(format!("{}/../../fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    std::fs::read_to_string(fixture_path(name)).unwrap()
 }

@@ -16,8 +16,8 @@ use crate::{BLOCK, Block, Goal, Shocks, Simulation, barrier};
 /// The blocks that one task takes. It is fixed, so that sums do not depend on the threads.
 const CHUNK: usize = 32;
 
-/// The most numbers that the paths of a fit may hold: 800 MB.
-const MAX_NUMBERS: f64 = 1e8;
+/// The most numbers that the paths of a fit may hold: 480 MB.
+const MAX_NUMBERS: f64 = 6e7;
 
 /// What a block of paths looks like on one date. Amounts are in that date's money.
 #[derive(Debug, Clone)]
@@ -51,6 +51,7 @@ pub trait Stopping<const N: usize>: Sync {
 
 /// Which paths a regression is on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Regress {
     /// Those on which stopping pays, as Longstaff and Schwartz advise.
     InTheMoney,

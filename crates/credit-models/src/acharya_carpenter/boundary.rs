@@ -2,7 +2,7 @@
 
 use credit_lattice::grid::Contact;
 use credit_math::{Estimate, InputError};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::slice::{Slice, bracket};
 use super::solution::View;
@@ -10,7 +10,7 @@ use super::{Claim, Exercise, Solution};
 use crate::riskless;
 
 /// Where exercise starts along one factor.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Boundary {
     /// The issuer waits at every level that the grid holds.
@@ -34,7 +34,7 @@ impl Boundary {
 }
 
 /// The critical firm values at one time and short rate, in money (Theorem 3.2).
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FirmBoundaries {
     /// The firm defaults at or below this value. With periodic coupons it waits for a coupon date,
@@ -45,7 +45,7 @@ pub struct FirmBoundaries {
 }
 
 /// The critical state of rates at one time and firm value (Theorem 3.1).
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RateBoundary {
     /// What the issuer does past the boundary.

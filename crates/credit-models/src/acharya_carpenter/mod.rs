@@ -26,13 +26,15 @@ use credit_instruments::CashFlows;
 use credit_math::InputError;
 use credit_rates::ShortRate;
 pub use probabilities::Probabilities;
+use serde::{Deserialize, Serialize};
 pub use solution::{Coverage, Solution};
 pub use valuation::{BondValue, Exercise, Valuation};
 
 use crate::{Engine, Error, Method, State, riskless};
 
 /// One of the four bonds that the paper compares. They share coupon and maturity.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Claim {
     /// The host bond, with neither calls nor default.
     Riskless,

@@ -7,7 +7,7 @@ use credit_lattice::grid::{Contact, Exercised, Forward, Step, Surface};
 use credit_lattice::{Goal, Ladder};
 use credit_math::Estimate;
 use ndarray::Array2;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::problem::Problem;
 use super::rollback::{Observer, roll_back};
@@ -21,7 +21,7 @@ const USUAL_WORK: f64 = 2e7;
 const MAX_WORK: f64 = 2e8;
 
 /// How the bond has ended by a given time, under the risk-neutral measure.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Probabilities {
     /// The time, in years.

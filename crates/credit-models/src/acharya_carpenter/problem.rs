@@ -42,6 +42,8 @@ pub(super) struct Problem {
     pub barrier: Option<f64>,
     firm_spacing: Spacing,
     size: Size,
+    /// The times, besides today, at which the surface is kept.
+    kept: usize,
 }
 
 impl Problem {
@@ -64,6 +66,7 @@ impl Problem {
             barrier: barrier.filter(|_| claim.is_defaultable()),
             firm_spacing,
             size,
+            kept: coverage.times.len(),
         }
     }
 
@@ -123,7 +126,8 @@ impl Problem {
         let fits = |fineness: &usize| {
             let vectors = if self.rate_axis.is_still() { 1 } else { self.size.rate_vectors * fineness };
             let nodes = ((self.size.firm_intervals * fineness).max(8) * 8 * vectors) as f64;
-            nodes <= MAX_NODES && nodes * (self.timeline.steps() * fineness) as f64 <= work
+            nodes * (1.0 + self.kept as f64 / 12.0) <= MAX_NODES
+                && nodes * (self.timeline.steps() * fineness) as f64 <= work
         };
         (3..12).map(|power| 1 << power).take_while(fits).last().unwrap_or(6)
     }

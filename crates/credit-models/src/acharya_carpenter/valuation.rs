@@ -1,14 +1,14 @@
 //! Prices and risk numbers, from each claim's value and its two slopes.
 
 use credit_math::Estimate;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{AcharyaCarpenter, Claim};
 use crate::State;
 use crate::quote::Quote;
 
 /// A way for the issuer to end the bond early.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Exercise {
@@ -37,7 +37,7 @@ impl Exposure {
 
 /// One claim's price and risk numbers. A number is `None` where it has no meaning: a riskless bond
 /// has no issuer, and a firm in default has no equity to hedge with.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct BondValue {
     /// The clean price per 100 of face.
@@ -77,7 +77,7 @@ pub struct BondValue {
 }
 
 /// The bond and its three simpler counterparts.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Valuation {
     /// The bond itself.

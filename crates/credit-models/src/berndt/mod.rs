@@ -29,6 +29,7 @@ use credit_math::special::decay;
 use credit_math::{Allowed, InputError};
 use credit_rates::{AffineRates, Measure};
 use schedule::Schedule;
+use serde::{Deserialize, Serialize};
 use spread::{Dynamics, Factor, Pricing};
 pub use spread::{Idiosyncratic, SpreadProcess};
 pub use valuation::Valuation;
@@ -48,10 +49,27 @@ pub struct Berndt {
 }
 
 /// How a short spread turns into a default intensity: `s = intensity × loss + liquidity` (equation 1).
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "UncheckedLoss")]
 pub struct Loss {
     share: f64,
     liquidity: f64,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct UncheckedLoss {
+    share: f64,
+    #[serde(default)]
+    liquidity: f64,
+}
+
+impl TryFrom<UncheckedLoss> for Loss {
+    type Error = InputError;
+
+    fn try_from(given: UncheckedLoss) -> Result<Self, InputError> {
+        Self::new(given.share, given.liquidity)
+    }
 }
 
 impl Loss {
@@ -101,6 +119,11 @@ impl Berndt {
             Some((process, _)) => self.clone().with_idiosyncratic(process, spread - self.level),
             None => Self::new(self.flows.clone(), self.rates, self.process, spread),
         }
+    }
+
+    /// The bond's cash flows.
+    pub fn cash_flows(&self) -> &CashFlows {
+        &self.flows
     }
 
     /// The bond's whole short spread today.

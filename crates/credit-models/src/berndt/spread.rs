@@ -3,7 +3,7 @@
 use credit_math::special::{decay, decay_integral, decay_square_integral};
 use credit_math::{Allowed, InputError};
 use credit_rates::{AffineRates, Exponents, Measure};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
 const SPEED: Allowed = Allowed::at_least(0.0).at_most(1000.0);
@@ -13,7 +13,8 @@ const VOLATILITY: Allowed = Allowed::at_least(0.0).below(0.5).as_rate();
 ///
 /// Under the actual measure `du = −K·u dt + Σ dW`. Under the risk-neutral one the drift is
 /// `−Σ·λ₀ − (K + Σ·λ₁)u`. The default is a spread that never moves.
-#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SpreadProcess {
     /// α.
@@ -35,7 +36,8 @@ pub struct SpreadProcess {
 /// What a further bond adds to its issuer's benchmark spread: `dη = κ(ϑ − η)dt + σ dξ` (equation 11).
 ///
 /// As in the paper, it reverts under the risk-neutral measure at the benchmark's speed, so the two are one factor.
-#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Idiosyncratic {
     /// ϑ.

@@ -3,7 +3,7 @@
 use credit_math::{Allowed, Estimate, InputError};
 use credit_mc::least_squares::{Regress, Rule};
 use credit_mc::{Goal, Simulation};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Berndt;
 use super::engine::{CallValue, Problem};
@@ -21,7 +21,7 @@ const MAX_WORK: f64 = 2e9;
 const MAX_FIXED_WORK: f64 = 5e10;
 
 /// The price, and what lowers it. Prices are clean and per 100; spreads are over the swap rate, and compound as the bond pays.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Valuation {
     /// The bond.
@@ -42,6 +42,8 @@ pub struct Valuation {
     pub steps: usize,
     /// The paths of the paper engine. Its errors are standard errors.
     pub paths: Option<usize>,
+    /// Whether the price is within the tolerance.
+    pub tolerance_met: bool,
 }
 
 impl Berndt {
@@ -128,6 +130,7 @@ impl Berndt {
             call_uncorrected_spread: benchmark.and_then(over_swap),
             steps: call.steps,
             paths,
+            tolerance_met: price.error <= method.tolerance(),
         })
     }
 

@@ -29,17 +29,20 @@ use credit_firm::compound::European;
 use credit_firm::{Firm, briys_de_varenne, johnson_stulz};
 use credit_math::{Allowed, InputError};
 use credit_rates::ShortRate;
+use serde::{Deserialize, Serialize};
 pub use terms::{Basis, Covenant, Distribution, Estate, ExpiryClaim, LaterChecks, Split};
 pub use valuation::{Scenarios, Valuation};
 
 use crate::Debt;
 
 /// An option that the firm has sold.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 #[must_use]
 pub struct WrittenOption {
     terms: European,
     stock: Firm,
+    #[serde(default)]
     firm_correlation: f64,
 }
 
@@ -131,6 +134,11 @@ impl CaoWei {
         SHARE.check("default.bond_share", distribution.bond_share)?;
         SHARE.check("default.option_share", distribution.option_share)?;
         Ok(Self { distribution, ..self })
+    }
+
+    /// The firm.
+    pub fn firm(&self) -> &Firm {
+        &self.firm
     }
 
     /// Today's barrier, in money.

@@ -1,7 +1,10 @@
 //! The covenant, and the rules for sharing the assets.
 
+use serde::{Deserialize, Serialize};
+
 /// What the option counts for in the barrier.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Basis {
     /// Today's default-free value of the same option with the stock at the strike, held constant.
@@ -17,7 +20,8 @@ pub enum Basis {
 }
 
 /// How the barrier is checked between the option's expiry and the bond's maturity.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum LaterChecks {
     /// At every moment, which reproduces the exhibits.
@@ -28,7 +32,8 @@ pub enum LaterChecks {
 }
 
 /// The barrier `bond_cover × the riskless bond + option_cover × the option`, and how it is checked.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 #[must_use]
 pub struct Covenant {
     pub(super) bond_cover: f64,
@@ -79,7 +84,8 @@ impl Covenant {
 }
 
 /// What the assets are shared in proportion to.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Split {
     /// The two parts of the barrier. If both are 0, as under the other rule.
@@ -90,7 +96,8 @@ pub enum Split {
 }
 
 /// What is shared when a check finds a breach.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Estate {
     /// The assets, which by then are below the barrier. The exhibits favour this.
@@ -101,7 +108,8 @@ pub enum Estate {
 }
 
 /// What an option that expires counts for when the barrier splits the assets.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ExpiryClaim {
     /// Its payoff, as in the text and the exhibits.
@@ -112,7 +120,8 @@ pub enum ExpiryClaim {
 }
 
 /// Who gets what in a default. The default is the barrier's split, with nothing lost.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct Distribution {
     pub(super) split: Split,

@@ -3,7 +3,7 @@
 use credit_firm::merton;
 use credit_math::{Estimate, InputError};
 use credit_mc::{Block, Goal, Progress, Sample, Shocks, Simulation};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::CaoWei;
 use super::paths::{BOND, BOTH, CONTROLS, LEAKAGE, OPTION, Paths, SCENARIOS};
@@ -20,7 +20,7 @@ const MAX_FIXED_WORK: f64 = 1e11;
 const FEW_DEFAULTS: f64 = 10.0;
 
 /// The chance of each way to default, under the forward measure of the last maturity.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Scenarios {
     /// A breach before the first maturity: Table I's scenario 1.
@@ -36,7 +36,7 @@ pub struct Scenarios {
 }
 
 /// The results. Every error is one standard error.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Valuation {
     /// The bond, in money.
@@ -58,6 +58,8 @@ pub struct Valuation {
     /// The greater of the bond's error per 100 of its face, and the option's per 100 of the least of
     /// its spot, its strike and the firm. The tolerance applies to this.
     pub worst_error: f64,
+    /// Whether that is within the tolerance.
+    pub tolerance_met: bool,
 }
 
 impl CaoWei {
@@ -112,7 +114,7 @@ impl CaoWei {
             values
         };
         let controls: Vec<(usize, f64)> = CONTROLS.into_iter().zip(known).filter(|_| !paper).collect();
-        let read = |sample: &Sample<11>| self.read(sample, &controls, paths.numeraire, steps);
+        let read = |sample: &Sample<11>| self.read(sample, &controls, paths.numeraire, steps, method);
         let simulation =
             Simulation::new(3, if paths.later.is_empty() || paper { steps } else { paths.stops.len() });
         let simulation = simulation.antithetic().seed(method.seed).progress(report);
@@ -135,6 +137,7 @@ impl CaoWei {
         controls: &[(usize, f64)],
         numeraire: f64,
         steps: usize,
+        method: &Method,
     ) -> Valuation {
         let count = sample.paths() as f64;
         let chance = |quantity: usize| {
@@ -156,6 +159,9 @@ impl CaoWei {
         let option_scale = sizes.into_iter().filter(|&size| size > 0.0).fold(f64::MAX, f64::min);
         let losses = [0.25 * self.riskless_bond_value(), 0.25 * option_scale];
         let (bond_value, option_value) = (money(BOND, losses[0]), money(OPTION, losses[1]));
+        let worst_error = 100.0
+            * (bond_value.error / self.bond.amount.max(f64::MIN_POSITIVE))
+                .max(option_value.error / option_scale);
         let defaults = [early, first_maturity, later, last_maturity];
         Valuation {
             bond_value,
@@ -178,9 +184,8 @@ impl CaoWei {
             },
             paths: sample.paths(),
             steps,
-            worst_error: 100.0
-                * (bond_value.error / self.bond.amount.max(f64::MIN_POSITIVE))
-                    .max(option_value.error / option_scale),
+            worst_error,
+            tolerance_met: worst_error <= method.tolerance(),
         }
     }
 }

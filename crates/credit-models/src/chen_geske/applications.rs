@@ -1,7 +1,7 @@
 //! Section 4: coupon bonds, convertibles, and the debt schedule that meets a target spread.
 
 use credit_math::{Allowed, Estimate, InputError};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::waterfall::{Part, Request};
 use super::{ChenGeske, Claims, Debt};
@@ -9,7 +9,8 @@ use crate::invert::Search;
 use crate::{Error, Method};
 
 /// When a convertible can be converted. The paper does not say.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Conversion {
     /// Now or never, as the paper's formula reads: the greater of the bond and the shares.
@@ -22,7 +23,8 @@ pub enum Conversion {
 }
 
 /// Whether shares taken at maturity still have that day's debt payment to fund.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ShareTiming {
     /// They do, and the holder gives up the last coupon too.
@@ -33,7 +35,8 @@ pub enum ShareTiming {
 }
 
 /// A convertible that is small beside the firm, so that it neither adds debt nor dilutes the equity.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 #[must_use]
 pub struct Convertible {
     pub(super) face: f64,
@@ -79,7 +82,7 @@ impl Convertible {
 }
 
 /// A convertible's value and its parts, in money.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ConvertibleValue {
     /// The convertible.
@@ -159,7 +162,7 @@ impl ChenGeske {
             },
             method,
         )?;
-        let claims = self.claims_from(&solved);
+        let claims = self.claims_from(&solved, method);
         let straight_value =
             self.coupon_bond_price(&claims, terms.coupon, terms.maturity)? * (terms.face / 100.0);
         let share_value = claims.equity_value * terms.equity_share;

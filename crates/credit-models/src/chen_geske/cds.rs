@@ -1,12 +1,13 @@
 //! Sections 5.3 and 5.4: credit default swaps, and the option to deliver the cheapest bond.
 
 use credit_math::{Allowed, Estimate, InputError};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Valuation;
 
 /// How a payment that depends on default is discounted.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Convention {
     /// As the model implies, with the correlation of default and rates.
@@ -21,7 +22,7 @@ pub enum Convention {
 
 /// A swap on a notional of 1 that ends on one of the debts' dates. Premiums are paid on those dates,
 /// on survival, with nothing accrued at default.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Swap {
     /// The tenor, in years.

@@ -20,9 +20,9 @@ mod cds;
 mod engine;
 mod exact;
 mod grid;
+mod hazard;
 mod implied;
 mod lattice;
-mod reduced_form;
 mod tree;
 mod valuation;
 mod waterfall;
@@ -32,7 +32,7 @@ pub use cds::{Convention, Swap};
 use credit_firm::Firm;
 use credit_math::{Allowed, InputError};
 use credit_rates::{RateKind, ShortRate};
-pub use reduced_form::{Hazard, HazardValue, ReducedForm};
+pub use hazard::{Hazard, HazardModels, HazardValue};
 pub use tree::TreeStep;
 pub use valuation::{Claims, DateValue, Tranche, Valuation};
 
@@ -117,7 +117,7 @@ impl ChenGeske {
 
     /// The same debts and rates, with assets worth `value`.
     pub fn with_firm_value(&self, value: f64) -> Result<Self, InputError> {
-        Self::new(&self.debts, self.rates.clone(), self.firm.with_value(value)?)
+        self.with_firm(self.firm.with_value(value)?)
     }
 
     /// The sum of all the amounts, in money. The tolerance is per 100 of it.

@@ -3,6 +3,7 @@
 use credit_math::{Allowed, InputError};
 use credit_rates::ShortRate;
 use ndarray::s;
+use serde::{Deserialize, Serialize};
 
 use super::ChenGeske;
 use super::waterfall::{Field, Scheme, Waterfall};
@@ -93,7 +94,7 @@ impl Scheme for Tree {
 }
 
 /// One step of the tree, in money, with nodes from the top down.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct TreeStep {
     /// The firm's value.

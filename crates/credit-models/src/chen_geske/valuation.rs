@@ -1,15 +1,16 @@
 //! The results, in money.
 
 use credit_math::Estimate;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::engine::Solved;
 use super::waterfall::{Part, Request};
 use super::{ChenGeske, Debt};
+use crate::quote::equity_shock;
 use crate::{Error, Method};
 
 /// One debt's value.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Tranche {
     /// The debt.
@@ -25,7 +26,7 @@ pub struct Tranche {
 }
 
 /// How the firm's value is divided.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Claims {
     /// The firm less its debt, in money.
@@ -42,10 +43,12 @@ pub struct Claims {
     pub steps: usize,
     /// The largest error among the equity and the debts, per 100 of the total face.
     pub worst_error: f64,
+    /// Whether that is within the tolerance.
+    pub tolerance_met: bool,
 }
 
 /// What can happen on one date.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct DateValue {
     /// The date, and all that is due on it.
@@ -71,7 +74,7 @@ pub struct DateValue {
 }
 
 /// The claims, and default by date.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Valuation {
     /// The equity and the debts.
@@ -89,18 +92,18 @@ pub struct Valuation {
 impl ChenGeske {
     /// The equity, its volatility and the total debt. They take one sweep, linear in the number of dates.
     pub fn equity(&self, method: &Method) -> Result<Claims, Error> {
-        Ok(self.claims_from(&self.solve(Request::Total, method)?))
+        Ok(self.claims_from(&self.solve(Request::Total, method)?, method))
     }
 
     /// Those and every tranche. The tranches are swept in parallel.
     pub fn claims(&self, method: &Method) -> Result<Claims, Error> {
-        Ok(self.claims_from(&self.solve(Request::Tranches, method)?))
+        Ok(self.claims_from(&self.solve(Request::Tranches, method)?, method))
     }
 
     /// Those, and the barrier, survival and recovery on each date.
     pub fn value(&self, method: &Method) -> Result<Valuation, Error> {
         let solved = self.solve(Request::Everything, method)?;
-        let (claims, parts, money) = (self.claims_from(&solved), &solved.parts, self.face() / 100.0);
+        let (claims, parts, money) = (self.claims_from(&solved, method), &solved.parts, self.face() / 100.0);
         let chance = |estimate: Estimate| estimate.within(0.0, 1.0);
         let mut assets_alive = Estimate::exact(1.0);
         let date = |(k, &debt): (usize, &Debt)| {
@@ -151,18 +154,13 @@ impl ChenGeske {
         self.dates.iter().zip(&solved.parts[Part::Tranche]).map(factor).collect()
     }
 
-    pub(super) fn claims_from(&self, solved: &Solved) -> Claims {
+    pub(super) fn claims_from(&self, solved: &Solved, method: &Method) -> Claims {
         let (parts, firm, money) = (&solved.parts, &self.firm, self.face() / 100.0);
         let [debt, firm_slope, rate_slope] = [0, 1, 2].map(|k| parts[Part::Total][k] * money);
         let debt_value = debt.within(0.0, firm.value() * (-firm.payout() * self.horizon()).exp().max(1.0));
         let equity_value = Estimate::exact(firm.value()) - debt_value;
         let volatility = |[equity, firm_slope, rate_slope]: [f64; 3]| {
-            let (by_firm, by_rate) =
-                ((firm.value() - firm_slope) * firm.volatility(), -rate_slope * self.rates.volatility());
-            (by_firm * by_firm + 2.0 * firm.rate_correlation() * by_firm * by_rate + by_rate * by_rate)
-                .max(0.0)
-                .sqrt()
-                / equity
+            equity_shock(firm, &self.rates, [firm_slope, rate_slope]) / equity
         };
         let factors = self.discount_factors(solved);
         let spread = |k: usize| {
@@ -179,6 +177,8 @@ impl ChenGeske {
                 spread: spread(k),
             })
         };
+        let worst_error =
+            parts[Part::Tranche].iter().map(|value| value.error).fold(parts[Part::Total][0].error, f64::max);
         let mut spreads = (0..factors.len()).filter(|&k| factors[k].is_some()).map(spread);
         Claims {
             equity_value,
@@ -190,10 +190,8 @@ impl ChenGeske {
                 .next()
                 .and_then(|first| spreads.try_fold(first?, |sum, spread| Some(sum + spread?))),
             steps: solved.steps,
-            worst_error: parts[Part::Tranche]
-                .iter()
-                .map(|value| value.error)
-                .fold(parts[Part::Total][0].error, f64::max),
+            worst_error,
+            tolerance_met: worst_error <= method.tolerance(),
         }
     }
 }

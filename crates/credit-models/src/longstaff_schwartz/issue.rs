@@ -2,7 +2,7 @@
 
 use credit_instruments::{CashFlows, Floating, Period};
 use credit_math::{Allowed, Estimate, InputError, quadrature};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::LongstaffSchwartz;
 use super::engine::{Bundle, Payment};
@@ -48,7 +48,7 @@ impl Issue {
 ///
 /// A floating note's yield, spread and duration are measured against the fixed bond that pays its
 /// forward coupons.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Valuation {
     /// The clean price per 100 of face.

@@ -55,9 +55,19 @@ impl LongstaffSchwartz {
         Ok(model)
     }
 
+    /// The firm.
+    pub fn firm(&self) -> &Firm {
+        &self.firm
+    }
+
+    /// The same model with another firm.
+    pub fn with_firm(&self, firm: Firm) -> Result<Self, InputError> {
+        Self::new(self.rates.clone(), firm, self.threshold)
+    }
+
     /// The same model with the firm worth `value`, in money.
     pub fn with_firm_value(&self, value: f64) -> Result<Self, InputError> {
-        Self::new(self.rates.clone(), self.firm.with_value(value)?, self.threshold)
+        self.with_firm(self.firm.with_value(value)?)
     }
 
     /// The firm's value over the threshold: the paper's `X`.

@@ -2,6 +2,7 @@
 
 use credit_math::special::normal_cdf;
 use credit_math::{Allowed, InputError};
+use serde::{Deserialize, Serialize};
 
 use super::LongstaffSchwartz;
 
@@ -15,7 +16,8 @@ pub(super) const MAX_STEPS: usize = 20_000;
 ///
 /// The chief fault cannot: equation A6 forgets the short rate at the moment of passage. Faults can
 /// offset each other, so a repair may leave the result further from the model.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Repair {
     /// Doubles the `ρση` terms of `S(t)`, which makes it the variance of `ln X`.

@@ -15,10 +15,11 @@
 use credit_math::regression::Regression;
 use credit_math::{Allowed, InputError};
 use ndarray::Array1;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// One period's data. Yields are in percent, as in the paper. Whatever is not set is missing.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct Observation {
     corporate: Option<f64>,
@@ -57,7 +58,7 @@ impl Observation {
 }
 
 /// A sample's mean, and its standard deviation with divisor `n − 1`.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
     /// The mean.
@@ -74,7 +75,7 @@ impl Summary {
 }
 
 /// One series' rows of Tables I to III.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Study {
     /// The periods that have a spread.

@@ -1,7 +1,7 @@
 //! Single payments by maturity: the paper's `P` and `F`, and default probabilities.
 
 use credit_math::{Allowed, Estimate, InputError};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::LongstaffSchwartz;
 use super::engine::{Bundle, Payment};
@@ -14,7 +14,7 @@ use crate::{Error, Method};
 const SPREAD_WEIGHT: f64 = 0.005 / 1e-5;
 
 /// A risky zero (Proposition 1).
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Zero {
     /// The years to maturity.
@@ -30,7 +30,7 @@ pub struct Zero {
 }
 
 /// A payment of the short rate at an earlier or the same date (Proposition 2), per unit of notional.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FloatingPayment {
     /// Its value.

@@ -30,7 +30,7 @@ use credit_math::InputError;
 use credit_rates::ShortRate;
 pub use solution::Solution;
 pub use spread::Spread;
-pub use valuation::{KEY_RATES, Redemption, Risk, Valuation};
+pub use valuation::{KEY_RATES, Redemption, Redemptions, Risk, Valuation};
 
 use crate::{Error, Method, riskless};
 
@@ -65,6 +65,6 @@ impl ReducedForm {
 
     /// Every result. [`solve`](Self::solve) gives them one at a time, for less work.
     pub fn value(&self, method: &Method) -> Result<Valuation, Error> {
-        self.solve(method)?.valuation()
+        self.solve(method)?.value()
     }
 }

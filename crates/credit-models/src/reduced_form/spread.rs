@@ -3,12 +3,14 @@
 use credit_math::special::{decay, decay_square_integral};
 use credit_math::{Allowed, InputError};
 use credit_rates::ShortRate;
+use serde::{Deserialize, Serialize};
 
 /// The spreads that a model can hold, and so the range in which a price's spread is looked for.
 pub(super) const LEVELS: [f64; 2] = [-1.0, 10.0];
 
 /// A short spread `ds = κ(θ − s)dt + σ dW` under the risk-neutral measure. Rates are continuously compounded decimals.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct Spread {
     pub(super) level: f64,
@@ -17,6 +19,13 @@ pub struct Spread {
     pub(super) long_run_level: Option<f64>,
     pub(super) rate_correlation: f64,
     pub(super) loss: f64,
+}
+
+impl Default for Spread {
+    /// No spread.
+    fn default() -> Self {
+        Self::constant(0.0)
+    }
 }
 
 impl Spread {

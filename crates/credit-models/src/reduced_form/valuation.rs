@@ -1,7 +1,7 @@
 //! Spreads, yields, risk numbers and probabilities.
 
 use credit_math::{Estimate, InputError, quadrature, roots};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::factors::Factors;
 use super::lattice::Market;
@@ -16,7 +16,7 @@ pub const KEY_RATES: [f64; 10] = [0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0
 const BUMP: f64 = 1e-4;
 
 /// The dirty price's sensitivities, with the spread level held.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Risk {
     /// Its relative fall per unit rise in every continuously compounded zero rate, in years.
@@ -28,7 +28,7 @@ pub struct Risk {
 }
 
 /// The risk-neutral chances, were there no default, that the bond ends after one event and by the next.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Redemption {
     /// The later event's time, in years.
@@ -39,8 +39,20 @@ pub struct Redemption {
     pub put: Estimate,
 }
 
+/// The risk-neutral chances, were there no default, that the bond ends early.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Redemptions {
+    /// By a call.
+    pub call: Estimate,
+    /// By a put.
+    pub put: Estimate,
+    /// The same for each of the bond's events.
+    pub by_event: Vec<Redemption>,
+}
+
 /// A bond's price and risk numbers. Prices are clean and per 100 of face, and rates are decimals.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Valuation {
     /// The price.
@@ -71,12 +83,8 @@ pub struct Valuation {
     pub key_rate_durations: Vec<Estimate>,
     /// The price's rise when the rate's volatility rises by 0.01, at today's slope and with the curve held.
     pub vega: Estimate,
-    /// One for each of the bond's events.
-    pub redemptions: Vec<Redemption>,
-    /// The risk-neutral probability of a call, were there no default.
-    pub call_probability: Estimate,
-    /// The same for a put.
-    pub put_probability: Estimate,
+    /// The chances of a call and of a put.
+    pub redemptions: Redemptions,
     /// The risk-neutral probability of default by maturity that the spread implies.
     pub default_probability: Option<Estimate>,
     /// The dates of decision on the finest lattice.
@@ -163,8 +171,8 @@ impl Solution {
         Ok(self.stack.estimate(|k| 0.01 * (up[k] - down[k]) / (ends[0] - ends[1])))
     }
 
-    /// For each of the bond's events, the chances of a call and a put; and their totals.
-    pub fn redemptions(&self) -> (Vec<Redemption>, [Estimate; 2]) {
+    /// The chances of a call and of a put.
+    pub fn redemptions(&self) -> Redemptions {
         let events = self.model.flows.events();
         let by_event = |lattice: &super::lattice::Lattice| {
             let mut chances = vec![[0.0; 2]; events.len()];
@@ -184,7 +192,8 @@ impl Solution {
             let [call, put] = both(k..k + 1);
             Redemption { time: event.time, call, put }
         };
-        (events.iter().enumerate().map(redemption).collect(), both(0..events.len()))
+        let [call, put] = both(0..events.len());
+        Redemptions { call, put, by_event: events.iter().enumerate().map(redemption).collect() }
     }
 
     /// The clean price per 100 without the calls and puts, at the same spread.
@@ -209,9 +218,9 @@ impl Solution {
     }
 
     /// Every result.
-    pub fn valuation(&self) -> Result<Valuation, Error> {
+    pub fn value(&self) -> Result<Valuation, Error> {
         let (model, price, straight_price) = (&self.model, self.price(), self.straight_price());
-        let (flows, (redemptions, [call_probability, put_probability])) = (&model.flows, self.redemptions());
+        let flows = &model.flows;
         let of_price = |formula: &dyn Fn(f64) -> Option<f64>| {
             Estimate::propagate([price], |[p]| formula(p).unwrap_or(f64::NAN))
         };
@@ -232,9 +241,7 @@ impl Solution {
             risk: self.risk(),
             key_rate_durations: self.key_rate_durations(),
             vega: self.vega()?,
-            redemptions,
-            call_probability,
-            put_probability,
+            redemptions: self.redemptions(),
             default_probability: self.default_probability(),
             steps: self.steps(),
             tolerance_met: self.tolerance_met(),

@@ -5,9 +5,12 @@ mod berndt;
 mod cao_wei;
 mod chen_geske;
 mod closed_form;
+mod curves;
+mod equity;
 mod longstaff_schwartz;
 mod paths;
 mod random;
+mod reduced_form;
 
 use credit_models::prelude::*;
 
@@ -27,6 +30,14 @@ fn vasicek(short_rate: f64, speed: f64, level: f64, volatility: f64) -> ShortRat
         .volatility(volatility)
         .build()
         .unwrap()
+}
+
+fn inverted() -> Curve {
+    Curve::from_par_yields(
+        &[(0.25, 0.054), (1.0, 0.049), (2.0, 0.043), (5.0, 0.039), (10.0, 0.041), (30.0, 0.043)],
+        2,
+    )
+    .unwrap()
 }
 
 fn firm(value: f64, volatility: f64, payout: f64, correlation: f64) -> Firm {

@@ -111,15 +111,27 @@ fn slope(name: &str, printed: f64, speed: f64, volatility: f64) -> Statement {
 }
 
 pub(super) fn all(sample: &Sample) -> Result<Vec<Exhibit>, Error> {
-    let (restrictions, effort) = (Restrictions::default(), (REPLICATIONS, 17));
-    let alone =
-        Estimator::new(&sample.callable, restrictions).study((&process(TABLE_2), None), effort, &|_| {})?;
-    let first =
-        Estimator::new(&sample.straight, restrictions).study((&process(TABLE_3), None), effort, &|_| {})?;
+    let (restrictions, seed) = (Restrictions::default(), 17);
+    let alone = Estimator::new(&sample.callable, restrictions).study(
+        &process(TABLE_2),
+        None,
+        REPLICATIONS,
+        seed,
+        &|_| {},
+    )?;
+    let first = Estimator::new(&sample.straight, restrictions).study(
+        &process(TABLE_3),
+        None,
+        REPLICATIONS,
+        seed,
+        &|_| {},
+    )?;
     let known = Estimator::new(&sample.straight, Restrictions::fixed_at(&process(TABLE_3))?).fit()?;
     let second = Estimator::further(&sample.callable, &known)?.study(
-        (&known.process, Some(&own_factor())),
-        effort,
+        &known.process,
+        Some(&own_factor()),
+        REPLICATIONS,
+        seed,
         &|_| {},
     )?;
 

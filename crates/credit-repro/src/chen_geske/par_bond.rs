@@ -53,7 +53,7 @@ impl Case {
     /// [`QUANTITIES`]. The fit is to par and the printed `recovery`, as the paper's is.
     fn swap(&self, convention: Convention, recovery: f64) -> Result<[Estimate; 9], Error> {
         let (swap, reduced) =
-            (self.valuation.swaps(FACE, convention)?[29], self.model.reduced_form(FACE, convention)?);
+            (self.valuation.swaps(FACE, convention)?[29], self.model.hazard_models(FACE, convention)?);
         let fit = reduced.fit_jarrow_turnbull(100.0, recovery);
         let fitted = |read: &dyn Fn(Hazard) -> f64| known(fit.map(|fit| Estimate::exact(read(fit))));
         Ok([
@@ -135,7 +135,7 @@ fn figures_6_and_7(case: &Case) -> Result<[Exhibit; 2], Error> {
     let above: Vec<bool> = ours[0].gaps(&jarrow[0]).flatten().map(|gap| gap.value > 0.0).collect();
     let crossings = above.array_windows().filter(|[a, b]| a != b).count();
     let price =
-        case.model.reduced_form(FACE, Convention::Printed)?.duffie_singleton(Hazard::new(0.08, 0.4887)?);
+        case.model.hazard_models(FACE, Convention::Printed)?.duffie_singleton(Hazard::new(0.08, 0.4887)?);
     let statements = [
         Statement::new(
             "Survival starts above Jarrow–Turnbull's and crosses it twice",

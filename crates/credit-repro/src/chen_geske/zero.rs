@@ -42,7 +42,7 @@ fn section_5_1() -> Result<Exhibit, Error> {
             values.push(Comparison::new(&case, name, texts[k], flat[k].value, ours[k]));
         }
         let (model, given): (_, Vec<f64>) = (model(stated_rates()?)?, numbers(printed).collect());
-        let reduced = model.reduced_form(None, Convention::Printed)?;
+        let reduced = model.hazard_models(None, Convention::Printed)?;
         for (k, name) in ["hazard (%)", "recovery rate (%)"].into_iter().enumerate() {
             let fit = |[debt, recovery]: [f64; 2]| {
                 reduced

@@ -4,6 +4,7 @@ use credit_models::chen_geske::{
     Claims, Convention, Conversion, Convertible, Hazard, ShareTiming, Valuation,
 };
 use credit_models::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::Job;
@@ -17,7 +18,7 @@ fn convention(field: &str, name: Option<&str>) -> Result<Convention, InputError>
     choose(field, name.unwrap_or("exact"), &names)
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct CouponBondKeys {
     coupon: Rate,
@@ -35,14 +36,19 @@ impl CouponBondKeys {
     }
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct ConvertibleKeys {
     maturity: When,
+    /// The share of all the equity that it converts into.
     equity_share: Rate,
     face: Option<Number>,
     coupon: Option<Rate>,
+    /// When it can be converted.
+    #[schemars(extend("enum" = ["any-date", "maturity", "today"]))]
     conversion: Option<String>,
+    /// Whether shares taken at maturity must fund that day's debt.
+    #[schemars(extend("enum" = ["before-payment", "after-payment"]))]
     shares: Option<String>,
 }
 
@@ -86,10 +92,12 @@ impl ConvertibleKeys {
     }
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct TargetKeys {
+    /// The aggregate spread to meet.
     spread: Rate,
+    /// The amounts' rise per year, in money.
     slope: Option<Number>,
 }
 
@@ -110,10 +118,13 @@ impl TargetKeys {
     }
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct CdsKeys {
+    /// What recovery is shared over, in money.
     face: Option<Number>,
+    /// How default is discounted.
+    #[schemars(extend("enum" = ["exact", "printed", "inferred"]))]
     convention: Option<String>,
 }
 
@@ -139,12 +150,16 @@ impl CdsKeys {
     }
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct ReducedFormKeys {
+    /// Defaults per year.
     hazard: Option<Rate>,
     recovery_rate: Option<Rate>,
+    /// What the recovery rate applies to, in money.
     face: Option<Number>,
+    /// How default is discounted.
+    #[schemars(extend("enum" = ["exact", "printed", "inferred"]))]
     convention: Option<String>,
 }
 
@@ -157,7 +172,7 @@ impl ReducedFormKeys {
     ) -> Result<Section, Failure> {
         let face = self.face.map(|face| face.0).or(bond_face);
         let reduced =
-            model.reduced_form(face, convention("reduced_form.convention", self.convention.as_deref())?)?;
+            model.hazard_models(face, convention("reduced_form.convention", self.convention.as_deref())?)?;
         let fitted = |read: &dyn Fn(Hazard) -> f64| {
             let inputs = [valuation.claims.debt_value, valuation.recovery_value];
             Estimate::propagate(inputs, |[debt, recovery]| {

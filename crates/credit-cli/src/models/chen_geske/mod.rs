@@ -5,8 +5,8 @@ mod applications;
 use applications::{CdsKeys, ConvertibleKeys, CouponBondKeys, ReducedFormKeys, TargetKeys};
 use credit_models::chen_geske::{DateValue, Valuation};
 use credit_models::prelude::*;
+use schemars::JsonSchema;
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::{Effort, at_firm};
@@ -19,15 +19,15 @@ use crate::job::typed;
 use crate::job::values::{Day, Number, When, unused};
 use crate::results::{Cell, Results, Section, Unit, column, line};
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Job {
-    #[serde(rename = "model")]
-    _model: IgnoredAny,
+pub struct Job {
+    /// Today. It is needed if any term is a date.
     valuation_date: Option<Day>,
     rates: RatesKeys,
     curve: Option<CurveKeys>,
     firm: FirmKeys,
+    /// What the firm owes. Earlier debts are senior.
     debts: Option<Vec<DebtKeys>>,
     bond: Option<BondKeys>,
     market: Option<MarketKeys>,
@@ -40,7 +40,7 @@ struct Job {
     method: MethodKeys,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table such as { due = 2, amount = 40 }")]
 struct DebtKeys {
     due: When,
@@ -133,20 +133,8 @@ fn results(
     ];
     let mut sections = vec![Section::Lines("Firm", firm)];
     if let Some(flows) = bond {
-        let accrued = Estimate::exact(flows.accrued());
-        let price = line(
-            "price",
-            "Clean price",
-            Some(claims.debt_value * (100.0 / flows.face()) - accrued),
-            Unit::Per100,
-        );
-        sections.insert(
-            0,
-            Section::Lines(
-                "Bond",
-                vec![price, line("accrued", "Accrued interest", Some(accrued), Unit::Per100)],
-            ),
-        );
+        let clean = claims.debt_value * (100.0 / flows.face()) - Estimate::exact(flows.accrued());
+        sections.insert(0, Section::Lines("Bond", super::prices(clean, flows.accrued())));
     }
     sections.extend(by_debt(&valuation));
     let mut errors = vec![("one of the claims, per 100 of all the debt,", claims.worst_error)];

@@ -3,6 +3,7 @@
 use credit_instruments::{Bond, CashFlows, Date, Moment};
 use credit_math::{Allowed, InputError, roots};
 use credit_rates::AffineRates;
+use serde::{Deserialize, Serialize};
 
 use crate::berndt::schedule::{PAID, Schedule};
 use crate::berndt::spread::{Dynamics, Pricing};
@@ -11,7 +12,8 @@ use crate::berndt::spread::{Dynamics, Pricing};
 const PRICES: [usize; 2] = [20, 20_000];
 
 /// One date's price.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Observation {
     /// The date.

@@ -1,12 +1,14 @@
 //! What is estimated, and what is held fixed.
 
+use std::collections::BTreeMap;
+
 use credit_math::{Allowed, InputError};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::berndt::{Idiosyncratic, SpreadProcess};
 
 /// A parameter of the spread. A further bond's own factor has the constant ϑ, the mean reversion κ and the volatility σ alone.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Parameter {
@@ -28,7 +30,7 @@ pub enum Parameter {
 
 impl Parameter {
     /// Every parameter.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: &'static [Self] = &[
         Self::Constant,
         Self::RateLoading,
         Self::MeanReversion,
@@ -64,9 +66,31 @@ impl Parameter {
 }
 
 /// Which parameters are held at a value. The default is the paper's three restrictions.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Held", into = "Held")]
 #[must_use]
 pub struct Restrictions(pub(super) [Option<f64>; 7]);
+
+/// The parameters that are held, with their values.
+type Held = BTreeMap<Parameter, f64>;
+
+impl From<Restrictions> for Held {
+    fn from(restrictions: Restrictions) -> Self {
+        Parameter::ALL
+            .iter()
+            .zip(restrictions.0)
+            .filter_map(|(&parameter, value)| Some((parameter, value?)))
+            .collect()
+    }
+}
+
+impl TryFrom<Held> for Restrictions {
+    type Error = InputError;
+
+    fn try_from(held: Held) -> Result<Self, InputError> {
+        held.into_iter().try_fold(Self([None; 7]), |so_far, (parameter, value)| so_far.fix(parameter, value))
+    }
+}
 
 impl Default for Restrictions {
     fn default() -> Self {
@@ -78,7 +102,8 @@ impl Restrictions {
     /// Holds every parameter, so that a fit only implies the spreads.
     pub fn fixed_at(process: &SpreadProcess) -> Result<Self, InputError> {
         Parameter::ALL
-            .into_iter()
+            .iter()
+            .copied()
             .zip(Values::of(process).0)
             .try_fold(Self::default(), |held, (parameter, value)| held.fix(parameter, value))
     }
@@ -98,7 +123,7 @@ impl Restrictions {
     }
 
     pub(super) fn estimated(&self) -> Vec<Parameter> {
-        Parameter::ALL.into_iter().filter(|&parameter| self.0[parameter as usize].is_none()).collect()
+        Parameter::ALL.iter().copied().filter(|&parameter| self.0[parameter as usize].is_none()).collect()
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use credit_math::{Allowed, InputError};
 use credit_mc::Stream;
 use rayon::prelude::*;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::curves::{Curves, Pricer, Table};
 use super::parameters::{Parameter, Values};
@@ -17,7 +17,7 @@ use crate::{Error, Progress};
 const REACH: f64 = 5.0;
 
 /// One parameter's estimates over the replications.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Distribution {
     /// Which.
@@ -33,7 +33,7 @@ pub struct Distribution {
 }
 
 /// The result of re-estimating on simulated histories (the paper's note 17).
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Study {
     /// Each parameter that is estimated.
@@ -127,8 +127,10 @@ impl Estimator<'_> {
     /// Under the paper's restrictions they share one table of prices, so the study costs only a few fits.
     pub fn study(
         &self,
-        (process, further): (&SpreadProcess, Option<&Idiosyncratic>),
-        (replications, seed): (usize, u64),
+        process: &SpreadProcess,
+        further: Option<&Idiosyncratic>,
+        replications: usize,
+        seed: u64,
         report: &(dyn Fn(Progress) + Sync),
     ) -> Result<Study, Error> {
         Allowed::at_least(2.0).at_most(100_000.0).check("the replications", replications as f64)?;

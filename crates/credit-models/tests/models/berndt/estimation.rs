@@ -89,13 +89,13 @@ fn the_likelihood_is_the_density_of_the_prices() {
 fn standard_errors_match_the_spread_of_re_estimates_on_any_threads() {
     let (history, truth) = (dates(false, 300, 7), restricted([0.012, -0.1, 4.0, 0.01]));
     let estimator = Estimator::new(&history, Restrictions::default());
-    let study = estimator.study((&truth, None), (200, 3), &|_| {}).unwrap();
+    let study = estimator.study(&truth, None, 200, 3, &|_| {}).unwrap();
     let fit = Estimator::new(&simulated(&history, &truth, 9), Restrictions::default()).fit().unwrap();
     for (found, fitted) in study.parameters.iter().zip(&fit.parameters) {
         assert!((found.mean - found.truth).abs() < 0.7 * found.deviation, "{found:?}");
         assert!((0.7..1.4).contains(&(fitted.estimate.error / found.deviation)), "{fitted:?} {found:?}");
     }
-    let small = || estimator.study((&truth, None), (4, 3), &|_| {}).unwrap();
+    let small = || estimator.study(&truth, None, 4, 3, &|_| {}).unwrap();
     assert_eq!(small(), rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(small));
 }
 
@@ -144,5 +144,12 @@ fn each_failure_names_its_cause() {
         still.fix(Parameter::RateLoading, 0.0).unwrap(),
     );
     let message = Estimator::new(&history, still).fit().unwrap_err().to_string();
+    assert!(message.contains("did not converge"), "{message}");
+
+    // So quick a reversion leaves no trace from one date to the next.
+    let level = |seen: &Observation| Observation::new(seen.date, 100.0, reference(0.06, 100.0));
+    let level = PriceHistory::new(bond(false), history.observations().iter().map(level).collect()).unwrap();
+    let jumpy = simulated(&level, &restricted([0.02, 0.0, 800.0, 0.2]), 1);
+    let message = fitted(false, jumpy.observations().to_vec()).unwrap_err();
     assert!(message.contains("is not identified"), "{message}");
 }

@@ -96,13 +96,13 @@ fn swaps_and_fits_match_a_separate_solver() {
         [(Convention::Printed, [7.9988627, 45.27182]), (Convention::Inferred, [8.3274747, 43.106109])]
     {
         let fit =
-            model.reduced_form(Some(100.0), convention).unwrap().fit_jarrow_turnbull(100.0, 26.86).unwrap();
+            model.hazard_models(Some(100.0), convention).unwrap().fit_jarrow_turnbull(100.0, 26.86).unwrap();
         assert!(
             (100.0 * fit.rate - expected[0]).abs() < 1e-6
                 && (100.0 * fit.recovery_rate - expected[1]).abs() < 1e-5
         );
     }
-    let reduced = model.reduced_form(None, Convention::Exact).unwrap();
+    let reduced = model.hazard_models(None, Convention::Exact).unwrap();
     let value = reduced.duffie_singleton(Hazard::new(0.08, 0.4887).unwrap());
     assert!(
         (value - 104.74).abs() < 0.005

@@ -2,18 +2,34 @@
 //! constant hazard, on the firm's dates.
 
 use credit_math::{Allowed, InputError, roots};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{ChenGeske, Convention};
 
 /// A constant rate of default, and what is recovered.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "UncheckedHazard")]
 #[non_exhaustive]
 pub struct Hazard {
     /// The defaults per year.
     pub rate: f64,
     /// The share recovered: of the face for Jarrow–Turnbull, and of the market value for Duffie–Singleton.
     pub recovery_rate: f64,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct UncheckedHazard {
+    rate: f64,
+    recovery_rate: f64,
+}
+
+impl TryFrom<UncheckedHazard> for Hazard {
+    type Error = InputError;
+
+    fn try_from(given: UncheckedHazard) -> Result<Self, InputError> {
+        Self::new(given.rate, given.recovery_rate)
+    }
 }
 
 impl Hazard {
@@ -30,7 +46,7 @@ impl Hazard {
 }
 
 /// The firm's whole debt under Jarrow–Turnbull.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct HazardValue {
     /// The debt, in money.
@@ -43,7 +59,7 @@ pub struct HazardValue {
 
 /// The firm's payments as one bond, in the reduced-form models.
 #[derive(Debug, Clone)]
-pub struct ReducedForm<'a> {
+pub struct HazardModels<'a> {
     model: &'a ChenGeske,
     face: Option<f64>,
     convention: Convention,
@@ -51,17 +67,17 @@ pub struct ReducedForm<'a> {
 
 impl ChenGeske {
     /// A recovery rate applies to `face`, in money, or without it to all that is still promised at default.
-    pub fn reduced_form(
+    pub fn hazard_models(
         &self,
         face: Option<f64>,
         convention: Convention,
-    ) -> Result<ReducedForm<'_>, InputError> {
+    ) -> Result<HazardModels<'_>, InputError> {
         face.map(|face| Allowed::above(0.0).check("reduced_form.face", face)).transpose()?;
-        Ok(ReducedForm { model: self, face, convention })
+        Ok(HazardModels { model: self, face, convention })
     }
 }
 
-impl ReducedForm<'_> {
+impl HazardModels<'_> {
     /// The probability of surviving to `time` at this hazard `rate`.
     pub fn survival(&self, rate: f64, time: f64) -> f64 {
         (-time * if self.convention == Convention::Inferred { rate.ln_1p() } else { rate }).exp()

@@ -1,0 +1,113 @@
+//! The races against QuantLib and FinancePy.
+
+use std::process::Command;
+
+use credit_models::prelude::*;
+use serde_json::Value;
+
+use super::Outcome;
+use super::command::{Credit, output};
+use super::measure::time;
+use super::problems::{self, HESTON_GRID};
+use super::race::{Race, Side};
+
+/// Each has an environment of its own, since they want different versions of NumPy.
+struct Peer {
+    name: &'static str,
+    version: &'static str,
+}
+
+const QUANTLIB: Peer = Peer { name: "QuantLib", version: "1.44" };
+const FINANCEPY: Peer = Peer { name: "FinancePy", version: "1.1.2" };
+/// The rows that share the cost of starting the command.
+const ROWS: usize = 2000;
+const PRICE: f64 = 100.78;
+
+impl Peer {
+    /// The seconds that the peer's script takes for `work`, and its result.
+    fn time(&self, work: &str) -> Outcome<(f64, f64)> {
+        let package = self.name.to_lowercase();
+        let folder = crate::root().join(format!("target/peers/{package}-{}", self.version));
+        let (python, installed) = (
+            folder.join(if cfg!(windows) { "Scripts/python" } else { "bin/python" }),
+            folder.join("installed"),
+        );
+        if !installed.exists() {
+            eprintln!("installing {} {} into {}", self.name, self.version, folder.display());
+            output(
+                Command::new(if cfg!(windows) { "python" } else { "python3" })
+                    .args(["-m", "venv"])
+                    .arg(&folder),
+            )?;
+            let requirement = format!("{package}=={}", self.version);
+            output(Command::new(&python).args([
+                "-m",
+                "pip",
+                "install",
+                "--quiet",
+                "--disable-pip-version-check",
+                &requirement,
+            ]))?;
+            std::fs::write(installed, "")?;
+        }
+        let one_thread = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"]
+            .map(|name| (name, "1"));
+        let script = crate::root().join(format!("xtask/peers/{package}_side.py"));
+        let printed = output(Command::new(python).arg("-B").arg(script).arg(work).envs(one_thread))?;
+        Ok(serde_json::from_str(printed.lines().last().unwrap_or_default())?)
+    }
+}
+
+fn callable() -> Outcome<[Race; 2]> {
+    let price = |tolerance: f64| {
+        Ok(problems::callable()?.solve(&Method::default().with_tolerance(tolerance)?)?.price().value)
+    };
+    let truth: Outcome<f64> = price(1e-6);
+    let (truth, work) = (truth?, "callable bond to 0.001");
+    let ours = Side::new(time(|| price(0.001))?, truth);
+    Ok([
+        Race::new(work, "FinancePy, 400 steps", [ours, Side::new(FINANCEPY.time("callable")?, truth)], 50.0),
+        Race::new(work, "QuantLib, 400 steps", [ours, Side::new(QUANTLIB.time("callable")?, truth)], None),
+    ])
+}
+
+fn spread(credit: &Credit) -> Outcome<Race> {
+    let truth =
+        problems::callable()?.solve_at_price(PRICE, &Method::default().with_tolerance(1e-6)?)?.oas().value;
+    let rows: String = (0..ROWS).map(|k| format!("{k},5.5,2034-01-15,{PRICE},2027-01-15,100\n")).collect();
+    credit.write("callable.csv", &format!("id,coupon,maturity,price,call date,call price\n{rows}"))?;
+    let arguments = "portfolio callable.csv --curve 0.035 --date 2024-03-15 --mean-reversion 0.05 --call-dates coupon --format json --out callable.json";
+    let seconds = credit.median(arguments, 1, 5)?.seconds / ROWS as f64;
+    let oas = serde_json::from_str::<Value>(&credit.read("callable.json")?)?[0]["oas"]
+        .as_f64()
+        .ok_or("the row has no OAS")?;
+    let sides = [(seconds, oas), QUANTLIB.time("spread")?].map(|side| Side::new(side, truth));
+    Ok(Race::new("its OAS and duration, per row", "QuantLib, 400 steps", sides, 500.0))
+}
+
+fn grid() -> Outcome<[Race; 2]> {
+    let truth = problems::heston_put(HESTON_GRID.map(|size| 8 * size), true)?;
+    let per_node = |(seconds, value): (f64, f64)| {
+        Side::new((seconds / HESTON_GRID.iter().product::<usize>() as f64, value), truth)
+    };
+    let [even, graded] =
+        [false, true].map(|graded| time(|| problems::heston_put(HESTON_GRID, graded)).map(per_node));
+    let (theirs, baseline) = (per_node(QUANTLIB.time("heston")?), "QuantLib, 128 × 32 × 128");
+    Ok([
+        Race::new("ADI with exercise, per node and step", baseline, [even?, theirs], 25.0),
+        Race::new("the same with uneven steps", baseline, [graded?, theirs], None),
+    ])
+}
+
+fn least_squares() -> Outcome<[Race; 2]> {
+    let (truth, work) = (problems::bermudan_put()?, "least-squares put");
+    let ours = Side::new(time(|| Ok(problems::least_squares_put()?.value))?, truth);
+    Ok([
+        Race::new(work, "QuantLib", [ours, Side::new(QUANTLIB.time("put")?, truth)], 50.0),
+        Race::new(work, "FinancePy", [ours, Side::new(FINANCEPY.time("put")?, truth)], 10.0),
+    ])
+}
+
+pub fn races(credit: &Credit) -> Outcome<Vec<Race>> {
+    Ok(callable()?.into_iter().chain([spread(credit)?]).chain(grid()?).chain(least_squares()?).collect())
+}
