@@ -9,6 +9,7 @@ from financepy.utils.date import Date
 from financepy.utils.day_count import DayCountTypes
 from financepy.utils.frequency import FrequencyTypes
 from financepy.utils.global_types import OptionTypes
+
 from timing import report
 
 ACCRUED = 5.5 * 60 / 360
@@ -34,7 +35,7 @@ def callable_price() -> float:
 
 def put() -> float:
     """It prices on the paths that it fits on, so it draws half as many as the others."""
-    kind, basis = OptionTypes.AMERICAN_PUT.value, BoundaryFitTypes.POLYNOMIAL.value
+    kind, basis = OptionTypes.AMERICAN_PUT.value, BoundaryFitTypes.LAGUERRE.value
     return float(equity_lsmc(36.0, 0.06, 0.0, 0.2, 100_000, 50, 1.0, kind, 40.0, 3, basis, False, 1))
 
 

@@ -1,6 +1,7 @@
 """QuantLib's side of `cargo xtask bench`. The terms are those of xtask/src/bench/problems.rs."""
 
 import QuantLib as ql
+
 from timing import report
 
 TODAY = ql.Date(15, 3, 2024)

@@ -1,7 +1,6 @@
-"""Times one piece of work as the Rust side does, and prints the seconds and the result."""
+"""Times one piece of work as the Rust side does, and prints the best seconds and the result."""
 
 import json
-import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -18,4 +17,4 @@ def report(works: dict[str, Callable[[], float]]) -> None:
         start = time.perf_counter()
         work()
         samples.append(time.perf_counter() - start)
-    print(json.dumps([statistics.median(samples), result]))
+    print(json.dumps([min(samples), result]))

@@ -3,7 +3,9 @@
 //! Run the loop inside [`vectorised`](crate::simd::vectorised). No operation is fused, so every
 //! instruction set gives the same bits. Arguments must not be NaN.
 
-use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_4, LN_2, LOG2_E, PI};
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, PI};
+
+use crate::simd::{Kernel, Pack, Simd, dispatch};
 
 /// Adding this leaves a small whole number in the low bits.
 const SHIFTER: f64 = 1.5 * (1u64 << 52) as f64;
@@ -12,41 +14,83 @@ const SHIFTER: f64 = 1.5 * (1u64 << 52) as f64;
 const LN_2_HIGH: f64 = f64::from_bits(LN_2.to_bits() & !0xffff_ffff);
 const LN_2_LOW: f64 = (LN_2 - LN_2_HIGH) + 2.319_046_813_846_299_6e-17;
 
-/// `sign^k / (first + stride·k)!`.
-const fn taylor<const N: usize>(first: usize, stride: usize, sign: f64) -> [f64; N] {
-    let (mut terms, mut term, mut order) = ([0.0; N], 1.0, 0);
-    while order < first + stride * N {
-        if order >= first && (order - first).is_multiple_of(stride) {
-            terms[(order - first) / stride] = term;
-            term *= sign;
-        }
-        order += 1;
-        term /= order as f64;
+/// `1 / k!`.
+pub(crate) const fn taylor<const N: usize>() -> [f64; N] {
+    let (mut terms, mut k) = ([1.0; N], 1);
+    while k < N {
+        terms[k] = terms[k - 1] / k as f64;
+        k += 1;
     }
     terms
 }
 
-/// The polynomial with these coefficients, constant first. Even and odd terms are summed side by side.
+/// The polynomial with these coefficients, constant first, by Estrin's scheme. Pairing the terms makes the
+/// chain of operations that wait for each other as short as the log of their number.
 #[inline(always)]
 fn polynomial<const N: usize>(coefficients: &[f64; N], x: f64) -> f64 {
-    let (mut sums, square) = ([coefficients[N - 1], coefficients[N - 2]], x * x);
-    let mut k = N - 2;
-    while k > 0 {
-        k -= 1;
-        sums = [sums[1], sums[0] * square + coefficients[k]];
+    const { assert!(N <= 32) };
+    let (mut terms, mut power) = (*coefficients, x);
+    for level in 0..5 {
+        for k in 0..N {
+            if k % (2 << level) == 0 && k + (1 << level) < N {
+                terms[k] += terms[k + (1 << level)] * power;
+            }
+        }
+        power *= power;
     }
-    sums[1] + x * sums[0]
+    terms[0]
 }
+
+/// `[r, s]` such that `eˣ = s·eʳ`, with `r` small and `s` a power of two.
+#[inline(always)]
+fn reduce(x: f64) -> [f64; 2] {
+    let x = greater(lesser(x, 708.0), -708.0);
+    let shifted = x * LOG2_E + SHIFTER;
+    let whole = shifted - SHIFTER;
+    [x - whole * LN_2_HIGH - whole * LN_2_LOW, f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)]
+}
+
+const EXP_SERIES: [f64; 13] = taylor();
 
 /// `eˣ`, to a few units of the last place. Past ±708 it stays at its value there.
 #[inline(always)]
 pub fn exp(x: f64) -> f64 {
-    let x = greater(lesser(x, 708.0), -708.0);
-    let shifted = x * LOG2_E + SHIFTER;
-    let whole = shifted - SHIFTER;
-    let rest = x - whole * LN_2_HIGH - whole * LN_2_LOW;
-    polynomial(&const { taylor::<13>(0, 1, 1.0) }, rest)
-        * f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52)
+    let [rest, scale] = reduce(x);
+    polynomial(&EXP_SERIES, rest) * scale
+}
+
+/// The same for each of 64 numbers, in vector code. Several registers go through the series together, which is
+/// quicker than a loop over [`exp`], in which each operation waits for the one before.
+pub fn exp_each(values: &mut [f64; 64]) {
+    dispatch(ExpEach(values));
+}
+
+struct ExpEach<'a>(&'a mut [f64; 64]);
+
+impl Kernel for ExpEach<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        const TOGETHER: usize = 8;
+        let (values, mut rests, lanes) = (self.0, [0.0; 64], Pack::<S>::LANES);
+        for (rest, value) in rests.iter_mut().zip(values.iter_mut()) {
+            [*rest, *value] = reduce(*value);
+        }
+        for (rests, scales) in
+            rests.chunks_exact(TOGETHER * lanes).zip(values.chunks_exact_mut(TOGETHER * lanes))
+        {
+            let mut sums = [Pack::splat(simd, EXP_SERIES[12]); TOGETHER];
+            for &term in EXP_SERIES[..12].iter().rev() {
+                for (k, sum) in sums.iter_mut().enumerate() {
+                    *sum = *sum * Pack::load(simd, rests, k * lanes) + term;
+                }
+            }
+            for (k, &sum) in sums.iter().enumerate() {
+                (sum * Pack::load(simd, scales, k * lanes)).store(scales, k * lanes);
+            }
+        }
+    }
 }
 
 /// The natural log of a positive number that is not subnormal.
@@ -70,15 +114,6 @@ pub fn ln(x: f64) -> f64 {
     let ratio = (mantissa - 1.0) / (mantissa + 1.0);
     (f64::from_bits(SHIFTER.to_bits() | exponent) - (SHIFTER + 1023.0)) * LN_2
         + ratio * polynomial(&SERIES, ratio * ratio)
-}
-
-/// The cosine and sine of `fraction` times a right angle, for a fraction from −1 to 1.
-#[inline(always)]
-pub fn cos_sin(fraction: f64) -> [f64; 2] {
-    let half = FRAC_PI_4 * fraction;
-    let sine = half * polynomial(&const { taylor::<7>(1, 2, -1.0) }, half * half);
-    let cosine = polynomial(&const { taylor::<8>(0, 2, -1.0) }, half * half);
-    [1.0 - 2.0 * sine * sine, 2.0 * sine * cosine]
 }
 
 /// `N(−z)·exp(z²/2)` for `z ≥ 0`.
@@ -159,14 +194,13 @@ mod tests {
                     < 1e-15 * (1.0 + 600.0 * x.abs().powi(3)),
                 "{x}"
             );
-            let [cosine, sine] = cos_sin(x);
-            assert!(
-                (cosine - (0.5 * PI * x).cos()).abs() < 1e-13 && (sine - (0.5 * PI * x).sin()).abs() < 1e-13
-            );
             assert!(
                 (normal_cdf(20.0 * x) / special::normal_cdf(20.0 * x) - 1.0).abs() < 1e-14 + 2e-13 * x * x,
                 "{x}"
             );
+            let mut each = [700.0 * x; 64];
+            exp_each(&mut each);
+            assert!((each[31] / (700.0 * x).exp() - 1.0).abs() < 1e-15, "{x}");
             let z = if x < 0.0 { 7.0 * x } else { 4.0 * x };
             assert!((normal_quantile(special::normal_cdf(z)) - z).abs() < 1e-10, "{x}");
         }

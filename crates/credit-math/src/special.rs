@@ -68,14 +68,7 @@ pub fn decay_product_integral(first: f64, second: f64, time: f64) -> f64 {
 
 /// `Σ xᵏ / (k + skipped)!`, for `|x| ≤ 1`.
 fn exp_tail(x: f64, skipped: usize) -> f64 {
-    const INVERSE_FACTORIALS: [f64; 22] = {
-        let (mut terms, mut k) = ([1.0; 22], 1);
-        while k < terms.len() {
-            terms[k] = terms[k - 1] / k as f64;
-            k += 1;
-        }
-        terms
-    };
+    const INVERSE_FACTORIALS: [f64; 22] = crate::lanewise::taylor();
     INVERSE_FACTORIALS[skipped..].iter().rev().fold(0.0, |sum, term| sum * x + term)
 }
 

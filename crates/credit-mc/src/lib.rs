@@ -8,6 +8,7 @@ mod shocks;
 mod simulation;
 mod sobol;
 mod steps;
+mod ziggurat;
 
 pub use credit_math::simd::vectorised;
 pub use credit_math::{Estimate, InputError, lanewise};

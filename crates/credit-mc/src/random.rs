@@ -1,9 +1,10 @@
 //! Sixteen xoshiro256++ generators that step together.
 
-use credit_math::lanewise::{cos_sin, ln};
 use credit_math::simd::vectorised;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
+
+use crate::ziggurat::{ZIGGURAT, Ziggurat, uniform};
 
 const LANES: usize = 16;
 
@@ -19,6 +20,8 @@ const LANES: usize = 16;
 #[derive(Debug, Clone)]
 pub struct Stream {
     state: [[u64; LANES]; 4],
+    /// For the few normal numbers that take more than one word.
+    spare: SplitMix64,
 }
 
 /// A generator for seeding, a different one for every pair.
@@ -27,17 +30,13 @@ pub(crate) fn seeder(seed: u64, stream: u64) -> SplitMix64 {
     SplitMix64::seed_from_u64(scatter(scatter(seed) ^ stream))
 }
 
-/// The top 52 bits as a number from 1 up to 2.
-#[inline(always)]
-fn one_to_two(word: u64) -> f64 {
-    f64::from_bits(word >> 12 | 1f64.to_bits())
-}
-
 impl Stream {
     /// The stream with this number.
     pub fn new(seed: u64, stream: u64) -> Self {
         let mut seeder = seeder(seed, stream);
-        Self { state: [(); 4].map(|()| [(); LANES].map(|()| seeder.next_u64())) }
+        let mut state = [[0; LANES]; 4];
+        state.as_flattened_mut().fill_with(|| seeder.next_u64());
+        Self { state, spare: seeder }
     }
 
     /// Blackman and Vigna's recurrence, in each lane.
@@ -56,37 +55,41 @@ impl Stream {
     /// Fills `out` with numbers uniform above 0 and up to 1.
     pub fn uniforms(&mut self, out: &mut [f64]) {
         for chunk in out.chunks_mut(LANES) {
-            chunk.iter_mut().zip(self.words()).for_each(|(out, word)| *out = 2.0 - one_to_two(word));
+            chunk.iter_mut().zip(self.words()).for_each(|(out, word)| *out = uniform(word));
         }
     }
 
-    /// Fills `out` with standard normal numbers, by Box and Muller's method.
+    /// Fills `out` with standard normal numbers, by Marsaglia and Tsang's (2000) ziggurat.
     pub fn normals(&mut self, out: &mut [f64]) {
+        let ziggurat = &*ZIGGURAT;
         vectorised(
             #[inline(always)]
             || {
                 let (whole, rest) = out.as_chunks_mut();
                 for chunk in whole {
-                    *chunk = self.normal_pairs();
+                    self.fill(ziggurat, chunk);
                 }
                 if !rest.is_empty() {
-                    rest.copy_from_slice(&self.normal_pairs()[..rest.len()]);
+                    let mut last = [0.0; LANES];
+                    self.fill(ziggurat, &mut last);
+                    rest.copy_from_slice(&last[..rest.len()]);
                 }
             },
         );
     }
 
     #[inline(always)]
-    fn normal_pairs(&mut self) -> [f64; 2 * LANES] {
-        let (radii, angles, mut out) = (self.words(), self.words(), [0.0; 2 * LANES]);
+    fn fill(&mut self, ziggurat: &Ziggurat, out: &mut [f64; LANES]) {
+        let (words, mut inside) = (self.words(), true);
         for k in 0..LANES {
-            let radius = (-2.0 * ln(2.0 - one_to_two(radii[k]))).sqrt();
-            // The angle covers half the circle, and a spare bit picks the half.
-            let [cosine, sine] = cos_sin(2.0 * one_to_two(angles[k]) - 3.0);
-            out[k] = f64::from_bits((radius * cosine).to_bits() ^ (angles[k] << 63));
-            out[k + LANES] = radius * sine;
+            let (x, covered) = ziggurat.point(words[k]);
+            (out[k], inside) = (x, inside & covered);
         }
-        out
+        if !inside {
+            for (out, word) in out.iter_mut().zip(words).filter(|(_, word)| !ziggurat.point(*word).1) {
+                *out = ziggurat.normal(word, &mut self.spare);
+            }
+        }
     }
 }
 
@@ -103,6 +106,25 @@ mod tests {
         let bytes: Vec<u8> = stream.state.iter().flat_map(|word| word[5].to_le_bytes()).collect();
         let mut reference = Xoshiro256PlusPlus::from_seed(bytes.try_into().unwrap());
         assert!((0..100).all(|_| stream.words()[5] == reference.next_u64()));
+    }
+
+    #[test]
+    fn the_tails_have_their_weight_on_both_sides_of_the_lowest_layer() {
+        let (mut stream, mut normals) = (Stream::new(2, 0), vec![0.0; 1 << 16]);
+        let (edges, mut counts) = ([0.05, 1.0, 2.0, 3.0, 3.7, 4.1, 4.5], [0.0; 7]);
+        for _ in 0..1024 {
+            stream.normals(&mut normals);
+            for (count, edge) in counts.iter_mut().zip(edges) {
+                *count += normals.iter().filter(|z| z.abs() > edge).count() as f64;
+            }
+        }
+        for (count, chance) in counts.into_iter().zip(edges.map(|edge| 2.0 * normal_cdf(-edge))) {
+            let expected = chance * f64::from(1 << 26);
+            assert!(
+                (count - expected).abs() < 4.0 * (expected * (1.0 - chance)).sqrt(),
+                "{count} {expected}"
+            );
+        }
     }
 
     #[test]

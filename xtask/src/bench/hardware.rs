@@ -12,9 +12,10 @@ use super::command::output;
 use super::measure::{duration, figure, time};
 use super::problems::{HESTON_GRID, heston_put};
 
-/// Counted from the source, for one node or path and one step. A fused multiply-add is two operations.
+/// Counted from the source, for one node or path and one step. A fused multiply-add is two operations, and
+/// the generator's operations on whole numbers count too.
 const GRID_OPERATIONS: f64 = 105.0;
-const PATH_OPERATIONS: f64 = 132.0;
+const PATH_OPERATIONS: f64 = 81.0;
 /// The bytes of whole-grid arrays that a step reads and writes for one node.
 const GRID_BYTES: f64 = 8.0 * 36.0;
 

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::Outcome;
 use super::command::{Credit, output};
-use super::measure::time;
+use super::measure::{by_turns, time};
 use super::problems::{self, HESTON_GRID};
 use super::race::{Race, Side};
 
@@ -64,10 +64,12 @@ fn callable() -> Outcome<[Race; 2]> {
     };
     let truth: Outcome<f64> = price(1e-6);
     let (truth, work) = (truth?, "callable bond to 0.001");
-    let ours = Side::new(time(|| price(0.001))?, truth);
+    let [ours, financepy, quantlib] =
+        by_turns([&|| time(|| price(0.001)), &|| FINANCEPY.time("callable"), &|| QUANTLIB.time("callable")])?
+            .map(|side| Side::new(side, truth));
     Ok([
-        Race::new(work, "FinancePy, 400 steps", [ours, Side::new(FINANCEPY.time("callable")?, truth)], 50.0),
-        Race::new(work, "QuantLib, 400 steps", [ours, Side::new(QUANTLIB.time("callable")?, truth)], None),
+        Race::new(work, "FinancePy, 400 steps", [ours, financepy], 50.0),
+        Race::new(work, "QuantLib, 400 steps", [ours, quantlib], None),
     ])
 }
 
@@ -77,11 +79,12 @@ fn spread(credit: &Credit) -> Outcome<Race> {
     let rows: String = (0..ROWS).map(|k| format!("{k},5.5,2034-01-15,{PRICE},2027-01-15,100\n")).collect();
     credit.write("callable.csv", &format!("id,coupon,maturity,price,call date,call price\n{rows}"))?;
     let arguments = "portfolio callable.csv --curve 0.035 --date 2024-03-15 --mean-reversion 0.05 --call-dates coupon --format json --out callable.json";
-    let seconds = credit.median(arguments, 1, 5)?.seconds / ROWS as f64;
-    let oas = serde_json::from_str::<Value>(&credit.read("callable.json")?)?[0]["oas"]
-        .as_f64()
-        .ok_or("the row has no OAS")?;
-    let sides = [(seconds, oas), QUANTLIB.time("spread")?].map(|side| Side::new(side, truth));
+    let ours = || {
+        let seconds = credit.run(arguments, 1)?.seconds / ROWS as f64;
+        let rows: Value = serde_json::from_str(&credit.read("callable.json")?)?;
+        Ok((seconds, rows[0]["oas"].as_f64().ok_or("the row has no OAS")?))
+    };
+    let sides = by_turns([&ours, &|| QUANTLIB.time("spread")])?.map(|side| Side::new(side, truth));
     Ok(Race::new("its OAS and duration, per row", "QuantLib, 400 steps", sides, 500.0))
 }
 
@@ -90,21 +93,24 @@ fn grid() -> Outcome<[Race; 2]> {
     let per_node = |(seconds, value): (f64, f64)| {
         Side::new((seconds / HESTON_GRID.iter().product::<usize>() as f64, value), truth)
     };
-    let [even, graded] =
-        [false, true].map(|graded| time(|| problems::heston_put(HESTON_GRID, graded)).map(per_node));
-    let (theirs, baseline) = (per_node(QUANTLIB.time("heston")?), "QuantLib, 128 × 32 × 128");
+    let ours = |graded: bool| time(|| problems::heston_put(HESTON_GRID, graded));
+    let [even, graded, theirs] =
+        by_turns([&|| ours(false), &|| ours(true), &|| QUANTLIB.time("heston")])?.map(per_node);
+    let baseline = "QuantLib, 128 × 32 × 128";
     Ok([
-        Race::new("ADI with exercise, per node and step", baseline, [even?, theirs], 25.0),
-        Race::new("the same with uneven steps", baseline, [graded?, theirs], None),
+        Race::new("ADI with exercise, per node and step", baseline, [even, theirs], 25.0),
+        Race::new("the same with uneven steps", baseline, [graded, theirs], None),
     ])
 }
 
 fn least_squares() -> Outcome<[Race; 2]> {
     let (truth, work) = (problems::bermudan_put()?, "least-squares put");
-    let ours = Side::new(time(|| Ok(problems::least_squares_put()?.value))?, truth);
+    let ours = || time(|| Ok(problems::least_squares_put()?.value));
+    let [ours, quantlib, financepy] = by_turns([&ours, &|| QUANTLIB.time("put"), &|| FINANCEPY.time("put")])?
+        .map(|side| Side::new(side, truth));
     Ok([
-        Race::new(work, "QuantLib", [ours, Side::new(QUANTLIB.time("put")?, truth)], 50.0),
-        Race::new(work, "FinancePy", [ours, Side::new(FINANCEPY.time("put")?, truth)], 10.0),
+        Race::new(work, "QuantLib", [ours, quantlib], 50.0),
+        Race::new(work, "FinancePy", [ours, financepy], 10.0),
     ])
 }
 

@@ -1,7 +1,7 @@
 //! Our side of the work that the peers do too. The scripts in `xtask/peers` have the same terms.
 
 use credit_lattice::grid::{Axis, Backward, Bounds, Coefficients, Edge, Spacing, Step};
-use credit_mc::lanewise::exp;
+use credit_mc::lanewise::{exp, exp_each};
 use credit_mc::least_squares::{Regress, Rule, Stopping, View};
 use credit_mc::{BLOCK, Block, Goal, Shocks, Simulation, vectorised};
 use credit_models::prelude::*;
@@ -66,32 +66,41 @@ impl Stopping<1> for BermudanPut {
     }
 
     fn advance(&self, _: usize, [spot]: &mut [Block; 1], shocks: &mut Shocks<'_>) {
-        let (drift, deviation, mut normals) = (0.04 * Self::STEP, 0.2 * Self::STEP.sqrt(), [0.0; BLOCK]);
-        shocks.draw(0, &mut normals);
+        let (drift, deviation, mut growth) = (0.04 * Self::STEP, 0.2 * Self::STEP.sqrt(), [0.0; BLOCK]);
+        shocks.draw(0, &mut growth);
         vectorised(
             #[inline(always)]
-            || {
-                for k in 0..BLOCK {
-                    spot[k] *= exp(drift + deviation * normals[k]);
-                }
-            },
+            || growth.iter_mut().for_each(|x| *x = drift + deviation * *x),
+        );
+        exp_each(&mut growth);
+        vectorised(
+            #[inline(always)]
+            || spot.iter_mut().zip(&growth).for_each(|(spot, growth)| *spot *= growth),
         );
     }
 
     fn observe(&self, date: usize, [spot]: &[Block; 1], view: &mut View) {
-        let discount = exp(-0.06 * Self::STEP * (date + 1) as f64);
+        view.basis.resize(4, [1.0; BLOCK]);
+        let (discount, Some([_, first, second, third])) =
+            (exp(-0.06 * Self::STEP * (date + 1) as f64), view.basis.first_chunk_mut())
+        else {
+            return;
+        };
         vectorised(
             #[inline(always)]
             || {
-                let mut powers = [[1.0; BLOCK]; 4];
-                for k in 0..BLOCK {
-                    let x = spot[k] * 0.025;
-                    (view.payoff[k], view.discount[k]) = (40.0 - spot[k], discount);
-                    (powers[1][k], powers[2][k], powers[3][k]) = (x, x * x, x * x * x);
-                }
-                view.basis.extend_from_slice(&powers);
+                view.discount.fill(discount);
+                fill(spot, &mut view.payoff, first, second, third);
             },
         );
+    }
+}
+
+/// Arguments cannot overlap, so here the compiler is free to use vectors.
+#[inline(always)]
+fn fill(x: &Block, payoff: &mut Block, first: &mut Block, second: &mut Block, third: &mut Block) {
+    for k in 0..BLOCK {
+        (payoff[k], first[k], second[k], third[k]) = (40.0 - x[k], x[k], x[k] * x[k], x[k] * x[k] * x[k]);
     }
 }
 

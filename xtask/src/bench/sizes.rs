@@ -4,7 +4,7 @@ use credit_io::table::Table;
 
 use super::Outcome;
 use super::command::{Credit, Run, output};
-use super::measure::{duration, figure, median};
+use super::measure::{best, duration, figure};
 use super::race::{Race, Side};
 
 /// Writes a made-up portfolio: a third each of bullets, par calls near maturity, and calls from mid-life.
@@ -60,9 +60,7 @@ pub fn threads(credit: &Credit) -> Outcome<Vec<Race>> {
         let runs =
             (0..2 * rounds).map(|k| credit.run(arguments, 2 - k % 2)).collect::<Outcome<Vec<Run>>>()?;
         eprintln!("peak memory on two threads: {}", memory(&runs[0]));
-        let side = |first: usize| {
-            Side::timed(median(runs[first..].iter().step_by(2).map(|run| run.seconds).collect()))
-        };
+        let side = |first: usize| Side::timed(best(runs[first..].iter().step_by(2).map(|run| run.seconds)));
         Ok(Race::new(work, "one thread", [side(0), side(1)], 1.8))
     };
     Ok(vec![
@@ -88,7 +86,7 @@ pub fn table(credit: &Credit) -> Outcome<Table> {
     let mut table =
         Table::new(["on one thread", "size", "time", "memory", "time at 10×", "memory at 10×", "time ratio"]);
     for (work, size, prepare) in works {
-        let (usual, large) = (credit.median(&prepare(size)?, 1, 3)?, credit.run(&prepare(10 * size)?, 1)?);
+        let (usual, large) = (credit.best(&prepare(size)?, 1, 3)?, credit.run(&prepare(10 * size)?, 1)?);
         table.push([
             work.to_owned(),
             size.to_string(),

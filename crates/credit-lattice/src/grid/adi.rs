@@ -7,15 +7,12 @@ use credit_math::simd::{Kernel, Pack, Simd, dispatch};
 use ndarray::{Array2, ArrayView1, ArrayView2, ArrayViewMut1};
 
 use super::axis::{Axis, Edge};
-use super::field::{Field, Layout};
-use super::kernel::{ColumnSolver, RowSolver, apply, packs};
+use super::field::{BAND, Field, Layout};
+use super::kernel::{ColumnSolver, RowSolver, Sink, apply, packs};
 use super::operator::{Coefficients, Operator};
 
 /// The least θ for which Modified Craig–Sneyd is stable at every correlation.
 const THETA: f64 = 1.0 / 3.0;
-
-/// The rows that are worked on together. It is a whole number of vectors.
-const BAND: usize = 16;
 
 /// One step in time.
 #[derive(Debug, Clone, Copy)]
@@ -70,6 +67,8 @@ pub(super) struct Adi {
     along_x: ColumnSolver,
     along_y: RowSolver,
     has_barrier: bool,
+    /// The weight that the solvers were factored for, until the operator changes.
+    factored: Option<f64>,
 }
 
 /// Pulls the values back inside a constraint.
@@ -94,6 +93,7 @@ impl Adi {
             solved: Field::zeros(layout.stride),
             along_x: ColumnSolver::new(layout),
             along_y: RowSolver::new(layout),
+            factored: None,
         }
     }
 
@@ -103,7 +103,9 @@ impl Adi {
         coefficients: impl Fn(f64) -> Coefficients,
         projection: impl Projection,
     ) {
-        self.operator.update(&self.y, coefficients);
+        if self.operator.update(&self.y, coefficients) {
+            self.factored = None;
+        }
         dispatch(Advance { adi: self, step, projection });
     }
 
@@ -177,6 +179,24 @@ impl Adi {
     }
 }
 
+/// The first stage starts from the multiplier and the income. It is kept for the second, and copied to be solved.
+struct Explicit<'a> {
+    multiplier: &'a [f64],
+    copies: [&'a mut [f64]; 2],
+    step: Step,
+}
+
+impl Sink for Explicit<'_> {
+    #[inline(always)]
+    fn put<S: Simd>(&mut self, simd: S, at: usize, finish: impl FnOnce(Pack<S>) -> Pack<S>) {
+        let [first, second] = &mut self.copies;
+        let (first, second) = (&mut first[at..at + Pack::<S>::LANES], &mut second[at..at + Pack::<S>::LANES]);
+        let sum = finish((Pack::load(simd, self.multiplier, at) + self.step.income) * self.step.length);
+        sum.store(first, 0);
+        sum.store(second, 0);
+    }
+}
+
 struct Advance<'a, P> {
     adi: &'a mut Adi,
     step: Step,
@@ -194,17 +214,22 @@ impl<P: Projection> Kernel for Advance<'_, P> {
         let (layout, dt) = (adi.layout, step.length);
         let weight = if step.damped { dt } else { THETA * dt };
         let bands = (0..layout.rows).step_by(BAND).map(|first| first..layout.rows.min(first + BAND));
-        adi.along_y.factor(&adi.operator, layout, weight);
+        let stale = adi.factored.replace(weight) != Some(weight);
+        if stale {
+            adi.along_y.factor(&adi.operator, layout, weight);
+        }
 
         for rows in bands.clone() {
-            let band = layout.start(rows.start)..layout.start(rows.end);
-            let (explicit, multiplier) = (&mut adi.explicit[band.clone()], &adi.multiplier[band.clone()]);
-            for at in packs::<S>(band.len()) {
-                ((Pack::load(simd, multiplier, at) + step.income) * dt).store(explicit, at);
+            let size = adi.values.len();
+            let mut sink = Explicit {
+                multiplier: &adi.multiplier[..size],
+                copies: [&mut adi.explicit[..size], &mut adi.change[..size]],
+                step,
+            };
+            apply(simd, &adi.operator, layout, rows.clone(), [dt, dt], &adi.values, &mut sink);
+            if stale {
+                adi.along_x.factor(simd, &adi.operator, layout, rows.clone(), weight);
             }
-            apply(simd, &adi.operator, layout, rows.clone(), [dt, dt], &adi.values, &mut adi.explicit);
-            adi.change[band.clone()].copy_from_slice(&adi.explicit[band]);
-            adi.along_x.factor(simd, &adi.operator, layout, rows.clone(), weight);
             adi.solve_upward(simd, step, rows);
         }
         if !step.damped {
@@ -213,7 +238,7 @@ impl<P: Projection> Kernel for Advance<'_, P> {
             std::mem::swap(&mut adi.change, &mut adi.explicit);
             let weights = [(0.5 - THETA) * dt, 0.5 * dt];
             for rows in bands {
-                apply(simd, &adi.operator, layout, rows.clone(), weights, &adi.explicit, &mut adi.change);
+                apply(simd, &adi.operator, layout, rows.clone(), weights, &adi.explicit, &mut *adi.change);
                 adi.solve_upward(simd, step, rows);
             }
         }

@@ -2,6 +2,9 @@
 
 use credit_math::simd::MAX_LANES;
 
+/// The rows that are worked on together: two vectors of them.
+pub(super) const BAND: usize = 2 * MAX_LANES;
+
 /// Where each node lives in a [`Field`].
 ///
 /// A row holds one `x` and every `y`. Rows and their number are padded to whole vectors, and zeros
@@ -27,7 +30,7 @@ impl Layout {
     }
 
     pub fn zeros(self) -> Field {
-        Field::zeros(self.start(self.rows.next_multiple_of(MAX_LANES) + 1) + MAX_LANES)
+        Field::zeros(self.start(self.rows.next_multiple_of(BAND) + 1) + MAX_LANES)
     }
 
     /// Each node's row, column and index.

@@ -2,20 +2,20 @@
 
 use std::ops::Range;
 
-use credit_math::simd::{MAX_LANES, Pack, Simd, transpose};
+use credit_math::simd::{MAX_LANES, Pack, Packs, Simd, transpose};
 
 use super::axis::Stencil;
-use super::field::{Field, Layout};
+use super::field::{BAND, Field, Layout};
 use super::operator::{Diagonals, Operator};
 
 #[inline(always)]
 fn dot<S: Simd>(weights: [Pack<S>; 3], values: [Pack<S>; 3]) -> Pack<S> {
-    weights[0].mul_add(values[0], weights[1].mul_add(values[1], weights[2] * values[2]))
+    weights[2].mul_add(values[2], weights[1].mul_add(values[1], weights[0] * values[0]))
 }
 
 #[inline(always)]
 fn dot_onto<S: Simd>(weights: [Pack<S>; 3], values: [Pack<S>; 3], sum: Pack<S>) -> Pack<S> {
-    weights[0].mul_add(values[0], weights[1].mul_add(values[1], weights[2].mul_add(values[2], sum)))
+    weights[2].mul_add(values[2], weights[1].mul_add(values[1], weights[0].mul_add(values[0], sum)))
 }
 
 #[inline(always)]
@@ -40,8 +40,22 @@ fn beside<S: Simd>(simd: S, values: &[f64], at: usize) -> [Pack<S>; 3] {
     [Pack::load(simd, near, 0), Pack::load(simd, near, 1), Pack::load(simd, near, 2)]
 }
 
-/// Adds the operator applied to `values` onto `sum`. The cross term is weighted by `cross`, and the
-/// terms along each axis by `axial`.
+/// What the operator's result is added to, and where the sum goes.
+pub(super) trait Sink {
+    /// `finish` adds the result for the vector at `at` to a base.
+    fn put<S: Simd>(&mut self, simd: S, at: usize, finish: impl FnOnce(Pack<S>) -> Pack<S>);
+}
+
+/// Adds onto what is there.
+impl Sink for [f64] {
+    #[inline(always)]
+    fn put<S: Simd>(&mut self, simd: S, at: usize, finish: impl FnOnce(Pack<S>) -> Pack<S>) {
+        let place = &mut self[at..at + Pack::<S>::LANES];
+        finish(Pack::load(simd, place, 0)).store(place, 0);
+    }
+}
+
+/// Applies the operator to `values`. The cross term is weighted by `cross`, and the terms along each axis by `axial`.
 #[inline(always)]
 pub(super) fn apply<S: Simd>(
     simd: S,
@@ -50,7 +64,7 @@ pub(super) fn apply<S: Simd>(
     rows: Range<usize>,
     [axial, cross]: [f64; 2],
     values: &[f64],
-    sum: &mut [f64],
+    sink: &mut (impl Sink + ?Sized),
 ) {
     let (slopes, curvatures) = (&operator.slope[rows.clone()], &operator.curvature[rows.clone()]);
     let (width, start) = (layout.stride, layout.start(rows.start));
@@ -63,17 +77,24 @@ pub(super) fn apply<S: Simd>(
         flux[1] = flux[1] + Pack::load(simd, &operator.drift, column) * axial;
 
         let mut at = start + column;
-        let (below, mut row) = (beside(simd, values, at - width), beside(simd, values, at));
-        let (mut value_below, mut flux_below, mut flux_here) = (below[1], dot(flux, below), dot(flux, row));
-        for (&slope, &curvature) in slopes.iter().zip(curvatures) {
+        let (below, row) = (beside(simd, values, at - width), beside(simd, values, at));
+        let (mut value_below, mut value_here, mut sideways) = (below[1], row[1], dot(along_y, row));
+        let (mut flux_below, mut flux_here) = (dot(flux, below), dot(flux, row));
+        for (slope, curvature) in slopes.iter().zip(curvatures) {
             let above = beside(simd, values, at + width);
             let flux_above = dot(flux, above);
-            let bend = dot(splat(simd, curvature), [value_below, row[1], above[1]]);
-            let mut total = half_variance.mul_add(bend, Pack::load(simd, sum, at));
-            total = dot_onto(along_y, row, total);
-            dot_onto(splat(simd, slope), [flux_below, flux_here, flux_above], total).store(sum, at);
-            (value_below, flux_below, flux_here, row) = (row[1], flux_here, flux_above, above);
-            at += width;
+            sink.put(
+                simd,
+                at,
+                #[inline(always)]
+                |base| {
+                    let bend = dot(splat(simd, *curvature), [value_below, value_here, above[1]]);
+                    let moved = dot_onto(splat(simd, *slope), [flux_below, flux_here, flux_above], sideways);
+                    half_variance.mul_add(bend, base) + moved
+                },
+            );
+            (value_below, value_here, sideways) = (value_here, above[1], dot(along_y, above));
+            (flux_below, flux_here, at) = (flux_here, flux_above, at + width);
         }
     }
 }
@@ -89,7 +110,7 @@ pub(super) struct RowSolver {
 
 impl RowSolver {
     pub fn new(layout: Layout) -> Self {
-        Self { factors: vec![[0.0; 3]; layout.stride], block: Field::zeros(layout.stride * MAX_LANES) }
+        Self { factors: vec![[0.0; 3]; layout.stride], block: Field::zeros(layout.stride * BAND) }
     }
 
     pub fn factor(&mut self, operator: &Operator, layout: Layout, weight: f64) {
@@ -102,37 +123,46 @@ impl RowSolver {
         }
     }
 
-    /// Solves `rows` in place. Blocks are transposed so that each lane holds one row.
+    /// Solves `rows` in place. Tiles are transposed so that each lane holds one row. Each node waits for the one
+    /// beside it, so two tiles go together, and one is worked on while the other waits.
     #[inline(always)]
     pub fn solve<S: Simd>(&mut self, simd: S, layout: Layout, rows: Range<usize>, values: &mut [f64]) {
-        let lanes = Pack::<S>::LANES;
-        let zero = Pack::splat(simd, 0.0);
-        let block = &mut *self.block;
-        for first_row in rows.step_by(lanes) {
-            let start = layout.start(first_row);
-            let mut tile = [zero; MAX_LANES];
-            let mut carried = zero;
-            for (index, factors) in self.factors.chunks_exact(lanes).enumerate() {
-                let saved = &mut block[index * lanes * lanes..][..lanes * lanes];
-                for (k, pack) in tile[..lanes].iter_mut().enumerate() {
-                    *pack = Pack::load(simd, values, start + k * layout.stride + index * lanes);
-                }
-                transpose(&mut tile);
-                for (k, &[below, inverse, _]) in factors[..lanes].iter().enumerate() {
-                    carried = carried.mul_add(Pack::splat(simd, below), tile[k] * inverse);
-                    carried.store(saved, k * lanes);
+        let (lanes, zero) = (Pack::<S>::LANES, Pack::splat(simd, 0.0));
+        let count = layout.stride / lanes;
+        for first_row in rows.step_by(2 * lanes) {
+            let (mut both, mut carried) =
+                (Packs::new(simd, &mut values[layout.start(first_row)..], 2 * lanes * count), [zero; 2]);
+            let tiles = self.factors.chunks_exact(lanes).zip(self.block.chunks_exact_mut(2 * lanes * lanes));
+            for (index, (factors, saved)) in tiles.enumerate() {
+                for half in 0..2 {
+                    let mut tile = [zero; MAX_LANES];
+                    for k in 0..lanes {
+                        tile[k] = both.get((half * lanes + k) * count + index);
+                    }
+                    transpose(&mut tile);
+                    for k in 0..lanes {
+                        carried[half] =
+                            carried[half].mul_add(Pack::splat(simd, factors[k][0]), tile[k] * factors[k][1]);
+                        carried[half].store(saved, (half * lanes + k) * lanes);
+                    }
                 }
             }
-            carried = zero;
-            for (index, factors) in self.factors.chunks_exact(lanes).enumerate().rev() {
-                let saved = &block[index * lanes * lanes..][..lanes * lanes];
-                for (k, &[_, _, above]) in factors[..lanes].iter().enumerate().rev() {
-                    carried = carried.mul_add(Pack::splat(simd, above), Pack::load(simd, saved, k * lanes));
-                    tile[k] = carried;
-                }
-                transpose(&mut tile);
-                for (k, pack) in tile[..lanes].iter().enumerate() {
-                    pack.store(values, start + k * layout.stride + index * lanes);
+            carried = [zero; 2];
+            let tiles = self.factors.chunks_exact(lanes).zip(self.block.chunks_exact(2 * lanes * lanes));
+            for (index, (factors, saved)) in tiles.enumerate().rev() {
+                for half in 0..2 {
+                    let mut tile = [zero; MAX_LANES];
+                    for k in (0..lanes).rev() {
+                        carried[half] = carried[half].mul_add(
+                            Pack::splat(simd, factors[k][2]),
+                            Pack::load(simd, saved, (half * lanes + k) * lanes),
+                        );
+                        tile[k] = carried[half];
+                    }
+                    transpose(&mut tile);
+                    for k in 0..lanes {
+                        both.set((half * lanes + k) * count + index, tile[k]);
+                    }
                 }
             }
         }

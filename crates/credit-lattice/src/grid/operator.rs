@@ -4,7 +4,7 @@ use super::axis::{Axis, Stencil, transposed};
 use super::field::Layout;
 
 /// The equation's coefficients at one value of `y`. All are 0 until set.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[must_use]
 pub struct Coefficients {
     x_drift: f64,
@@ -58,6 +58,8 @@ pub(super) struct Operator {
     pub along_y: Diagonals,
     pub discount: Vec<f64>,
     adjoint: bool,
+    /// What the columns were made from.
+    known: Vec<Coefficients>,
 }
 
 impl Operator {
@@ -74,12 +76,19 @@ impl Operator {
             along_y: [zeros(), zeros(), zeros()],
             discount: zeros(),
             adjoint,
+            known: vec![Coefficients::default(); layout.columns],
         }
     }
 
-    pub fn update(&mut self, y: &Axis, coefficients: impl Fn(f64) -> Coefficients) {
+    /// Returns whether anything changed.
+    pub fn update(&mut self, y: &Axis, coefficients: impl Fn(f64) -> Coefficients) -> bool {
+        let mut changed = false;
         for (j, &node) in y.nodes.iter().enumerate() {
             let here = coefficients(node);
+            if std::mem::replace(&mut self.known[j], here) == here {
+                continue;
+            }
+            changed = true;
             self.drift[j] = here.x_drift;
             self.discount[j] = here.discount;
             self.half_variance[j] = 0.5 * here.x_volatility.powi(2);
@@ -97,5 +106,6 @@ impl Operator {
                 }
             }
         }
+        changed
     }
 }

@@ -20,6 +20,7 @@ mod polynomial;
 mod transition;
 
 use credit_math::lanewise::greater;
+use credit_math::simd::vectorised;
 pub use transition::{Law, Transition};
 
 use crate::gaussian::Cut;
@@ -100,7 +101,14 @@ impl Mesh {
         excess: &[f64],
         mut shares: Option<&mut [f64]>,
     ) {
-        values.iter_mut().zip(excess).for_each(|(value, &excess)| *value += factor * greater(excess, 0.0));
+        vectorised(
+            #[inline(always)]
+            || {
+                for (value, &excess) in values.iter_mut().zip(excess) {
+                    *value += factor * greater(excess, 0.0);
+                }
+            },
+        );
         if let Some(shares) = &mut shares {
             shares.iter_mut().zip(excess).for_each(|(share, &excess)| *share += f64::from(excess > 0.0));
         }

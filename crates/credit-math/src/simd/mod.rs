@@ -32,7 +32,7 @@ mod transpose;
 
 use std::sync::LazyLock;
 
-pub use pack::Pack;
+pub use pack::{Pack, Packs};
 use pulp::Arch;
 pub use pulp::{Simd, WithSimd as Kernel};
 pub use transpose::transpose;

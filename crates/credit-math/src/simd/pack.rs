@@ -64,6 +64,33 @@ impl<S: Simd> Pack<S> {
     }
 }
 
+/// A row of numbers as whole registers. A loop up to their count needs no bounds checks.
+#[derive(Debug)]
+pub struct Packs<'a, S: Simd> {
+    simd: S,
+    registers: &'a mut [S::f64s],
+}
+
+impl<'a, S: Simd> Packs<'a, S> {
+    /// The first `count` registers of `values`. Like indexing, it panics past the end.
+    #[inline(always)]
+    pub fn new(simd: S, values: &'a mut [f64], count: usize) -> Self {
+        Self { simd, registers: &mut S::as_mut_simd_f64s(values).0[..count] }
+    }
+
+    /// The register at `index`.
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Pack<S> {
+        Pack { simd: self.simd, lanes: self.registers[index] }
+    }
+
+    /// Replaces the register at `index`.
+    #[inline(always)]
+    pub fn set(&mut self, index: usize, pack: Pack<S>) {
+        self.registers[index] = pack.lanes;
+    }
+}
+
 macro_rules! operator {
     ($name:ident, $method:ident, $instruction:ident) => {
         impl<S: Simd> $name for Pack<S> {

@@ -3,25 +3,30 @@
 //! [`Rule::fit`] learns when to stop. On fresh paths [`Rule::value`] is then below the true value but for
 //! its standard error, and adding [`Rule::duality_gap`] puts it above.
 
+mod paths;
 mod regression;
 
 use credit_math::lanewise::greater;
 use credit_math::simd::vectorised;
 use credit_math::{Allowed, Estimate, InputError};
+use paths::Paths;
 use rayon::prelude::*;
 use regression::Triangle;
 
-use crate::{BLOCK, Block, Goal, Shocks, Simulation, barrier};
+use crate::{BLOCK, Block, Goal, Shocks, Simulation};
 
 /// The blocks that one task takes. It is fixed, so that sums do not depend on the threads.
 const CHUNK: usize = 32;
 
+/// The paths whose sums stay in the registers together.
+const PART: usize = BLOCK / 2;
 /// The most numbers that the paths of a fit may hold: 480 MB.
 const MAX_NUMBERS: f64 = 6e7;
 
 /// What a block of paths looks like on one date. Amounts are in that date's money.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
+#[repr(C, align(64))]
 pub struct View {
     /// What stopping pays. Nobody stops where it is 0 or less.
     pub payoff: Block,
@@ -30,7 +35,7 @@ pub struct View {
     /// Uglum's (2001) override: the best value of committing now to stop on one later date. Nobody
     /// stops for less, whatever the regression says. It is 0 unless set.
     pub commitment: Block,
-    /// The functions to regress on, the constant among them. It is handed over empty.
+    /// The functions to regress on, the constant among them. It is handed over as it was last left, so that a constant need not be written again.
     pub basis: Vec<Block>,
 }
 
@@ -42,7 +47,7 @@ pub trait Stopping<const N: usize>: Sync {
     /// Today's state.
     fn start(&self) -> [f64; N];
 
-    /// Moves a block to `date` from the one before, or from today.
+    /// Moves a block to `date` from the one before, or from today. The same shocks must give the same move.
     fn advance(&self, date: usize, state: &mut [Block; N], shocks: &mut Shocks<'_>);
 
     /// Fills in `view`. The basis must have the same length for every block of a date.
@@ -81,59 +86,72 @@ impl View {
         Self { payoff: [0.0; BLOCK], discount: [1.0; BLOCK], commitment: [0.0; BLOCK], basis: Vec::new() }
     }
 
-    fn look<const N: usize>(&mut self, problem: &impl Stopping<N>, date: usize, state: &[Block; N]) {
-        self.basis.clear();
-        problem.observe(date, state, self);
-    }
-
-    /// What going on is thought to be worth over stopping.
-    fn lead(&self, coefficients: &[f64]) -> Block {
-        let mut lead = [0.0; BLOCK];
-        vectorised(
-            #[inline(always)]
-            || {
-                for (column, &coefficient) in self.basis.iter().zip(coefficients) {
-                    for k in 0..BLOCK {
-                        lead[k] += coefficient * column[k];
-                    }
-                }
-                for k in 0..BLOCK {
-                    lead[k] =
-                        greater(greater(lead[k], self.commitment[k]), f64::MIN_POSITIVE) - self.payoff[k];
-                }
-            },
-        );
+    /// What going on is thought to be worth over stopping, for the part of the block from `first`.
+    #[inline(always)]
+    fn lead(&self, coefficients: &[f64], first: usize) -> [f64; PART] {
+        let mut lead = [0.0; PART];
+        for (column, &coefficient) in self.basis.iter().zip(coefficients) {
+            for k in 0..PART {
+                lead[k] += coefficient * column[first + k];
+            }
+        }
+        for k in 0..PART {
+            lead[k] = greater(greater(lead[k], self.commitment[first + k]), f64::MIN_POSITIVE)
+                - self.payoff[first + k];
+        }
         lead
     }
 
-    /// Stops the paths of `alive` that the rule stops, and sets their `values`. It returns how many.
-    fn stop(&self, coefficients: &[f64], alive: &mut u64, values: &mut Block) -> usize {
-        barrier::discrete(alive, &self.lead(coefficients))
-            .map(|k| values[k] = self.payoff[k] * self.discount[k])
-            .count()
-    }
-
-    /// Adds this block's rows to a regression of `values`, which are in today's money.
-    fn regress(&mut self, values: &Block, which: Regress, triangle: &mut Option<Triangle>) {
-        let Self { payoff, discount, basis, .. } = self;
-        basis.push(*values);
+    /// Sets the `values` of the paths that the rule stops. Going `forward`, a path that has a value has stopped before.
+    fn stop(&self, coefficients: &[f64], values: &mut Block, forward: bool) {
+        let open_below = if forward { f64::MIN_POSITIVE } else { f64::INFINITY };
         vectorised(
             #[inline(always)]
             || {
-                for (n, column) in basis.iter_mut().rev().enumerate() {
+                for first in [0, PART] {
+                    let (lead, mut after) = (self.lead(coefficients, first), [0.0; PART]);
+                    for k in 0..PART {
+                        let (before, paid) =
+                            (values[first + k], self.payoff[first + k] * self.discount[first + k]);
+                        after[k] = if (lead[k] <= 0.0) & (before < open_below) {
+                            greater(paid, f64::MIN_POSITIVE)
+                        } else {
+                            before
+                        };
+                    }
+                    values[first..][..PART].copy_from_slice(&after);
+                }
+            },
+        );
+    }
+
+    /// Adds this block's rows to a regression of `values`, which are in today's money.
+    fn regress(&self, values: &Block, which: Regress, triangle: &mut Option<Triangle>) {
+        let least = if which == Regress::All { f64::NEG_INFINITY } else { 0.0 };
+        let triangle = triangle.get_or_insert_with(|| Triangle::new(self.basis.len() + 1));
+        vectorised(
+            #[inline(always)]
+            || {
+                let (mut response, mut kept) = ([0.0; BLOCK], [0; BLOCK]);
+                for k in 0..BLOCK {
+                    (response[k], kept[k]) =
+                        (values[k] / self.discount[k], if self.payoff[k] > least { u64::MAX } else { 0 });
+                }
+                let count = self.basis.len();
+                for (n, column) in triangle.columns.iter_mut().enumerate() {
+                    let source = if n < count { &self.basis[n] } else { &response };
                     for k in 0..BLOCK {
-                        let entry = if n == 0 { column[k] / discount[k] } else { column[k] };
-                        column[k] = if which == Regress::All || payoff[k] > 0.0 { entry } else { 0.0 };
+                        column[k] = f64::from_bits(source[k].to_bits() & kept[k]);
                     }
                 }
             },
         );
-        triangle.get_or_insert_with(|| Triangle::new(basis.len())).absorb(basis);
+        triangle.absorb();
     }
 }
 
 impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
-    /// Fits the rule on `paths` paths, which are all kept in memory. No other use of `simulation` draws the same ones.
+    /// Fits the rule on `paths` paths, whose memory grows with the root of the dates. No other use of `simulation` draws the same ones.
     pub fn fit(
         problem: &'a P,
         simulation: &Simulation<'_>,
@@ -142,53 +160,50 @@ impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
     ) -> Result<Self, InputError> {
         let dates = problem.dates();
         Allowed::at_least(1.0)
-            .at_most((MAX_NUMBERS / (dates * N + 1) as f64).floor())
+            .at_most((MAX_NUMBERS / Paths::<P, N>::numbers(dates) as f64).floor())
             .check("the paths to fit on", paths as f64)?;
-        let walk = |block: usize| {
-            let (mut state, mut shocks) =
-                (problem.start().map(|x| [x; BLOCK]), simulation.shocks(block as u64));
-            let advance = |date: usize| {
-                problem.advance(date, &mut state, &mut shocks);
-                state
-            };
-            ((0..dates).map(advance).collect::<Vec<_>>(), [0.0; BLOCK])
+        let blocks = paths.div_ceil(BLOCK);
+        let walk = |chunk: usize| {
+            let own = chunk * CHUNK..blocks.min((chunk + 1) * CHUNK);
+            (vec![[0.0; BLOCK]; own.len()], Paths::new(problem, simulation, own))
         };
-        let mut blocks: Vec<(Vec<[Block; N]>, Block)> =
-            (0..paths.div_ceil(BLOCK)).into_par_iter().map(walk).collect();
+        let mut chunks: Vec<(Vec<Block>, Paths<'_, P, N>)> =
+            (0..blocks.div_ceil(CHUNK)).into_par_iter().map(walk).collect();
         let mut coefficients = vec![Vec::new(); dates];
         for date in (1..dates).rev() {
             // One visit applies this date's rule, and starts the regression of the date before.
-            let visit = |chunk: &mut [(Vec<[Block; N]>, Block)]| {
-                let (mut view, mut triangle) = (View::new(), None);
-                for (states, values) in chunk {
-                    view.look(problem, date, &states[date]);
-                    view.stop(&coefficients[date], &mut { u64::MAX }, values);
-                    view.look(problem, date - 1, &states[date - 1]);
-                    view.regress(values, which, &mut triangle);
+            let visit = |(values, paths): &mut (Vec<Block>, Paths<'_, P, N>)| {
+                let ([mut now, mut before], mut triangle) = ([View::new(), View::new()], None);
+                for (values, [earlier, later]) in values.iter_mut().zip(paths.around(date)) {
+                    problem.observe(date, later, &mut now);
+                    now.stop(&coefficients[date], values, false);
+                    problem.observe(date - 1, earlier, &mut before);
+                    before.regress(values, which, &mut triangle);
                 }
                 triangle
             };
-            let triangles: Vec<Triangle> = blocks.par_chunks_mut(CHUNK).filter_map(visit).collect();
+            let triangles: Vec<Triangle> = chunks.par_iter_mut().filter_map(visit).collect();
             coefficients[date - 1] =
                 triangles.into_iter().reduce(Triangle::merged).map(|whole| whole.solve()).unwrap_or_default();
         }
         Ok(Self { problem, coefficients })
     }
 
-    /// Follows the rule from `first` on, and tells `stopped` how many paths stop on each date.
+    /// Follows the rule from `first` on, and shows `watch` the values after each date. They are 0 until a path stops.
     fn follow(
         &self,
         first: usize,
         mut state: [Block; N],
         shocks: &mut Shocks<'_>,
-        mut stopped: impl FnMut(usize, usize),
+        mut watch: impl FnMut(usize, &Block),
     ) -> Block {
-        let (mut view, mut alive, mut values) = (View::new(), u64::MAX, [0.0; BLOCK]);
+        let (mut view, mut values) = (View::new(), [0.0; BLOCK]);
         for date in first..self.coefficients.len() {
             self.problem.advance(date, &mut state, shocks);
-            view.look(self.problem, date, &state);
-            stopped(date, view.stop(&self.coefficients[date], &mut alive, &mut values));
-            if alive == 0 {
+            self.problem.observe(date, &state, &mut view);
+            view.stop(&self.coefficients[date], &mut values, true);
+            watch(date, &values);
+            if !values.contains(&0.0) {
                 break;
             }
         }
@@ -213,8 +228,10 @@ impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
     pub fn probabilities(&self, simulation: &Simulation<'_>, paths: usize) -> Vec<Estimate> {
         let (blocks, none) = (paths.div_ceil(BLOCK).max(1), || vec![0; self.coefficients.len()]);
         let count = |mut counts: Vec<usize>, block: usize| {
-            self.follow(0, self.today(), &mut simulation.shocks(1 << 40 | block as u64), |date, stopped| {
-                counts[date] += stopped
+            let mut before = 0;
+            self.follow(0, self.today(), &mut simulation.shocks(1 << 40 | block as u64), |date, values| {
+                let stopped = values.iter().filter(|&&value| value > 0.0).count();
+                counts[date] += stopped - std::mem::replace(&mut before, stopped);
             });
             counts
         };
@@ -249,8 +266,9 @@ impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
                 (self.today(), View::new(), [0.0; BLOCK], [f64::MIN; BLOCK]);
             for (date, coefficients) in self.coefficients.iter().enumerate() {
                 self.problem.advance(date, &mut state, shocks);
-                view.look(self.problem, date, &state);
-                let lead = view.lead(coefficients);
+                self.problem.observe(date, &state, &mut view);
+                let lead = [0, PART].map(|first| view.lead(coefficients, first));
+                let lead = lead.as_flattened();
                 // Stopping for less than a commitment is never best, so those dates can be left out.
                 for k in
                     (0..BLOCK).filter(|&k| view.payoff[k] >= greater(view.commitment[k], f64::MIN_POSITIVE))

@@ -1,6 +1,6 @@
 //! A least-squares fit that takes its rows a block at a time, and drops columns that add nothing.
 
-use credit_math::simd::{MAX_LANES, vectorised};
+use credit_math::simd::{Kernel, MAX_LANES, Pack, Simd, dispatch};
 use ndarray::Array1;
 use ndarray_linalg::krylov::{AppendResult, MGS, Orthogonalizer};
 
@@ -13,54 +13,86 @@ const DEPENDENT: f64 = 1e-8;
 #[derive(Debug, Clone)]
 pub(super) struct Triangle {
     rows: Vec<Vec<f64>>,
+    /// The block of rows that is absorbed next.
+    pub columns: Vec<Block>,
+    /// Work space for one reflection.
+    factors: Vec<f64>,
 }
 
+/// The sums are grouped in the same way whatever the width of a register, so that the bits are too.
 #[inline(always)]
-fn dot(a: &Block, b: &Block) -> f64 {
+fn dot<S: Simd>(simd: S, a: &Block, b: &Block) -> f64 {
     let mut sums = [0.0; MAX_LANES];
-    for at in (0..BLOCK).step_by(MAX_LANES) {
-        for lane in 0..MAX_LANES {
-            sums[lane] += a[at + lane] * b[at + lane];
+    for lane in (0..MAX_LANES).step_by(Pack::<S>::LANES) {
+        let mut parts = [Pack::splat(simd, 0.0); 2];
+        for k in 0..BLOCK / MAX_LANES {
+            let product =
+                Pack::load(simd, a, k * MAX_LANES + lane) * Pack::load(simd, b, k * MAX_LANES + lane);
+            parts[k % 2] = if k < 2 { product } else { parts[k % 2] + product };
         }
+        (parts[0] + parts[1]).store(&mut sums, lane);
     }
     ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
 }
 
+struct Absorb<'a> {
+    rows: &'a mut [Vec<f64>],
+    factors: &'a mut [f64],
+    columns: &'a mut [Block],
+}
+
+impl Kernel for Absorb<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for (k, row) in self.rows.iter_mut().enumerate() {
+            let Some((own, later)) =
+                self.columns[k..].split_first_mut().filter(|(_, later)| !later.is_empty())
+            else {
+                break;
+            };
+            let square = dot(simd, own, own);
+            if square < 1e-280 {
+                continue;
+            }
+            let length = (row[k] * row[k] + square).sqrt().copysign(row[k]);
+            let (head, scale) = (row[k] + length, 1.0 / (length * (row[k] + length)));
+            // All the products come first, so that they overlap with each other and with the root.
+            for (entry, (factor, column)) in row[k + 1..].iter_mut().zip(self.factors.iter_mut().zip(&*later))
+            {
+                *factor = scale * (head * *entry + dot(simd, own, column));
+                *entry -= *factor * head;
+            }
+            for (&factor, column) in self.factors.iter().zip(later) {
+                for at in (0..BLOCK).step_by(Pack::<S>::LANES) {
+                    (Pack::load(simd, column, at) - Pack::load(simd, own, at) * factor).store(column, at);
+                }
+            }
+            row[k] = -length;
+        }
+    }
+}
+
 impl Triangle {
     pub fn new(columns: usize) -> Self {
-        Self { rows: vec![vec![0.0; columns]; columns] }
+        Self {
+            rows: vec![vec![0.0; columns]; columns],
+            columns: vec![[0.0; BLOCK]; columns],
+            factors: vec![0.0; columns],
+        }
     }
 
-    /// Folds a block of rows in by Householder's reflections, which use it up.
-    pub fn absorb(&mut self, columns: &mut [Block]) {
-        vectorised(
-            #[inline(always)]
-            || {
-                for (k, row) in self.rows.iter_mut().enumerate() {
-                    let Some((own, later)) = columns[k..].split_first_mut() else { break };
-                    let square = dot(own, own);
-                    if square < 1e-280 || later.is_empty() {
-                        continue;
-                    }
-                    let length = (row[k] * row[k] + square).sqrt().copysign(row[k]);
-                    let (head, scale) = (row[k] + length, 1.0 / (length * (row[k] + length)));
-                    for (entry, column) in row[k + 1..].iter_mut().zip(later) {
-                        let factor = scale * (head * *entry + dot(own, column));
-                        *entry -= factor * head;
-                        for path in 0..BLOCK {
-                            column[path] -= factor * own[path];
-                        }
-                    }
-                    row[k] = -length;
-                }
-            },
-        );
+    /// Folds the block of rows in by Householder's reflections, which use it up.
+    pub fn absorb(&mut self) {
+        dispatch(Absorb { rows: &mut self.rows, factors: &mut self.factors, columns: &mut self.columns });
     }
 
     pub fn merged(mut self, other: Self) -> Self {
         for rows in other.rows.chunks(BLOCK) {
             let column = |k: usize| std::array::from_fn(|row| rows.get(row).map_or(0.0, |row| row[k]));
-            self.absorb(&mut (0..other.rows.len()).map(column).collect::<Vec<Block>>());
+            self.columns = (0..other.rows.len()).map(column).collect();
+            self.absorb();
         }
         self
     }
@@ -95,9 +127,9 @@ mod tests {
         let part = |from: f64| {
             let (mut triangle, x): (_, Block) =
                 (Triangle::new(17), std::array::from_fn(|k| from + k as f64 / 640.0));
-            let mut columns: Vec<Block> =
+            triangle.columns =
                 (0..16).map(|k| x.map(|x| basis(x).nth(k).unwrap())).chain([x.map(f64::exp)]).collect();
-            triangle.absorb(&mut columns);
+            triangle.absorb();
             triangle
         };
         let coefficients = part(0.9).merged(part(1.0)).solve();

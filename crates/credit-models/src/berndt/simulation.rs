@@ -140,7 +140,7 @@ impl Stopping<4> for CallRight<'_> {
 
     fn observe(&self, date: usize, [v, y, x, log]: &[Block; 4], view: &mut View) {
         let leg = &self.legs[date];
-        view.basis.push([1.0; BLOCK]);
+        view.basis.resize(1, [1.0; BLOCK]);
         vectorised(
             #[inline(always)]
             || {

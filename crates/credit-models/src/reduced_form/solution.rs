@@ -23,10 +23,14 @@ pub(super) struct Stack {
     pub lattices: Vec<Lattice>,
 }
 
-/// The limit of readings on `n`, `2n` and `4n` dates, whose errors go as `1/n` and `1/n^1.5`, and its error.
-fn limit([coarse, middle, fine]: [f64; 3]) -> Estimate {
+/// Beside a term in `1/n`, a price's error on `n` dates has one in this power of it, and a probability's this.
+const PRICE_ORDER: f64 = 1.5;
+const CHANCE_ORDER: f64 = 0.5;
+
+/// The limit of readings on `n`, `2n` and `4n` dates, and its error.
+fn limit([coarse, middle, fine]: [f64; 3], order: f64) -> Estimate {
     let (rival, better) = (2.0 * middle - coarse, 2.0 * fine - middle);
-    let value = better + (better - rival) / (8f64.sqrt() - 1.0);
+    let value = better + (better - rival) / (order.exp2() - 1.0);
     Estimate::new(value, (value - better).abs() + 0.03 * (value - fine).abs())
 }
 
@@ -51,24 +55,32 @@ impl Stack {
 
     /// What `read` takes from the lattice at each index, without the work for an error.
     pub fn value(&self, read: impl Fn(usize) -> f64) -> f64 {
-        if self.lattices.len() == 5 { limit([0, 3, 4].map(read)).value } else { read(0) }
+        if self.lattices.len() == 5 { limit([0, 3, 4].map(read), PRICE_ORDER).value } else { read(0) }
     }
 
     /// The value, and its errors from the meshes and from the dates.
-    fn parts(&self, read: impl Fn(usize) -> f64) -> [f64; 3] {
+    fn parts(&self, order: f64, read: impl Fn(usize) -> f64) -> [f64; 3] {
         let base = read(0);
         if self.lattices.len() == 1 {
             return [base, 0.0, 0.0];
         }
         let meshes = high_order_estimate([read(2), read(1), base], EDGES * base.abs());
-        let dates =
-            if self.lattices.len() == 5 { limit([base, read(3), read(4)]) } else { Estimate::exact(base) };
+        let dates = if self.lattices.len() == 5 {
+            limit([base, read(3), read(4)], order)
+        } else {
+            Estimate::exact(base)
+        };
         [dates.value, meshes.error, dates.error]
     }
 
     pub fn estimate(&self, read: impl Fn(usize) -> f64) -> Estimate {
-        let [value, meshes, dates] = self.parts(read);
+        let [value, meshes, dates] = self.parts(PRICE_ORDER, read);
         Estimate::new(value, meshes + dates)
+    }
+
+    pub fn chance(&self, read: impl Fn(usize) -> f64) -> Estimate {
+        let [value, meshes, dates] = self.parts(CHANCE_ORDER, read);
+        Estimate::new(value, meshes + dates).within(0.0, 1.0)
     }
 
     /// The dirty price on each lattice.
@@ -158,7 +170,7 @@ impl ReducedForm {
         loop {
             let spread = level(&stack, known)?;
             let prices = stack.prices(spread, &|_| 0.0);
-            let [price, meshes, dates] = stack.parts(|k| prices[k]);
+            let [price, meshes, dates] = stack.parts(PRICE_ORDER, |k| prices[k]);
             if !(price + meshes + dates).is_finite() || price <= 0.0 {
                 let allowed = "nearer to 0 for this maturity, since the price leaves the range of a number";
                 return Err(InputError::new("spread.level", spread, allowed).into());
@@ -172,7 +184,16 @@ impl ReducedForm {
                 next.dates <<= usize::from(dates > 0.7 * tolerance && next.dates < FINEST.dates);
             }
             let grows = (next.mesh, next.dates) != (stack.fineness.mesh, stack.fineness.dates);
-            match grows.then(|| build(next).ok()).flatten() {
+            let finer = grows.then(|| build(next));
+            if let (Some(steps), Some(Err(_))) = (fixed, &finer) {
+                return Err(InputError::new(
+                    "method.steps",
+                    steps,
+                    "fewer, or the lattice is too large; set method.tolerance instead",
+                )
+                .into());
+            }
+            match finer.and_then(Result::ok) {
                 Some(finer) => (stack, known) = (finer, Some(spread)),
                 None => {
                     let model =

@@ -186,7 +186,7 @@ impl Solution {
         let chances: Vec<Vec<[f64; 2]>> = self.stack.lattices.iter().map(by_event).collect();
         let both = |span: std::ops::Range<usize>| {
             let total = |k: usize, way: usize| chances[k][span.clone()].iter().map(|pair| pair[way]).sum();
-            [0, 1].map(|way| self.stack.estimate(|k| total(k, way)).within(0.0, 1.0))
+            [0, 1].map(|way| self.stack.chance(|k| total(k, way)))
         };
         let redemption = |(k, event): (usize, &credit_instruments::Event)| {
             let [call, put] = both(k..k + 1);
