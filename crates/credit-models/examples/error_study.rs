@@ -9,6 +9,7 @@ mod random;
 use credit_models::Error;
 use credit_models::acharya_carpenter::Claim;
 use credit_models::prelude::*;
+use rayon::prelude::*;
 
 /// Prices at the default tolerance, and again with more steps, until the size limit allows it.
 fn compare(
@@ -52,26 +53,74 @@ fn berndt(seed: u64) -> Result<Vec<[Estimate; 2]>, Error> {
     ]])
 }
 
-fn report(name: &str, job: fn(u64) -> Result<Vec<[Estimate; 2]>, Error>) -> Result<(), Error> {
-    if std::env::args().nth(1).is_some_and(|wanted| wanted != name) {
+fn reduced_form(seed: u64) -> Result<Vec<[Estimate; 2]>, Error> {
+    let model = random::Draw::new(seed).reduced_form();
+    Ok(vec![[
+        model.solve(&Method::default())?.price(),
+        model.solve(&Method::default().with_tolerance(2e-5)?)?.price(),
+    ]])
+}
+
+/// The bond and the option, beside another seed with sixteen times the paths.
+fn cao_wei(seed: u64) -> Result<Vec<[Estimate; 2]>, Error> {
+    let model = random::Draw::new(seed).vulnerable_option();
+    let usual = model.value(&Method::default().with_seed(seed))?;
+    let fine = model.value(&Method::default().with_seed(!seed).with_paths(16 * usual.paths)?)?;
+    Ok(vec![[usual.bond_value, fine.bond_value], [usual.option_value, fine.option_value]])
+}
+
+/// Each seed fits its own rule, so this also counts how much the rule varies.
+fn berndt_simulation(seed: u64) -> Result<Vec<[Estimate; 2]>, Error> {
+    let model = random::Draw::new(seed).affine();
+    let [first, second] = [seed, !seed].map(|seed| model.value(&Method::new(Engine::Paper).with_seed(seed)));
+    Ok(vec![[first?.price, second?.price]])
+}
+
+type Job = fn(u64) -> Result<Vec<[Estimate; 2]>, Error>;
+
+/// A simulation's error is a standard error, so it is judged by its 95% interval.
+fn report(name: &str, job: Job, simulated: bool) -> Result<(), Error> {
+    let wanted: Vec<String> = std::env::args().skip(1).collect();
+    if !wanted.is_empty() && !wanted.iter().any(|wanted| wanted == name) {
         return Ok(());
     }
-    let pairs = (5000..5200).map(job).collect::<Result<Vec<_>, _>>()?.concat();
+    let jobs: Vec<Vec<[Estimate; 2]>> = (5000..5200u32)
+        .into_par_iter()
+        .with_max_len(1)
+        .map(|seed| job(seed.into()))
+        .collect::<Result<_, _>>()?;
     // Each price's gap to the finer solve, and its reported error with room for rounding.
-    let gaps: Vec<(f64, f64)> =
-        pairs.iter().map(|[usual, fine]| ((usual.value - fine.value).abs(), usual.error + 1e-9)).collect();
-    let count = |test: fn(&&(f64, f64)) -> bool| gaps.iter().filter(test).count();
+    let gap = |[usual, fine]: &[Estimate; 2]| {
+        (
+            (usual.value - fine.value).abs(),
+            1e-9 + if simulated { 1.96 * usual.error.hypot(fine.error) } else { usual.error },
+        )
+    };
+    let gaps: Vec<(f64, f64)> = jobs.iter().flatten().map(gap).collect();
+    let within = |times: f64| gaps.iter().filter(|(gap, error)| *gap <= times * error).count();
     println!("{name}: {} prices", gaps.len());
-    println!("  within the error:       {}", count(|(gap, error)| gap <= error));
-    println!("  within three times it:  {}", count(|(gap, error)| *gap <= 3.0 * error));
-    println!("  met the tolerance:      {}", count(|(_, error)| *error <= 0.005));
-    println!("  largest gap:            {:.4}", gaps.iter().map(|gap| gap.0).fold(0.0, f64::max));
+    println!("  within the error:       {}", within(1.0));
+    println!("  within three times it:  {}", within(3.0));
+    if !simulated {
+        println!("  met the tolerance:      {}", gaps.iter().filter(|gap| gap.1 <= 0.005).count());
+        println!("  largest gap:            {:.4}", gaps.iter().map(|gap| gap.0).fold(0.0, f64::max));
+    }
+    for (seed, pair) in
+        (5000..).zip(&jobs).flat_map(|(seed, pairs)| pairs.iter().map(move |pair| (seed, pair)))
+    {
+        if gap(pair).0 > 2.0 * gap(pair).1 {
+            println!("  past twice the error:   seed {seed}, {pair:?}");
+        }
+    }
     Ok(())
 }
 
 fn main() -> Result<(), Error> {
-    report("longstaff-schwartz", longstaff_schwartz)?;
-    report("chen-geske", chen_geske)?;
-    report("berndt", berndt)?;
-    report("acharya-carpenter", acharya_carpenter)
+    report("longstaff-schwartz", longstaff_schwartz, false)?;
+    report("chen-geske", chen_geske, false)?;
+    report("reduced-form", reduced_form, false)?;
+    report("berndt", berndt, false)?;
+    report("berndt-paper", berndt_simulation, true)?;
+    report("cao-wei", cao_wei, true)?;
+    report("acharya-carpenter", acharya_carpenter, false)
 }

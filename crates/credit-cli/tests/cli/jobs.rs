@@ -72,6 +72,31 @@ fn bad_keys_and_values_are_named_with_a_remedy() {
 }
 
 #[test]
+fn a_newer_format_is_refused_before_its_keys_are_read() {
+    assert_eq!(priced(format!("version = 1\n{JOB}")), priced(JOB));
+    assert_refused(
+        &["price", "-"],
+        format!("version = 2\nunheard_of = 1\n{JOB}"),
+        &["version is 2", "newer release"],
+    );
+    assert_refused(
+        &["estimate", "berndt", "-", "prices.csv"],
+        "version = 7",
+        &["version is 7", "newer release"],
+    );
+    for wrong in ["0", "1.5", "'one'"] {
+        assert_refused(&["price", "-"], format!("version = {wrong}\n{JOB}"), &["version is", "format, 1"]);
+    }
+}
+
+#[test]
+fn each_shell_can_complete_the_flags() {
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        assert!(printed(&["completions", shell], "").contains("rate-shifts"), "{shell}");
+    }
+}
+
+#[test]
 fn unreadable_jobs_are_bad_input() {
     assert_refused(&["price", "no-such-job.toml"], "", &["no-such-job.toml"]);
     assert_refused(&["price", "-"], " \n", &["empty", "credit example"]);

@@ -4,8 +4,13 @@ mod acharya_carpenter;
 mod berndt;
 mod cao_wei;
 mod chen_geske;
+#[cfg(unix)]
+mod docs;
 mod estimate;
+mod fuzz;
 mod jobs;
+#[cfg(target_os = "linux")]
+mod limits;
 mod longstaff_schwartz;
 mod market;
 mod portfolio;

@@ -9,6 +9,7 @@ mod curves;
 mod equity;
 mod longstaff_schwartz;
 mod paths;
+mod properties;
 mod random;
 mod reduced_form;
 

@@ -1,14 +1,20 @@
 //! Seeded random jobs over wide but realistic ranges.
 
+use credit_models::cao_wei::{Basis, Covenant, Distribution, Split, WrittenOption};
 use credit_models::prelude::*;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-pub struct Draw(Xoshiro256PlusPlus);
+/// The generator, and what a unit of money is written as.
+pub struct Draw(Xoshiro256PlusPlus, f64);
 
 impl Draw {
     pub fn new(seed: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+        Self::in_money(seed, 1.0)
+    }
+
+    pub fn in_money(seed: u64, unit: f64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed), unit)
     }
 
     pub fn between(&mut self, low: f64, high: f64) -> f64 {
@@ -36,15 +42,21 @@ impl Draw {
 
     pub fn firm(&mut self) -> Firm {
         let payout = if self.chance(0.3) { 0.0 } else { self.between(-0.02, 0.08) };
-        let firm = Firm::worth(self.log_between(85.0, 350.0)).volatility(self.log_between(0.08, 0.6));
+        let firm =
+            Firm::worth(self.1 * self.log_between(85.0, 350.0)).volatility(self.log_between(0.08, 0.6));
         firm.payout(payout).rate_correlation(self.between(-0.8, 0.8)).build().unwrap()
     }
 
     /// Continuous, periodic or no coupons; American or Bermudan calls, with lock-outs and step-downs.
     pub fn bond(&mut self) -> CashFlows {
+        self.terms().0.build().unwrap().resolve(None).unwrap()
+    }
+
+    /// With the maturity.
+    fn terms(&mut self) -> (BondBuilder, f64) {
         let maturity = self.log_between(0.5, 30.0);
         let coupon = if self.chance(0.08) { 0.0 } else { self.between(0.02, 0.12) };
-        let mut bond = Bond::maturing(maturity).coupon(coupon);
+        let mut bond = Bond::maturing(maturity).face(100.0 * self.1).coupon(coupon);
         if self.chance(0.4) {
             bond = bond.frequency(Frequency::Continuous);
         } else {
@@ -59,7 +71,7 @@ impl Draw {
         if premium > 0.0 && self.chance(0.6) {
             bond = bond.call(Call::from(first + 0.2 * maturity, 100.0));
         }
-        bond.build().unwrap().resolve(None).unwrap()
+        (bond, maturity)
     }
 
     /// A Longstaff–Schwartz job: a zero, a coupon bond or a floating note.
@@ -90,11 +102,10 @@ impl Draw {
         let mut due = 0.0;
         let debt = |_| {
             due += self.between(0.2, 1.8) * horizon / f64::from(count);
-            Debt::due(due, self.log_between(0.1, 2.5) * 100.0 / f64::from(count))
+            Debt::due(due, self.log_between(0.1, 2.5) * 100.0 * self.1 / f64::from(count))
         };
         let debts = (0..count).map(debt).collect();
-        let rates = std::iter::repeat_with(|| self.rates()).find(|rates| rates.kind() != RateKind::Cir);
-        (debts, rates.unwrap(), self.firm())
+        (debts, self.gaussian(), self.firm())
     }
 
     /// A Berndt job on a bond of up to 12 years that can be called on its coupon dates.
@@ -102,6 +113,7 @@ impl Draw {
         let maturity = self.log_between(1.5, 12.0);
         let call = Call::from(self.between(0.0, 0.6) * maturity, 100.0 + self.between(-2.0, 3.0).max(0.0));
         let bond = Bond::maturing(maturity)
+            .face(100.0 * self.1)
             .coupon(self.between(0.04, 0.11))
             .call(call)
             .call_dates(CallDates::Coupon);
@@ -120,10 +132,57 @@ impl Draw {
         .unwrap()
     }
 
+    pub fn gaussian(&mut self) -> ShortRate {
+        std::iter::repeat_with(|| self.rates()).find(|rates| rates.kind().is_gaussian()).unwrap()
+    }
+
+    /// A reduced-form job on a curve of any slope. Some have a put, a notice period or a random spread.
+    pub fn reduced_form(&mut self) -> ReducedForm {
+        let (mut bond, maturity) = self.terms();
+        if self.chance(0.25) {
+            bond = bond.put(Put::on(self.between(0.2, 0.8) * maturity, self.between(92.0, 100.0)));
+        }
+        let flows =
+            bond.notice_days(if self.chance(0.3) { 30 } else { 0 }).build().unwrap().resolve(None).unwrap();
+        let level = self.between(0.0, 0.06);
+        let points = [1.0, 5.0, 30.0].map(|maturity| (maturity, level + self.between(-0.01, 0.01)));
+        let rates = ShortRate::hull_white(Curve::from_zero_rates(&points, Compounding::Continuous).unwrap());
+        let rates = rates.mean_reversion(self.log_between(0.01, 0.5)).volatility(self.between(0.003, 0.02));
+        let mut spread = Spread::constant(self.log_between(0.002, 0.08));
+        if self.chance(0.3) {
+            spread = spread
+                .volatility(self.between(0.002, 0.015))
+                .mean_reversion(self.log_between(0.1, 1.5))
+                .rate_correlation(self.between(-0.7, 0.5));
+        }
+        ReducedForm::new(flows, rates.build().unwrap(), spread).unwrap()
+    }
+
+    /// A Cao–Wei job: a call or a put, which may outlive the bond, under either barrier and either split.
+    pub fn vulnerable_option(&mut self) -> CaoWei {
+        let (rates, unit) = (self.gaussian(), self.1);
+        let [firm, stock] = [100.0, self.between(20.0, 70.0)].map(|value| {
+            let asset = Firm::worth(unit * value).volatility(self.between(0.12, 0.4));
+            asset.rate_correlation(self.between(-0.4, 0.4)).build().unwrap()
+        });
+        let (strike, expiry) = (stock.value() * self.between(0.85, 1.15), self.log_between(0.1, 1.5));
+        let terms =
+            if self.chance(0.7) { European::call(strike, expiry) } else { European::put(strike, expiry) };
+        let option = WrittenOption::new(terms, stock).firm_correlation(self.between(-0.5, 0.5));
+        let due = self.log_between(0.5, 8.0);
+        let bond = Debt::due(due, unit * self.between(30.0, 70.0) / rates.zero_price(due));
+        let basis = if self.chance(0.5) { Basis::AtTheMoney } else { Basis::Market };
+        let covenant = Covenant::covering(self.between(0.5, 0.95)).basis(basis);
+        let split = if self.chance(0.5) { Split::Barrier } else { Split::Market };
+        let model = CaoWei::new(bond, option, rates, firm).unwrap().with_covenant(covenant).unwrap();
+        model.with_distribution(Distribution::by(split).bond_share(self.between(0.6, 1.0))).unwrap()
+    }
+
     /// An Acharya–Carpenter job. One in five has a default threshold.
     pub fn model(&mut self) -> AcharyaCarpenter {
         let model = AcharyaCarpenter::new(self.bond(), self.rates(), self.firm()).unwrap();
-        let threshold = DefaultRule::Threshold(self.between(0.3, 0.95) * model.today().firm_value.min(115.0));
+        let threshold =
+            DefaultRule::Threshold(self.between(0.3, 0.95) * model.today().firm_value.min(115.0 * self.1));
         if self.chance(0.2) { model.with_default_rule(threshold).unwrap() } else { model }
     }
 }
