@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 pub mod barrier;
+mod blocks;
 pub mod least_squares;
 mod random;
 mod sample;
@@ -10,6 +11,7 @@ mod sobol;
 mod steps;
 mod ziggurat;
 
+pub use blocks::Blocks;
 pub use credit_math::simd::vectorised;
 pub use credit_math::{Estimate, InputError, lanewise};
 pub use random::Stream;

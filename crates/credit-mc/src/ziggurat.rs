@@ -15,12 +15,19 @@ const LAYERS: usize = 1024;
 pub(crate) struct Ziggurat {
     /// Each layer's half-width, from the bottom, and then 0. The lowest stands for the tails too.
     widths: [f64; LAYERS + 1],
+    /// Each width again, with its last 16 bits given over to the share of it that the layer above covers, rounded
+    /// down. Fetching from a table is the slowest part of a vector draw, and this halves it.
+    packed: [f64; LAYERS],
 }
 
 pub(crate) static ZIGGURAT: LazyLock<Ziggurat> = LazyLock::new(|| {
     // The tail must start where the layers then just reach the top of the density.
     let start = roots::brent(|start| stack(start).1, 3.9, 4.2, 1e-14).unwrap_or(f64::NAN);
-    Ziggurat { widths: stack(start).0 }
+    let widths = stack(start).0;
+    let pack = |k: usize| {
+        f64::from_bits(widths[k].to_bits() & !0xffff | (65_536.0 * widths[k + 1] / widths[k]) as u64)
+    };
+    Ziggurat { widths, packed: std::array::from_fn(pack) }
 });
 
 fn density(x: f64) -> f64 {
@@ -56,21 +63,21 @@ fn tail(start: f64, spare: &mut impl Rng) -> f64 {
 }
 
 impl Ziggurat {
-    /// The word's point, and whether the layer above covers it, which makes it a normal number.
+    /// The word's point, and whether the layer above surely covers it, which makes it a normal number.
     #[inline(always)]
     pub fn point(&self, word: u64) -> (f64, bool) {
-        let layer = word as usize % LAYERS;
-        let x = (f64::from_bits(word >> 12 | 2f64.to_bits()) - 3.0) * self.widths[layer];
-        (x, x.abs() < self.widths[layer + 1])
+        let (width, share) =
+            (self.packed[word as usize % LAYERS], f64::from_bits(word >> 12 | 2f64.to_bits()) - 3.0);
+        (share * width, share.abs() + 1.0 < f64::from_bits(width.to_bits() << 48 >> 12 | 1f64.to_bits()))
     }
 
     /// The normal number for any word.
     #[cold]
     pub fn normal(&self, mut word: u64, spare: &mut impl Rng) -> f64 {
         loop {
-            let (layer, (x, covered)) = (word as usize % LAYERS, self.point(word));
+            let (layer, x) = (word as usize % LAYERS, self.point(word).0);
             let [outer, inner] = [self.widths[layer], self.widths[layer + 1]];
-            if covered {
+            if x.abs() < inner {
                 return x;
             } else if layer == 0 {
                 return tail(inner, spare).copysign(x);

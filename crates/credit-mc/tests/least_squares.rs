@@ -4,7 +4,7 @@
 mod put;
 
 use credit_mc::least_squares::{Regress, Rule, Stopping, View};
-use credit_mc::{BLOCK, Block, Goal, Shocks, Simulation};
+use credit_mc::{Block, Goal, Shocks, Simulation};
 use put::Put;
 
 /// Longstaff and Schwartz's Table 1 by finite differences, each beside a separate solver's value for 50 dates a year.
@@ -37,6 +37,14 @@ fn the_twenty_puts_are_met_out_of_sample() {
             "{k}: {found:?}"
         );
     }
+}
+
+#[test]
+fn a_rule_fitted_backward_is_as_good() {
+    let (put, simulation) = (Put { spot: 36.0, volatility: 0.4, dates: 50 }, Simulation::new(1, 50).sobol());
+    let rule = Rule::fit_backward(&put, &simulation, 100_000, Regress::InTheMoney).unwrap();
+    let found = rule.value(&simulation, Goal::paths(200_000)).unwrap().value;
+    assert!((found.value - TABLE_1[0][2][1]).abs() <= 3.0 * found.error + 0.005, "{found:?}");
 }
 
 #[test]
@@ -84,7 +92,8 @@ impl Stopping<1> for Call {
 
     fn observe(&self, date: usize, state: &[Block; 1], view: &mut View) {
         self.stock.observe(date, state, view);
-        (view.payoff, view.basis) = (view.payoff.map(|put| -put), vec![[1.0; BLOCK]]);
+        view.payoff = view.payoff.map(|put| -put);
+        view.basis.resize(1, 1.0);
         let later = self.overridden && date + 1 < self.dates();
         view.commitment =
             state[0].map(|spot| if later { spot - 40.0 * (-0.06 * 0.02f64).exp() } else { 0.0 });

@@ -1,8 +1,8 @@
 //! Our side of the work that the peers do too. The scripts in `xtask/peers` have the same terms.
 
 use credit_lattice::grid::{Axis, Backward, Bounds, Coefficients, Edge, Spacing, Step};
-use credit_mc::lanewise::{exp, exp_each};
-use credit_mc::least_squares::{Regress, Rule, Stopping, View};
+use credit_mc::lanewise::exp_each;
+use credit_mc::least_squares::{Regress, Reversible, Rule, Stopping, View};
 use credit_mc::{BLOCK, Block, Goal, Shocks, Simulation, vectorised};
 use credit_models::prelude::*;
 
@@ -49,40 +49,58 @@ pub fn heston_put([spots, variances, steps]: [usize; 3], graded: bool) -> Outcom
 }
 
 /// Longstaff and Schwartz's (2001) first put: a spot of 36, a strike of 40, 6%, 20%, and 50 dates in a year.
-struct BermudanPut;
+///
+/// Its state is the Brownian motion and the spot.
+struct BermudanPut {
+    discounts: [f64; Self::DATES],
+}
 
 impl BermudanPut {
     const DATES: usize = 50;
     const STEP: f64 = 1.0 / Self::DATES as f64;
+
+    /// Keeps a `share` of the motion, adds noise with the variance of `steps` steps, and sets the spot on `date`.
+    fn draw(date: usize, [share, steps]: [f64; 2], [motion, spot]: &mut [Block; 2], shocks: &mut Shocks<'_>) {
+        let (mean, deviation) =
+            (36f64.ln() + 0.04 * Self::STEP * (date + 1) as f64, (steps * Self::STEP).sqrt());
+        shocks.draw(0, spot);
+        vectorised(
+            #[inline(always)]
+            || {
+                for k in 0..BLOCK {
+                    motion[k] = share * motion[k] + deviation * spot[k];
+                    spot[k] = mean + 0.2 * motion[k];
+                }
+            },
+        );
+        exp_each(spot);
+    }
 }
 
-impl Stopping<1> for BermudanPut {
+impl Reversible<2> for BermudanPut {
+    fn retreat(&self, date: usize, state: &mut [Block; 2], shocks: &mut Shocks<'_>) {
+        let (steps, share) = ((date + 1) as f64, (date + 1) as f64 / (date + 2) as f64);
+        Self::draw(date, if date + 1 == Self::DATES { [0.0, steps] } else { [share, share] }, state, shocks);
+    }
+}
+
+impl Stopping<2> for BermudanPut {
     fn dates(&self) -> usize {
         Self::DATES
     }
 
-    fn start(&self) -> [f64; 1] {
-        [36.0]
+    fn start(&self) -> [f64; 2] {
+        [0.0, 36.0]
     }
 
-    fn advance(&self, _: usize, [spot]: &mut [Block; 1], shocks: &mut Shocks<'_>) {
-        let (drift, deviation, mut growth) = (0.04 * Self::STEP, 0.2 * Self::STEP.sqrt(), [0.0; BLOCK]);
-        shocks.draw(0, &mut growth);
-        vectorised(
-            #[inline(always)]
-            || growth.iter_mut().for_each(|x| *x = drift + deviation * *x),
-        );
-        exp_each(&mut growth);
-        vectorised(
-            #[inline(always)]
-            || spot.iter_mut().zip(&growth).for_each(|(spot, growth)| *spot *= growth),
-        );
+    fn advance(&self, date: usize, state: &mut [Block; 2], shocks: &mut Shocks<'_>) {
+        Self::draw(date, [1.0; 2], state, shocks);
     }
 
-    fn observe(&self, date: usize, [spot]: &[Block; 1], view: &mut View) {
-        view.basis.resize(4, [1.0; BLOCK]);
+    fn observe(&self, date: usize, [_, spot]: &[Block; 2], view: &mut View) {
+        view.basis.resize(4, 1.0);
         let (discount, Some([_, first, second, third])) =
-            (exp(-0.06 * Self::STEP * (date + 1) as f64), view.basis.first_chunk_mut())
+            (self.discounts[date], view.basis.first_chunk_mut())
         else {
             return;
         };
@@ -107,7 +125,10 @@ fn fill(x: &Block, payoff: &mut Block, first: &mut Block, second: &mut Block, th
 /// That put on a cubic, with 100,000 independent paths to fit and as many to price.
 pub fn least_squares_put() -> Outcome<Estimate> {
     let simulation = Simulation::new(1, BermudanPut::DATES).seed(1);
-    let rule = Rule::fit(&BermudanPut, &simulation, 100_000, Regress::InTheMoney)?;
+    let put = BermudanPut {
+        discounts: std::array::from_fn(|k| (-0.06 * BermudanPut::STEP * (k + 1) as f64).exp()),
+    };
+    let rule = Rule::fit_backward(&put, &simulation, 100_000, Regress::InTheMoney)?;
     Ok(rule.value(&simulation, Goal::paths(100_000))?.value)
 }
 

@@ -6,14 +6,17 @@
 mod paths;
 mod regression;
 
+use std::ops::Range;
+
 use credit_math::lanewise::greater;
 use credit_math::simd::vectorised;
 use credit_math::{Allowed, Estimate, InputError};
-use paths::Paths;
+use paths::{Bridged, Paths, Redrawn};
 use rayon::prelude::*;
 use regression::Triangle;
 
-use crate::{BLOCK, Block, Goal, Shocks, Simulation};
+use crate::blocks::Aligned;
+use crate::{BLOCK, Block, Blocks, Goal, Shocks, Simulation};
 
 /// The blocks that one task takes. It is fixed, so that sums do not depend on the threads.
 const CHUNK: usize = 32;
@@ -36,7 +39,7 @@ pub struct View {
     /// stops for less, whatever the regression says. It is 0 unless set.
     pub commitment: Block,
     /// The functions to regress on, the constant among them. It is handed over as it was last left, so that a constant need not be written again.
-    pub basis: Vec<Block>,
+    pub basis: Blocks,
 }
 
 /// A right to stop on one of a row of dates, on paths with `N` numbers of state.
@@ -52,6 +55,12 @@ pub trait Stopping<const N: usize>: Sync {
 
     /// Fills in `view`. The basis must have the same length for every block of a date.
     fn observe(&self, date: usize, state: &[Block; N], view: &mut View);
+}
+
+/// A problem whose paths can also be drawn from the last date back, as by a Brownian bridge.
+pub trait Reversible<const N: usize>: Stopping<N> {
+    /// Draws a block on `date`, given today's state and its own on the next date. For the last date `state` is today's.
+    fn retreat(&self, date: usize, state: &mut [Block; N], shocks: &mut Shocks<'_>);
 }
 
 /// Which paths a regression is on.
@@ -83,7 +92,12 @@ pub struct Rule<'a, P, const N: usize> {
 
 impl View {
     fn new() -> Self {
-        Self { payoff: [0.0; BLOCK], discount: [1.0; BLOCK], commitment: [0.0; BLOCK], basis: Vec::new() }
+        Self {
+            payoff: [0.0; BLOCK],
+            discount: [1.0; BLOCK],
+            commitment: [0.0; BLOCK],
+            basis: Blocks::default(),
+        }
     }
 
     /// What going on is thought to be worth over stopping, for the part of the block from `first`.
@@ -158,26 +172,48 @@ impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
         paths: usize,
         which: Regress,
     ) -> Result<Self, InputError> {
-        let dates = problem.dates();
+        let numbers = Redrawn::<P, N>::numbers(problem.dates());
+        Self::fit_on(problem, [paths, numbers], which, |blocks| Redrawn::new(problem, simulation, blocks))
+    }
+
+    /// The same with each path drawn once, backward. It is quicker, and its memory does not grow with the dates.
+    pub fn fit_backward(
+        problem: &'a P,
+        simulation: &Simulation<'_>,
+        paths: usize,
+        which: Regress,
+    ) -> Result<Self, InputError>
+    where
+        P: Reversible<N>,
+    {
+        Self::fit_on(problem, [paths, N + 1], which, |blocks| Bridged::new(problem, simulation, blocks))
+    }
+
+    /// `draw` gives a range of blocks, which keep `numbers` for each path.
+    fn fit_on<S: Paths<N>>(
+        problem: &'a P,
+        [paths, numbers]: [usize; 2],
+        which: Regress,
+        draw: impl Fn(Range<usize>) -> S + Sync,
+    ) -> Result<Self, InputError> {
         Allowed::at_least(1.0)
-            .at_most((MAX_NUMBERS / Paths::<P, N>::numbers(dates) as f64).floor())
+            .at_most((MAX_NUMBERS / numbers as f64).floor())
             .check("the paths to fit on", paths as f64)?;
-        let blocks = paths.div_ceil(BLOCK);
+        let (dates, blocks) = (problem.dates(), paths.div_ceil(BLOCK));
         let walk = |chunk: usize| {
             let own = chunk * CHUNK..blocks.min((chunk + 1) * CHUNK);
-            (vec![[0.0; BLOCK]; own.len()], Paths::new(problem, simulation, own))
+            (own.clone().map(|_| [0.0; BLOCK]).collect(), draw(own))
         };
-        let mut chunks: Vec<(Vec<Block>, Paths<'_, P, N>)> =
-            (0..blocks.div_ceil(CHUNK)).into_par_iter().map(walk).collect();
+        let mut chunks: Vec<(Blocks, S)> = (0..blocks.div_ceil(CHUNK)).into_par_iter().map(walk).collect();
         let mut coefficients = vec![Vec::new(); dates];
         for date in (1..dates).rev() {
             // One visit applies this date's rule, and starts the regression of the date before.
-            let visit = |(values, paths): &mut (Vec<Block>, Paths<'_, P, N>)| {
+            let visit = |(values, paths): &mut (Blocks, S)| {
                 let ([mut now, mut before], mut triangle) = ([View::new(), View::new()], None);
-                for (values, [earlier, later]) in values.iter_mut().zip(paths.around(date)) {
-                    problem.observe(date, later, &mut now);
+                for (block, values) in values.iter_mut().enumerate() {
+                    problem.observe(date, paths.at(date, block), &mut now);
                     now.stop(&coefficients[date], values, false);
-                    problem.observe(date - 1, earlier, &mut before);
+                    problem.observe(date - 1, paths.before(date, block), &mut before);
                     before.regress(values, which, &mut triangle);
                 }
                 triangle
@@ -193,21 +229,21 @@ impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
     fn follow(
         &self,
         first: usize,
-        mut state: [Block; N],
+        state: [Block; N],
         shocks: &mut Shocks<'_>,
         mut watch: impl FnMut(usize, &Block),
     ) -> Block {
-        let (mut view, mut values) = (View::new(), [0.0; BLOCK]);
+        let (mut view, Aligned((state, values))) = (View::new(), &mut Aligned((state, [0.0; BLOCK])));
         for date in first..self.coefficients.len() {
-            self.problem.advance(date, &mut state, shocks);
-            self.problem.observe(date, &state, &mut view);
-            view.stop(&self.coefficients[date], &mut values, true);
-            watch(date, &values);
+            self.problem.advance(date, state, shocks);
+            self.problem.observe(date, state, &mut view);
+            view.stop(&self.coefficients[date], values, true);
+            watch(date, values);
             if !values.contains(&0.0) {
                 break;
             }
         }
-        values
+        *values
     }
 
     fn today(&self) -> [Block; N] {

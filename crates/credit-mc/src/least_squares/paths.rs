@@ -1,14 +1,54 @@
 //! Paths that are read from the last date back, without keeping every date.
-//!
-//! The dates are cut into stretches, each with its own random numbers. Only the state before each stretch is
-//! kept, and a stretch is drawn again when its turn comes. That is quicker than fetching fresh memory for all of them.
 
 use std::ops::Range;
 
-use super::Stopping;
-use crate::{BLOCK, Block, Simulation};
+use super::{Reversible, Stopping};
+use crate::blocks::Aligned;
+use crate::{BLOCK, Block, Shocks, Simulation};
 
-pub(super) struct Paths<'a, P, const N: usize> {
+/// Some blocks of paths. From the last date back, each block in turn is asked for `at` and then for `before`.
+pub(super) trait Paths<const N: usize>: Send {
+    /// A block's state on `date`.
+    fn at(&mut self, date: usize, block: usize) -> &[Block; N];
+
+    /// Its state on the date before.
+    fn before(&mut self, date: usize, block: usize) -> &[Block; N];
+}
+
+/// Paths that are drawn backward, so that only one date is kept.
+pub(super) struct Bridged<'a, P, const N: usize> {
+    problem: &'a P,
+    shocks: Shocks<'static>,
+    states: Vec<Aligned<[Block; N]>>,
+}
+
+impl<'a, P: Reversible<N>, const N: usize> Bridged<'a, P, N> {
+    pub fn new(problem: &'a P, simulation: &Simulation<'_>, blocks: Range<usize>) -> Self {
+        let mut shocks = simulation.shocks(blocks.start as u64);
+        let mut states = vec![Aligned(problem.start().map(|x| [x; BLOCK])); blocks.len()];
+        if let Some(last) = problem.dates().checked_sub(1) {
+            states.iter_mut().for_each(|state| problem.retreat(last, &mut state.0, &mut shocks));
+        }
+        Self { problem, shocks, states }
+    }
+}
+
+impl<P: Reversible<N>, const N: usize> Paths<N> for Bridged<'_, P, N> {
+    fn at(&mut self, _: usize, block: usize) -> &[Block; N] {
+        &self.states[block].0
+    }
+
+    fn before(&mut self, date: usize, block: usize) -> &[Block; N] {
+        self.problem.retreat(date - 1, &mut self.states[block].0, &mut self.shocks);
+        &self.states[block].0
+    }
+}
+
+/// Paths that can only be drawn forward.
+///
+/// The dates are cut into stretches, each with its own random numbers. Only the state before each stretch is
+/// kept, and a stretch is drawn again when its turn comes. That is quicker than fetching fresh memory for all of them.
+pub(super) struct Redrawn<'a, P, const N: usize> {
     problem: &'a P,
     simulation: &'a Simulation<'a>,
     blocks: Range<usize>,
@@ -24,7 +64,7 @@ fn length(dates: usize) -> usize {
     dates.isqrt() + 1
 }
 
-impl<'a, P: Stopping<N>, const N: usize> Paths<'a, P, N> {
+impl<'a, P: Stopping<N>, const N: usize> Redrawn<'a, P, N> {
     /// The numbers that are kept for one path, with its value.
     pub fn numbers(dates: usize) -> usize {
         2 * length(dates) * N + 1
@@ -58,17 +98,21 @@ impl<'a, P: Stopping<N>, const N: usize> Paths<'a, P, N> {
             }
         }
     }
+}
 
-    /// Each block's states on the date before `date`, and on it.
-    pub fn around(&mut self, date: usize) -> impl Iterator<Item = [&[Block; N]; 2]> {
-        let (length, count) = (length(self.problem.dates()), self.blocks.len());
+impl<P: Stopping<N>, const N: usize> Paths<N> for Redrawn<'_, P, N> {
+    fn at(&mut self, date: usize, block: usize) -> &[Block; N] {
+        let length = length(self.problem.dates());
         if date / length != self.stretch {
             self.draw(date / length);
         }
-        let before = match (date % length).checked_sub(1) {
-            Some(place) => &self.states[place * count..],
-            None => &self.starts[self.stretch * count..],
-        };
-        before.iter().zip(&self.states[date % length * count..][..count]).map(Into::into)
+        &self.states[date % length * self.blocks.len() + block]
+    }
+
+    fn before(&mut self, date: usize, block: usize) -> &[Block; N] {
+        match (date % length(self.problem.dates())).checked_sub(1) {
+            Some(place) => &self.states[place * self.blocks.len() + block],
+            None => &self.starts[self.stretch * self.blocks.len() + block],
+        }
     }
 }

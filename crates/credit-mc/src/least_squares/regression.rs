@@ -4,7 +4,7 @@ use credit_math::simd::{Kernel, MAX_LANES, Pack, Simd, dispatch};
 use ndarray::Array1;
 use ndarray_linalg::krylov::{AppendResult, MGS, Orthogonalizer};
 
-use crate::{BLOCK, Block};
+use crate::{BLOCK, Block, Blocks};
 
 /// A column is dropped if less than this share of its length is left after the ones before it.
 const DEPENDENT: f64 = 1e-8;
@@ -14,7 +14,7 @@ const DEPENDENT: f64 = 1e-8;
 pub(super) struct Triangle {
     rows: Vec<Vec<f64>>,
     /// The block of rows that is absorbed next.
-    pub columns: Vec<Block>,
+    pub columns: Blocks,
     /// Work space for one reflection.
     factors: Vec<f64>,
 }
@@ -52,6 +52,8 @@ impl Kernel for Absorb<'_> {
             else {
                 break;
             };
+            // A copy can stay in the registers.
+            let own = &{ *own };
             let square = dot(simd, own, own);
             if square < 1e-280 {
                 continue;
@@ -78,7 +80,7 @@ impl Triangle {
     pub fn new(columns: usize) -> Self {
         Self {
             rows: vec![vec![0.0; columns]; columns],
-            columns: vec![[0.0; BLOCK]; columns],
+            columns: (0..columns).map(|_| [0.0; BLOCK]).collect(),
             factors: vec![0.0; columns],
         }
     }

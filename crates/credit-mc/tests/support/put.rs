@@ -2,7 +2,7 @@
 
 use credit_math::lanewise::exp;
 use credit_math::simd::vectorised;
-use credit_mc::least_squares::{Stopping, View};
+use credit_mc::least_squares::{Reversible, Stopping, View};
 use credit_mc::{BLOCK, Block, Shocks};
 
 pub struct Put {
@@ -36,7 +36,7 @@ impl Stopping<1> for Put {
 
     fn observe(&self, date: usize, [spot]: &[Block; 1], view: &mut View) {
         view.discount = [(-0.06 * 0.02 * (date + 1) as f64).exp(); BLOCK];
-        view.basis.resize(5, [1.0; BLOCK]);
+        view.basis.resize(5, 1.0);
         vectorised(
             #[inline(always)]
             || {
@@ -51,5 +51,19 @@ impl Stopping<1> for Put {
                 }
             },
         );
+    }
+}
+
+impl Reversible<1> for Put {
+    fn retreat(&self, date: usize, [spot]: &mut [Block; 1], shocks: &mut Shocks<'_>) {
+        let (steps, mut normals) = ((date + 1) as f64, [0.0; BLOCK]);
+        let (drift, share) = (0.06 - 0.5 * self.volatility.powi(2), steps / (steps + 1.0));
+        let (mean, variance) =
+            if date + 1 == self.dates { (0.02 * drift * steps, steps) } else { (0.0, share) };
+        shocks.draw(0, &mut normals);
+        for (spot, normal) in spot.iter_mut().zip(normals) {
+            let noise = self.volatility * (0.02 * variance).sqrt() * normal;
+            *spot = self.spot * (*spot / self.spot).powf(share) * (mean + noise).exp();
+        }
     }
 }

@@ -140,7 +140,7 @@ impl Stopping<4> for CallRight<'_> {
 
     fn observe(&self, date: usize, [v, y, x, log]: &[Block; 4], view: &mut View) {
         let leg = &self.legs[date];
-        view.basis.resize(1, [1.0; BLOCK]);
+        view.basis.resize(1, 1.0);
         vectorised(
             #[inline(always)]
             || {
@@ -155,7 +155,7 @@ impl Stopping<4> for CallRight<'_> {
                         (square[k], cube[k]) = (zero[k] * zero[k], zero[k] * zero[k] * zero[k]);
                     }
                     if in_basis {
-                        view.basis.extend([zero, square, cube]);
+                        [zero, square, cube].into_iter().for_each(|power| view.basis.push(power));
                     }
                 }
                 for k in 0..BLOCK {
