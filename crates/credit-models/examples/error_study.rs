@@ -61,12 +61,12 @@ fn reduced_form(seed: u64) -> Result<Vec<[Estimate; 2]>, Error> {
     ]])
 }
 
-/// The bond and the option, beside another seed with sixteen times the paths.
+/// The bond and the option, beside another seed.
 fn cao_wei(seed: u64) -> Result<Vec<[Estimate; 2]>, Error> {
     let model = random::Draw::new(seed).vulnerable_option();
-    let usual = model.value(&Method::default().with_seed(seed))?;
-    let fine = model.value(&Method::default().with_seed(!seed).with_paths(16 * usual.paths)?)?;
-    Ok(vec![[usual.bond_value, fine.bond_value], [usual.option_value, fine.option_value]])
+    let first = model.value(&Method::default().with_seed(seed))?;
+    let second = model.value(&Method::default().with_seed(!seed).with_paths(first.paths)?)?;
+    Ok(vec![[first.bond_value, second.bond_value], [first.option_value, second.option_value]])
 }
 
 /// Each seed fits its own rule, so this also counts how much the rule varies.

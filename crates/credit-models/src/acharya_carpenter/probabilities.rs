@@ -17,7 +17,7 @@ use crate::{Error, Method};
 
 /// The most node updates to spend on one grid, by default and when the method asks for more. Each is
 /// remembered as one bit.
-const USUAL_WORK: f64 = 2e7;
+const USUAL_WORK: f64 = 7e7;
 const MAX_WORK: f64 = 2e8;
 
 /// How the bond has ended by a given time, under the risk-neutral measure.
@@ -114,10 +114,13 @@ impl AcharyaCarpenter {
         coverage.check(self)?;
         let problem = Problem::new(self, Claim::Bond, &coverage);
         let stops: Vec<usize> = times.iter().filter_map(|&time| problem.timeline.stop(time)).collect();
+        // A boundary that can be met at any time is placed only to within a cell, and the gaps between grids
+        // then show about half of the error.
+        let doubt = if self.flows.has_call_window() || problem.defaults_at_any_time() { 2.0 } else { 1.0 };
         let read = |ladder: &Ladder<Vec<Ended>>, stop: usize, part: fn(&Ended) -> f64| {
             let estimate = ladder.rough_estimate(|ended| Some(part(&ended[stop])));
             let Estimate { value, error, .. } = estimate.unwrap_or(Estimate::new(0.5, 0.5)).within(0.0, 1.0);
-            Estimate::new(value, error.min(value.max(1.0 - value)))
+            Estimate::new(value, (doubt * error).min(value.max(1.0 - value)))
         };
         let both = |ladder: &Ladder<Vec<Ended>>, stop: usize| {
             [read(ladder, stop, |ended| ended.call), read(ladder, stop, |ended| ended.default)]

@@ -54,8 +54,8 @@ struct Payoff {
     /// What is paid at once, and later.
     now: f64,
     later: Vec<Zero>,
-    /// The same under a make-whole clause.
-    whole: Vec<Zero>,
+    /// What the holder gets instead where it is more: the make-whole amount, or a put within the notice.
+    floors: Vec<Vec<Zero>>,
 }
 
 #[derive(Debug, Clone)]
@@ -135,21 +135,29 @@ impl<'a> Pricer<'a> {
         payments(&self.model.flows, self.frame.time, to).map(|paid| self.zero(paid, true)).collect()
     }
 
-    fn payoff(&self, right: Right) -> Payoff {
+    /// `puts` are all the holder's rights, in order.
+    fn payoff(&self, right: Right, puts: &[Right]) -> Payoff {
         let (flows, at_once) = (&self.model.flows, right.paid <= self.frame.time + SAME_TIME);
-        let (mut later, mut whole) = (self.payments(right.paid), Vec::new());
+        let (mut later, mut floors) = (self.payments(right.paid), Vec::new());
         if let Some(clause) = right.make_whole {
             let end = flows.events()[clause.until];
             let remaining =
                 payments(flows, right.paid, end.time).chain([(end.time, clause.price + end.accrued)]);
             let discounted =
                 |(time, amount): (f64, f64)| (time, amount * (clause.spread * (right.paid - time)).exp());
-            whole.extend(
-                remaining.map(|paid| self.zero(discounted(paid), false)).chain(later.iter().copied()),
-            );
+            let whole = remaining.map(|paid| self.zero(discounted(paid), false));
+            floors.push(whole.chain(later.iter().copied()).collect());
+        }
+        // A notice does not take a put away. So short a wait is close to riskless, so the holder chooses now.
+        let [from, to] = [right.decided + SAME_TIME, right.paid + SAME_TIME]
+            .map(|time| puts.partition_point(|put| put.paid <= time));
+        let open = &puts[from..to];
+        let dearest = open.iter().max_by(|a, b| a.amount.total_cmp(&b.amount));
+        for put in open.first().into_iter().chain(dearest).chain(open.last()) {
+            floors.push([self.payments(put.paid), vec![self.zero((put.paid, put.amount), true)]].concat());
         }
         later.extend((!at_once).then(|| self.zero((right.paid, right.amount), true)));
-        Payoff { right, now: if at_once { right.amount } else { 0.0 }, later, whole }
+        Payoff { right, now: if at_once { right.amount } else { 0.0 }, later, floors }
     }
 }
 
@@ -168,7 +176,9 @@ fn meshes(frames: &[(Frame, f64)], laws: &[Law], rows: usize, density: f64) -> V
 
 impl Lattice {
     pub fn new(model: &ReducedForm, factors: Factors, fineness: Fineness) -> Result<Self, InputError> {
-        let (flows, rights) = (&model.flows, rights::all(&model.flows, fineness.dates));
+        let (flows, curve) = (&model.flows, model.rates.curve());
+        let jumps = curve.map(|curve| rights::jumps(curve, flows.maturity())).unwrap_or_default();
+        let rights = rights::all(flows, fineness.dates, &jumps);
         let mut groups: Vec<&[Right]> = rights.chunk_by(|a, b| b.decided - a.decided <= SAME_TIME).collect();
         if rights.first().is_none_or(|first| first.decided > SAME_TIME) {
             groups.insert(0, &[]);
@@ -185,11 +195,12 @@ impl Lattice {
             let found = format!("such that there are {} dates to decide on", groups.len());
             return Err(InputError::new("bond.calls", found, "fewer, or further apart"));
         }
+        let puts: Vec<Right> = rights.iter().filter(|right| !right.is_call).copied().collect();
         let date = |(k, mesh): (usize, &Mesh)| {
             let (frame, next) = (frames[k].0, frames.get(k + 1).map(|next| next.0.time));
             let pricer = Pricer::new(model, &factors, &frame);
             let payoff = |call: bool| {
-                groups[k].iter().find(|right| right.is_call == call).map(|&right| pricer.payoff(right))
+                groups[k].iter().find(|right| right.is_call == call).map(|&right| pricer.payoff(right, &puts))
             };
             let onward = next.map(|next| {
                 let (discount, mut shape) = (pricer.zero((next, 1.0), true), vec![0.0; mesh.nodes()]);
@@ -286,10 +297,10 @@ impl Date {
     fn paid(&self, payoff: &Payoff, market: Market<'_>) -> Vec<f64> {
         let mut amounts = vec![payoff.now; self.mesh.nodes()];
         self.add(&mut amounts, &payoff.later, market);
-        if !payoff.whole.is_empty() {
-            let mut whole = vec![0.0; amounts.len()];
-            self.add(&mut whole, &payoff.whole, market);
-            amounts.iter_mut().zip(whole).for_each(|(amount, whole)| *amount = greater(*amount, whole));
+        for zeros in &payoff.floors {
+            let mut floor = vec![0.0; amounts.len()];
+            self.add(&mut floor, zeros, market);
+            amounts.iter_mut().zip(floor).for_each(|(amount, floor)| *amount = greater(*amount, floor));
         }
         amounts
     }

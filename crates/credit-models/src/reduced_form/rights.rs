@@ -1,9 +1,13 @@
 //! The moments at which someone decides, with each window turned into a row of them.
 
 use credit_instruments::{CashFlows, MakeWhole};
+use credit_rates::Curve;
 
 /// Two decisions closer than this, in years, are made together.
 pub(super) const SAME_TIME: f64 = 1e-9;
+
+/// The least years between a jump in the curve and another stop. A shorter step needs a far finer mesh.
+const LEAST_GAP: f64 = 0.008;
 
 /// One chance to end the bond.
 #[derive(Debug, Clone, Copy)]
@@ -31,8 +35,26 @@ pub(super) fn has_window(flows: &CashFlows) -> bool {
     flows.has_call_window() || (0..flows.events().len()).any(|k| flows.put_window_amount(k, 0.0).is_some())
 }
 
+/// The times at which the forward rate jumps most, in order. A window is often best used just then, so
+/// without a decision there the price would not converge evenly.
+pub(super) fn jumps(curve: &Curve, maturity: f64) -> Vec<f64> {
+    const LEAST: f64 = 5e-4;
+    const MOST_COUNT: usize = 24;
+    let jump = |time: f64| (time, (curve.forward(time) - curve.forward(time - 1e-7)).abs());
+    let mut jumps: Vec<(f64, f64)> = curve
+        .maturities()
+        .take_while(|&time| time < maturity)
+        .map(jump)
+        .filter(|jump| jump.1 > LEAST)
+        .collect();
+    jumps.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut times: Vec<f64> = jumps.into_iter().take(MOST_COUNT).map(|jump| jump.0).collect();
+    times.sort_by(f64::total_cmp);
+    times
+}
+
 /// The rights in order of decision, a call before a put. A window has `fineness` of them to a tick.
-pub(super) fn all(flows: &CashFlows, fineness: usize) -> Vec<Right> {
+pub(super) fn all(flows: &CashFlows, fineness: usize, jumps: &[f64]) -> Vec<Right> {
     let mut rights = Vec::new();
     for is_call in [true, false] {
         let (notice, sign) = if is_call { (flows.notice(), 1.0) } else { (0.0, -1.0) };
@@ -63,11 +85,18 @@ pub(super) fn all(flows: &CashFlows, fineness: usize) -> Vec<Right> {
             else {
                 continue;
             };
-            let [from, to] = [event.time, next.time].map(|time| ticks(time - notice));
-            let count = fineness * (to - from - 0.05).ceil().max(1.0) as usize;
-            for k in usize::from(event.time >= notice - SAME_TIME)..count {
-                let paid = notice + time_of(from + (to - from) * k as f64 / count as f64);
-                window(index, paid).into_iter().for_each(|amount| push(paid, amount, make_whole));
+            let mut stops = vec![event.time.max(notice)];
+            for &jump in jumps.iter().filter(|&&jump| jump < next.time - LEAST_GAP) {
+                stops.extend((jump > stops[stops.len() - 1] + LEAST_GAP).then_some(jump));
+            }
+            stops.push(next.time);
+            for (part, ends) in stops.array_windows::<2>().enumerate() {
+                let [from, to] = ends.map(|time| ticks(time - notice));
+                let count = fineness * (to - from - 0.05).ceil().max(1.0) as usize;
+                for k in usize::from(part == 0 && event.time >= notice - SAME_TIME)..count {
+                    let paid = notice + time_of(from + (to - from) * k as f64 / count as f64);
+                    window(index, paid).into_iter().for_each(|amount| push(paid, amount, make_whole));
+                }
             }
         }
     }

@@ -28,10 +28,10 @@ const PRICE_ORDER: f64 = 1.5;
 const CHANCE_ORDER: f64 = 0.5;
 
 /// The limit of readings on `n`, `2n` and `4n` dates, and its error.
-fn limit([coarse, middle, fine]: [f64; 3], order: f64) -> Estimate {
+fn limit([coarse, middle, fine]: [f64; 3], n: usize, order: f64) -> Estimate {
     let (rival, better) = (2.0 * middle - coarse, 2.0 * fine - middle);
     let value = better + (better - rival) / (order.exp2() - 1.0);
-    Estimate::new(value, (value - better).abs() + 0.03 * (value - fine).abs())
+    Estimate::new(value, (value - better).abs() + (0.1 / n as f64).max(0.03) * (value - fine).abs())
 }
 
 impl Stack {
@@ -55,7 +55,11 @@ impl Stack {
 
     /// What `read` takes from the lattice at each index, without the work for an error.
     pub fn value(&self, read: impl Fn(usize) -> f64) -> f64 {
-        if self.lattices.len() == 5 { limit([0, 3, 4].map(read), PRICE_ORDER).value } else { read(0) }
+        if self.lattices.len() == 5 {
+            limit([0, 3, 4].map(read), self.fineness.dates, PRICE_ORDER).value
+        } else {
+            read(0)
+        }
     }
 
     /// The value, and its errors from the meshes and from the dates.
@@ -66,11 +70,24 @@ impl Stack {
         }
         let meshes = high_order_estimate([read(2), read(1), base], EDGES * base.abs());
         let dates = if self.lattices.len() == 5 {
-            limit([base, read(3), read(4)], order)
+            limit([base, read(3), read(4)], self.fineness.dates, order)
         } else {
             Estimate::exact(base)
         };
         [dates.value, meshes.error, dates.error]
+    }
+
+    /// The same for the `prices`. If doubling the dates does not shrink the change, the issuer is close to calling
+    /// today and the first step is still too long to show it, so much more is to come.
+    fn price_parts(&self, prices: &[f64]) -> [f64; 3] {
+        let [value, meshes, dates] = self.parts(PRICE_ORDER, |k| prices[k]);
+        let unsettled = match *prices {
+            [coarse, _, _, middle, fine] if (middle - fine).abs() > 0.75 * (coarse - middle).abs() => {
+                (middle - fine).abs()
+            }
+            _ => 0.0,
+        };
+        [value, meshes, dates + 15.0 * unsettled]
     }
 
     pub fn estimate(&self, read: impl Fn(usize) -> f64) -> Estimate {
@@ -170,7 +187,7 @@ impl ReducedForm {
         loop {
             let spread = level(&stack, known)?;
             let prices = stack.prices(spread, &|_| 0.0);
-            let [price, meshes, dates] = stack.parts(PRICE_ORDER, |k| prices[k]);
+            let [price, meshes, dates] = stack.price_parts(&prices);
             if !(price + meshes + dates).is_finite() || price <= 0.0 {
                 let allowed = "nearer to 0 for this maturity, since the price leaves the range of a number";
                 return Err(InputError::new("spread.level", spread, allowed).into());
@@ -216,7 +233,8 @@ impl Solution {
         let at_once = flows.notice() == 0.0 && today.make_whole.is_none();
         // Extrapolation can carry a price past what acting today would pay.
         let (floor, ceiling) = (today.put_price.unwrap_or(f64::MIN), today.call_price.filter(|_| at_once));
-        (self.stack.estimate(|k| prices[k]) - Estimate::exact(flows.accrued()))
+        let [dirty, meshes, dates] = self.stack.price_parts(prices);
+        Estimate::new(dirty - flows.accrued(), meshes + dates)
             .within(floor, ceiling.unwrap_or(f64::MAX).max(floor))
     }
 

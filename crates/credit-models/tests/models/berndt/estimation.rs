@@ -149,7 +149,7 @@ fn each_failure_names_its_cause() {
     // So quick a reversion leaves no trace from one date to the next.
     let level = |seen: &Observation| Observation::new(seen.date, 100.0, reference(0.06, 100.0));
     let level = PriceHistory::new(bond(false), history.observations().iter().map(level).collect()).unwrap();
-    let jumpy = simulated(&level, &restricted([0.02, 0.0, 800.0, 0.2]), 1);
+    let jumpy = simulated(&level, &restricted([0.02, 0.0, 800.0, 0.02]), 1);
     let message = fitted(false, jumpy.observations().to_vec()).unwrap_err();
     assert!(message.contains("is not identified"), "{message}");
 }

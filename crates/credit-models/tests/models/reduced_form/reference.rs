@@ -103,6 +103,30 @@ fn windows_match_the_finite_difference_grid_on_a_curve() {
 }
 
 #[test]
+fn a_call_window_converges_across_a_jump_in_the_forward_rate() {
+    // With rates that hardly move, the best moment to call is the jump, on whatever day that is.
+    for jump in [0.37f64, 1.0, 1.83, 3.1] {
+        let discounts = [(jump, (-0.07 * jump).exp()), (5.0, (-0.07 * jump - 0.02 * (5.0 - jump)).exp())];
+        let rates = hull_white(Curve::from_discounts(&discounts).unwrap(), 0.1, 1e-5);
+        let bond =
+            Bond::maturing(5.0).coupon(0.05).frequency(Frequency::Continuous).call(Call::from(0.1, 100.0));
+        let truth = 100.0 - 2.0 * (1.0 - discounts[0].1) / 0.07;
+        let found = model(bond, &rates, Spread::constant(0.0)).solve(&Method::default()).unwrap().price();
+        assert_covers(found, truth, 1e-4);
+    }
+}
+
+#[test]
+fn a_notice_of_call_does_not_take_away_a_put() {
+    // The issuer would rather pay 100 a little later than the put's 101, whenever in the notice that falls.
+    let rates = hull_white(Curve::flat(0.08).unwrap(), 0.1, 1e-4);
+    for due in [1.93f64, 1.97, 2.0] {
+        let bond = Bond::maturing(10.0).call(Call::on(2.0, 100.0)).put(Put::on(due, 101.0)).notice_days(30);
+        assert_covers(price(bond, &rates, Spread::constant(0.0)), 101.0 * (-0.08 * due).exp(), 1e-4);
+    }
+}
+
+#[test]
 fn a_random_spread_matches_berndts_grid() {
     // So large a variance factor barely moves, which leaves Vasicek's rate.
     let mut still = AffineParameters::default();
