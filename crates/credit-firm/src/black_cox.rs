@@ -68,7 +68,7 @@ impl Debt {
         covenant: Covenant,
     ) -> Result<Self, InputError> {
         if rates.kind() != RateKind::Flat {
-            return Err(InputError::new("rates.kind", "a random rate", "flat for this model"));
+            return Err(InputError::new("rates.kind", rates.kind(), "flat for this model"));
         }
         Allowed::above(0.0).check("default.threshold", covenant.threshold)?;
         Allowed::above(-1.0).below(1.0).as_rate().check("default.threshold_growth", covenant.growth)?;

@@ -105,7 +105,7 @@ impl European {
     /// ```
     pub fn value_on(self, inner: Self, firm: &Firm, rates: &ShortRate) -> Result<f64, InputError> {
         if rates.kind() != RateKind::Flat {
-            return Err(InputError::new("rates.kind", "a random rate", "flat for Geske's formula"));
+            return Err(InputError::new("rates.kind", rates.kind(), "flat for Geske's formula"));
         }
         Allowed::at_least(0.0).check("strike", self.strike)?;
         Allowed::above(0.0).check("the inner strike", inner.strike)?;

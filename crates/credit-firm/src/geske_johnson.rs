@@ -87,7 +87,7 @@ impl Debts {
     /// `debts` holds up to 16 pairs of a due time in years and a positive amount, in order of time.
     pub fn new(firm: &Firm, rates: &ShortRate, debts: &[(f64, f64)]) -> Result<Self, InputError> {
         if rates.kind() != RateKind::Flat {
-            return Err(InputError::new("rates.kind", "a random rate", "flat for fixed strikes to exist"));
+            return Err(InputError::new("rates.kind", rates.kind(), "flat for fixed strikes to exist"));
         }
         Allowed::at_least(0.0).check("firm.payout", firm.payout())?;
         Allowed::at_least(1.0).at_most(MAX_DATES as f64).check("the number of debts", debts.len() as f64)?;

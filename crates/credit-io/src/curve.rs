@@ -172,8 +172,8 @@ fn by_maturity(
             .ok()
             .flatten()
             .filter(|years| *years <= 1000.0));
-        let dated = || match (row.date("maturity", date.map_or(1950, |day| day.year()))?, date) {
-            (Some(due), Some(day)) => Ok((due.duration_since(day).as_hours() / 24) as f64 / 365.0),
+        let dated = || match (row.date("maturity", date.map_or(1950, |day| day.year())), date) {
+            (Ok(Some(due)), Some(day)) => Ok((due.duration_since(day).as_hours() / 24) as f64 / 365.0),
             _ => Err(InputError::new(
                 "maturity",
                 format!("{:?}", row.raw("maturity")),

@@ -103,6 +103,7 @@ pub struct Records {
     columns: Vec<(&'static str, String)>,
     rows: Vec<Kept>,
     passed_over: usize,
+    is_code_page: bool,
     separator: u8,
     date_order: Option<DateOrder>,
     decimal_marks: Vec<Option<DecimalMark>>,
@@ -218,6 +219,7 @@ impl Records {
             name: name.to_owned(),
             columns: found.iter().map(|(field, k)| (field.key, header.cells[*k].clone())).collect(),
             passed_over: passed_over + footer,
+            is_code_page: !bytes.starts_with(b"PK\x03") && crate::text::is_code_page(bytes),
             separator,
             date_order,
             decimal_marks: marks.iter().map(|mark| conventions.decimal_mark.or(*mark).or(shared)).collect(),
@@ -243,6 +245,11 @@ impl Records {
     /// How many titles, comments and lines of footer were not taken as rows.
     pub fn passed_over(&self) -> usize {
         self.passed_over
+    }
+
+    /// Whether the text was taken for Windows-1252, which garbles names in any other old code page.
+    pub fn is_code_page(&self) -> bool {
+        self.is_code_page
     }
 
     /// The rows.

@@ -1,5 +1,7 @@
 //! Turns bytes into text. Every input goes through here.
 
+use std::str::Utf8Chunk;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Error;
@@ -13,7 +15,10 @@ use crate::Error;
 /// ```
 pub fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    let text = match (encoding == WINDOWS_1252).then(|| mostly_utf8(bytes)).flatten() {
+        Some(text) => Some(text.into()),
+        None => encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]),
+    };
     let text = text
         .ok_or_else(|| Error::content(name, format!("is not valid {}; save it as UTF-8", encoding.name())))?;
     if text.contains('\0') {
@@ -28,6 +33,24 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
         unified.extend(ended.then_some('\n'));
     }
     Ok(unified)
+}
+
+/// Whether [`decode`] takes any of `bytes` for Windows-1252. Nothing tells that from another old code page.
+pub(crate) fn is_code_page(bytes: &[u8]) -> bool {
+    Encoding::for_bom(bytes).is_none() && guess(bytes) == WINDOWS_1252
+}
+
+/// UTF-8 into which some Windows-1252 was pasted, if more of the letters past ASCII are UTF-8.
+fn mostly_utf8(bytes: &[u8]) -> Option<String> {
+    let count = |chunk: Utf8Chunk<'_>| {
+        [chunk.valid().chars().filter(|c| !c.is_ascii()).count(), chunk.invalid().len()]
+    };
+    let [valid, stray] =
+        bytes.utf8_chunks().map(count).fold([0, 0], |sum, own| [sum[0] + own[0], sum[1] + own[1]]);
+    let text = |chunk: Utf8Chunk<'_>| {
+        chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+    };
+    (valid > stray).then(|| bytes.utf8_chunks().map(text).collect())
 }
 
 /// Mostly-Latin UTF-16 has a zero in every other byte, and Windows-1252 is seldom valid UTF-8.
@@ -62,6 +85,7 @@ mod tests {
             wide(text, u16::to_le_bytes),
             wide(text, u16::to_be_bytes),
             WINDOWS_1252.encode(text).0.into_owned(),
+            ["# Société ".as_bytes(), b"\x80\nrate = 5\n"].concat(),
         ] {
             assert_eq!(decode("job", &bytes).unwrap(), text);
         }

@@ -26,6 +26,19 @@ pub enum RateKind {
     ShiftedCir,
 }
 
+impl std::fmt::Display for RateKind {
+    /// Its name in a job.
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Flat => "flat",
+            Self::Vasicek => "vasicek",
+            Self::Cir => "cir",
+            Self::HullWhite => "hull-white",
+            Self::ShiftedCir => "shifted-cir",
+        })
+    }
+}
+
 impl RateKind {
     /// Whether the rate is normally distributed, as a flat one trivially is.
     pub fn is_gaussian(self) -> bool {
@@ -111,8 +124,7 @@ impl ShortRate {
         if self.kind.is_gaussian() {
             return Ok(());
         }
-        let found = if self.fit.is_some() { "shifted-cir" } else { "cir" };
-        Err(InputError::new("rates.kind", found, "flat, vasicek or hull-white for this model"))
+        Err(InputError::new("rates.kind", self.kind(), "flat, vasicek or hull-white for this model"))
     }
 
     /// The curve that the model was fitted to.

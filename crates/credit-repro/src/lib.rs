@@ -87,5 +87,6 @@ impl Paper {
 /// made from the files in that folder.
 pub fn reproduce(paper: Option<&str>, data: Option<&Path>) -> Result<Vec<Report>, Error> {
     let papers = paper.map_or(Ok(Paper::all()), |name| Paper::named(name).map(|paper| vec![paper]))?;
+    data.map(data::tables_in).transpose()?;
     papers.par_iter().with_max_len(1).map(|paper| (paper.reproduce)(data)).collect()
 }

@@ -120,6 +120,9 @@ fn describe(records: &Records) {
             columns.join(", ")
         ),
     );
+    if records.is_code_page() {
+        tell("using", &format!("Windows-1252 for {}; if names look wrong, save it as UTF-8", records.name()));
+    }
     if records.passed_over() > 0 {
         tell(
             "using",

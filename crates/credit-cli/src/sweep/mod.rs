@@ -207,7 +207,11 @@ fn chart(arguments: &Arguments, points: &[Point], keys: &[&str]) -> Result<Chart
     let (drawn, (scale, _, unit_name)): (Vec<&str>, _) =
         (keys.iter().copied().filter(|key| unit_of(key) == Some(unit)).collect(), unit.display(1.0));
     let (along, names) = (&arguments.vary[0], drawn.join(", "));
-    let y_label = if unit_name.is_empty() { names.clone() } else { format!("{names} ({unit_name})") };
+    let y_label = match (unit_name, drawn.len()) {
+        ("", _) => names.clone(),
+        (_, 1) => format!("{names} ({unit_name})"),
+        _ => unit_name.to_owned(),
+    };
     let mut chart = Chart::new(format!("{names} against {}", along.key), &along.key, y_label);
     for (curve, key) in
         points.chunks(along.values.len()).flat_map(|curve| drawn.iter().map(move |key| (curve, key)))

@@ -24,9 +24,11 @@ const NOTES: [&str; 2] = [
 ];
 
 pub(crate) fn reproduce(data: Option<&Path>) -> Result<Report, Error> {
+    // A fault in the user's files is found before the long work.
+    let own = data.map(|folder| empirical::all(Some(folder))).transpose()?;
     let (model, study) = rayon::join(
         || Ok::<_, Error>([figures::all()?, vec![errata::exhibit()?]].concat()),
-        || empirical::all(data),
+        || own.map_or_else(|| empirical::all(None), Ok),
     );
     Ok(Report {
         name: NAME,
