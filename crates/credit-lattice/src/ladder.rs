@@ -97,8 +97,12 @@ impl<T> Ladder<T> {
     /// The finest solve and the one half as fine give the value. Other pairs give rivals, and the
     /// error is twice the largest gap to one, which covers a leftover term that falls as slowly as
     /// first order. Because rivals can agree by chance, a quarter of the extrapolation is added.
+    /// An error that is tiny beside the number is raised up to fivefold, since all the solves can misplace
+    /// a boundary that is seldom reached.
     pub fn estimate(&self, read: impl Fn(&T) -> f64) -> Estimate {
-        self.extrapolate(read, 0.25)
+        let Estimate { value, error, .. } = self.extrapolate(read, 0.25);
+        let unseen = 1e-5 * value.abs() / (self.fineness() as f64).powi(2);
+        Estimate::new(value, error + unseen.min(4.0 * error))
     }
 
     /// The same for a problem with no free boundary. Its errors fall more evenly, so only a

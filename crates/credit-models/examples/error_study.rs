@@ -84,7 +84,7 @@ fn report(name: &str, job: Job, simulated: bool) -> Result<(), Error> {
     if !wanted.is_empty() && !wanted.iter().any(|wanted| wanted == name) {
         return Ok(());
     }
-    let jobs: Vec<Vec<[Estimate; 2]>> = (5000..5200u32)
+    let jobs: Vec<Vec<[Estimate; 2]>> = (9000..9200u32)
         .into_par_iter()
         .with_max_len(1)
         .map(|seed| job(seed.into()))
@@ -106,7 +106,7 @@ fn report(name: &str, job: Job, simulated: bool) -> Result<(), Error> {
         println!("  largest gap:            {:.4}", gaps.iter().map(|gap| gap.0).fold(0.0, f64::max));
     }
     for (seed, pair) in
-        (5000..).zip(&jobs).flat_map(|(seed, pairs)| pairs.iter().map(move |pair| (seed, pair)))
+        (9000..).zip(&jobs).flat_map(|(seed, pairs)| pairs.iter().map(move |pair| (seed, pair)))
     {
         if gap(pair).0 > 2.0 * gap(pair).1 {
             println!("  past twice the error:   seed {seed}, {pair:?}");

@@ -15,9 +15,7 @@ use super::slice::{Choices, Slice};
 use super::{AcharyaCarpenter, Claim, Coverage, Exercise};
 use crate::{Error, Method};
 
-/// The most node updates to spend on one grid, by default and when the method asks for more. Each is
-/// remembered as one bit.
-const USUAL_WORK: f64 = 7e7;
+/// The most node updates to spend on one grid. Each is remembered as one bit.
 const MAX_WORK: f64 = 2e8;
 
 /// How the bond has ended by a given time, under the risk-neutral measure.
@@ -133,10 +131,9 @@ impl AcharyaCarpenter {
                 .fold(0.0, f64::max)
         };
         let finest = problem.finest_within(MAX_WORK);
-        let goal = match (method.steps, method.tolerance) {
-            (Some(steps), _) => Goal::fineness(steps.div_ceil(problem.timeline.steps()).min(finest)),
-            (None, Some(tolerance)) => Goal::tolerance(tolerance, finest),
-            (None, None) => Goal::tolerance(method.tolerance(), problem.finest_within(USUAL_WORK)),
+        let goal = match method.steps {
+            Some(steps) => Goal::fineness(steps.div_ceil(problem.timeline.steps()).min(finest)),
+            None => Goal::tolerance(method.tolerance(), finest),
         };
         let ladder = Ladder::climb(goal, |fineness| self.ended_by_stop(&problem, fineness), worst)?;
         let at = |(&time, &stop): (&f64, &usize)| {
