@@ -135,16 +135,17 @@ impl RowSolver {
             let tiles = self.factors.chunks_exact(lanes).zip(self.block.chunks_exact_mut(2 * lanes * lanes));
             for (index, (factors, saved)) in tiles.enumerate() {
                 for half in 0..2 {
-                    let mut tile = [zero; MAX_LANES];
+                    // Read through its index at each node, the carry would wait for memory.
+                    let (mut tile, mut carry) = ([zero; MAX_LANES], carried[half]);
                     for k in 0..lanes {
                         tile[k] = both.get((half * lanes + k) * count + index);
                     }
                     transpose(&mut tile);
                     for k in 0..lanes {
-                        carried[half] =
-                            carried[half].mul_add(Pack::splat(simd, factors[k][0]), tile[k] * factors[k][1]);
-                        carried[half].store(saved, (half * lanes + k) * lanes);
+                        carry = carry.mul_add(Pack::splat(simd, factors[k][0]), tile[k] * factors[k][1]);
+                        carry.store(saved, (half * lanes + k) * lanes);
                     }
+                    carried[half] = carry;
                 }
             }
             carried = [zero; 2];
