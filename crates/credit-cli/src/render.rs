@@ -42,6 +42,7 @@ impl Unit {
     pub fn display(self, size: f64) -> (f64, usize, &'static str) {
         match self {
             Self::Per100 => (1.0, 4, "per 100"),
+            Self::Money if size == 0.0 => (1.0, 2, "money"),
             Self::Money => (1.0, (6.0 - size.abs().max(1e-6).log10()).clamp(0.0, 12.0) as usize, "money"),
             Self::Percent => (100.0, 3, "%"),
             Self::BasisPoints => (1e4, 2, "bp"),

@@ -84,11 +84,17 @@ impl Results {
         self.scalars().into_iter().find(|entry| entry.key == key).map(|entry| &entry.value)
     }
 
-    fn cells(&mut self) -> Vec<&mut Cell> {
+    /// Every cell but those of the single results named in `kept`.
+    fn cells(&mut self, kept: &[&str]) -> Vec<&mut Cell> {
         let mut cells = Vec::new();
         for section in &mut self.sections {
             match section {
-                Section::Lines(_, lines) => cells.extend(lines.iter_mut().map(|line| &mut line.value)),
+                Section::Lines(_, lines) => cells.extend(
+                    lines
+                        .iter_mut()
+                        .filter(|line| !kept.contains(&line.key.as_str()))
+                        .map(|line| &mut line.value),
+                ),
                 Section::Rows(_, rows) => {
                     cells.extend(rows.iter_mut().flat_map(|row| &mut row.1).map(|entry| &mut entry.value))
                 }
@@ -98,9 +104,9 @@ impl Results {
         cells
     }
 
-    /// Adds to each number's error its distance from the same number in `other`.
-    pub fn widen(&mut self, other: &Self) {
-        for pair in self.cells().into_iter().zip(other.clone().cells()) {
+    /// Adds to each number's error its distance from the same number in `other`, but for the keys in `kept`.
+    pub fn widen(&mut self, other: &Self, kept: &[&str]) {
+        for pair in self.cells(kept).into_iter().zip(other.clone().cells(kept)) {
             if let (Cell::Number(own, _), Cell::Number(other, _)) = pair {
                 *own = Estimate::new(own.value, own.error + (own.value - other.value).abs());
             }

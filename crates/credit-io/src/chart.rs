@@ -142,7 +142,7 @@ impl Chart {
             || self.series.iter().flat_map(|series| &series.points).filter(|p| self.shows(p)).map(coordinate);
         let (low, high) =
             (values().reduce(f64::min).unwrap_or(0.0), values().reduce(f64::max).unwrap_or(1.0));
-        let flat = high - low <= 1e-9 * high.abs().max(1e-30);
+        let flat = high - low <= 1e-5 * high.abs().max(1e-30);
         let pad = if flat { 0.05 * high.abs().max(1.0) } else { margin * (high - low) };
         low - pad..high + pad
     }

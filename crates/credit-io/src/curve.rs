@@ -107,6 +107,11 @@ impl Quotes {
     }
 }
 
+/// `rate / scale` as the decimal that one would type, so that a message shows no rounding.
+fn decimal(rate: f64, scale: f64) -> f64 {
+    format!("{rate}e-{}", scale.log10().round()).parse().unwrap_or(rate / scale)
+}
+
 fn by_date(
     history: &History,
     date: Option<Date>,
@@ -148,8 +153,10 @@ fn by_date(
     } else {
         numbers::per_unit("the curve", largest, percent, conventions.yield_unit)?
     };
-    let points =
-        columns.iter().filter_map(|(years, column)| Some((*years, column.values[row]? / scale))).collect();
+    let points = columns
+        .iter()
+        .filter_map(|(years, column)| Some((*years, decimal(column.values[row]?, scale))))
+        .collect();
     Ok(Quotes { kind, points, date: Some(history.dates()[row]) })
 }
 
@@ -164,14 +171,14 @@ fn by_maturity(
     let missing =
         || Error::content(records.name(), "has no column named par yield, zero rate or discount factor");
     let (key, named) = kinds.into_iter().find(|own| records.column(own.0).is_some()).ok_or_else(missing)?;
+    // A bare number is in the unit that the header gives, as `Maturity (months)` does.
+    let unit = records.column("maturity").and_then(|name| name.split(['(', '[', ')', ']']).nth(1));
+    let unit = unit.and_then(|unit| tenor(&format!("1{}", unit.to_lowercase().trim_start_matches("in "))));
     let point = |row: Record<'_>| {
         row.check_width()?;
         let Some(value) = row.number(key)? else { return Ok(None) };
-        let years = tenor(row.raw("maturity")).or(row
-            .number("maturity")
-            .ok()
-            .flatten()
-            .filter(|years| *years <= 1000.0));
+        let bare = row.number("maturity").ok().flatten().map(|count| count * unit.unwrap_or(1.0));
+        let years = tenor(row.raw("maturity")).or(bare.filter(|years| *years <= 1000.0));
         let dated = || match (row.date("maturity", date.map_or(1950, |day| day.year())), date) {
             (Ok(Some(due)), Some(day)) => Ok((due.duration_since(day).as_hours() / 24) as f64 / 365.0),
             _ => Err(InputError::new(
@@ -194,7 +201,7 @@ fn by_maturity(
         let percent = records.rows().any(|row| row.raw(key).contains('%'));
         let largest = points.iter().fold(0.0, |most, point| point.1.abs().max(most));
         let scale = numbers::per_unit("the curve", largest, percent, conventions.yield_unit)?;
-        points.iter_mut().for_each(|point| point.1 /= scale);
+        points.iter_mut().for_each(|point| point.1 = decimal(point.1, scale));
     }
     Ok(Quotes { kind, points, date: None })
 }

@@ -338,7 +338,11 @@ impl<'a> Record<'a> {
     /// A field's date. A year of two digits is taken to be `earliest_year` or one of the 99 after it.
     pub fn date(&self, key: &str, earliest_year: i16) -> Result<Option<Date>, InputError> {
         let refuse = |text: &str| {
-            InputError::new(key, format!("{text:?}"), "a whole date, in the order of the others")
+            InputError::new(
+                key,
+                format!("{text:?}"),
+                "a date such as 2030-07-01, with day and month in the same order as the others",
+            )
         };
         let date = |text: &str| {
             dates::read_whole(text, self.records.date_order, earliest_year).ok_or_else(|| refuse(text))

@@ -106,6 +106,8 @@ impl Allowed {
         if self.rate && self.contains(value / 100.0) {
             let decimal = (value * 1e10).round() / 1e12;
             allowed += &format!("; for {value}% write {decimal}");
+        } else if self.rate && self.contains(value / 1e4) {
+            allowed += &format!("; for {value}bp write {}", (value * 1e8).round() / 1e12);
         }
         Err(InputError::new(field, short(value), allowed))
     }

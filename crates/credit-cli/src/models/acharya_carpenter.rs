@@ -93,7 +93,9 @@ pub fn price(tree: &Value) -> Result<Results, Failure> {
         Unknown::FromEquity(equity) => model.implied_firm(equity, &method)?,
     };
     let report = job.report.as_ref().zip(times.as_deref());
-    at_firm(implied, |firm| results(&model.with_firm(firm)?, method, report, shares_per_100))
+    at_firm(implied, job.market.is_some(), |firm| {
+        results(&model.with_firm(firm)?, method, report, shares_per_100)
+    })
 }
 
 fn results(

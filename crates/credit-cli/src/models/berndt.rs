@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Effort, at_implied};
+use super::{Effort, at_price};
 use crate::error::Failure;
 use crate::job::affine::AffineKeys;
 use crate::job::bond::BondKeys;
@@ -116,8 +116,13 @@ pub fn price(tree: &Value) -> Result<Results, Failure> {
         model.implied_short_spread(market.price.0, &method)
     })?;
     let mut results =
-        at_implied(spread, |spread| results(&job, &model.with_short_spread(spread)?, &flows, method))?;
+        at_price(spread, |spread| results(&job, &model.with_short_spread(spread)?, &flows, method))?;
     results.warnings.extend(model.long_bond_warning());
+    if flows.has_call_window() && matches!(results.get("tolerance_met"), Some(Cell::Flag(false))) {
+        results.warnings.push(
+            "bond.call_dates = \"coupon\", as in the paper, is far quicker and more precise".to_owned(),
+        );
+    }
     if method.engine() == Engine::Paper && flows.has_call_window() {
         results.warnings.push(
             "the paper engine calls on coupon dates only, though this bond can be called between them"

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Effort, GRID_REMEDY, at_implied, missed};
+use super::{Effort, GRID_REMEDY, at_price, missed};
 use crate::error::Failure;
 use crate::job::bond::BondKeys;
 use crate::job::curve::CurveKeys;
@@ -126,7 +126,7 @@ pub fn price(tree: &Value) -> Result<Results, Failure> {
         Some(market) => model.implied_firm_value(&issues[0], market.price.0, &method)?,
         None => Estimate::exact(firm.value()),
     };
-    let mut results = at_implied(firm_value, |value| {
+    let mut results = at_price(firm_value, |value| {
         results(&job, &model.with_firm_value(value)?, &issues, writedowns[0], method)
     })?;
     for (table, _) in tables.iter().zip(&issues).filter(|(_, issue)| issue.lacks_fixing()) {

@@ -78,27 +78,35 @@ pub fn price(job: &Value) -> Result<Results, Failure> {
     Ok(results)
 }
 
-/// The results at a firm value or a spread. If that was implied, its own error is carried into each of them.
-fn at_implied(
-    value: Estimate,
-    results: impl Fn(f64) -> Result<Results, Failure>,
-) -> Result<Results, Failure> {
+/// An implied spread outside this range more often comes from a slip than from the market.
+pub const LIKELY_SPREADS: std::ops::Range<f64> = -0.02..0.5;
+
+/// The results at a firm value or a spread. If a price implied that, its error is carried into each of them but
+/// the price, whose own error it came from.
+fn at_price(value: Estimate, results: impl Fn(f64) -> Result<Results, Failure>) -> Result<Results, Failure> {
     let mut here = results(value.value)?;
     if value.error > 0.0 {
-        here.widen(&results(value.value + value.error)?);
+        here.widen(&results(value.value + value.error)?, &["price", "price_with_accrued"]);
     }
     Ok(here)
 }
 
-/// The same at a firm whose value and volatility may both have been implied.
+/// The same at a firm, which its equity may have implied instead.
 fn at_firm(
     implied: ImpliedFirm,
+    from_price: bool,
     results: impl Fn(Firm) -> Result<Results, Failure>,
 ) -> Result<Results, Failure> {
-    let (firm, volatility) = (implied.firm, implied.volatility);
-    let mut here = at_implied(implied.value, |value| results(firm.with_value(value)?))?;
+    let ImpliedFirm { firm, value, volatility, .. } = implied;
+    if from_price {
+        return at_price(value, |value| results(firm.with_value(value)?));
+    }
+    let mut here = results(firm)?;
+    if value.error > 0.0 {
+        here.widen(&results(firm.with_value(value.value + value.error)?)?, &[]);
+    }
     if volatility.error > 0.0 {
-        here.widen(&results(firm.with_volatility(volatility.value - volatility.error)?)?);
+        here.widen(&results(firm.with_volatility(volatility.value - volatility.error)?)?, &[]);
     }
     Ok(here)
 }
@@ -177,7 +185,7 @@ impl Effort {
         } else if let Some(paths) = self.paths {
             format!("{engine} engine, {paths} paths of {} steps; errors are standard errors", self.steps)
         } else {
-            format!("{engine} engine, {} steps", self.steps)
+            format!("{engine} engine, {} step{}", self.steps, if self.steps == 1 { "" } else { "s" })
         };
         Results { title: format!("{title}: {how}"), sections, warnings: warning.into_iter().collect() }
     }

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Effort, at_implied};
+use super::{Effort, LIKELY_SPREADS, at_price};
 use crate::error::Failure;
 use crate::job::bond::BondKeys;
 use crate::job::curve::{CurveKeys, compounding};
@@ -85,9 +85,16 @@ pub fn price(tree: &Value) -> Result<Results, Failure> {
     };
     let quoted =
         |spread: Estimate| Estimate::propagate([spread], |[own]| quoting.spread_from_continuous(own, base));
-    at_implied(solution.oas(), |level| {
+    let mut found = at_price(solution.oas(), |level| {
         Ok(results(&solution.at_spread(level)?.value()?, model.cash_flows(), method, &quoted))
-    })
+    })?;
+    if job.market.is_some() && !LIKELY_SPREADS.contains(&solution.oas().value) {
+        let spread = 100.0 * solution.oas().value;
+        found.warnings.push(format!(
+            "the spread is {spread:.0}%; check that market.price is per 100, and the coupon and the calls"
+        ));
+    }
+    Ok(found)
 }
 
 fn results(

@@ -3,12 +3,13 @@
 use std::collections::{HashMap, HashSet};
 
 use credit_instruments::{BondBuilder, Moment};
+use credit_io::loose;
 use credit_io::records::{Field, Record, Records};
-use credit_io::{YieldUnit, loose};
 use credit_math::Allowed;
 use credit_models::prelude::*;
 
 use super::Arguments;
+use super::units::{coupon_scale, describe, describe_money, price_scale};
 use crate::error::Failure;
 use crate::job::values::{choose, frequency};
 use crate::tell;
@@ -41,8 +42,10 @@ const CALL_DATES: &[&str] = &[
 ];
 const CALL_PRICES: &[&str] = &["callprice", "firstcallprice", "nextcallprice", "callpx", "nxtcallpx"];
 
-/// No column of coupons in decimals has a greater one, and hardly any in percent is without one.
-const LARGEST_DECIMAL: f64 = 0.2;
+const MAKE_WHOLE: &[&str] = &["makewhole", "makewholespread", "makewholebp", "makewholecallspread"];
+
+/// A coupon whose type has one of these is not fixed to maturity.
+const NOT_FIXED: [&str; 7] = ["float", "frn", "variable", "step", "index", "linked", "reset"];
 
 /// A year of two digits may be this far in the past: in a maturity or a call, and in an issue date.
 const YEARS_BACK: [i16; 3] = [5, 30, 98];
@@ -85,6 +88,10 @@ fn fields() -> Vec<Field> {
         Field::new("issue_date", &["accrualdate", "dateddate", "issuedate"]).dated(),
         Field::new("call_date", CALL_DATES).dated(),
         Field::new("call_price", CALL_PRICES),
+        Field::new("call_type", &["calltype", "callfeature", "optiontype"]),
+        Field::new("make_whole", MAKE_WHOLE),
+        Field::new("coupon_type", &["coupontype", "cpntyp", "cpntype", "ratetype"]),
+        Field::new("currency", &["currency", "ccy", "crncy"]),
         Field::new("put_date", &["putdate", "firstputdate", "nextputdate"]).dated(),
         Field::new("put_price", &["putprice", "firstputprice", "nextputprice"]),
     ]
@@ -109,81 +116,15 @@ pub struct Holdings<'a> {
     calls: HashMap<String, Result<Vec<Call>, InputError>>,
 }
 
-fn describe(records: &Records) {
-    let columns: Vec<String> = records.columns().map(|(key, name)| format!("{key}={name:?}")).collect();
-    tell(
-        "using",
-        &format!(
-            "{} rows of {}, with {} (--column)",
-            records.rows().len(),
-            records.name(),
-            columns.join(", ")
-        ),
-    );
-    if records.is_code_page() {
-        tell("using", &format!("Windows-1252 for {}; if names look wrong, save it as UTF-8", records.name()));
+/// The make-whole spread as a decimal. It is in basis points unless it has a percent sign.
+fn make_whole(row: Record<'_>) -> Result<Option<f64>, InputError> {
+    match loose(row.raw("make_whole")).as_str() {
+        "y" | "yes" | "true" => Ok(Some(0.0)),
+        "n" | "no" | "false" => Ok(None),
+        _ => Ok(row
+            .number("make_whole")?
+            .map(|spread| spread / if row.raw("make_whole").contains('%') { 1e2 } else { 1e4 })),
     }
-    if records.passed_over() > 0 {
-        tell(
-            "using",
-            &format!("as titles or a footer: {} of the lines of {}", records.passed_over(), records.name()),
-        );
-    }
-}
-
-fn coupon_scale(records: &Records, unit: Option<YieldUnit>) -> Result<f64, InputError> {
-    let bare = records
-        .rows()
-        .filter(|row| !row.raw("coupon").contains('%'))
-        .filter_map(|row| row.number("coupon").ok()?);
-    let sizes: Vec<f64> = bare.filter(|coupon| *coupon > 0.0).collect();
-    // One mistyped coupon must not change the unit of all the others.
-    let small = 2 * sizes.iter().filter(|&&coupon| coupon <= LARGEST_DECIMAL).count() > sizes.len();
-    let name = records.column("coupon").unwrap_or_default();
-    let marked = name.contains('%') || ["pct", "percent"].iter().any(|word| loose(name).contains(word));
-    let decimal = match unit {
-        Some(unit) => unit == YieldUnit::Decimal,
-        None if small && marked => {
-            return Err(InputError::new(
-                name,
-                "named as a percentage but mostly below 0.2",
-                "known to be one or the other; set --coupon-unit to percent or decimal",
-            ));
-        }
-        None => small,
-    };
-    if unit.is_none() && !sizes.is_empty() && !marked && sizes.iter().all(|&coupon| coupon < 1.0) {
-        tell(
-            "warning",
-            "every coupon is below 1, so the file does not show whether they are percent or decimals; --coupon-unit says which",
-        );
-    }
-    tell("using", &format!("coupons {} (--coupon-unit)", if decimal { "as decimals" } else { "in percent" }));
-    Ok(if decimal { 1.0 } else { 100.0 })
-}
-
-fn price_scale(records: &Records, arguments: &Arguments) -> Result<f64, InputError> {
-    let prices: Vec<f64> =
-        records.rows().filter_map(|row| row.number("price").ok()?).filter(|price| *price > 0.0).collect();
-    let per = Allowed::above(0.0).check("--per", arguments.per.unwrap_or(100.0))?;
-    if arguments.per.is_none()
-        && !prices.is_empty()
-        && prices.iter().all(|price| !(2.0..400.0).contains(price))
-    {
-        return Err(InputError::new(
-            "the first price",
-            prices[0],
-            "per 100 of face, and none looks so; set --per to the face that they are quoted on",
-        ));
-    }
-    tell(
-        "using",
-        &format!(
-            "{} prices per {per} of face (--per, --dirty)",
-            if arguments.dirty { "dirty" } else { "clean" }
-        ),
-    );
-    Ok(100.0 / per)
 }
 
 impl<'a> Holdings<'a> {
@@ -199,6 +140,7 @@ impl<'a> Holdings<'a> {
         }
         let records = Records::read(&arguments.file, &fields, arguments.reading.conventions())?;
         describe(&records);
+        describe_money(&records);
         let (coupon_scale, price_scale) =
             (coupon_scale(&records, arguments.coupon_unit)?, price_scale(&records, arguments)?);
         let mut holdings = Self { records, arguments, coupon_scale, price_scale, calls: HashMap::new() };
@@ -231,7 +173,7 @@ impl<'a> Holdings<'a> {
                 id.required(),
                 date,
                 Field::new("price", &["callprice", "price"]),
-                Field::new("make_whole", &["makewhole", "makewholespread", "makewholebp"]),
+                Field::new("make_whole", MAKE_WHOLE),
             ];
             Records::read(path, &fields, self.arguments.reading.conventions())
         };
@@ -244,13 +186,8 @@ impl<'a> Holdings<'a> {
                 let date = self
                     .moment(row, "date", YEARS_BACK[1])?
                     .ok_or_else(|| InputError::missing("date", "given"))?;
-                let (call, scale) = (
-                    Call::from(date, self.strike(row, "price")?),
-                    if row.raw("make_whole").contains('%') { 1e2 } else { 1e4 },
-                );
-                Ok::<_, InputError>(
-                    row.number("make_whole")?.map_or(call, |spread| call.make_whole(spread / scale)),
-                )
+                let call = Call::from(date, self.strike(row, "price")?);
+                Ok::<_, InputError>(make_whole(row)?.map_or(call, |spread| call.make_whole(spread)))
             };
             match (calls.entry(row.raw("id").to_uppercase()).or_insert(Ok(Vec::new())), call()) {
                 (Ok(entries), Ok(call)) => entries.push(call),
@@ -268,7 +205,7 @@ impl<'a> Holdings<'a> {
             tell(
                 "warning",
                 &format!(
-                    "{} ids in {} are not among the holdings, such as {first:?}",
+                    "the holdings lack {} of the ids in {}, such as {first:?}",
                     strays.len(),
                     records.name()
                 ),
@@ -302,6 +239,12 @@ impl<'a> Holdings<'a> {
 
     pub fn holding(&self, row: Record<'_>) -> Result<Holding, Failure> {
         row.check_width()?;
+        if NOT_FIXED.iter().any(|word| loose(row.raw("coupon_type")).contains(word)) {
+            let allowed = "fixed; --column coupon_type= prices it as if it were";
+            return Err(
+                InputError::new("coupon_type", format!("{:?}", row.raw("coupon_type")), allowed).into()
+            );
+        }
         let (terms, missing) = (&self.arguments.terms, |key: &str| InputError::missing(key, "given"));
         let maturity = self.moment(row, "maturity", YEARS_BACK[0])?.ok_or_else(|| missing("maturity"))?;
         let scale = if row.raw("coupon").contains('%') { 100.0 } else { self.coupon_scale };
@@ -347,12 +290,30 @@ impl<'a> Holdings<'a> {
         if let Some(calls) = self.calls.get(&row.raw("id").to_uppercase()) {
             return Ok(calls.clone()?.into_iter().fold(bond, BondBuilder::call));
         }
-        match self.moment(row, "call_date", YEARS_BACK[1])? {
-            Some(start) => Ok(bond.call(Call::from(start, self.strike(row, "call_price")?))),
-            None if row.number("call_price")?.is_some_and(|price| price != 0.0) => {
+        let is_make_whole =
+            ["makewhole", "mwc"].iter().any(|word| loose(row.raw("call_type")).contains(word));
+        let (start, spread) = (
+            self.moment(row, "call_date", YEARS_BACK[1])?,
+            make_whole(row)?.or(is_make_whole.then_some(0.0)),
+        );
+        let is_par_call = self.records.column("call_date").is_some_and(|name| loose(name).starts_with("par"));
+        match (start, spread) {
+            (Some(start), None) => Ok(bond.call(Call::from(start, self.strike(row, "call_price")?))),
+            (Some(start), Some(spread)) => {
+                let call = Call::from(start, self.strike(row, "call_price")?);
+                Ok(match is_par_call {
+                    true if start.time("call_date", Some(self.arguments.date))? > 0.0 => {
+                        bond.call(Call::from(self.arguments.date, 100.0).make_whole(spread)).call(call)
+                    }
+                    true => bond.call(call),
+                    false => bond.call(call.make_whole(spread)),
+                })
+            }
+            (None, Some(spread)) => Ok(bond.call(Call::from(self.arguments.date, 100.0).make_whole(spread))),
+            _ if row.number("call_price")?.is_some_and(|price| price != 0.0) => {
                 Err(InputError::missing("call_date", "given with a call price"))
             }
-            None => Ok(bond),
+            _ => Ok(bond),
         }
     }
 }

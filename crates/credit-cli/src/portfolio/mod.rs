@@ -3,6 +3,7 @@
 mod holdings;
 mod output;
 mod pricing;
+mod units;
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -73,7 +74,8 @@ pub struct Arguments {
     #[command(flatten)]
     reading: Reading,
     /// Take a field from this column, or from none if NAME is empty. The keys are id, coupon, maturity, price,
-    /// face, frequency, day_count, issue_date, call_date, call_price, put_date and put_price
+    /// face, frequency, day_count, issue_date, call_date, call_price, call_type, make_whole, coupon_type,
+    /// currency, put_date and put_price
     #[arg(long, value_name = "KEY=NAME")]
     column: Vec<String>,
     /// The unit of coupons that have no percent sign

@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::pricing::{Priced, Pricer};
 use crate::error::Failure;
+use crate::models::LIKELY_SPREADS;
 use crate::render::{Format, plain};
 use crate::results::{Cell, Entry, Results, Section, Unit, column, line};
 
@@ -91,8 +92,8 @@ pub struct Sheet<'a> {
     text: String,
     table: Table,
     has_faces: bool,
-    /// The rows read, priced, priced but short of the tolerance, and priced but without a face.
-    counts: [usize; 4],
+    /// The rows read and priced, and those priced short of the tolerance, without a face, and at an unlikely spread.
+    counts: [usize; 5],
     /// The market value, and that times the OAS, the duration, the convexity, the spread duration, each key
     /// rate's duration and each scenario's return.
     sums: Vec<Estimate>,
@@ -117,7 +118,7 @@ impl<'a> Sheet<'a> {
             Estimate::exact(0.0);
             5 + KEY_RATES.len() * usize::from(pricer.key_rates) + pricer.scenarios.len()
         ];
-        Self { format, pricer, columns, keys, text, table, has_faces, counts: [0; 4], sums }
+        Self { format, pricer, columns, keys, text, table, has_faces, counts: [0; 5], sums }
     }
 
     pub fn row(&self, line: u64, id: &str, outcome: Result<Priced, Failure>) -> Row {
@@ -169,7 +170,10 @@ impl<'a> Sheet<'a> {
         self.counts[0] += 1;
         let Some(row) = row.priced else { return };
         let face = if self.has_faces { row.face } else { Some(100.0) };
-        for (count, holds) in self.counts[1..].iter_mut().zip([true, !row.tolerance_met, face.is_none()]) {
+        let unlikely = !LIKELY_SPREADS.contains(&row.oas.value);
+        for (count, holds) in
+            self.counts[1..].iter_mut().zip([true, !row.tolerance_met, face.is_none(), unlikely])
+        {
             *count += usize::from(holds);
         }
         let dirty = row.price + row.accrued;
@@ -199,7 +203,7 @@ impl<'a> Sheet<'a> {
     }
 
     fn totals(&self) -> Results {
-        let ([rows, priced, rough, faceless], sums) = (self.counts, &self.sums);
+        let ([rows, priced, rough, faceless, unlikely], sums) = (self.counts, &self.sums);
         let mean = |sum: Estimate| Some(sum * sums[0].value.recip()).filter(|mean| mean.value.is_finite());
         let counts = [("rows", rows), ("priced", priced), ("not_priced", rows - priced)];
         let mut lines: Vec<Entry<Cell>> =
@@ -256,6 +260,7 @@ impl<'a> Sheet<'a> {
             }),
             (faceless > 0)
                 .then(|| format!("{faceless} priced rows have no face, and count for nothing in the totals")),
+            (unlikely > 0).then(|| format!("the spread is below -2% or above 50% in {unlikely} of the rows; check their prices, coupons and calls")),
         ];
         let title = format!("{rows} rows: {priced} priced, {} not priced", rows - priced);
         Results { title, sections, warnings: warnings.into_iter().flatten().collect() }

@@ -19,8 +19,9 @@ use crate::{job, models, tell};
 use range::{MAX_POINTS, Range};
 
 /// Unless `--show` says otherwise, the table for people shows the first four of these that the model has.
-const USUAL: [&str; 10] = [
+const USUAL: [&str; 11] = [
     "spread",
+    "oas",
     "price",
     "yield",
     "duration",
@@ -89,11 +90,21 @@ pub fn run(arguments: &Arguments) -> Result<String, Failure> {
             InputError::new("--show", format!("{key:?}"), format!("one of {}", known.join(", "))).into()
         );
     }
-    let usual: Vec<&str> = USUAL.into_iter().filter(|key| known.contains(key)).take(4).collect();
+    let repeats = |key: &str| key == "oas" && known.contains(&"spread");
+    let usual: Vec<&str> =
+        USUAL.into_iter().filter(|key| known.contains(key) && !repeats(key)).take(4).collect();
+    // What the job holds fixed would be a flat line.
+    let moves = |key: &&str| match (first.get(key), points[points.len() - 1].cell(key)) {
+        (Some(Cell::Number(from, _)), Cell::Number(to, _)) => {
+            (from.value - to.value).abs() > from.error + to.error
+        }
+        _ => true,
+    };
+    let plotted = [usual.iter().copied().find(moves).unwrap_or(usual[0])];
     if let Some(path) = &arguments.plot {
         files::write(
             path,
-            &chart(arguments, &points, if chosen.is_empty() { &usual[..1] } else { &chosen })?.to_svg()?,
+            &chart(arguments, &points, if chosen.is_empty() { &plotted } else { &chosen })?.to_svg()?,
         )?;
     }
     let troubled = points.iter().filter(|point| point.status() != "ok").count();

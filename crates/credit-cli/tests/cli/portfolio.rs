@@ -64,7 +64,7 @@ fn a_bad_row_keeps_its_place_and_says_why() {
         ("word,five,2030-01-15,100", "coupon is \"five\""),
         ("called,9,2040-01-15,130,1,2020-01-15,100", "--notice-days"),
         ("slip,5,2030-01-15,1,000,1,2,3", "longer than the header"),
-        ("half,5,2030-06,100", "a whole date"),
+        ("half,5,2030-06,100", "a date such as"),
         ("free,5,2030-01-15,0", "price is 0"),
         ("cut", "maturity is missing"),
     ];
@@ -116,4 +116,39 @@ fn schedules_totals_and_files_come_out_whole_and_inert() {
     let total =
         totals.lines().find_map(|line| line.strip_prefix("dv01,")?.split(',').next()?.parse::<f64>().ok());
     assert!((total.unwrap() / sum - 1.0).abs() < 1e-12);
+}
+
+#[test]
+fn a_make_whole_clause_is_never_priced_as_a_plain_call() {
+    let duration = |columns: &str, cells: &str| {
+        let file = format!("coupon,maturity,price{columns}\n5.4,2034-08-15,104{cells}\n");
+        rows(&["--call-dates", "coupon"], file)[0]["duration"].as_f64().unwrap()
+    };
+    let (straight, plain) = (duration("", ""), duration(",call date", ",2029-08-15"));
+    assert!(plain < straight - 1.0);
+    for (columns, cells, expected) in [
+        (",call date,make whole", ",2023-08-15,20", straight),
+        (",call date,call type", ",2029-08-15,Make-Whole", straight),
+        (",make whole", ",Y", straight),
+        (",call date,make whole", ",2029-08-15,No", plain),
+        (",par call date,make whole", ",2029-08-15,0.2%", plain),
+    ] {
+        assert!((duration(columns, cells) - expected).abs() < 0.01, "{columns} {cells}");
+    }
+}
+
+#[test]
+fn what_a_header_or_a_column_says_against_the_defaults_is_heeded() {
+    assert_refused(&FLAGS, edited(CLEAN, ",price,", ",Price (dirty),"), &["--dirty"]);
+    let file = "coupon,maturity,price,coupon type,currency\n5,9,99,Fixed,USD\n5,9,99,Fixed-to-Float,EUR\n5,9,0.99,,USD\n";
+    assert!(rows(&[], file)[1]["status"].as_str().unwrap().contains("coupon_type"));
+    let said = String::from_utf8(credit(&FLAGS, file).stderr).unwrap();
+    assert!(said.contains("USD and in EUR") && said.contains("above 50% in 1 of"), "{said}");
+
+    let holdings = crate::fixture_path("made-up-holdings.csv");
+    let with =
+        |curve: &str| printed(&["portfolio", &holdings, "--curve", "-", "--date", "2024-12-31"], curve);
+    let years = with("maturity,zero rate\n1,3\n10,5\n");
+    assert_eq!(with("Maturity (months),zero rate\n12,3\n120,5\n"), years);
+    assert_eq!(with("Tenor [in days],zero rate\n365,3\n3650,5\n"), years);
 }

@@ -95,9 +95,11 @@ fn estimates(sample: &Sample, blocks: &[(&str, &Fit, &Study, &Printed)]) -> (Bod
         }
         failures += study.failures;
     }
+    let lost =
+        if failures > 0 { format!("{failures} gave no estimate and are left out. ") } else { String::new() };
     let note = format!(
         "The second table is the paper's Monte Carlo study: {REPLICATIONS} histories are simulated from the printed values on this \
-         reference curve, and each is estimated again. {failures} gave no estimate and are left out. The ± is three standard errors of \
+         reference curve, and each is estimated again. {lost}The ± is three standard errors of \
          the gap between two such studies."
     );
     (Body::Table(table), Comparisons { replica: "asymptotic", explained: "", rows }, note)

@@ -100,7 +100,9 @@ pub fn price(tree: &Value) -> Result<Results, Failure> {
         (Unknown::FromEquity(equity), _) => model.implied_firm(equity, &method)?,
         _ => ImpliedFirm::worth(&firm, Estimate::exact(firm.value()))?,
     };
-    at_firm(implied, |firm| results(&job, &model.with_firm(firm)?, bond.as_ref(), method))
+    at_firm(implied, job.market.is_some(), |firm| {
+        results(&job, &model.with_firm(firm)?, bond.as_ref(), method)
+    })
 }
 
 fn results(
