@@ -29,7 +29,7 @@ pub type Block = [f64; BLOCK];
 /// Works out `N` numbers for each path of a block, in vector code.
 ///
 /// For that, `path` must be marked `#[inline(always)]`, call only functions that are, such as those of
-/// [`lanewise`](credit_math::lanewise), and choose only between numbers that it has already read.
+/// [`lanewise`], and choose only between numbers that it has already read.
 #[inline]
 pub fn each_path<const N: usize>(path: impl Fn(usize) -> [f64; N]) -> [Block; N] {
     vectorised(

@@ -21,7 +21,7 @@ use crate::{job, tell};
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
-    /// A job file with the [bond], whose terms are dates. Any affine [rates] replace the paper's
+    /// A job file with the bond, whose terms are dates. Any affine rates in it replace the paper's
     bond: PathBuf,
     /// The bond's prices by date
     prices: PathBuf,
