@@ -132,5 +132,7 @@ fn a_banks_distance_to_default_is_least_in_a_crisis() {
     let (_, date) =
         distances.zip(fit["dates"].as_array().unwrap()).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
     assert_eq!(fit["observations"], 1734);
-    assert!(["1990", "2002", "2009"].contains(&&date.as_str().unwrap()[..4]), "{date}");
+    // The winters of the two banking crises in the file.
+    let winters = ["1990-09".."1991-04", "2008-09".."2009-04"];
+    assert!(winters.iter().any(|winter| winter.contains(&date.as_str().unwrap())), "{date}");
 }
