@@ -1,5 +1,7 @@
 //! Runs blocks of paths in parallel batches until a goal is met.
 
+use std::sync::Mutex;
+
 use credit_math::{Allowed, InputError};
 use rayon::prelude::*;
 
@@ -8,7 +10,7 @@ use crate::{BLOCK, Block, Sample, Shocks, Stream};
 
 /// The fewest batches that an error rests on, and the most that are held at once.
 const LEAST_BATCHES: usize = 32;
-const ROUND: usize = 128;
+const ROUND: usize = 1024;
 
 /// The paths in each of the first batches, and how many times larger Sobol batches grow.
 const FIRST_BATCH: usize = 512;
@@ -139,20 +141,22 @@ impl<'a> Simulation<'a> {
         let (mut sample, mut started, mut done) = (Sample::new(size), 0, 0);
         loop {
             while sample.batches() < wanted {
-                // Large batches go a few at a time, so that progress is seen to be made.
-                let count = (wanted - sample.batches())
-                    .min((ROUND * FIRST_BATCH / size).clamp(2 * rayon::current_num_threads(), usize::MAX));
-                let batch = |batch: usize| self.batch(batch as u64, size, bridge.as_ref(), &paths);
-                (started..started + count)
-                    .into_par_iter()
-                    .map(batch)
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .for_each(|means| sample.push(means));
+                let (count, planned) =
+                    ((wanted - sample.batches()).min(ROUND), done + (wanted - sample.batches()) * size);
+                // Each batch reports for itself, since threads would wait for each other if rounds were short.
+                let so_far = Mutex::new(done);
+                let batch = |batch: usize| {
+                    let means = self.batch(batch as u64, size, bridge.as_ref(), &paths);
+                    if let (Some(report), Ok(mut done)) = (self.progress, so_far.lock()) {
+                        *done += size;
+                        report(Progress { done: *done, planned });
+                    }
+                    means
+                };
+                let round: Vec<[f64; N]> =
+                    (started..started + count).into_par_iter().with_max_len(1).map(batch).collect();
+                round.into_iter().for_each(|means| sample.push(means));
                 (started, done) = (started + count, done + count * size);
-                self.progress.inspect(|report| {
-                    report(Progress { done, planned: done + (wanted - sample.batches()) * size })
-                });
             }
             let excess = goal.error.map_or(0.0, |goal| error(&sample) / goal);
             if excess.is_nan() || excess <= 1.0 || sample.paths() + size > goal.paths {

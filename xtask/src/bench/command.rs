@@ -117,10 +117,10 @@ impl Credit {
         })
     }
 
-    /// The quickest of `count` runs.
-    pub fn best(&self, arguments: &str, threads: usize, count: usize) -> Outcome<Run> {
+    /// The middle one of `count` runs, which can stand beside a single longer run.
+    pub fn median(&self, arguments: &str, threads: usize, count: usize) -> Outcome<Run> {
         let mut runs = (0..count).map(|_| self.run(arguments, threads)).collect::<Outcome<Vec<Run>>>()?;
         runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        Ok(runs.swap_remove(0))
+        Ok(runs.swap_remove(count / 2))
     }
 }

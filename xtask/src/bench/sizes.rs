@@ -86,7 +86,7 @@ pub fn table(credit: &Credit) -> Outcome<Table> {
     let mut table =
         Table::new(["on one thread", "size", "time", "memory", "time at 10×", "memory at 10×", "time ratio"]);
     for (work, size, prepare) in works {
-        let (usual, large) = (credit.best(&prepare(size)?, 1, 3)?, credit.run(&prepare(10 * size)?, 1)?);
+        let (usual, large) = (credit.median(&prepare(size)?, 1, 5)?, credit.run(&prepare(10 * size)?, 1)?);
         table.push([
             work.to_owned(),
             size.to_string(),
