@@ -9,7 +9,7 @@ use credit_math::Allowed;
 use credit_models::prelude::*;
 
 use super::Arguments;
-use super::units::{coupon_scale, describe, describe_money, price_scale};
+use super::units::{coupon_scale, describe, describe_money, mentions, price_scale};
 use crate::error::Failure;
 use crate::job::values::{choose, frequency};
 use crate::tell;
@@ -239,7 +239,7 @@ impl<'a> Holdings<'a> {
 
     pub fn holding(&self, row: Record<'_>) -> Result<Holding, Failure> {
         row.check_width()?;
-        if NOT_FIXED.iter().any(|word| loose(row.raw("coupon_type")).contains(word)) {
+        if mentions(row.raw("coupon_type"), &NOT_FIXED) {
             let allowed = "fixed; --column coupon_type= prices it as if it were";
             return Err(
                 InputError::new("coupon_type", format!("{:?}", row.raw("coupon_type")), allowed).into()
@@ -290,30 +290,30 @@ impl<'a> Holdings<'a> {
         if let Some(calls) = self.calls.get(&row.raw("id").to_uppercase()) {
             return Ok(calls.clone()?.into_iter().fold(bond, BondBuilder::call));
         }
-        let is_make_whole =
-            ["makewhole", "mwc"].iter().any(|word| loose(row.raw("call_type")).contains(word));
+        let is_make_whole = mentions(row.raw("call_type"), &["makewhole", "mwc"]);
         let (start, spread) = (
             self.moment(row, "call_date", YEARS_BACK[1])?,
             make_whole(row)?.or(is_make_whole.then_some(0.0)),
         );
-        let is_par_call = self.records.column("call_date").is_some_and(|name| loose(name).starts_with("par"));
-        match (start, spread) {
-            (Some(start), None) => Ok(bond.call(Call::from(start, self.strike(row, "call_price")?))),
-            (Some(start), Some(spread)) => {
-                let call = Call::from(start, self.strike(row, "call_price")?);
-                Ok(match is_par_call {
-                    true if start.time("call_date", Some(self.arguments.date))? > 0.0 => {
-                        bond.call(Call::from(self.arguments.date, 100.0).make_whole(spread)).call(call)
-                    }
-                    true => bond.call(call),
-                    false => bond.call(call.make_whole(spread)),
-                })
+        let from_today = |spread: f64| Call::from(self.arguments.date, 100.0).make_whole(spread);
+        let Some(start) = start else {
+            return match spread {
+                Some(spread) => Ok(bond.call(from_today(spread))),
+                None if row.number("call_price")?.is_some_and(|price| price != 0.0) => {
+                    Err(InputError::missing("call_date", "given with a call price"))
+                }
+                None => Ok(bond),
+            };
+        };
+        let call = Call::from(start, self.strike(row, "call_price")?);
+        let is_par_call =
+            || self.records.column("call_date").is_some_and(|name| loose(name).starts_with("par"));
+        Ok(match spread {
+            Some(spread) if !is_par_call() => bond.call(call.make_whole(spread)),
+            Some(spread) if start.time("call_date", Some(self.arguments.date))? > 0.0 => {
+                bond.call(from_today(spread)).call(call)
             }
-            (None, Some(spread)) => Ok(bond.call(Call::from(self.arguments.date, 100.0).make_whole(spread))),
-            _ if row.number("call_price")?.is_some_and(|price| price != 0.0) => {
-                Err(InputError::missing("call_date", "given with a call price"))
-            }
-            _ => Ok(bond),
-        }
+            _ => bond.call(call),
+        })
     }
 }

@@ -10,6 +10,12 @@ use crate::tell;
 /// No column of coupons in decimals has a greater one, and hardly any in percent is without one.
 const LARGEST_DECIMAL: f64 = 0.2;
 
+/// Whether a name or a cell has one of these [loose] words in it.
+pub fn mentions(text: &str, words: &[&str]) -> bool {
+    let text = loose(text);
+    words.iter().any(|word| text.contains(word))
+}
+
 pub fn describe(records: &Records) {
     let columns: Vec<String> = records.columns().map(|(key, name)| format!("{key}={name:?}")).collect();
     tell(
@@ -62,7 +68,7 @@ pub fn coupon_scale(records: &Records, unit: Option<YieldUnit>) -> Result<f64, I
     // One mistyped coupon must not change the unit of all the others.
     let small = 2 * sizes.iter().filter(|&&coupon| coupon <= LARGEST_DECIMAL).count() > sizes.len();
     let name = records.column("coupon").unwrap_or_default();
-    let marked = name.contains('%') || ["pct", "percent"].iter().any(|word| loose(name).contains(word));
+    let marked = name.contains('%') || mentions(name, &["pct", "percent"]);
     let decimal = match unit {
         Some(unit) => unit == YieldUnit::Decimal,
         None if small && marked => {
@@ -94,8 +100,7 @@ pub fn price_scale(records: &Records, arguments: &Arguments) -> Result<f64, Inpu
     let prices: Vec<f64> =
         records.rows().filter_map(|row| row.number("price").ok()?).filter(|price| *price > 0.0).collect();
     let name = records.column("price").unwrap_or_default();
-    if !arguments.dirty && ["dirty", "full", "gross", "invoice"].iter().any(|word| loose(name).contains(word))
-    {
+    if !arguments.dirty && mentions(name, &["dirty", "full", "gross", "invoice"]) {
         return Err(InputError::new(
             "the column of prices",
             format!("{name:?}"),
