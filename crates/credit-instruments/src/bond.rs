@@ -4,7 +4,7 @@ use credit_math::{Allowed, InputError};
 use serde::{Deserialize, Serialize};
 
 use crate::stored::Times;
-use crate::{BusinessDay, Calendar, Call, CallDates, Date, DayCount, Floating, Moment, Put};
+use crate::{BusinessDay, Calendar, Call, CallDates, Date, DateOrYears, DayCount, Floating, Put};
 
 /// The longest time to maturity, in years.
 pub(crate) const MAX_YEARS: f64 = 200.0;
@@ -28,7 +28,7 @@ pub enum Frequency {
 /// With `serde` its keys are those of a job's `[bond]`, and reading it makes the same checks as building it.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Bond {
-    pub(crate) maturity: Moment,
+    pub(crate) maturity: DateOrYears,
     pub(crate) face: f64,
     pub(crate) coupon: f64,
     pub(crate) floating: Option<Floating>,
@@ -56,7 +56,7 @@ impl Bond {
     /// Starts a bond that matures on a date or in a number of years.
     ///
     /// Until told otherwise it has a face of 100, no coupon, two periods a year, 30/360 and no calls.
-    pub fn maturing(maturity: impl Into<Moment>) -> BondBuilder {
+    pub fn maturing(maturity: impl Into<DateOrYears>) -> BondBuilder {
         BondBuilder(Self {
             maturity: maturity.into(),
             face: 100.0,
@@ -94,7 +94,7 @@ impl Bond {
     }
 
     /// When the principal is due.
-    pub fn maturity(&self) -> Moment {
+    pub fn maturity(&self) -> DateOrYears {
         self.maturity
     }
 
@@ -181,7 +181,7 @@ impl BondBuilder {
         Self(Bond { adjusted_accrual, ..self.0 })
     }
 
-    /// The days on which [`Call::from`] and [`Put::from`] entries can be used.
+    /// The days on which [`Call::starting`] and [`Put::starting`] entries can be used.
     pub fn call_dates(self, call_dates: CallDates) -> Self {
         Self(Bond { call_dates, ..self.0 })
     }
@@ -192,7 +192,7 @@ impl BondBuilder {
         Allowed::above(0.0).check("bond.face", bond.face)?;
         Allowed::at_least(1e-100).at_most(1e100).check("bond.face", bond.face)?;
         Allowed::at_least(0.0).below(1.0).as_rate().check("bond.coupon", bond.coupon)?;
-        if let Moment::Years(years) = bond.maturity {
+        if let DateOrYears::Years(years) = bond.maturity {
             Allowed::at_least(0.0).at_most(MAX_YEARS).check("bond.maturity", years)?;
         }
         match bond.frequency {
@@ -244,7 +244,7 @@ fn check_first_period(bond: &Bond) -> Result<(), InputError> {
             None => Ok(()),
         };
     };
-    let Moment::Date(maturity) = bond.maturity else {
+    let DateOrYears::Date(maturity) = bond.maturity else {
         return Err(InputError::new("bond.maturity", bond.maturity, "a date when bond.issue_date is given"));
     };
     if issue >= maturity {

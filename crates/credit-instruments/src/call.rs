@@ -3,20 +3,20 @@
 use credit_math::{Allowed, InputError};
 use serde::{Deserialize, Serialize};
 
-use crate::Moment;
+use crate::DateOrYears;
 use crate::stored::Entry;
 
 /// One entry of either schedule.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Right {
-    pub moment: Moment,
+pub(crate) struct ScheduleEntry {
+    pub moment: DateOrYears,
     pub price: f64,
     pub stays_open: bool,
     pub make_whole: Option<f64>,
 }
 
-impl Right {
-    fn new(moment: Moment, price: f64, stays_open: bool) -> Self {
+impl ScheduleEntry {
+    fn new(moment: DateOrYears, price: f64, stays_open: bool) -> Self {
         Self { moment, price, stays_open, make_whole: None }
     }
 
@@ -42,17 +42,17 @@ impl Right {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Entry", into = "Entry")]
 #[must_use]
-pub struct Call(pub(crate) Right);
+pub struct Call(pub(crate) ScheduleEntry);
 
 impl Call {
     /// Callable at `price`, clean and per 100 of face, from `start` until the next entry or maturity.
-    pub fn from(start: impl Into<Moment>, price: f64) -> Self {
-        Self(Right::new(start.into(), price, true))
+    pub fn starting(start: impl Into<DateOrYears>, price: f64) -> Self {
+        Self(ScheduleEntry::new(start.into(), price, true))
     }
 
     /// Callable at `price`, clean and per 100 of face, on `day` alone.
-    pub fn on(day: impl Into<Moment>, price: f64) -> Self {
-        Self(Right::new(day.into(), price, false))
+    pub fn on(day: impl Into<DateOrYears>, price: f64) -> Self {
+        Self(ScheduleEntry::new(day.into(), price, false))
     }
 
     /// Makes the issuer pay the value of the remaining payments where that is more than the price.
@@ -60,7 +60,7 @@ impl Call {
     /// They are discounted at the riskless curve plus `spread`, a decimal. They run to the next entry
     /// that is not make-whole, as if the bond were called then, or else to maturity.
     pub fn make_whole(self, spread: f64) -> Self {
-        Self(Right { make_whole: Some(spread), ..self.0 })
+        Self(ScheduleEntry { make_whole: Some(spread), ..self.0 })
     }
 }
 
@@ -68,21 +68,21 @@ impl Call {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Entry", into = "Entry")]
 #[must_use]
-pub struct Put(pub(crate) Right);
+pub struct Put(pub(crate) ScheduleEntry);
 
 impl Put {
     /// Putable at `price`, clean and per 100 of face, from `start` until the next entry or maturity.
-    pub fn from(start: impl Into<Moment>, price: f64) -> Self {
-        Self(Right::new(start.into(), price, true))
+    pub fn starting(start: impl Into<DateOrYears>, price: f64) -> Self {
+        Self(ScheduleEntry::new(start.into(), price, true))
     }
 
     /// Putable at `price`, clean and per 100 of face, on `day` alone.
-    pub fn on(day: impl Into<Moment>, price: f64) -> Self {
-        Self(Right::new(day.into(), price, false))
+    pub fn on(day: impl Into<DateOrYears>, price: f64) -> Self {
+        Self(ScheduleEntry::new(day.into(), price, false))
     }
 }
 
-/// The days on which a [`Call::from`] or a [`Put::from`] entry can be used.
+/// The days on which a [`Call::starting`] or a [`Put::starting`] entry can be used.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

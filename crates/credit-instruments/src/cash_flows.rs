@@ -1,9 +1,16 @@
 //! A bond as a model sees it: amounts per 100 of face, at times in years.
 
-use credit_math::InputError;
+use credit_math::quadrature;
 
 use crate::time::SAME_TIME;
-use crate::{Date, Floating, Frequency, Moment};
+use crate::{Date, DateOrYears, Floating, Frequency};
+
+/// The face value that prices and payments are quoted on.
+pub(crate) const PAR: f64 = 100.0;
+
+/// A continuous coupon is integrated on panels of at most this many years, which is exact to rounding for any
+/// discount factor that a model gives.
+const STREAM_PANEL: f64 = 0.5;
 
 /// A coupon period. Times are years from the valuation date.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -38,9 +45,11 @@ pub struct Event {
     /// Years from the valuation date.
     pub time: f64,
     /// The same moment as a date, where it has one.
-    pub moment: Moment,
+    pub moment: DateOrYears,
     /// The coupon paid at this moment, per 100. At maturity the principal is paid as well.
     pub coupon: f64,
+    /// The principal outstanding from here on, per 100 of face. At maturity it is what is repaid.
+    pub outstanding: f64,
     /// The accrued interest just after that coupon, per 100.
     pub accrued: f64,
     /// The clean price at which the bond can be called at this moment, per 100.
@@ -62,7 +71,12 @@ pub struct Event {
 impl Event {
     /// What a call at this moment pays on top of the coupon: its price and accrued interest.
     pub fn call_amount(&self) -> Option<f64> {
-        self.call_price.map(|price| price + self.accrued)
+        self.call_price.map(|price| self.clean_amount(price) + self.accrued)
+    }
+
+    /// What redeeming the outstanding principal at a clean `price` per 100 costs.
+    pub(crate) fn clean_amount(&self, price: f64) -> f64 {
+        price * (self.outstanding / PAR)
     }
 }
 
@@ -109,7 +123,7 @@ impl CashFlows {
 
     /// The coupon paid as a steady stream, per 100 per year; 0 if coupons are periodic.
     pub fn continuous_coupon(&self) -> f64 {
-        if self.frequency == Frequency::Continuous { 100.0 * self.coupon_rate } else { 0.0 }
+        if self.frequency == Frequency::Continuous { PAR * self.coupon_rate } else { 0.0 }
     }
 
     /// The accrued interest on the valuation date, per 100. A dirty price is the clean one plus this.
@@ -127,14 +141,39 @@ impl CashFlows {
         &self.events
     }
 
+    /// The principal that is repaid at maturity, per 100 of face.
+    pub fn principal(&self) -> f64 {
+        self.events[self.events.len() - 1].outstanding
+    }
+
+    /// What falls due at event `index`: its coupon, and any principal that is repaid before maturity.
+    pub(crate) fn due(&self, index: usize) -> f64 {
+        let event = &self.events[index];
+        event.coupon + (self.events[index.saturating_sub(1)].outstanding - event.outstanding)
+    }
+
     /// Each payment's time and amount, principal included. A continuous coupon is not among them.
     pub fn payments(&self) -> impl Iterator<Item = (f64, f64)> {
-        let last = self.events.len() - 1;
-        let amounts =
-            self.events.iter().enumerate().map(move |(index, event)| {
-                (event.time, event.coupon + if index == last { 100.0 } else { 0.0 })
-            });
-        amounts.filter(|&(_, amount)| amount != 0.0)
+        let principal = |index: usize| if index + 1 == self.events.len() { self.principal() } else { 0.0 };
+        let payment = move |(index, event): (usize, &Event)| (event.time, self.due(index) + principal(index));
+        self.events.iter().enumerate().map(payment).filter(|&(_, amount)| amount != 0.0)
+    }
+
+    /// The time and amount of what falls due after `from` and by `to`, bar the principal at maturity.
+    ///
+    /// A continuous coupon comes as the points of a quadrature, so a present value is a plain sum.
+    pub fn payments_between(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64)> {
+        let events = self.event_index(from) + 1..self.event_index(to) + 1;
+        let coupons = events.map(|index| (self.events[index].time, self.due(index)));
+        let rate = self.continuous_coupon();
+        let stream = (rate > 0.0 && to > from).then(|| quadrature::points(from, to, STREAM_PANEL));
+        let stream = stream.into_iter().flatten().map(move |(time, weight)| (time, rate * weight));
+        coupons.filter(|&(_, amount)| amount != 0.0).chain(stream)
+    }
+
+    /// The same to maturity, with the principal: all that the bond is still owed just after `time`.
+    pub fn payments_after(&self, time: f64) -> impl Iterator<Item = (f64, f64)> {
+        self.payments_between(time, self.maturity()).chain([(self.maturity(), self.principal())])
     }
 
     /// Whether any call remains.
@@ -164,7 +203,7 @@ impl CashFlows {
 
     /// The bond that pays, for each period, the fixed yearly rate that `rate` gives.
     pub fn projected(&self, rate: impl Fn(&Period) -> f64) -> Self {
-        let rates: Vec<f64> = self.periods.iter().map(|period| 100.0 * rate(period)).collect();
+        let rates: Vec<f64> = self.periods.iter().map(|period| PAR * rate(period)).collect();
         let project = |event: &Event| {
             let next = self.periods.partition_point(|period| period.end <= event.time);
             let ended = next.checked_sub(1).filter(|&k| self.periods[k].end == event.time);
@@ -175,53 +214,6 @@ impl CashFlows {
             }
         };
         Self { floating: None, events: self.events.iter().map(project).collect(), ..self.clone() }
-    }
-
-    /// Refuses a floating coupon, for a model that prices fixed ones.
-    pub fn require_fixed(&self) -> Result<(), InputError> {
-        match self.floating {
-            Some(_) => Err(InputError::new(
-                "bond.floating",
-                "given",
-                "left out, since this model has no floating coupons",
-            )),
-            None => Ok(()),
-        }
-    }
-
-    /// Refuses a continuous coupon, for a model that pays on dates.
-    pub fn require_periodic(&self) -> Result<(), InputError> {
-        if self.continuous_coupon() > 0.0 {
-            return Err(InputError::new(
-                "bond.frequency",
-                "\"continuous\"",
-                "a number, since this model pays on dates",
-            ));
-        }
-        Ok(())
-    }
-
-    /// Refuses a call or a put that can still be used, for a model that has none.
-    pub fn require_straight(&self) -> Result<(), InputError> {
-        if self.is_callable() {
-            return Err(InputError::new("bond.calls", "given", "left out, since this model has no calls"));
-        }
-        self.require_plain_calls()
-    }
-
-    /// Refuses puts, notice periods and make-whole calls, for a model whose calls are at a price and at once.
-    pub fn require_plain_calls(&self) -> Result<(), InputError> {
-        let terms = [
-            ("bond.puts", self.is_putable()),
-            ("bond.notice_days", self.notice > 0.0 && self.is_callable()),
-            ("bond.calls.make_whole", self.events.iter().any(|event| event.make_whole.is_some())),
-        ];
-        match terms.into_iter().find(|(_, given)| *given) {
-            Some((field, _)) => {
-                Err(InputError::new(field, "given", "left out; only the reduced-form model has it"))
-            }
-            None => Ok(()),
-        }
     }
 
     /// The same bond without its calls and puts.
@@ -259,12 +251,14 @@ impl CashFlows {
     /// What a call at `time` pays under the terms that hold between event `index` and the next.
     /// At the next event's time this is the limit from before, with the whole coupon accrued.
     pub fn window_amount(&self, index: usize, time: f64) -> Option<f64> {
-        Some(self.events.get(index)?.window_price? + self.accrued_after(index, time))
+        let event = self.events.get(index)?;
+        Some(event.clean_amount(event.window_price?) + self.accrued_after(index, time))
     }
 
     /// The same for a put.
     pub fn put_window_amount(&self, index: usize, time: f64) -> Option<f64> {
-        Some(self.events.get(index)?.put_window_price? + self.accrued_after(index, time))
+        let event = self.events.get(index)?;
+        Some(event.clean_amount(event.put_window_price?) + self.accrued_after(index, time))
     }
 
     fn accrued_after(&self, index: usize, time: f64) -> f64 {

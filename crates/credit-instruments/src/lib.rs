@@ -6,9 +6,11 @@ mod call;
 mod cash_flows;
 mod day_count;
 mod floating;
+mod renamed;
 mod resolve;
 mod schedule;
 mod stored;
+mod terms;
 mod time;
 mod yields;
 
@@ -19,5 +21,8 @@ pub use cash_flows::{CashFlows, Event, MakeWhole, Period};
 pub use credit_math::InputError;
 pub use day_count::DayCount;
 pub use floating::Floating;
-pub use time::{Date, Moment, date};
+#[doc(hidden)]
+pub use renamed::*;
+pub use terms::Term;
+pub use time::{Date, DateOrYears, SAME_TIME, date};
 pub use yields::Workout;

@@ -3,13 +3,14 @@
 use credit_math::InputError;
 
 use crate::bond::MAX_YEARS;
-use crate::call::Right;
+use crate::call::ScheduleEntry;
+use crate::cash_flows::PAR;
 use crate::schedule::Schedule;
 use crate::time::SAME_TIME;
-use crate::{Bond, CallDates, CashFlows, Date, Event, Frequency, MakeWhole, Moment};
+use crate::{Bond, CallDates, CashFlows, Date, DateOrYears, Event, Frequency, MakeWhole};
 
 /// A schedule's entries with their times, in order.
-type Timed = Vec<(f64, Right)>;
+type Timed = Vec<(f64, ScheduleEntry)>;
 
 impl Bond {
     /// The day on which a trade made on `valuation` settles.
@@ -40,7 +41,7 @@ impl Bond {
         }
         let schedule = match (self.frequency, self.maturity, valuation) {
             (Frequency::Continuous, ..) => Schedule::empty(),
-            (Frequency::PerYear(count), Moment::Date(date), Some(valuation)) => {
+            (Frequency::PerYear(count), DateOrYears::Date(date), Some(valuation)) => {
                 Schedule::dated(self, date, count, valuation)?
             }
             (Frequency::PerYear(count), ..) => Schedule::in_years(maturity, count),
@@ -62,14 +63,14 @@ impl Bond {
     }
 
     /// When something due at `moment` is paid.
-    fn paid(&self, moment: Moment) -> Moment {
-        if let Moment::Date(date) = moment { self.payment_date(date).into() } else { moment }
+    fn paid(&self, moment: DateOrYears) -> DateOrYears {
+        if let DateOrYears::Date(date) = moment { self.payment_date(date).into() } else { moment }
     }
 
     fn timed(
         &self,
         list: &str,
-        rights: impl Iterator<Item = Right>,
+        rights: impl Iterator<Item = ScheduleEntry>,
         valuation: Option<Date>,
         maturity: f64,
     ) -> Result<Timed, InputError> {
@@ -81,12 +82,12 @@ impl Bond {
                 let allowed = format!("no later than the maturity, {}", self.maturity);
                 return Err(InputError::new(field, right.moment, allowed));
             }
-            let worth_using = if list == "calls" { right.price < 100.0 } else { right.price > 100.0 };
+            let worth_using = if list == "calls" { right.price < PAR } else { right.price > PAR };
             if time >= maturity - SAME_TIME && worth_using {
                 let allowed = "before the maturity, when the bond is repaid at 100";
                 return Err(InputError::new(field, right.moment, allowed));
             }
-            timed.push((time, field, Right { moment, ..right }));
+            timed.push((time, field, ScheduleEntry { moment, ..right }));
         }
         timed.sort_by(|a, b| a.0.total_cmp(&b.0));
         if let Some([first, second]) = timed.array_windows().find(|[a, b]| b.0 - a.0 <= SAME_TIME) {
@@ -103,14 +104,15 @@ impl Bond {
     fn events<'a>(
         &self,
         schedule: &Schedule,
-        rights: impl Iterator<Item = &'a (f64, Right)>,
+        rights: impl Iterator<Item = &'a (f64, ScheduleEntry)>,
         valuation: Option<Date>,
         maturity: f64,
     ) -> Vec<Event> {
-        let mut moments = vec![(0.0, valuation.map_or(Moment::Years(0.0), Moment::Date))];
+        let mut moments = vec![(0.0, valuation.map_or(DateOrYears::Years(0.0), DateOrYears::Date))];
         let coupon_dates = schedule.periods.iter().map(|period| (period.end, period.date));
-        moments
-            .extend(coupon_dates.map(|(time, date)| (time, date.map_or(Moment::Years(time), Moment::Date))));
+        moments.extend(
+            coupon_dates.map(|(time, date)| (time, date.map_or(DateOrYears::Years(time), DateOrYears::Date))),
+        );
         if schedule.periods.is_empty() && maturity > SAME_TIME {
             moments.push((maturity, self.paid(self.maturity)));
         }
@@ -122,7 +124,7 @@ impl Bond {
         }
         let mut periods = schedule.periods.iter().peekable();
         let mut elapsed = -schedule.accrued(moments[0].1, 0.0);
-        let event = |(time, moment): (f64, Moment)| {
+        let event = |(time, moment): (f64, DateOrYears)| {
             let ended = periods.next_if(|period| period.end == time).map(|period| period.fraction);
             // A payment that waits for a business day earns nothing for the wait.
             let accrued = if ended.is_some() { 0.0 } else { schedule.accrued(moment, time) };
@@ -130,8 +132,9 @@ impl Bond {
             Event {
                 time,
                 moment,
-                coupon: 100.0 * self.coupon * ended.unwrap_or(0.0),
-                accrued: 100.0 * self.coupon * accrued,
+                coupon: PAR * self.coupon * ended.unwrap_or(0.0),
+                outstanding: PAR,
+                accrued: PAR * self.coupon * accrued,
                 accrued_years: accrued,
                 call_price: None,
                 window_price: None,
@@ -161,7 +164,7 @@ impl Bond {
                     && (time > 0.0 || self.issue_date.is_none() || self.issue_date != valuation)
             };
             // The price now, and until the next event.
-            let prices = |&(start, right): &(f64, Right)| {
+            let prices = |&(start, right): &(f64, ScheduleEntry)| {
                 let window = right.stays_open && self.call_dates == CallDates::Any;
                 let usable =
                     window || if right.stays_open { on_coupon_date() } else { time - start <= SAME_TIME };
@@ -174,7 +177,7 @@ impl Bond {
                         let until = events.partition_point(|event| event.time < start - SAME_TIME);
                         MakeWhole { spread, until, price: call.price }
                     }
-                    _ => MakeWhole { spread, until: last, price: 100.0 },
+                    _ => MakeWhole { spread, until: last, price: PAR },
                 }
             });
             let event = &mut events[index];

@@ -5,7 +5,7 @@ use jiff::Span;
 
 use crate::day_count::RegularPeriod;
 use crate::time::{Date, SAME_TIME, years};
-use crate::{Bond, BusinessDay, DayCount, Moment, Period};
+use crate::{Bond, BusinessDay, DateOrYears, DayCount, Period};
 
 /// The remaining coupon periods of a bond, earliest first.
 pub(crate) struct Schedule {
@@ -111,16 +111,16 @@ impl Schedule {
 
     /// The day-count years that have accrued at `moment`, which is `time` in model years.
     /// On a coupon date that is 0.
-    pub fn accrued(&self, moment: Moment, time: f64) -> f64 {
+    pub fn accrued(&self, moment: DateOrYears, time: f64) -> f64 {
         let index = self.periods.partition_point(|period| period.end <= time + SAME_TIME);
         let Some(period) = self.periods.get(index) else { return 0.0 };
         match (&self.dates, moment) {
-            (Some(dates), Moment::Date(date)) => {
+            (Some(dates), DateOrYears::Date(date)) => {
                 let accrued = dates.fraction(dates.starts[index], date.max(dates.starts[index]));
                 // Interest stops on the due date, though the payment may wait for a business day.
                 if dates.ends[index] <= date { period.fraction } else { accrued }
             }
-            (Some(dates), Moment::Years(_)) if period.start < 0.0 => {
+            (Some(dates), DateOrYears::Years(_)) if period.start < 0.0 => {
                 let today = dates.fraction(dates.starts[index], dates.valuation);
                 today + (period.fraction - today) * time / period.end
             }

@@ -3,7 +3,7 @@
 use credit_math::InputError;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::call::Right;
+use crate::call::ScheduleEntry;
 use crate::{
     Bond, BondBuilder, BusinessDay, Calendar, Call, CallDates, Date, DayCount, Floating, Frequency, Moment,
     Put,
@@ -117,15 +117,20 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    fn of(Right { moment, price, stays_open, make_whole }: Right) -> Self {
+    fn of(ScheduleEntry { moment, price, stays_open, make_whole }: ScheduleEntry) -> Self {
         Self { from: stays_open.then_some(moment), on: (!stays_open).then_some(moment), price, make_whole }
     }
 
-    fn right(self, field: &str) -> Result<Right, InputError> {
+    fn right(self, field: &str) -> Result<ScheduleEntry, InputError> {
         let refuse =
             || InputError::new(field, "given both or neither of `from` and `on`", "given one of them");
         let moment = self.from.xor(self.on).ok_or_else(refuse)?;
-        Ok(Right { moment, price: self.price, stays_open: self.from.is_some(), make_whole: self.make_whole })
+        Ok(ScheduleEntry {
+            moment,
+            price: self.price,
+            stays_open: self.from.is_some(),
+            make_whole: self.make_whole,
+        })
     }
 }
 

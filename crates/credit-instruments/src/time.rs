@@ -7,7 +7,7 @@ pub use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 /// Two model times closer than this, about a third of a second, are the same moment.
-pub(crate) const SAME_TIME: f64 = 1e-8;
+pub const SAME_TIME: f64 = 1e-8;
 
 /// A calendar date, checked.
 pub fn date(year: i16, month: i8, day: i8) -> Result<Date, InputError> {
@@ -28,14 +28,14 @@ pub(crate) fn years(valuation: Date, date: Date) -> f64 {
 /// A point in time, given either way.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(untagged, expecting = "a number of years or a date")]
-pub enum Moment {
+pub enum DateOrYears {
     /// Years after the valuation date.
     Years(f64),
     /// A calendar date. It needs a valuation date to be resolved.
     Date(Date),
 }
 
-impl Moment {
+impl DateOrYears {
     /// Years from the valuation date, counted Act/365F. `field` names the moment in an error.
     pub fn time(self, field: &str, valuation: Option<Date>) -> Result<f64, InputError> {
         match (self, valuation) {
@@ -49,19 +49,19 @@ impl Moment {
     }
 }
 
-impl From<f64> for Moment {
+impl From<f64> for DateOrYears {
     fn from(years: f64) -> Self {
         Self::Years(years)
     }
 }
 
-impl From<Date> for Moment {
+impl From<Date> for DateOrYears {
     fn from(date: Date) -> Self {
         Self::Date(date)
     }
 }
 
-impl fmt::Display for Moment {
+impl fmt::Display for DateOrYears {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Years(years) => write!(f, "{years}"),

@@ -4,6 +4,7 @@ use credit_math::special::{decay, decay_integral};
 use credit_math::{Allowed, InputError, roots};
 use serde::{Deserialize, Serialize};
 
+use crate::cash_flows::PAR;
 use crate::{CashFlows, Frequency};
 
 /// The notice assumed for a call that is already open and states none, in years. Without one, the yield to a call
@@ -54,7 +55,7 @@ impl CashFlows {
     pub fn yield_to_worst(&self, clean: f64) -> Result<Workout, InputError> {
         let at_maturity = self.at_maturity();
         let mut worst =
-            Workout { rate: self.yield_to(at_maturity, clean)?, time: at_maturity.time, price: 100.0 };
+            Workout { rate: self.yield_to(at_maturity, clean)?, time: at_maturity.time, price: PAR };
         for call in self.calls() {
             // A call lowers the yield exactly if the bond is worth less to it at the worst yield so far.
             let (dirty, _) = self.discount(call, self.to_continuous(worst.rate));
@@ -83,7 +84,7 @@ impl CashFlows {
     }
 
     fn at_maturity(&self) -> Redemption {
-        self.redemption(self.events.len() - 1, self.maturity(), 100.0)
+        self.redemption(self.events.len() - 1, self.maturity(), PAR)
     }
 
     /// A redemption at `time`, which lies from event `index` up to the next.
@@ -118,8 +119,9 @@ impl CashFlows {
         let annuity = decay(rate, span);
         let stream = self.continuous_coupon();
         let start = (stream * annuity, stream * (span * annuity - decay_integral(rate, span)));
-        let coupons = self.events[..=end.index].iter().map(|event| (event.yield_time, event.coupon));
-        coupons.chain([(span, end.price + end.accrued)]).fold(start, |(sum, moment), (time, amount)| {
+        let coupons = (0..=end.index).map(|index| (self.events[index].yield_time, self.due(index)));
+        let redemption = self.events[end.index].clean_amount(end.price) + end.accrued;
+        coupons.chain([(span, redemption)]).fold(start, |(sum, moment), (time, amount)| {
             let value = amount * (-rate * time).exp();
             (sum + value, moment + time * value)
         })

@@ -112,7 +112,7 @@ fn yields_have_their_closed_forms() {
 }
 
 fn step_down() -> BondBuilder {
-    let calls = [Call::from(4.0, 100.0), Call::from(2.0, 104.0), Call::from(3.0, 102.0)];
+    let calls = [Call::starting(4.0, 100.0), Call::starting(2.0, 104.0), Call::starting(3.0, 102.0)];
     calls.into_iter().fold(Bond::maturing(8.0).coupon(0.08), BondBuilder::call)
 }
 
@@ -128,7 +128,7 @@ fn calls_follow_the_lock_out_and_the_steps_and_pay_accrued() {
 
 #[test]
 fn a_single_day_call_ends_the_window_before_it() {
-    let flows = undated(Bond::maturing(5.0).call(Call::from(-1.0, 101.0)).call(Call::on(2.2, 100.0)));
+    let flows = undated(Bond::maturing(5.0).call(Call::starting(-1.0, 101.0)).call(Call::on(2.2, 100.0)));
     assert_eq!(
         [0.0, 2.1, 2.2, 2.3].map(|t| flows.call_amount(t)),
         [Some(101.0), Some(101.0), Some(100.0), None]
@@ -151,7 +151,7 @@ fn the_worst_yield_is_that_of_the_bond_cut_short() {
     assert!((worst.rate - cut_short).abs() < 1e-13);
     assert_eq!(flows.yield_to_worst(115.0).unwrap().time, 2.0);
     assert_eq!(flows.yield_to_worst(95.0).unwrap().time, 8.0);
-    let open = undated(Bond::maturing(8.0).coupon(0.08).call(Call::from(0.0, 100.0)));
+    let open = undated(Bond::maturing(8.0).coupon(0.08).call(Call::starting(0.0, 100.0)));
     assert_eq!(open.yield_to_worst(101.0).unwrap().time, 30.0 / 365.0);
 }
 
@@ -164,10 +164,10 @@ fn bad_terms_are_named() {
         (Bond::maturing(-1.0), None, "bond.maturity"),
         (Bond::maturing(5.0).face(0.0), None, "bond.face"),
         (Bond::maturing(5.0).frequency(Frequency::PerYear(5)), None, "bond.frequency"),
-        (Bond::maturing(5.0).call(Call::from(1.0, 1.02)), None, "bond.calls[0].price"),
+        (Bond::maturing(5.0).call(Call::starting(1.0, 1.02)), None, "bond.calls[0].price"),
         (Bond::maturing(5.0).call(Call::on(6.0, 100.0)), None, "bond.calls[0].on"),
         (Bond::maturing(5.0).call(Call::on(f64::NAN, 100.0)), None, "bond.calls[0].on"),
-        (step_down().call(Call::from(3.0, 101.0)), None, "bond.calls[3].from"),
+        (step_down().call(Call::starting(3.0, 101.0)), None, "bond.calls[3].from"),
         (dated(), None, "valuation_date"),
         (dated(), Some(day("2030-01-16")), "bond.maturity"),
         (dated().issue_date(day("2025-01-01")), today, "valuation_date"),

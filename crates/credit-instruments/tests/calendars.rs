@@ -71,6 +71,9 @@ fn the_yield_to_worst_waits_for_the_notice_and_passes_over_a_make_whole_call() {
     let bond = Bond::maturing(10.0).coupon(0.08);
     let worst =
         |bond: BondBuilder| bond.build().unwrap().resolve(None).unwrap().yield_to_worst(110.0).unwrap().time;
-    assert_eq!(worst(bond.clone().call(Call::from(0.0, 100.0)).notice_days(219)), 0.6);
-    assert_eq!(worst(bond.call(Call::from(0.0, 100.0).make_whole(0.002)).call(Call::from(9.5, 100.0))), 9.5);
+    assert_eq!(worst(bond.clone().call(Call::starting(0.0, 100.0)).notice_days(219)), 0.6);
+    assert_eq!(
+        worst(bond.call(Call::starting(0.0, 100.0).make_whole(0.002)).call(Call::starting(9.5, 100.0))),
+        9.5
+    );
 }

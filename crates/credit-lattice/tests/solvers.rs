@@ -2,7 +2,7 @@
 
 use credit_lattice::binomial::{Branch, Lattice, Node, Process};
 use credit_lattice::grid::{Axis, Backward, Bounds, Coefficients, Edge, Forward, Spacing, Step};
-use credit_lattice::{Goal, Ladder};
+use credit_lattice::{Goal, Refinement};
 use credit_math::special::normal_cdf;
 
 fn log_axis(intervals: usize, lower: f64, edge: Edge) -> Axis {
@@ -30,8 +30,8 @@ fn the_cross_term_gives_margrabes_formula_within_the_reported_error() {
     for correlation in [-1.0_f64, -0.5, 0.0, 0.7] {
         let exact = 2.0 * normal_cdf(-0.5 * (0.09 + 0.04 - 0.12 * correlation).sqrt());
         let solve = |fineness| Ok::<_, ()>(worse_of_two(fineness, correlation));
-        let ladder = Ladder::climb(Goal::tolerance(5e-5, 32), solve, |l| l.estimate(|x| *x).error).unwrap();
-        let price = ladder.estimate(|x| *x);
+        let solves = Refinement::run(Goal::tolerance(5e-5, 32), solve, |l| l.estimate(|x| *x).error).unwrap();
+        let price = solves.estimate(|x| *x);
         assert!(
             price.error <= 5e-5 && (price.value - exact).abs() < price.error,
             "{price:?} against {exact}"

@@ -1,6 +1,6 @@
 //! A payment that a firm has promised.
 
-use credit_instruments::CashFlows;
+use credit_instruments::{CashFlows, Term};
 use credit_math::{Allowed, InputError};
 
 /// A promised payment.
@@ -22,21 +22,14 @@ impl Debt {
 
     /// A zero-coupon bond's principal.
     pub fn of_zero(flows: &CashFlows) -> Result<Self, InputError> {
-        flows.require_fixed()?;
-        flows.require_straight()?;
-        if flows.coupon_rate() != 0.0 {
-            let allowed = "0 in this model; Acharya–Carpenter and Longstaff–Schwartz price coupon bonds";
-            return Err(InputError::new("bond.coupon", flows.coupon_rate(), allowed));
-        }
+        flows.require_only(&[])?;
         Ok(Self::due(flows.maturity(), flows.face()))
     }
 
     /// A bond's coupons and principal, as a firm's whole debt.
     pub fn of_bond(flows: &CashFlows) -> Result<Vec<Self>, InputError> {
-        flows.require_fixed()?;
-        flows.require_straight()?;
+        flows.require_only(&[Term::FixedCoupon])?;
         Allowed::above(0.0).check("bond.maturity", flows.maturity())?;
-        flows.require_periodic()?;
         Ok(flows.payments().map(|(time, amount)| Self::due(time, amount / 100.0 * flows.face())).collect())
     }
 }

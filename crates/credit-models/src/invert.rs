@@ -1,10 +1,8 @@
-//! Finds the input at which a model gives a wanted number, and carries the model's error back to it.
+//! The one search for an input that a price implies, and the error that the price passes on to it.
 
 use credit_math::{Estimate, roots};
 
-use crate::Error;
-
-/// A search along one input, for a result that rises with it.
+/// A search along one input, for a gap between the model's number and the wanted one that rises with it.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Search {
     pub guess: f64,
@@ -12,16 +10,14 @@ pub(crate) struct Search {
     pub stride: f64,
     pub limits: [f64; 2],
     pub precision: f64,
-    /// The step over which the result's slope is measured.
-    pub nudge: f64,
 }
 
 impl Search {
     /// Where `gap` is 0; `None` if it has one sign throughout.
-    pub fn root(self, gap: impl Fn(f64) -> Result<Estimate, Error>) -> Result<Option<f64>, Error> {
+    pub fn root<E>(self, gap: impl Fn(f64) -> Result<f64, E>) -> Result<Option<f64>, E> {
         let mut failure = None;
         let value = |x: f64| {
-            gap(x).map(|gap| gap.value).unwrap_or_else(|error| {
+            gap(x).unwrap_or_else(|error| {
                 failure = Some(error);
                 f64::NAN
             })
@@ -30,14 +26,19 @@ impl Search {
         failure.map_or(Ok(root), Err)
     }
 
-    /// The same with its error, which is huge where `gap` is flat.
-    pub fn estimate(self, gap: impl Fn(f64) -> Result<Estimate, Error>) -> Result<Option<Estimate>, Error> {
-        let Some(root) = self.root(&gap)? else { return Ok(None) };
-        let (here, above) = (gap(root)?, gap(root + self.nudge)?);
-        let slope = ((above.value - here.value) / self.nudge).abs();
-        Ok(Some(Estimate::new(
-            root,
-            if slope > 0.0 { (here.error + here.value.abs()) / slope } else { f64::MAX },
-        )))
+    /// The same with its error. The gap's slope is measured over a step of `bump`.
+    pub fn estimate<E>(
+        self,
+        bump: f64,
+        gap: impl Fn(f64) -> Result<Estimate, E>,
+    ) -> Result<Option<Estimate>, E> {
+        let Some(root) = self.root(|x| Ok(gap(x)?.value))? else { return Ok(None) };
+        let left = gap(root)?;
+        Ok(Some(with_error(root, left, (gap(root + bump)?.value - left.value) / bump)))
     }
+}
+
+/// An implied input with its error, `(|gap| + the gap's error) / |slope|`. That is huge where the gap is flat.
+pub(crate) fn with_error(input: f64, gap: Estimate, slope: f64) -> Estimate {
+    Estimate::new(input, if slope.abs() > 0.0 { (gap.error + gap.value.abs()) / slope } else { f64::MAX })
 }

@@ -13,6 +13,7 @@ pub mod longstaff_schwartz;
 mod method;
 mod quote;
 pub mod reduced_form;
+mod renamed;
 mod riskless;
 mod state;
 
@@ -31,9 +32,11 @@ pub mod prelude {
     pub use credit_firm::calibration::{Equity, ImpliedFirm};
     pub use credit_firm::compound::European;
     pub use credit_firm::{DefaultRule, Firm, Shortfall};
+    #[doc(hidden)]
+    pub use credit_instruments::Moment;
     pub use credit_instruments::{
-        Bond, BondBuilder, BusinessDay, Calendar, Call, CallDates, CashFlows, Date, DayCount, Floating,
-        Frequency, Moment, Put, date,
+        Bond, BondBuilder, BusinessDay, Calendar, Call, CallDates, CashFlows, Date, DateOrYears, DayCount,
+        Floating, Frequency, Put, Term, date,
     };
     pub use credit_math::{Estimate, InputError};
     pub use credit_rates::{AffineParameters, AffineRates, Compounding, Curve, Measure, RateKind, ShortRate};

@@ -60,6 +60,23 @@ impl ShortRate {
         ShortRateBuilder { curve: Some(curve), ..ShortRateBuilder::new(RateKind::ShiftedCir, start) }
     }
 
+    /// The same model after every continuously compounded zero rate has risen by `rise`, a decimal.
+    ///
+    /// Plain CIR is refused, since the result would no longer be CIR.
+    pub fn shifted(&self, rise: f64) -> Result<Self, InputError> {
+        let rise = RATE.check("the rise in rates", rise)?;
+        if let Some(Fit { curve, start }) = &self.fit {
+            let logs: Vec<_> =
+                curve.knots[1..].iter().map(|&(time, log)| (time, log - rise * time)).collect();
+            let fit = Fit { curve: Arc::new(Curve::from_logs(&logs)?), start: *start };
+            return Ok(Self { fit: Some(fit), ..self.clone() });
+        }
+        if self.kind == RateKind::Cir {
+            return Err(InputError::new("rates.kind", self.kind, "another kind for a parallel shift"));
+        }
+        Ok(Self { start: self.start + rise, long_run_rate: self.long_run_rate + rise, ..self.clone() })
+    }
+
     /// The same model started from another short rate. The shift stays, so a fitted curve moves as the model moves it.
     pub fn with_short_rate(&self, short_rate: f64) -> Result<Self, InputError> {
         if self.kind == RateKind::Flat {

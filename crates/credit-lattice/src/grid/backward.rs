@@ -12,6 +12,7 @@ use super::{Axis, Coefficients, Edge, Local, Probe, Step, Surface, positive_part
 pub struct Bounds<'a> {
     floor: &'a [f64],
     ceiling: &'a [f64],
+    ceiling_along_y: &'a [f64],
 }
 
 impl<'a> Bounds<'a> {
@@ -23,6 +24,21 @@ impl<'a> Bounds<'a> {
     /// What the issuer can settle for at any moment.
     pub fn ceiling(self, ceiling: &'a [f64]) -> Self {
         Self { ceiling, ..self }
+    }
+
+    /// A second ceiling, for each node of `y`. The lower of the two holds, and a floor prevails over both.
+    pub fn ceiling_along_y(self, ceiling_along_y: &'a [f64]) -> Self {
+        Self { ceiling_along_y, ..self }
+    }
+}
+
+/// Bounds with their ceiling along `y` padded to whole vectors. A kernel of its own spares other steps the load.
+struct TwoWayBounds<'a>(Bounds<'a>, Vec<f64>);
+
+impl Projection for TwoWayBounds<'_> {
+    #[inline(always)]
+    fn project<S: Simd>(&self, simd: S, row: usize, column: usize, free: Pack<S>) -> Pack<S> {
+        self.0.project(simd, row, column, Pack::load(simd, &self.1, column).min(free))
     }
 }
 
@@ -41,12 +57,15 @@ impl Projection for Bounds<'_> {
 pub struct Exercised {
     /// One byte for each eight columns of each row.
     pub(super) bits: Vec<u8>,
+    /// The same for the floor alone; empty if the step had none.
+    pub(super) floor_bits: Vec<u8>,
 }
 
 /// A claim's value on a grid, on its way back from maturity.
 #[derive(Debug)]
 pub struct Backward {
     adi: Adi,
+    had_floor: bool,
 }
 
 impl Backward {
@@ -54,12 +73,18 @@ impl Backward {
     pub fn new(x: Axis, y: Axis, payoff: impl Fn(usize, usize) -> f64) -> Self {
         let mut adi = Adi::new(x, y, false);
         adi.layout.nodes().for_each(|(i, j, at)| adi.values[at] = payoff(i, j));
-        Self { adi }
+        Self { adi, had_floor: false }
     }
 
     /// Takes one step back. `coefficients` gives those at a value of `y`, in the middle of the step.
     pub fn step(&mut self, step: Step, coefficients: impl Fn(f64) -> Coefficients, bounds: Bounds<'_>) {
-        self.adi.step(step, coefficients, bounds);
+        self.had_floor = !bounds.floor.is_empty();
+        if bounds.ceiling_along_y.is_empty() {
+            return self.adi.step(step, coefficients, bounds);
+        }
+        let mut padded = bounds.ceiling_along_y.to_vec();
+        padded.resize(self.adi.layout.stride, f64::INFINITY);
+        self.adi.step(step, coefficients, TwoWayBounds(bounds, padded));
     }
 
     /// Adds to each node the payment that `amount` gives for its indices.
@@ -103,16 +128,21 @@ impl Backward {
 
     /// The nodes at which the last step took a bound.
     pub fn exercised(&self) -> Exercised {
+        let floor_bits = if self.had_floor { self.bits(|rate| rate > 0.0) } else { Vec::new() };
+        Exercised { bits: self.bits(|rate| rate != 0.0), floor_bits }
+    }
+
+    /// The nodes whose multiplier passes `test`. It is positive at a floor and negative at a ceiling.
+    fn bits(&self, test: impl Fn(f64) -> bool) -> Vec<u8> {
         let layout = self.adi.layout;
         let body = &self.adi.multiplier[layout.start(0)..layout.start(layout.rows)];
-        let byte =
-            |eight: &[f64]| eight.iter().rev().fold(0, |byte, &rate| byte << 1 | u8::from(rate != 0.0));
+        let byte = |eight: &[f64]| eight.iter().rev().fold(0, |byte, &rate| byte << 1 | u8::from(test(rate)));
         let mut bits: Vec<u8> = body.chunks_exact(8).map(byte).collect();
         // A barrier's value is given, not chosen, even where it equals a bound.
         if self.adi.x.lower == Edge::Barrier {
             bits[..layout.stride / 8].fill(0);
         }
-        Exercised { bits }
+        bits
     }
 
     /// Prepares to [`read`](Self::read) the point at this `x` and `y`.

@@ -17,6 +17,20 @@ pub struct Forward {
     stopped: Vec<f64>,
 }
 
+/// Probability that a step stopped at one node.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Stopped {
+    /// The node's index in `x`.
+    pub row: usize,
+    /// Its index in `y`.
+    pub column: usize,
+    /// Whether it was a floor that stopped it, not a ceiling or a barrier.
+    pub at_floor: bool,
+    /// How much was stopped.
+    pub probability: f64,
+}
+
 /// For each byte of an [`Exercised`], 0 in the lanes that stop and 1 in the others.
 static SURVIVORS: [[f64; 8]; 256] = {
     let mut table = [[1.0; 8]; 256];
@@ -65,6 +79,20 @@ impl Forward {
         coefficients: impl Fn(f64) -> Coefficients,
         exercised: Option<&Exercised>,
     ) -> &[f64] {
+        let mut by_row = vec![0.0; self.stopped.len()];
+        self.step_by_node(step, coefficients, exercised, |node| by_row[node.row] += node.probability);
+        self.stopped = by_row;
+        &self.stopped
+    }
+
+    /// The same, telling `stopped` of each node that stops anything.
+    pub fn step_by_node(
+        &mut self,
+        step: Step,
+        coefficients: impl Fn(f64) -> Coefficients,
+        exercised: Option<&Exercised>,
+        mut stopped: impl FnMut(Stopped),
+    ) {
         let layout = self.adi.layout;
         let bits = exercised.map_or(&[][..], |nodes| &nodes.bits);
         // A node that no longer stops anything must lose its carried sink, or a region that comes and
@@ -77,15 +105,22 @@ impl Forward {
                 .for_each(|(sink, survives)| *sink *= 1.0 - survives);
         }
         self.adi.step(step, coefficients, Absorb { bits, stride: layout.stride });
-        for (row, stopped) in self.stopped.iter_mut().enumerate() {
-            let rates = &self.adi.multiplier[layout.start(row)..][..layout.columns];
-            *stopped = -step.length() * rates.iter().sum::<f64>();
+        let floor_bits = exercised.map_or(&[][..], |nodes| &nodes.floor_bits);
+        for (index, &byte) in bits.iter().enumerate().filter(|(_, byte)| **byte != 0) {
+            let row = 8 * index / layout.stride;
+            let first = 8 * index % layout.stride;
+            for lane in (0..8).filter(|lane| byte >> lane & 1 == 1 && first + lane < layout.columns) {
+                let at_floor = floor_bits.get(index).is_some_and(|byte| byte >> lane & 1 == 1);
+                let probability = -step.length() * self.adi.multiplier[layout.start(row) + first + lane];
+                stopped(Stopped { row, column: first + lane, at_floor, probability });
+            }
         }
         if self.adi.x.lower == Edge::Barrier {
             let arrived = &mut self.adi.values[layout.start(0)..][..layout.columns];
-            self.stopped[0] += arrived.iter_mut().map(std::mem::take).sum::<f64>();
+            for (column, probability) in arrived.iter_mut().map(std::mem::take).enumerate() {
+                stopped(Stopped { row: 0, column, at_floor: false, probability });
+            }
         }
-        &self.stopped
     }
 
     /// The probability at each node, with a row for each node of `x`.
@@ -124,7 +159,7 @@ mod tests {
                 Edge::Flat,
             );
             let mut mass = Forward::new(x.unwrap(), Axis::point(0.0), [0.15, 0.0]);
-            let beside_the_barrier = Exercised { bits: vec![0, 255, 255] };
+            let beside_the_barrier = Exercised { bits: vec![0, 255, 255], floor_bits: Vec::new() };
             let mut stopped = 0.0;
             for k in 0..200 {
                 let exercised = (k / period % 2 == 1).then_some(&beside_the_barrier);

@@ -26,7 +26,7 @@ pub use adi::Step;
 pub use axis::{Axis, Edge};
 pub use backward::{Backward, Bounds, Exercised};
 pub use contact::Contact;
-pub use forward::Forward;
+pub use forward::{Forward, Stopped};
 pub use kink::positive_part;
 pub use operator::Coefficients;
 pub use spacing::Spacing;

@@ -92,7 +92,7 @@ impl Solution {
 
     /// The short rate, and the host price, that trigger exercise at a covered `time` and `firm_value`.
     ///
-    /// The search spans the grid, so set [`Coverage::short_rates`](super::Coverage::short_rates).
+    /// The search spans the grid, so set [`SolutionDomain::short_rates`](super::SolutionDomain::short_rates).
     pub fn rate_boundary(
         &self,
         claim: Claim,

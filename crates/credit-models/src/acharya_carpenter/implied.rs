@@ -3,7 +3,7 @@
 use credit_firm::calibration::{Equity, ImpliedFirm};
 use credit_math::{Allowed, Estimate, InputError, roots};
 
-use super::{AcharyaCarpenter, Claim, Coverage, Solution};
+use super::{AcharyaCarpenter, Claim, Solution, SolutionDomain};
 use crate::{Engine, Error, Method, State, riskless};
 
 /// The most solves to spend. Two or three are usual.
@@ -23,7 +23,7 @@ impl AcharyaCarpenter {
         // answer, take the place of a root search over solves.
         for solves in 1..=MAX_SOLVES {
             let model = self.with_firm_value(guess)?;
-            let solution = model.solve(&method, &Coverage::default())?;
+            let solution = model.solve(&method, &SolutionDomain::default())?;
             let next = self.invert(&solution, clean)?;
             let here = solution.value(model.today())?.bond;
             let miss = (here.price.value - clean).abs();

@@ -22,14 +22,16 @@ mod valuation;
 
 pub use boundary::{Boundary, FirmBoundaries, RateBoundary};
 use credit_firm::{DefaultRule, Firm, Shortfall};
-use credit_instruments::CashFlows;
+use credit_instruments::{CashFlows, Term};
 use credit_math::InputError;
 use credit_rates::ShortRate;
 pub use probabilities::Probabilities;
 use serde::{Deserialize, Serialize};
-pub use solution::{Coverage, Solution};
+pub use solution::{Solution, SolutionDomain};
 pub use valuation::{BondValue, Exercise, Valuation};
 
+#[doc(hidden)]
+pub use crate::renamed::Coverage;
 use crate::{Engine, Error, Method, State, riskless};
 
 /// One of the four bonds that the paper compares. They share coupon and maturity.
@@ -73,11 +75,13 @@ pub struct AcharyaCarpenter {
 }
 
 impl AcharyaCarpenter {
+    /// The terms of a bond that the model takes.
+    pub const TERMS: &[Term] = &[Term::FixedCoupon, Term::ContinuousCoupon, Term::Call];
+
     /// The model with optimal default.
     pub fn new(flows: CashFlows, rates: ShortRate, firm: Firm) -> Result<Self, InputError> {
         riskless::require_unexpired(&flows)?;
-        flows.require_fixed()?;
-        flows.require_plain_calls()?;
+        flows.require_only(Self::TERMS)?;
         riskless::check(&flows, &rates)?;
         let model = Self { flows, rates, firm, threshold: None, shortfall: Shortfall::default() };
         model.check_firm_value("firm.value", firm.value())?;
@@ -129,7 +133,7 @@ impl AcharyaCarpenter {
     /// Values the bond and its three simpler counterparts today.
     pub fn value(&self, method: &Method) -> Result<Valuation, Error> {
         match method.engine {
-            Engine::Accurate => Ok(self.solve(method, &Coverage::default())?.value(self.today())?),
+            Engine::Accurate => Ok(self.solve(method, &SolutionDomain::default())?.value(self.today())?),
             Engine::Paper => lattice::value(self, method),
         }
     }

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::problem::Problem;
 use super::rollback::{Observer, roll_back};
 use super::slice::{Choices, Slice};
-use super::{AcharyaCarpenter, Claim, Coverage, Exercise};
+use super::{AcharyaCarpenter, Claim, Exercise, SolutionDomain};
 use crate::{Error, Method};
 
 /// The most node updates to spend on one grid. Each is remembered as one bit.
@@ -108,9 +108,9 @@ impl AcharyaCarpenter {
     /// `times`, in years. They come from the grid, refined until their errors, as decimals, are
     /// within the method's tolerance or the grid is at its limit.
     pub fn probabilities(&self, times: &[f64], method: &Method) -> Result<Vec<Probabilities>, Error> {
-        let coverage = Coverage::default().times(times.iter().copied());
-        coverage.check(self)?;
-        let problem = Problem::new(self, Claim::Bond, &coverage);
+        let domain = SolutionDomain::default().times(times.iter().copied());
+        domain.check(self)?;
+        let problem = Problem::new(self, Claim::Bond, &domain);
         let stops: Vec<usize> = times.iter().filter_map(|&time| problem.timeline.stop(time)).collect();
         // A boundary that can be met at any time is placed only to within a cell, and the gaps between grids
         // then show about half of the error.

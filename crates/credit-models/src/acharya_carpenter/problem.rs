@@ -9,7 +9,7 @@ use credit_math::InputError;
 use credit_math::special::decay_square_integral;
 use credit_rates::ShortRate;
 
-use super::{AcharyaCarpenter, Claim, Coverage};
+use super::{AcharyaCarpenter, Claim, SolutionDomain};
 use crate::grids::{self, RateAxis, Timeline};
 use crate::{Method, riskless};
 
@@ -47,26 +47,26 @@ pub(super) struct Problem {
 }
 
 impl Problem {
-    pub fn new(model: &AcharyaCarpenter, claim: Claim, coverage: &Coverage) -> Self {
+    pub fn new(model: &AcharyaCarpenter, claim: Claim, domain: &SolutionDomain) -> Self {
         let flows = if claim.is_callable() { model.flows.clone() } else { model.flows.straight() };
-        let rate_axis = RateAxis::new(&model.rates, flows.maturity(), coverage.short_rates);
+        let rate_axis = RateAxis::new(&model.rates, flows.maturity(), domain.short_rates);
         let steps = 16 + (0.6 * flows.maturity()).min(32.0) as usize;
         let size = match (claim.is_defaultable(), rate_axis.is_still()) {
             (false, _) => Size { firm_intervals: 0, rate_vectors: 3, steps: 2 * steps },
             (true, true) => Size { firm_intervals: 64, rate_vectors: 1, steps: 2 * steps },
             (true, false) => Size { firm_intervals: 24, rate_vectors: 1, steps },
         };
-        let (firm_spacing, barrier) = firm_spacing(model, coverage, size.firm_intervals.max(2));
+        let (firm_spacing, barrier) = firm_spacing(model, domain, size.firm_intervals.max(2));
         Self {
             model: model.clone(),
-            timeline: Timeline::new(&flows, &coverage.times, size.steps),
+            timeline: Timeline::new(&flows, &domain.times, size.steps),
             flows,
             defaultable: claim.is_defaultable(),
             rate_axis,
             barrier: barrier.filter(|_| claim.is_defaultable()),
             firm_spacing,
             size,
-            kept: coverage.times.len(),
+            kept: domain.times.len(),
         }
     }
 
@@ -134,11 +134,11 @@ impl Problem {
 }
 
 /// The spacing of `x`, and the threshold if the axis starts on it.
-fn firm_spacing(model: &AcharyaCarpenter, coverage: &Coverage, parts: usize) -> (Spacing, Option<f64>) {
+fn firm_spacing(model: &AcharyaCarpenter, domain: &SolutionDomain, parts: usize) -> (Spacing, Option<f64>) {
     let (flows, rates, firm) = (&model.flows, &model.rates, &model.firm);
     let maturity = flows.maturity();
     let today = model.per_100(firm.value()).ln();
-    let [least, most] = coverage.firm_values.map_or([today; 2], |range| range.map(|v| model.per_100(v).ln()));
+    let [least, most] = domain.firm_values.map_or([today; 2], |range| range.map(|v| model.per_100(v).ln()));
     let host = riskless::price_and_slope(flows, rates, 0.0, rates.short_rate())[0].ln();
     let par = 100f64.ln();
 

@@ -18,13 +18,13 @@ const MAX_TIMES: usize = 1000;
 /// Where a [`Solution`] will be read. The default is today, near today's state.
 #[derive(Debug, Clone, Default)]
 #[must_use]
-pub struct Coverage {
+pub struct SolutionDomain {
     pub(super) times: Vec<f64>,
     pub(super) short_rates: Option<[f64; 2]>,
     pub(super) firm_values: Option<[f64; 2]>,
 }
 
-impl Coverage {
+impl SolutionDomain {
     /// Keeps the solution at these times as well as today, in years.
     pub fn times(self, times: impl IntoIterator<Item = f64>) -> Self {
         Self { times: times.into_iter().collect(), ..self }
@@ -123,7 +123,7 @@ impl<'a> View<'a> {
             return Err(InputError::new(
                 "firm_value",
                 firm_value,
-                "on the grid; widen Coverage::firm_values",
+                "on the grid; widen SolutionDomain::firm_values",
             ));
         }
         Ok(x)
@@ -137,7 +137,7 @@ impl<'a> View<'a> {
             return Err(InputError::new(
                 "short_rate",
                 short_rate,
-                "on the grid; widen Coverage::short_rates",
+                "on the grid; widen SolutionDomain::short_rates",
             ));
         }
         Ok(y)
@@ -175,13 +175,13 @@ impl<'a> View<'a> {
 /// The solution over both factors, today and at any other times asked for.
 ///
 /// ```
-/// use credit_models::acharya_carpenter::{Claim, Coverage};
+/// use credit_models::acharya_carpenter::{Claim, SolutionDomain};
 /// use credit_models::prelude::*;
 ///
 /// let bond = Bond::maturing(5.0).coupon(0.06).frequency(Frequency::Continuous).build()?;
 /// let firm = Firm::worth(140.0).volatility(0.2).build()?;
 /// let model = AcharyaCarpenter::new(bond.resolve(None)?, ShortRate::flat(0.05)?, firm)?;
-/// let solution = model.solve(&Method::default(), &Coverage::default().times([2.0]))?;
+/// let solution = model.solve(&Method::default(), &SolutionDomain::default().times([2.0]))?;
 ///
 /// let weaker = solution.value(State::new(0.05, 110.0))?;
 /// assert!(weaker.bond.price.value < solution.value(model.today())?.bond.price.value);
@@ -199,13 +199,13 @@ pub struct Solution {
 impl AcharyaCarpenter {
     /// Solves every claim on the grid, whatever the method's engine, refining until today's prices
     /// meet the tolerance. Readings elsewhere carry their own errors.
-    pub fn solve(&self, method: &Method, coverage: &Coverage) -> Result<Solution, Error> {
-        self.solve_claims(&Claim::ALL, method, coverage)
+    pub fn solve(&self, method: &Method, domain: &SolutionDomain) -> Result<Solution, Error> {
+        self.solve_claims(&Claim::ALL, method, domain)
     }
 
     /// The bond alone today, which takes about half the work.
     pub(super) fn bond_value(&self, method: &Method) -> Result<BondValue, Error> {
-        let solution = self.solve_claims(&[self.reduce(Claim::Bond)], method, &Coverage::default())?;
+        let solution = self.solve_claims(&[self.reduce(Claim::Bond)], method, &SolutionDomain::default())?;
         let [own, host] =
             [Claim::Bond, Claim::Riskless].map(|claim| solution.exposure(claim, 0.0, self.today()));
         Ok(BondValue::new(self, self.today(), Claim::Bond, own?, host?))
@@ -215,19 +215,19 @@ impl AcharyaCarpenter {
         &self,
         claims: &[Claim],
         method: &Method,
-        coverage: &Coverage,
+        domain: &SolutionDomain,
     ) -> Result<Solution, Error> {
-        coverage.check(self)?;
+        domain.check(self)?;
         let needed = |claim: &Claim| *claim != Claim::Riskless && self.reduce(*claim) == *claim;
         let problems =
-            claims.iter().copied().filter(needed).map(|claim| (claim, Problem::new(self, claim, coverage)));
+            claims.iter().copied().filter(needed).map(|claim| (claim, Problem::new(self, claim, domain)));
         let mut problems: Vec<(Claim, Problem)> = problems.collect();
         // The bond's own limit on the steps is the one to report.
         problems.reverse();
         let goals =
             problems.iter().map(|(_, problem)| problem.goal(method)).collect::<Result<Vec<_>, _>>()?;
         let solved = problems.into_par_iter().zip(goals).map(|((claim, problem), goal)| {
-            let stops = coverage.times.iter().filter_map(|&time| problem.timeline.stop(time)).chain([0]);
+            let stops = domain.times.iter().filter_map(|&time| problem.timeline.stop(time)).chain([0]);
             let empty = Kept(stops.map(|stop| (stop, None)).collect());
             let solve = |fineness: usize| {
                 let mut kept = empty.clone();
@@ -300,7 +300,7 @@ impl Solution {
         };
         let kept = |stop: &usize| ladder.finest().0.iter().any(|slot| slot.0 == *stop);
         let stop = problem.timeline.stop(time).filter(kept);
-        let stop = stop.ok_or_else(|| InputError::new("time", time, "0 or one of Coverage::times"))?;
+        let stop = stop.ok_or_else(|| InputError::new("time", time, "0 or one of SolutionDomain::times"))?;
         Ok(Some(View::new(&self.model, problem, ladder, time, stop)))
     }
 }

@@ -24,7 +24,7 @@ mod simulation;
 mod spread;
 mod valuation;
 
-use credit_instruments::CashFlows;
+use credit_instruments::{CashFlows, Term};
 use credit_math::special::decay;
 use credit_math::{Allowed, InputError};
 use credit_rates::{AffineRates, Measure};
@@ -95,6 +95,9 @@ impl Default for Loss {
 const LEVEL: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
 
 impl Berndt {
+    /// The terms of a bond that the model takes.
+    pub const TERMS: &[Term] = &[Term::FixedCoupon, Term::Call];
+
     /// `level` is today's whole short spread.
     pub fn new(
         flows: CashFlows,

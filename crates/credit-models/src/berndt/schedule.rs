@@ -30,9 +30,7 @@ pub(super) struct Schedule {
 
 impl Schedule {
     pub fn check(flows: &CashFlows) -> Result<(), InputError> {
-        flows.require_fixed()?;
-        flows.require_plain_calls()?;
-        flows.require_periodic()?;
+        flows.require_only(super::Berndt::TERMS)?;
         credit_math::Allowed::above(0.0).check("bond.maturity", flows.maturity()).map(drop)
     }
 

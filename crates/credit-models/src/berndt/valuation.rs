@@ -206,7 +206,9 @@ impl Berndt {
             .into());
         }
         let gap = |spread: f64| {
-            Ok(Estimate::exact(clean) - self.price_under(self.pricing(), spread, method, false)?.0)
+            Ok::<_, Error>(
+                Estimate::exact(clean) - self.price_under(self.pricing(), spread, method, false)?.0,
+            )
         };
         let guess = self.quoted_spread(clean).unwrap_or(0.0);
         let search = Search {
@@ -214,11 +216,10 @@ impl Berndt {
             stride: 0.004,
             limits: [-0.5, 0.95],
             precision: 2e-3 * method.tolerance().min(0.005) / 100.0,
-            nudge: 1e-3,
         };
         let unreachable =
             || InputError::new("market.price", clean, "one that a short spread from −50% to 95% can give");
-        Ok(search.estimate(gap)?.filter(|spread| spread.error < 1.0).ok_or_else(unreachable)?)
+        Ok(search.estimate(1e-3, gap)?.filter(|spread| spread.error < 1.0).ok_or_else(unreachable)?)
     }
 }
 

@@ -27,6 +27,7 @@ mod valuation;
 
 use credit_firm::compound::European;
 use credit_firm::{Firm, briys_de_varenne, johnson_stulz};
+use credit_instruments::Term;
 use credit_math::{Allowed, InputError};
 use credit_rates::ShortRate;
 use serde::{Deserialize, Serialize};
@@ -72,6 +73,9 @@ pub struct CaoWei {
 const SHARE: Allowed = Allowed::at_least(0.0).at_most(1.0).as_rate();
 
 impl CaoWei {
+    /// The terms of a bond that the model takes: none but a zero's.
+    pub const TERMS: &[Term] = &[];
+
     /// A firm with no covenant, and nothing lost in default. Rates may be flat, Vasicek or Hull–White.
     pub fn new(bond: Debt, option: WrittenOption, rates: ShortRate, firm: Firm) -> Result<Self, InputError> {
         Allowed::at_least(0.0).at_most(1e9 * firm.value()).check("bond.face", bond.amount)?;

@@ -201,14 +201,13 @@ impl ChenGeske {
                 .aggregate_spread;
             let ratio = spread
                 .map_or(Estimate::exact(10.0), |spread| (spread * target.recip()).within(1e-3, f64::MAX));
-            Ok(Estimate::new(ratio.value.ln(), ratio.error / ratio.value))
+            Ok::<_, Error>(Estimate::new(ratio.value.ln(), ratio.error / ratio.value))
         };
         let guess = (0.8 * self.firm.value() / self.dates.len() as f64).ln();
-        let search =
-            Search { guess, stride: 0.1, limits: [guess - 8.0, guess + 4.0], precision: 1e-6, nudge: 0.01 };
+        let search = Search { guess, stride: 0.1, limits: [guess - 8.0, guess + 4.0], precision: 1e-6 };
         let unreachable =
             || InputError::new("target.spread", target, "one that positive amounts with this slope can give");
-        let log = search.estimate(gap)?.filter(|log| log.error < 1.0).ok_or_else(unreachable)?;
+        let log = search.estimate(0.01, gap)?.filter(|log| log.error < 1.0).ok_or_else(unreachable)?;
         Ok(amounts(log.value).map(|debt| Estimate::new(debt.amount, log.value.exp() * log.error)).collect())
     }
 }

@@ -31,11 +31,11 @@ impl ChenGeske {
             self.dates.iter().map(|date| per_100 * date.amount * self.rates.zero_price(date.due)).sum();
         Allowed::above(0.0).below(riskless - bond.accrued()).check("market.price", price)?;
         let dirty = Estimate::exact(price + bond.accrued());
-        let gap =
-            |log: f64| Ok(self.with_firm_value(log.exp())?.equity(method)?.debt_value * per_100 - dirty);
+        let gap = |log: f64| {
+            Ok::<_, Error>(self.with_firm_value(log.exp())?.equity(method)?.debt_value * per_100 - dirty)
+        };
         let guess = (dirty.value / per_100).ln();
-        let search =
-            Search { guess, stride: 0.3, limits: [guess - 8.0, guess + 15.0], precision: 1e-7, nudge: 0.01 };
+        let search = Search { guess, stride: 0.3, limits: [guess - 8.0, guess + 15.0], precision: 1e-7 };
         let vague = || {
             InputError::new(
                 "market.price",
@@ -43,7 +43,7 @@ impl ChenGeske {
                 "further from the riskless price to say anything about the firm",
             )
         };
-        let log = search.estimate(gap)?.filter(|log| log.error < 1.0).ok_or_else(vague)?;
+        let log = search.estimate(0.01, gap)?.filter(|log| log.error < 1.0).ok_or_else(vague)?;
         Ok(Estimate::new(log.value.exp(), log.value.exp() * log.error))
     }
 }

@@ -30,6 +30,7 @@ mod waterfall;
 pub use applications::{Conversion, Convertible, ConvertibleValue, ShareTiming};
 pub use cds::{Convention, Swap};
 use credit_firm::Firm;
+use credit_instruments::Term;
 use credit_math::{Allowed, InputError};
 use credit_rates::{RateKind, ShortRate};
 pub use hazard::{Hazard, HazardModels, HazardValue};
@@ -59,6 +60,9 @@ pub struct ChenGeske {
 }
 
 impl ChenGeske {
+    /// The terms of a bond that the model takes.
+    pub const TERMS: &[Term] = &[Term::FixedCoupon];
+
     /// Debts may come in any order. Those of one date rank equally, and an amount of 0 is a date to
     /// report on. Rates may be flat, Vasicek or Hull–White.
     pub fn new(debts: &[Debt], rates: ShortRate, firm: Firm) -> Result<Self, InputError> {

@@ -3,7 +3,7 @@
 use credit_firm::black_cox::{self, Covenant};
 use credit_firm::calibration::{Equity, ImpliedFirm};
 use credit_firm::{Firm, merton};
-use credit_instruments::CashFlows;
+use credit_instruments::{CashFlows, Term};
 use credit_math::{Allowed, Estimate, InputError, roots};
 use credit_rates::ShortRate;
 use serde::{Deserialize, Serialize};
@@ -60,6 +60,9 @@ pub struct Valuation {
 }
 
 impl ClosedForm {
+    /// The terms of a bond that the model takes: none but a zero's.
+    pub const TERMS: &[Term] = &[];
+
     /// The firm defaults only at maturity. Rates must be Gaussian.
     pub fn merton(flows: CashFlows, rates: ShortRate, firm: Firm) -> Result<Self, InputError> {
         Self { flows, rates, firm, covenant: None }.checked()

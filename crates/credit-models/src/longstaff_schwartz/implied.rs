@@ -30,11 +30,12 @@ impl LongstaffSchwartz {
             return Err(unreachable());
         }
         // The share of the way from the one price to the other, which rises with the distance for any writedown.
-        let gap =
-            |distance: f64| Ok((price(distance)?.price - Estimate::exact(clean)) * (ceiling - floor).recip());
+        let gap = |distance: f64| {
+            Ok::<_, Error>((price(distance)?.price - Estimate::exact(clean)) * (ceiling - floor).recip())
+        };
         let precision = if method.engine() == Engine::Paper { 1e-10 } else { 1e-7 };
-        let search = Search { guess: 0.5, stride: 0.25, limits: [0.0, MAX_DISTANCE], precision, nudge: 0.01 };
-        let distance = search.estimate(gap)?.ok_or_else(unreachable)?;
+        let search = Search { guess: 0.5, stride: 0.25, limits: [0.0, MAX_DISTANCE], precision };
+        let distance = search.estimate(0.01, gap)?.ok_or_else(unreachable)?;
         if distance.error > 1.0 {
             let allowed =
                 format!("further from the riskless price, {ceiling:.4}, to say anything about the firm");

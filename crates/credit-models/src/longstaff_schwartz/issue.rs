@@ -27,7 +27,7 @@ impl Issue {
     /// `writedown` is the share of each payment that is lost after default: the paper's `w`. It is at
     /// most 1, and negative for a bond that gains from a restructuring.
     pub fn new(flows: CashFlows, writedown: f64) -> Result<Self, InputError> {
-        flows.require_straight()?;
+        flows.require_only(LongstaffSchwartz::TERMS)?;
         Ok(Self { flows, writedown: check_writedown(writedown)? })
     }
 

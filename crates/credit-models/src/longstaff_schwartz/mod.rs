@@ -28,6 +28,7 @@ pub mod study;
 mod term_structure;
 
 use credit_firm::Firm;
+use credit_instruments::Term;
 use credit_math::{Allowed, InputError};
 use credit_rates::ShortRate;
 pub use issue::{Issue, Valuation};
@@ -45,6 +46,9 @@ pub struct LongstaffSchwartz {
 }
 
 impl LongstaffSchwartz {
+    /// The terms of a bond that the model takes.
+    pub const TERMS: &[Term] = &[Term::FixedCoupon, Term::ContinuousCoupon, Term::FloatingCoupon];
+
     /// The firm defaults when its assets fall to `threshold`, in the same money. Only their ratio
     /// matters, and a firm that starts at or below it has defaulted. Rates must be Gaussian.
     pub fn new(rates: ShortRate, firm: Firm, threshold: f64) -> Result<Self, InputError> {

@@ -25,7 +25,7 @@ mod solution;
 mod spread;
 mod valuation;
 
-use credit_instruments::CashFlows;
+use credit_instruments::{CashFlows, Term};
 use credit_math::InputError;
 use credit_rates::ShortRate;
 pub use solution::Solution;
@@ -43,9 +43,13 @@ pub struct ReducedForm {
 }
 
 impl ReducedForm {
+    /// The terms of a bond that the model takes.
+    pub const TERMS: &[Term] =
+        &[Term::FixedCoupon, Term::ContinuousCoupon, Term::Call, Term::MakeWhole, Term::Notice, Term::Put];
+
     /// Rates may be flat, Vasicek or Hull–White.
     pub fn new(flows: CashFlows, rates: ShortRate, spread: Spread) -> Result<Self, InputError> {
-        flows.require_fixed()?;
+        flows.require_only(Self::TERMS)?;
         rates.require_gaussian()?;
         riskless::require_unexpired(&flows)?;
         riskless::check_zero(&rates, flows.maturity())?;
