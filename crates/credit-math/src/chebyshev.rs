@@ -25,14 +25,14 @@ impl Chebyshev {
         })
     }
 
-    /// From the values at those nodes.
+    /// From the values at those nodes: `cⱼ = (2/n) Σₖ f(xₖ) Tⱼ(xₖ)`, with `Tⱼ₊₁ = 2x Tⱼ − Tⱼ₋₁`.
     pub fn through(interval: [f64; 2], values: &[f64]) -> Self {
         let mut coefficients = vec![0.0; values.len()];
         for (x, value) in Self::nodes([-1.0, 1.0], values.len()).zip(values) {
-            let mut pair = [1.0, x];
+            let (mut term, mut next) = (1.0, x);
             for coefficient in &mut coefficients {
-                *coefficient += 2.0 * value * pair[0] / values.len() as f64;
-                pair = [pair[1], 2.0 * x * pair[1] - pair[0]];
+                *coefficient += 2.0 * value * term / values.len() as f64;
+                (term, next) = (next, 2.0 * x * next - term);
             }
         }
         Self { interval, coefficients }
@@ -41,14 +41,12 @@ impl Chebyshev {
     /// The weighted sum of polynomials of one degree, on the interval of the first.
     pub fn blend<'a>(terms: impl IntoIterator<Item = (f64, &'a Self)>) -> Option<Self> {
         let mut terms = terms.into_iter();
-        let mut sum = terms.next().map(|(weight, first)| Self {
-            coefficients: first.coefficients.iter().map(|c| weight * c).collect(),
-            ..*first
-        })?;
-        terms.for_each(|(weight, term)| {
-            sum.coefficients.iter_mut().zip(&term.coefficients).for_each(|(sum, c)| *sum += weight * c)
-        });
-        Some(sum)
+        let (weight, first) = terms.next()?;
+        let mut coefficients: Vec<f64> = first.coefficients.iter().map(|c| weight * c).collect();
+        for (weight, term) in terms {
+            coefficients.iter_mut().zip(&term.coefficients).for_each(|(sum, c)| *sum += weight * c);
+        }
+        Some(Self { coefficients, ..*first })
     }
 
     /// The interval.
@@ -56,10 +54,11 @@ impl Chebyshev {
         self.interval
     }
 
-    /// The value and the slope at `x`, by Clenshaw's recurrence.
+    /// The value and the slope at `x`, by Clenshaw's recurrence `bⱼ = cⱼ + 2t bⱼ₊₁ − bⱼ₊₂` and its derivative.
     pub fn at(&self, x: f64) -> [f64; 2] {
         let [low, high] = self.interval;
-        let (t, mut sums, mut slopes) = ((2.0 * x - low - high) / (high - low), [0.0; 2], [0.0; 2]);
+        let t = (2.0 * x - low - high) / (high - low);
+        let (mut sums, mut slopes) = ([0.0; 2], [0.0; 2]);
         for coefficient in self.coefficients.iter().skip(1).rev() {
             slopes = [2.0 * t * slopes[0] + (2.0 * sums[0] - slopes[1]), slopes[0]];
             sums = [2.0 * t * sums[0] + (coefficient - sums[1]), sums[0]];

@@ -24,7 +24,7 @@ impl Estimate {
     }
 
     /// A value from a rough method, whose error is its distance from a `better` estimate plus that one's own.
-    pub fn beside(value: f64, better: Self) -> Self {
+    pub fn with_error_against(value: f64, better: Self) -> Self {
         Self::new(value, (value - better.value).abs() + better.error)
     }
 
@@ -57,7 +57,7 @@ impl Estimate {
     }
 
     /// Moves the value into a range that the true value is known to lie in. The error still holds.
-    pub fn within(self, lower: f64, upper: f64) -> Self {
+    pub fn clamp(self, lower: f64, upper: f64) -> Self {
         Self { value: self.value.max(lower).min(upper), ..self }
     }
 
@@ -108,7 +108,7 @@ mod tests {
     }
 
     #[test]
-    fn the_minimum_keeps_the_doubt_of_a_close_rival() {
+    fn the_minimum_keeps_the_error_of_a_close_rival() {
         assert_eq!(Estimate::exact(1.0).min(Estimate::new(1.25, 1.0)), Estimate::new(1.0, 0.75));
         assert_eq!(Estimate::exact(1.0).min(Estimate::new(3.0, 1.0)), Estimate::exact(1.0));
     }

@@ -1,7 +1,8 @@
 //! Elementary functions with no branches, calls or tables, so that a loop over them becomes vector code.
 //!
-//! Run the loop inside [`vectorised`](crate::simd::vectorised). No operation is fused, so every
-//! instruction set gives the same bits. Arguments must not be NaN.
+//! They are written by hand because `std` and `libm` make a call for each number, and vector libraries fuse
+//! operations where they can. Nothing is fused here, so every instruction set gives the same bits.
+//! Run the loop inside [`vectorised`](crate::simd::vectorised). Arguments must not be NaN.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, PI};
 
@@ -29,7 +30,8 @@ pub(crate) const fn taylor<const N: usize>() -> [f64; N] {
 #[inline(always)]
 fn polynomial<const N: usize>(coefficients: &[f64; N], x: f64) -> f64 {
     const { assert!(N <= 32) };
-    let (mut terms, mut power) = (*coefficients, x);
+    let mut terms = *coefficients;
+    let mut power = x;
     for level in 0..5 {
         for k in 0..N {
             if k % (2 << level) == 0 && k + (1 << level) < N {
@@ -41,7 +43,7 @@ fn polynomial<const N: usize>(coefficients: &[f64; N], x: f64) -> f64 {
     terms[0]
 }
 
-/// `[r, s]` such that `eˣ = s·eʳ`, with `r` small and `s` a power of two.
+/// `[r, s]` such that `eˣ = s·eʳ`, with `r` small and `s` a power of two. Past ±708, `s` would not be a normal number.
 #[inline(always)]
 fn reduce(x: f64) -> [f64; 2] {
     let x = greater(lesser(x, 708.0), -708.0);
@@ -73,13 +75,14 @@ impl Kernel for ExpEach<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         const TOGETHER: usize = 8;
-        let (values, mut rests, lanes) = (self.0, [0.0; 64], Pack::<S>::LANES);
+        let Self(values) = self;
+        let mut rests = [0.0; 64];
         for (rest, value) in rests.iter_mut().zip(values.iter_mut()) {
             [*rest, *value] = reduce(*value);
         }
-        for (rests, scales) in
-            rests.chunks_exact(TOGETHER * lanes).zip(values.chunks_exact_mut(TOGETHER * lanes))
-        {
+        let lanes = Pack::<S>::LANES;
+        let group = TOGETHER * lanes;
+        for (rests, scales) in rests.chunks_exact(group).zip(values.chunks_exact_mut(group)) {
             let mut sums = [Pack::splat(simd, EXP_SERIES[12]); TOGETHER];
             for &term in EXP_SERIES[..12].iter().rev() {
                 for (k, sum) in sums.iter_mut().enumerate() {
@@ -96,18 +99,15 @@ impl Kernel for ExpEach<'_> {
 /// The natural log of a positive number that is not subnormal.
 #[inline(always)]
 pub fn ln(x: f64) -> f64 {
-    const SERIES: [f64; 10] = [
-        2.0,
-        2.0 / 3.0,
-        0.4,
-        2.0 / 7.0,
-        2.0 / 9.0,
-        2.0 / 11.0,
-        2.0 / 13.0,
-        2.0 / 15.0,
-        2.0 / 17.0,
-        2.0 / 19.0,
-    ];
+    // ln m = 2 artanh(q) = Σ 2 q^(2k+1) / (2k + 1), with q = (m − 1)/(m + 1).
+    const SERIES: [f64; 10] = {
+        let (mut terms, mut k) = ([2.0; 10], 1);
+        while k < 10 {
+            terms[k] /= (2 * k + 1) as f64;
+            k += 1;
+        }
+        terms
+    };
     // The exponent that leaves a mantissa between √½ and √2.
     let exponent = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits()) >> 52;
     let mantissa = f64::from_bits(x.to_bits().wrapping_sub(exponent << 52).wrapping_add(1f64.to_bits()));
@@ -189,24 +189,17 @@ mod tests {
     fn each_function_matches_the_standard_library() {
         for x in (-1000..=1000).map(|k| f64::from(k) / 1000.0) {
             assert!((exp(700.0 * x) / (700.0 * x).exp() - 1.0).abs() < 1e-15, "{x}");
-            assert!(
-                (ln((600.0 * x * x * x).exp()) - 600.0 * x * x * x).abs()
-                    < 1e-15 * (1.0 + 600.0 * x.abs().powi(3)),
-                "{x}"
-            );
-            assert!(
-                (normal_cdf(20.0 * x) / special::normal_cdf(20.0 * x) - 1.0).abs() < 1e-14 + 2e-13 * x * x,
-                "{x}"
-            );
+            let log = 600.0 * x * x * x;
+            assert!((ln(log.exp()) - log).abs() < 1e-15 * (1.0 + log.abs()), "{x}");
+            let ratio = normal_cdf(20.0 * x) / special::normal_cdf(20.0 * x);
+            assert!((ratio - 1.0).abs() < 1e-14 + 2e-13 * x * x, "{x}");
             let mut each = [700.0 * x; 64];
             exp_each(&mut each);
             assert!((each[31] / (700.0 * x).exp() - 1.0).abs() < 1e-15, "{x}");
             let z = if x < 0.0 { 7.0 * x } else { 4.0 * x };
             assert!((normal_quantile(special::normal_cdf(z)) - z).abs() < 1e-10, "{x}");
         }
-        assert_eq!(
-            [normal_cdf(f64::NEG_INFINITY), normal_cdf(f64::INFINITY), exp(0.0), ln(1.0)],
-            [0.0, 1.0, 1.0, 0.0]
-        );
+        assert_eq!([f64::NEG_INFINITY, f64::INFINITY].map(normal_cdf), [0.0, 1.0]);
+        assert_eq!([exp(0.0), ln(1.0)], [1.0, 0.0]);
     }
 }

@@ -9,6 +9,7 @@ pub mod multinormal;
 pub mod optimise;
 pub mod quadrature;
 pub mod regression;
+mod renamed;
 pub mod roots;
 pub mod simd;
 pub mod special;

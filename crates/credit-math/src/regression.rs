@@ -67,7 +67,8 @@ impl Regression {
         regressors: &[(&str, &[f64])],
         lags: Option<usize>,
     ) -> Result<Self, InputError> {
-        let (count, width) = (response.len(), regressors.len() + 1);
+        let count = response.len();
+        let width = regressors.len() + 1;
         check(response, regressors)?;
         let lags = lags.unwrap_or((4.0 * (count as f64 / 100.0).powf(2.0 / 9.0)) as usize);
         if lags >= count {
@@ -79,15 +80,12 @@ impl Regression {
         design /= &lengths;
         let (q, r) = mgs(design.axis_iter(Axis(1)), count, DEPENDENT, Strategy::Terminate);
         if q.ncols() < width {
-            let name = regressors[q.ncols() - 1].0;
-            return Err(InputError::new(
-                name,
-                "constant or a mix of the other regressors",
-                "free to vary on its own",
-            ));
+            let (name, _) = regressors[q.ncols() - 1];
+            let found = "constant or a mix of the other regressors";
+            return Err(InputError::new(name, found, "free to vary on its own"));
         }
 
-        // Row k holds each observation's weight in coefficient k.
+        // With X = QR the coefficients are R⁻¹Qᵀy, so row k of R⁻¹Qᵀ holds each observation's weight w in coefficient k.
         let mut influence = q.t().to_owned();
         for k in (0..width).rev() {
             let row: Array1<f64> = (k + 1..width)
@@ -96,10 +94,13 @@ impl Regression {
         }
         let response = ArrayView1::from(response);
         let residuals = &response - &q.dot(&q.t().dot(&response));
-        let (unexplained, freedom) = (residuals.dot(&residuals), (count - width) as f64);
+        let unexplained = residuals.dot(&residuals);
+        let freedom = (count - width) as f64;
+        // The variance is s² Σw², or Γ₀ + 2 Σ (1 − l/(lags + 1)) Γₗ with Γₗ = Σₜ wₜeₜ wₜ₊ₗeₜ₊ₗ.
         let coefficient = |(row, length): (ArrayView1<'_, f64>, &f64)| {
             let weights = &row / *length;
-            let (value, scores) = (weights.dot(&response), (&weights * &residuals).to_vec());
+            let value = weights.dot(&response);
+            let scores = (&weights * &residuals).to_vec();
             let lagged = |lag: usize| -> f64 { scores.iter().zip(&scores[lag..]).map(|(a, b)| a * b).sum() };
             let serial: f64 =
                 (1..=lags).map(|lag| (1.0 - lag as f64 / (lags + 1) as f64) * lagged(lag)).sum();
@@ -121,21 +122,19 @@ impl Regression {
 }
 
 fn check(response: &[f64], regressors: &[(&str, &[f64])]) -> Result<(), InputError> {
-    let (count, least) = (response.len(), regressors.len() + 2);
+    let count = response.len();
+    let least = regressors.len() + 2;
     if count < least {
         return Err(InputError::new("the number of observations", count, format!("at least {least}")));
     }
     for (name, values) in regressors.iter().chain([&("the response", response)]) {
         if values.len() != count {
-            return Err(InputError::new(
-                *name,
-                format!("{} long", values.len()),
-                format!("{count} long, like the response"),
-            ));
+            let allowed = format!("{count} long, like the response");
+            return Err(InputError::new(*name, format!("{} long", values.len()), allowed));
         }
-        values
-            .iter()
-            .try_for_each(|&value| Allowed::at_least(-1e100).at_most(1e100).check(name, value).map(drop))?;
+        for &value in *values {
+            Allowed::at_least(-1e100).at_most(1e100).check(name, value)?;
+        }
     }
     if ArrayView1::from(response).var(0.0) == 0.0 {
         return Err(InputError::new("the response", "constant", "varying, or there is nothing to explain"));
@@ -169,16 +168,9 @@ mod tests {
             [3.7303618203e+03, 1.5914929352e+03, 2.4561284697e-02, 1.1514119312e+03],
         ];
         for (ours, theirs) in fit.coefficients.iter().zip(expected) {
-            let ours = [
-                ours.value,
-                ours.ordinary.standard_error,
-                ours.ordinary.p_value.unwrap(),
-                ours.newey_west.standard_error,
-            ];
-            assert!(
-                ours.iter().zip(theirs).all(|(a, b): (&f64, f64)| (a / b - 1.0).abs() < 1e-8),
-                "{ours:?}"
-            );
+            let Coefficient { value, ordinary, newey_west } = *ours;
+            let ours = [value, ordinary.standard_error, ordinary.p_value.unwrap(), newey_west.standard_error];
+            assert!(ours.iter().zip(theirs).all(|(a, b)| (a / b - 1.0).abs() < 1e-8), "{ours:?}");
         }
         assert!((fit.adjusted_r_squared - 0.794344139503).abs() < 1e-10);
     }

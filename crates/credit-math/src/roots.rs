@@ -26,6 +26,7 @@ pub enum RootError {
     },
 }
 
+/// A guard against a hang. Bisection alone takes a bracket to rounding in about 60.
 const MAX_ITERATIONS: usize = 300;
 
 #[derive(Clone, Copy)]
@@ -89,6 +90,7 @@ pub fn increasing(
     Err(RootError::NotBracketed { lower, upper })
 }
 
+/// Brent's iteration: an interpolated step while that stays in the bracket and keeps halving, and else bisection.
 fn shrink(
     mut f: impl FnMut(f64) -> f64,
     mut previous: Point,

@@ -2,6 +2,12 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
+#[doc(hidden)]
+pub use crate::renamed::in_special::*;
+
+/// Below this, `N(x)` is near underflow, and twelve terms of a continued fraction are exact to rounding.
+const FAR_TAIL: f64 = -30.0;
+
 /// The standard normal distribution function, to full relative precision in the lower tail.
 pub fn normal_cdf(x: f64) -> f64 {
     0.5 * libm::erfc(-x * FRAC_1_SQRT_2)
@@ -9,7 +15,7 @@ pub fn normal_cdf(x: f64) -> f64 {
 
 /// `e^exponent · N(x)`, which stays finite when the first factor overflows and the second underflows.
 pub fn scaled_normal_cdf(exponent: f64, x: f64) -> f64 {
-    if x > -30.0 {
+    if x > FAR_TAIL {
         return (exponent + normal_cdf(x).ln()).exp();
     }
     // Laplace's continued fraction for Mills's ratio.
@@ -37,33 +43,40 @@ pub fn logrel(x: f64) -> f64 {
     if x == 0.0 { 1.0 } else { x.ln_1p() / x }
 }
 
-/// `B(t) = (1 − e^(−rate·t)) / rate`, the integral of a decay from 0 to `time`.
-pub fn decay(rate: f64, time: f64) -> f64 {
+/// `B(t) = (1 − e^(−rate·t)) / rate`: an affine model's loading, the integral of `e^(−rate·s)` from 0 to `time`.
+pub fn affine_b(rate: f64, time: f64) -> f64 {
     time * exprel(-rate * time)
 }
 
-/// The integral of [`decay`] from 0 to `time`.
-pub fn decay_integral(rate: f64, time: f64) -> f64 {
+/// The integral of [`affine_b`] from 0 to `time`.
+pub fn affine_b_integral(rate: f64, time: f64) -> f64 {
     time * time * exprel2(-rate * time)
 }
 
-/// The integral of the square of [`decay`] from 0 to `time`.
-pub fn decay_square_integral(rate: f64, time: f64) -> f64 {
+/// The integral of the square of [`affine_b`] from 0 to `time`.
+pub fn affine_b_square_integral(rate: f64, time: f64) -> f64 {
     let x = rate * time;
+    // The closed form cancels for a small `x`, and the series needs `|2x| ≤ 1`.
     if x.abs() < 0.5 {
         time.powi(3) * (4.0 * exp_tail(-2.0 * x, 3) - 2.0 * exp_tail(-x, 3))
     } else {
-        (decay_integral(rate, time) - 0.5 * decay(rate, time).powi(2)) / rate
+        (affine_b_integral(rate, time) - 0.5 * affine_b(rate, time).powi(2)) / rate
     }
 }
 
-/// The integral from 0 to `time` of the product of two [`decay`]s, whose rates are not negative.
-pub fn decay_product_integral(first: f64, second: f64, time: f64) -> f64 {
+/// The integral from 0 to `time` of the product of two [`affine_b`]s, whose rates are not negative.
+pub fn affine_b_product_integral(first: f64, second: f64, time: f64) -> f64 {
+    // Below this the closed form loses more than two digits, and the product is nearly a parabola.
     if (first + second) * time < 0.01 {
-        return crate::quadrature::integrate(|t| decay(first, t) * decay(second, t), 0.0, time, f64::MAX);
+        return crate::quadrature::integrate(
+            |t| affine_b(first, t) * affine_b(second, t),
+            0.0,
+            time,
+            f64::MAX,
+        );
     }
-    let product = decay(first, time) * decay(second, time);
-    (decay_integral(first, time) + decay_integral(second, time) - product) / (first + second)
+    let product = affine_b(first, time) * affine_b(second, time);
+    (affine_b_integral(first, time) + affine_b_integral(second, time) - product) / (first + second)
 }
 
 /// `Σ xᵏ / (k + skipped)!`, for `|x| ≤ 1`.
@@ -87,12 +100,15 @@ mod tests {
     #[test]
     fn decay_integrals_match_quadrature_on_both_sides_of_every_switch() {
         for rate in [0.0, 1e-300, 1e-12, 1e-6, 0.01, 0.0499, 0.0501, 0.0999, 0.1001, 3.0, -0.2] {
-            let plain = integrate(|t| decay(rate, t), 0.0, 10.0, 0.25);
-            let square = integrate(|t| decay(rate, t).powi(2), 0.0, 10.0, 0.25);
-            assert!((decay_integral(rate, 10.0) / plain - 1.0).abs() < 1e-14, "{rate}");
-            let product = integrate(|t| decay(rate.abs(), t) * decay(2e-4, t), 0.0, 10.0, 0.25);
-            assert!((decay_product_integral(rate.abs(), 2e-4, 10.0) / product - 1.0).abs() < 1e-12, "{rate}");
-            assert!((decay_square_integral(rate, 10.0) / square - 1.0).abs() < 1e-14, "{rate}");
+            let plain = integrate(|t| affine_b(rate, t), 0.0, 10.0, 0.25);
+            let square = integrate(|t| affine_b(rate, t).powi(2), 0.0, 10.0, 0.25);
+            assert!((affine_b_integral(rate, 10.0) / plain - 1.0).abs() < 1e-14, "{rate}");
+            let product = integrate(|t| affine_b(rate.abs(), t) * affine_b(2e-4, t), 0.0, 10.0, 0.25);
+            assert!(
+                (affine_b_product_integral(rate.abs(), 2e-4, 10.0) / product - 1.0).abs() < 1e-12,
+                "{rate}"
+            );
+            assert!((affine_b_square_integral(rate, 10.0) / square - 1.0).abs() < 1e-14, "{rate}");
         }
     }
 

@@ -27,18 +27,17 @@
 //! assert_eq!(values, [9.0; 16]);
 //! ```
 
+mod aligned;
 mod pack;
 mod transpose;
 
 use std::sync::LazyLock;
 
-pub use pack::{Pack, Packs};
+pub use aligned::AlignedVec;
+pub use pack::{MAX_LANES, Pack, Packs};
 use pulp::Arch;
 pub use pulp::{Simd, WithSimd as Kernel};
 pub use transpose::transpose;
-
-/// The most lanes that any instruction set has. Pad arrays to a multiple of it.
-pub const MAX_LANES: usize = 8;
 
 /// An instruction set that this processor has.
 #[derive(Debug, Clone, Copy)]

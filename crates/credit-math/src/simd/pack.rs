@@ -4,6 +4,9 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use pulp::Simd;
 
+/// The most lanes that any instruction set has. Pad arrays to a multiple of it.
+pub const MAX_LANES: usize = 8;
+
 /// As many `f64` as one register of the instruction set `S` holds.
 #[derive(Debug, Clone, Copy)]
 pub struct Pack<S: Simd> {
