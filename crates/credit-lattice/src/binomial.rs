@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 use credit_math::InputError;
 use rayon::prelude::*;
 
-/// A node less likely than this is not followed further.
+/// A node less likely than this is not followed further, since it would change a value only by rounding.
 const NEGLIGIBLE: f64 = 1e-15;
 
 /// The most nodes that one step may hold, and the most for each step of the lattice's depth. An
@@ -17,7 +17,7 @@ const NEGLIGIBLE: f64 = 1e-15;
 const MAX_NODES: usize = 4_000_000;
 const MAX_NODES_PER_STEP: usize = 1000;
 
-/// Rows are shared out among threads in groups of at least this many nodes.
+/// Rows are shared out among threads in groups of at least this many nodes, which outweigh the cost of a task.
 const NODES_PER_TASK: usize = 4096;
 
 /// A node's indices in the two factors.
@@ -103,7 +103,7 @@ fn children(node: Node, [first, second]: [Branch; 2]) -> [(Node, f64); 4] {
     [(a, c), (a, d), (b, c), (b, d)].map(|((i, p), (j, q))| ([node[0] + i, node[1] + j], p * q))
 }
 
-/// A process on a lattice of a given depth.
+/// A process on Nelson and Ramaswamy's (1990) recombining lattice, of a given depth.
 #[derive(Debug)]
 pub struct Lattice<P> {
     process: P,
@@ -137,7 +137,9 @@ impl<const N: usize> Root<N> {
         a: impl Fn(&[f64; N]) -> f64,
         b: impl Fn(&[f64; N]) -> f64,
     ) -> [f64; 2] {
-        let (aa, ab, bb) = (self.covariance(&a, &a), self.covariance(&a, &b), self.covariance(&b, &b));
+        let aa = self.covariance(&a, &a);
+        let ab = self.covariance(&a, &b);
+        let bb = self.covariance(&b, &b);
         let (at, bt) = (self.covariance(&a, &target), self.covariance(&b, &target));
         let determinant = aa * bb - ab * ab;
         [(at * bb - bt * ab) / determinant, (bt * aa - at * ab) / determinant]
@@ -150,6 +152,7 @@ impl<P: Process> Lattice<P> {
         if steps == 0 {
             return Err(InputError::new("method.steps", steps, "at least 1"));
         }
+        let most = MAX_NODES.min(MAX_NODES_PER_STEP * steps.max(100));
         let mut regions = vec![Region { first: [0; 2], last: [0; 2] }];
         let mut mass = vec![1.0];
         let mut moves = Vec::new();
@@ -165,7 +168,6 @@ impl<P: Process> Lattice<P> {
                     next.last[k] = next.last[k].max(below.saturating_add(1));
                 }
             }
-            let most = MAX_NODES.min(MAX_NODES_PER_STEP * steps.max(100));
             if next.count() > most {
                 let allowed = format!(
                     "such that a step has at most {most} nodes; here the lattice spreads too wide, so use the accurate engine"
@@ -213,9 +215,7 @@ impl<P: Process> Lattice<P> {
             });
         }
         let next = children([0; 2], self.process.at(0, [0; 2]).1);
-        Root {
-            values: current[0],
-            next: next.map(|(child, probability)| (probability, later[self.regions[1].index(child)])),
-        }
+        let next = next.map(|(child, probability)| (probability, later[self.regions[1].index(child)]));
+        Root { values: current[0], next }
     }
 }

@@ -1,12 +1,12 @@
 #![doc = include_str!("../README.md")]
 
+pub mod adi;
 pub mod binomial;
-pub mod cube;
+pub mod explicit_3d;
+pub mod gauss_hermite;
 pub mod gaussian;
-pub mod grid;
 mod refinement;
 mod renamed;
-pub mod strip;
 
 pub use credit_math::{Estimate, InputError};
 pub use refinement::{

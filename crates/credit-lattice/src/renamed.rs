@@ -27,3 +27,22 @@ impl<T> Refinement<T> {
         self.multiplier()
     }
 }
+
+#[doc(hidden)]
+pub mod cube {
+    pub use crate::explicit_3d::{Generator, Grid3 as Cube, Motion};
+}
+
+#[doc(hidden)]
+pub mod grid {
+    pub use crate::adi::{FreeBoundary as Contact, *};
+}
+
+#[doc(hidden)]
+pub mod strip {
+    pub use crate::gauss_hermite::{MAX_ROWS, Mesh, StepMoments as Law, Transition};
+}
+
+pub(crate) mod in_gaussian {
+    pub use crate::gaussian::{SignChange as Cut, StepMoments as Law};
+}

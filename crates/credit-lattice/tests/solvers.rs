@@ -1,7 +1,7 @@
 //! The grid and the lattice against closed forms.
 
+use credit_lattice::adi::{Axis, Backward, Bounds, Coefficients, Edge, Forward, Spacing, Step};
 use credit_lattice::binomial::{Branch, Lattice, Node, Process};
-use credit_lattice::grid::{Axis, Backward, Bounds, Coefficients, Edge, Forward, Spacing, Step};
 use credit_lattice::{Goal, Refinement};
 use credit_math::special::normal_cdf;
 
@@ -49,9 +49,10 @@ fn the_scheme_is_second_order() {
 #[test]
 fn forward_and_backward_both_give_the_first_passage_probability() {
     let (barrier, drift, volatility): (f64, f64, f64) = (-0.3, 0.04, 0.25);
-    let pull = drift - 0.5 * volatility * volatility;
-    let exact = normal_cdf((barrier - pull) / volatility)
-        + (2.0 * pull * barrier / volatility.powi(2)).exp() * normal_cdf((barrier + pull) / volatility);
+    let log_drift = drift - 0.5 * volatility * volatility;
+    let exact = normal_cdf((barrier - log_drift) / volatility)
+        + (2.0 * log_drift * barrier / volatility.powi(2)).exp()
+            * normal_cdf((barrier + log_drift) / volatility);
     // The second factor moves, and is correlated, but cannot change the answer.
     let market = |y: f64| Coefficients::default().x(drift, volatility).y(-y, 0.2).correlation(0.5);
     let axes = || {

@@ -3,30 +3,31 @@
 //! The first factor `x` has a move that does not depend on where it is. The second, `y`, reverts
 //! linearly. The move in `x` is then one smoothing for each `y` at the end of the step, a mix of rows,
 //! and one smoothing for each `y` at its start. The trapezoidal rule does each to rounding once there
-//! are about two nodes to a standard deviation. A kink needs [`Cut`].
+//! are about two nodes to a standard deviation. A kink needs [`SignChange`].
 //!
 //! Values are arrays with a row for each `y`, so that vector lanes run along `x`.
 //!
 //! ```
-//! use credit_lattice::gaussian::{Law, Mesh, Transition, positive_part};
+//! use credit_lattice::gaussian::{StepMoments, Mesh, Transition, positive_part};
 //! use ndarray::Array2;
 //!
 //! // The expected positive part of a standard normal variable is 1/√(2π).
 //! let mesh = Mesh::new(0.2, 81, vec![0.0]);
 //! let values = Array2::from_shape_fn((1, 81), |(_, i)| 0.2 * (i as f64 - 40.0) - 1e-12);
-//! let step = Transition::new(&mesh, &Law::default().x([0.0; 3], 1.0));
+//! let step = Transition::new(&mesh, &StepMoments::default().x([0.0; 3], 1.0));
 //! assert!((step.back(&positive_part(&values).0)[[0, 40]] - 0.3989423).abs() < 1e-6);
 //! ```
 
-mod cut;
+mod sign_change;
 mod sums;
 
-pub use cut::{Cut, positive_part};
 use ndarray::Array2;
+pub(crate) use sign_change::lagrange;
+pub use sign_change::{SignChange, positive_part};
 use sums::{Taps, weighted_sums};
 
-/// How many standard deviations each weighted sum reaches.
-const REACH: f64 = 6.0;
+#[doc(hidden)]
+pub use crate::renamed::in_gaussian::*;
 
 /// Evenly spaced nodes in both factors.
 #[derive(Debug, Clone)]
@@ -48,110 +49,120 @@ impl Mesh {
     }
 }
 
-/// The joint law of one step from `(x, y)` to `(x′, y′)`, and its discount factor.
+/// The conditional moments of one step from `(x, y)` to `(x′, y′)`, and its discount factor.
 #[derive(Debug, Clone, Copy, Default)]
 #[must_use]
-pub struct Law {
-    x_mean: [f64; 3],
+pub struct StepMoments {
+    x_mean: Linear,
+    /// The slope of the mean of `x′ − x` in `y′`.
+    x_slope_on_end: f64,
     x_deviation: f64,
-    y_mean: [f64; 2],
+    y_mean: Linear,
     y_deviation: f64,
-    log_discount: [f64; 2],
+    log_discount: Linear,
 }
 
-impl Law {
+/// `constant + slope·y`.
+#[derive(Debug, Clone, Copy, Default)]
+struct Linear {
+    constant: f64,
+    slope: f64,
+}
+
+impl StepMoments {
     /// Given `y` and `y′`, `x′ − x` has the mean `a + b·y + c·y′` and this standard deviation.
-    pub fn x(self, mean: [f64; 3], deviation: f64) -> Self {
-        Self { x_mean: mean, x_deviation: deviation, ..self }
+    pub fn x(self, [constant, slope, x_slope_on_end]: [f64; 3], deviation: f64) -> Self {
+        Self { x_mean: Linear { constant, slope }, x_slope_on_end, x_deviation: deviation, ..self }
     }
 
     /// `y′` has the mean `a + b·y` and this standard deviation.
-    pub fn y(self, mean: [f64; 2], deviation: f64) -> Self {
-        Self { y_mean: mean, y_deviation: deviation, ..self }
+    pub fn y(self, [constant, slope]: [f64; 2], deviation: f64) -> Self {
+        Self { y_mean: Linear { constant, slope }, y_deviation: deviation, ..self }
     }
 
     /// The step is discounted by `exp(a + b·y)`.
-    pub fn discount(self, exponent: [f64; 2]) -> Self {
-        Self { log_discount: exponent, ..self }
+    pub fn discount(self, [constant, slope]: [f64; 2]) -> Self {
+        Self { log_discount: Linear { constant, slope }, ..self }
     }
 
     /// The standard deviations that a mesh must resolve in `x` and `y`, if a kink in the values moves
     /// in `x` by at most `slope` per unit of `y`.
     pub fn scales(&self, slope: f64) -> [f64; 2] {
-        let sheared = (slope + self.x_mean[2].abs()) / self.x_deviation;
+        let sheared = (slope + self.x_slope_on_end.abs()) / self.x_deviation;
         [self.x_deviation, sheared.hypot(1.0 / self.y_deviation).recip()]
     }
 }
 
-/// One step's weights on one mesh.
+/// One step's weights on one mesh: the trapezoidal rule for `u(x, y) = discount(y) ∫∫ u′(x′, y′) p(x′, y′ | x, y)`.
 #[derive(Debug, Clone)]
 pub struct Transition {
     /// The smoothing of each row at the step's end, and at its start.
-    smoothing: [Vec<Taps>; 2],
+    at_end: Vec<Taps>,
+    at_start: Vec<Taps>,
     /// For each row at the start, the weights of the rows at the end.
     mixing: Vec<Taps>,
     spacing: f64,
 }
 
 impl Transition {
-    /// The deviations in `law` must be positive, but for that of `y` on a mesh with one row.
-    pub fn new(mesh: &Mesh, law: &Law) -> Self {
-        let ([constant, by_start, by_end], y) = (law.x_mean, &mesh.y);
+    /// The deviations in `moments` must be positive, but for that of `y` on a mesh with one row.
+    pub fn new(mesh: &Mesh, moments: &StepMoments) -> Self {
+        let StepMoments { x_mean, x_slope_on_end, x_deviation, y_mean, y_deviation, log_discount } = *moments;
+        let y = &mesh.y;
         // Measuring y from the middle keeps both shifts short.
         let middle = y[y.len() / 2];
-        let half =
-            |shift: f64| Taps::normal(shift / mesh.spacing, law.x_deviation / mesh.spacing / 2f64.sqrt());
-        let at_end = y.iter().map(|y| half(by_end * (y - middle))).collect();
-        let at_start = y.iter().map(|y| half(constant + by_end * middle + by_start * y)).collect();
+        let half = |shift: f64| Taps::normal(shift / mesh.spacing, x_deviation / mesh.spacing / 2f64.sqrt());
+        let at_end = y.iter().map(|y| half(x_slope_on_end * (y - middle))).collect();
+        let shift = x_mean.constant + x_slope_on_end * middle;
+        let at_start = y.iter().map(|y| half(shift + x_mean.slope * y)).collect();
         let mix = |&from: &f64| {
-            let discount = (law.log_discount[0] + law.log_discount[1] * from).exp();
+            let discount = (log_discount.constant + log_discount.slope * from).exp();
             let Some(gap) = y.get(1).map(|second| second - y[0]) else {
                 return Taps { first: 0, weights: vec![discount] };
             };
-            let mean = (law.y_mean[0] + law.y_mean[1] * from - y[0]) / gap;
-            Taps::normal_within(mean, law.y_deviation / gap, 0..=y.len() as isize - 1, discount)
+            let mean = (y_mean.constant + y_mean.slope * from - y[0]) / gap;
+            Taps::normal_within(mean, y_deviation / gap, 0..=y.len() as isize - 1, discount)
         };
-        Self { smoothing: [at_end, at_start], mixing: y.iter().map(mix).collect(), spacing: mesh.spacing }
+        Self { at_end, at_start, mixing: y.iter().map(mix).collect(), spacing: mesh.spacing }
     }
 
     /// The discounted expectation of `values`. Beyond the mesh they are taken to be flat above, and
     /// proportional to `eˣ` below.
     pub fn back(&self, values: &Array2<f64>) -> Array2<f64> {
         let outside = [(-self.spacing).exp(), 1.0];
-        smooth(&mix(&smooth(values, &self.smoothing[0], outside), &self.mixing), &self.smoothing[1], outside)
+        smooth(&mix(&smooth(values, &self.at_end, outside), &self.mixing), &self.at_start, outside)
     }
 
     /// The transpose: it carries `mass` from the step's start to its end. What leaves the mesh is lost.
     pub fn forward(&self, mass: &Array2<f64>) -> Array2<f64> {
-        let [at_end, at_start] =
-            self.smoothing.each_ref().map(|rows| rows.iter().map(Taps::mirrored).collect::<Vec<_>>());
+        let at_end: Vec<Taps> = self.at_end.iter().map(Taps::mirrored).collect();
+        let at_start: Vec<Taps> = self.at_start.iter().map(Taps::mirrored).collect();
         smooth(&mix(&smooth(mass, &at_start, [0.0; 2]), &Taps::transposed(&self.mixing)), &at_end, [0.0; 2])
     }
 }
 
-/// Applies each row's taps along it. Each node past an end is the one before it times `outside`.
-fn smooth(values: &Array2<f64>, rows: &[Taps], outside: [f64; 2]) -> Array2<f64> {
-    let (columns, values) = (values.ncols(), values.as_standard_layout());
+/// Applies each row's taps along it. Past the lower end values fall by `ratio` a node, and past the upper they are `flat` times the last.
+fn smooth(values: &Array2<f64>, rows: &[Taps], [ratio, flat]: [f64; 2]) -> Array2<f64> {
+    let columns = values.ncols();
+    let values = values.as_standard_layout();
     let (mut smoothed, mut padded) = (vec![0.0; values.len()], Vec::new());
     let lines = values.as_slice().unwrap_or_default().chunks(columns).zip(smoothed.chunks_mut(columns));
     for ((line, out), taps) in lines.zip(rows) {
         let below = (-taps.first).max(0) as usize;
         let above = (taps.first + taps.weights.len() as isize).max(0) as usize;
-        let tail = |end: f64, factor: f64| {
-            std::iter::successors(Some(end * factor), move |value| Some(value * factor))
-        };
         padded.clear();
-        padded.extend(tail(line[0], outside[0]).take(below));
+        padded.extend(std::iter::successors(Some(line[0] * ratio), |value| Some(value * ratio)).take(below));
         padded.reverse();
         padded.extend_from_slice(line);
-        padded.resize(below + columns + above, line[columns - 1] * outside[1]);
+        padded.resize(below + columns + above, line[columns - 1] * flat);
         weighted_sums(out, &padded[taps.first.max(0) as usize..], 1, &taps.weights);
     }
     Array2::from_shape_vec(values.dim(), smoothed).unwrap_or_default()
 }
 
 fn mix(values: &Array2<f64>, rows: &[Taps]) -> Array2<f64> {
-    let (columns, flat) = (values.ncols(), values.as_slice().unwrap_or_default());
+    let columns = values.ncols();
+    let flat = values.as_slice().unwrap_or_default();
     let mut mixed = vec![0.0; flat.len()];
     for (out, taps) in mixed.chunks_mut(columns).zip(rows) {
         weighted_sums(out, &flat[taps.first as usize * columns..], columns, &taps.weights);
@@ -165,8 +176,9 @@ mod tests {
 
     fn step() -> (Mesh, Transition) {
         let mesh = Mesh::new(0.1, 101, (-15..=15).map(|j| 0.4 * f64::from(j)).collect());
-        let law = Law::default().x([0.05, 0.1, -0.07], 0.25).y([0.2, 0.6], 0.7).discount([-0.03, -0.02]);
-        let transition = Transition::new(&mesh, &law);
+        let moments =
+            StepMoments::default().x([0.05, 0.1, -0.07], 0.25).y([0.2, 0.6], 0.7).discount([-0.03, -0.02]);
+        let transition = Transition::new(&mesh, &moments);
         (mesh, transition)
     }
 
@@ -175,12 +187,12 @@ mod tests {
         let (mesh, step) = step();
         let values =
             Array2::from_shape_fn(mesh.shape(), |(j, i)| (0.1 * (i as f64 - 50.0) + 0.3 * mesh.y[j]).exp());
-        let (y, tilt): (f64, f64) = (0.8, 0.3 - 0.07);
+        let (y, loading): (f64, f64) = (0.8, 0.3 - 0.07);
         let exponent = -0.03 - 0.02 * y
             + 0.05
             + 0.1 * y
-            + tilt * (0.2 + 0.6 * y)
-            + 0.5 * (0.0625 + (0.7 * tilt).powi(2));
+            + loading * (0.2 + 0.6 * y)
+            + 0.5 * (0.0625 + (0.7 * loading).powi(2));
         assert!((step.back(&values)[[17, 50]] / exponent.exp() - 1.0).abs() < 1e-8);
     }
 

@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 
 use credit_math::simd::{Kernel, Pack, Simd, dispatch};
 
-use super::REACH;
+/// How many standard deviations each weighted sum reaches. What is left out weighs 2e-9.
+const REACH: f64 = 6.0;
 
 /// Weights for the neighbours from the offset `first` on.
 #[derive(Debug, Clone)]
@@ -25,24 +26,24 @@ impl Taps {
         let first = ((mean - REACH * deviation).floor() as isize).max(*range.start());
         let last = ((mean + REACH * deviation).ceil() as isize).min(*range.end());
         // Each ratio of neighbours is the last one times a constant, which spares an exponential a weight.
-        let (from, bend) = (first as f64 - mean, -0.5 / (deviation * deviation));
-        let (mut weight, mut ratio, change) = (1.0, (bend * (2.0 * from + 1.0)).exp(), (2.0 * bend).exp());
-        let next = |_| {
-            let here = weight;
-            (weight, ratio) = (weight * ratio, ratio * change);
-            here
-        };
-        let mut weights: Vec<f64> = (first..=last).map(next).collect();
+        let exponent = -0.5 / (deviation * deviation);
+        let growth = (2.0 * exponent).exp();
+        let mut ratio = (exponent * (2.0 * (first as f64 - mean) + 1.0)).exp();
+        let mut weight = 1.0;
+        let mut weights = vec![0.0; (first..=last).count()];
+        for place in &mut weights {
+            *place = weight;
+            weight *= ratio;
+            ratio *= growth;
+        }
         let scale = total / weights.iter().sum::<f64>();
         weights.iter_mut().for_each(|weight| *weight *= scale);
         Self { first, weights }
     }
 
     pub fn mirrored(&self) -> Self {
-        Self {
-            first: 1 - self.first - self.weights.len() as isize,
-            weights: self.weights.iter().rev().copied().collect(),
-        }
+        let weights = self.weights.iter().rev().copied().collect();
+        Self { first: 1 - self.first - self.weights.len() as isize, weights }
     }
 
     /// The columns of a square banded matrix whose rows are `rows`.
@@ -77,8 +78,8 @@ impl WeightedSums<'_> {
             let at = at.min(self.out.len() - width);
             let mut sums = [Pack::splat(simd, 0.0); N];
             for (k, &weight) in self.weights.iter().enumerate() {
-                let (block, weight) =
-                    (&self.source[at + k * self.stride..][..width], Pack::splat(simd, weight));
+                let block = &self.source[at + k * self.stride..][..width];
+                let weight = Pack::splat(simd, weight);
                 for (n, sum) in sums.iter_mut().enumerate() {
                     *sum = Pack::load(simd, block, n * Pack::<S>::LANES).mul_add(weight, *sum);
                 }
@@ -99,12 +100,8 @@ impl Kernel for WeightedSums<'_> {
             return self.in_blocks::<S, 4>(simd);
         }
         for (i, out) in self.out.iter_mut().enumerate() {
-            *out = self
-                .weights
-                .iter()
-                .enumerate()
-                .map(|(k, weight)| weight * self.source[i + k * self.stride])
-                .sum();
+            let term = |(k, weight): (usize, &f64)| weight * self.source[i + k * self.stride];
+            *out = self.weights.iter().enumerate().map(term).sum();
         }
     }
 }

@@ -5,7 +5,7 @@ const TOUCHING: f64 = 1e-9;
 
 /// Where exercise ends along a line.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Contact {
+pub enum FreeBoundary {
     /// The first node is not exercised.
     Nowhere,
     /// Exercise holds from the first node up to this position.
@@ -14,37 +14,35 @@ pub enum Contact {
     Everywhere,
 }
 
-impl Contact {
+impl FreeBoundary {
     /// Walks a line of positions and slacks, which may run in either direction. The slack is the
     /// distance from a value to its bound, and is positive where the claim lives on.
     ///
     /// A bound that held throughout the last step is met at a `tangent`, so the boundary is where the
     /// slack's slope vanishes. One that applies at a single moment is simply crossed.
     pub fn along(line: impl IntoIterator<Item = (f64, f64)>, tangent: bool) -> Self {
-        let line: Vec<(f64, f64)> = line.into_iter().collect();
-        let free = match line.iter().position(|point| point.1 > TOUCHING) {
+        let (x, slack): (Vec<f64>, Vec<f64>) = line.into_iter().unzip();
+        // The last exercised node is `a`, and the first two free ones are `b` and `c`.
+        let (a, b, c) = match slack.iter().position(|&slack| slack > TOUCHING) {
             None => return Self::Everywhere,
             Some(0) => return Self::Nowhere,
-            Some(free) => free,
+            Some(free) => (free - 1, free, free + 1),
         };
-        let (a, b) = (line[free - 1], line[free]);
-        let slope = (b.1 - a.1) / (b.0 - a.0);
-        let crossing = a.0 - a.1 / slope;
-        let Some(c) = line.get(free + 1) else { return Self::Until(crossing) };
-        let bend = ((c.1 - b.1) / (c.0 - b.0) - slope) / (c.0 - a.0);
-        let guess = if tangent {
-            0.5 * (a.0 + b.0 - slope / bend)
+        let secant = |from: usize, to: usize| (slack[to] - slack[from]) / (x[to] - x[from]);
+        let slope = secant(a, b);
+        let crossing = x[a] - slack[a] / slope;
+        if c == x.len() {
+            return Self::Until(crossing);
+        }
+        // The parabola through them is slack[a] + slope·(x − xa) + curvature·(x − xa)(x − xb).
+        let curvature = (secant(b, c) - slope) / (x[c] - x[a]);
+        let (on_parabola, fallback) = if tangent {
+            (0.5 * (x[a] + x[b] - slope / curvature), 0.5 * (x[a] + x[b]))
         } else {
-            crossing - bend * (crossing - a.0) * (crossing - b.0) / slope
+            (crossing - curvature * (crossing - x[a]) * (crossing - x[b]) / slope, crossing)
         };
-        let share = (guess - a.0) / (b.0 - a.0);
-        Self::Until(if share.abs() <= 1.0 {
-            guess
-        } else if tangent {
-            0.5 * (a.0 + b.0)
-        } else {
-            crossing
-        })
+        let cells_away = (on_parabola - x[a]) / (x[b] - x[a]);
+        Self::Until(if cells_away.abs() <= 1.0 { on_parabola } else { fallback })
     }
 }
 
@@ -53,8 +51,8 @@ mod tests {
     use super::*;
 
     fn position(slack: impl Fn(f64) -> f64, tangent: bool) -> f64 {
-        match Contact::along((0..20).map(|k| f64::from(k) / 10.0).map(|x| (x, slack(x))), tangent) {
-            Contact::Until(x) => x,
+        match FreeBoundary::along((0..20).map(|k| f64::from(k) / 10.0).map(|x| (x, slack(x))), tangent) {
+            FreeBoundary::Until(x) => x,
             other => panic!("{other:?}"),
         }
     }
@@ -73,7 +71,7 @@ mod tests {
 
     #[test]
     fn lines_without_a_boundary_say_which_side_they_are_on() {
-        assert_eq!(Contact::along([(0.0, 1.0), (1.0, 0.0)], true), Contact::Nowhere);
-        assert_eq!(Contact::along([(0.0, 0.0), (1.0, -1.0)], false), Contact::Everywhere);
+        assert_eq!(FreeBoundary::along([(0.0, 1.0), (1.0, 0.0)], true), FreeBoundary::Nowhere);
+        assert_eq!(FreeBoundary::along([(0.0, 0.0), (1.0, -1.0)], false), FreeBoundary::Everywhere);
     }
 }

@@ -5,24 +5,26 @@ use credit_math::simd::{Kernel, MAX_LANES, Pack, Simd, dispatch, vectorised};
 
 use super::{Mesh, polynomial};
 
-/// How many standard deviations each sum reaches.
+/// How many standard deviations each sum reaches. What is left out weighs 1e-8, and at two nodes to a deviation
+/// the terms just fit in three vectors.
 const REACH: f64 = 5.75;
 
-/// The law of one step from `(x, y)` to `(x′, y′)`.
+/// The conditional moments of one step from `(x, y)` to `(x′, y′)`.
 #[derive(Debug, Clone, Copy)]
-pub struct Law {
+pub struct StepMoments {
     means: [[f64; 3]; 2],
     deviation: f64,
     /// The slope of `y′` on `x′`, and the variance that is left.
-    tilt: f64,
-    residual: f64,
+    regression_slope: f64,
+    residual_variance: f64,
 }
 
-impl Law {
+impl StepMoments {
     /// Each of `x′` and `y′` has a mean `a + b·x + c·y`. The `covariance` is `[xx, xy, yy]`, with `xx` positive.
     pub fn new(means: [[f64; 3]; 2], covariance: [f64; 3]) -> Self {
         let [xx, xy, yy] = covariance;
-        Self { means, deviation: xx.sqrt(), tilt: xy / xx, residual: (yy - xy * xy / xx).max(0.0) }
+        let residual_variance = (yy - xy * xy / xx).max(0.0);
+        Self { means, deviation: xx.sqrt(), regression_slope: xy / xx, residual_variance }
     }
 
     /// The standard deviation of `x′`. The later mesh needs about two nodes to it.
@@ -46,7 +48,8 @@ struct Sum {
     y: f64,
 }
 
-/// One step's weights.
+/// One step's weights, for `u(x, y) = Σₖ wₖ q(x′ₖ, mₖ)`. `wₖ` is the normal density of `x′` at its node `k`, `mₖ` is the
+/// mean of `y′` given that node, and `q` is the later values' polynomial in `y′`, averaged over the residual variance.
 #[derive(Debug, Clone)]
 pub struct Transition {
     sums: Vec<Sum>,
@@ -54,7 +57,7 @@ pub struct Transition {
     /// The terms in each sum, a whole number of vectors.
     taps: usize,
     /// How far the mean of `y′` has moved at each term.
-    tilts: Vec<f64>,
+    y_shifts: Vec<f64>,
     /// From the values at the later mesh's `y` to the coefficients of their mean over `y′`.
     basis: Vec<f64>,
     rows: usize,
@@ -66,18 +69,22 @@ pub struct Transition {
 
 impl Transition {
     /// The step from the mesh `from` to the mesh `to`.
-    pub fn new(from: &Mesh, to: &Mesh, law: &Law) -> Self {
-        let (deviation, rows) = (law.deviation / to.spacing, to.y.len());
+    pub fn new(from: &Mesh, to: &Mesh, moments: &StepMoments) -> Self {
+        let deviation = moments.deviation / to.spacing;
+        let rows = to.y.len();
         let taps = ((2.0 * REACH * deviation) as usize + 1).next_multiple_of(MAX_LANES);
-        let even = (law.persistence() * from.spacing / to.spacing - 1.0).abs() < 1e-12;
-        let (mut sums, mut weights, mut starts) = (Vec::with_capacity(from.nodes()), Vec::new(), Vec::new());
+        // If the means are a node apart, every sum of a row has the same weights.
+        let shared = (moments.persistence() * from.spacing / to.spacing - 1.0).abs() < 1e-12;
+        let mut sums = Vec::with_capacity(from.nodes());
+        let mut weights = Vec::new();
+        let mut starts = Vec::new();
         // The first term of a sum, and its distance from the mean, in nodes.
         let (mut start, mut offset) = (0.0, 0.0);
         for &y in from.y {
             for (i, x) in from.x().enumerate() {
-                let [x_mean, y_mean] = law.means.map(|[a, b, c]| a + b * x + c * y);
+                let [x_mean, y_mean] = moments.means.map(|[a, b, c]| a + b * x + c * y);
                 start += 1.0;
-                if i == 0 || !even {
+                if i == 0 || !shared {
                     let centre = (x_mean - to.first) / to.spacing;
                     start = (centre - 0.5 * (taps - 1) as f64).round();
                     offset = start - centre;
@@ -85,7 +92,7 @@ impl Transition {
                 }
                 // Past the mesh's ends the values are flat, so every such sum is the same.
                 starts.push(start.clamp(-(taps as f64), to.columns as f64) as isize);
-                let y = y_mean + law.tilt * offset * to.spacing;
+                let y = y_mean + moments.regression_slope * offset * to.spacing;
                 sums.push(Sum { column: 0, weights: (weights.len() - taps) as u32, y });
             }
         }
@@ -96,8 +103,10 @@ impl Transition {
             sums,
             weights,
             taps,
-            tilts: (0..if rows > 1 { taps } else { 0 }).map(|k| law.tilt * to.spacing * k as f64).collect(),
-            basis: polynomial::rule(rows).smoothed(law.residual),
+            y_shifts: (0..if rows > 1 { taps } else { 0 })
+                .map(|k| moments.regression_slope * to.spacing * k as f64)
+                .collect(),
+            basis: polynomial::rule(rows).smoothed(moments.residual_variance),
             rows,
             columns: to.columns,
             below: least.unsigned_abs(),
@@ -114,7 +123,8 @@ impl Transition {
 
     /// The transpose: it carries `mass` from the earlier mesh to the later.
     pub fn forward(&self, mass: &[f64]) -> Vec<f64> {
-        let (mut moments, mut terms) = (vec![0.0; self.rows * self.padded], vec![0.0; self.taps]);
+        let mut moments = vec![0.0; self.rows * self.padded];
+        let mut terms = vec![0.0; self.taps];
         vectorised(
             #[inline(always)]
             || {
@@ -122,11 +132,9 @@ impl Transition {
                     let weights = &self.weights[sum.weights as usize..][..self.taps];
                     terms.iter_mut().zip(weights).for_each(|(term, weight)| *term = mass * weight);
                     for row in moments.chunks_exact_mut(self.padded) {
-                        row[sum.column as usize..]
-                            .iter_mut()
-                            .zip(&terms)
-                            .for_each(|(moment, term)| *moment += term);
-                        terms.iter_mut().zip(&self.tilts).for_each(|(term, tilt)| *term *= sum.y + tilt);
+                        let row = &mut row[sum.column as usize..];
+                        row.iter_mut().zip(&terms).for_each(|(moment, term)| *moment += term);
+                        terms.iter_mut().zip(&self.y_shifts).for_each(|(term, shift)| *term *= sum.y + shift);
                     }
                 }
             },
@@ -190,13 +198,15 @@ impl Kernel for Back<'_> {
         }
         let (lower, highest) = coefficients.split_at((step.rows - 1) * step.padded);
         for (out, sum) in out.iter_mut().zip(&step.sums) {
-            let (column, mut total) = (sum.column as usize, Pack::splat(simd, 0.0));
+            let column = sum.column as usize;
+            let mut total = Pack::splat(simd, 0.0);
             let weights = step.weights[sum.weights as usize..][..step.taps].chunks_exact(Pack::<S>::LANES);
             let terms = weights.zip(highest[column..][..step.taps].chunks_exact(Pack::<S>::LANES));
             for (index, (weights, highest)) in terms.enumerate() {
-                let (at, mut value) = (index * Pack::<S>::LANES, Pack::load(simd, highest, 0));
+                let at = index * Pack::<S>::LANES;
+                let mut value = Pack::load(simd, highest, 0);
                 if step.rows > 1 {
-                    let y = Pack::load(simd, &step.tilts, at) + sum.y;
+                    let y = Pack::load(simd, &step.y_shifts, at) + sum.y;
                     for power in (0..step.rows - 1).rev() {
                         value = value.mul_add(y, Pack::load(simd, lower, power * step.padded + column + at));
                     }
@@ -213,10 +223,10 @@ mod tests {
     use super::*;
 
     fn steps() -> impl Iterator<Item = (Mesh, Mesh, Transition)> {
-        let law = Law::new([[0.1, 0.8, 0.2], [-0.05, 0.1, 0.6]], [0.3, 0.2, 0.5]);
+        let moments = StepMoments::new([[0.1, 0.8, 0.2], [-0.05, 0.1, 0.6]], [0.3, 0.2, 0.5]);
         [0.25, 0.21].into_iter().map(move |spacing| {
             let (from, to) = (Mesh::new([-1.0, 1.0], spacing, 5), Mesh::new([-7.0, 7.0], 0.2, 11));
-            let step = Transition::new(&from, &to, &law);
+            let step = Transition::new(&from, &to, &moments);
             (from, to, step)
         })
     }
@@ -228,9 +238,8 @@ mod tests {
             to.add_exponential(&mut values, [0.0, 0.5, -0.3]);
             let variance = 0.25 * 0.3 - 0.3 * 0.2 + 0.09 * 0.5;
             from.add_exponential(&mut truth, [0.065 + 0.5 * variance, 0.37, -0.08]);
-            assert!(
-                step.back(&values).iter().zip(truth).all(|(ours, truth)| (ours / truth - 1.0).abs() < 1e-7)
-            );
+            let ours = step.back(&values);
+            assert!(ours.iter().zip(truth).all(|(ours, truth)| (ours / truth - 1.0).abs() < 1e-7));
         }
     }
 

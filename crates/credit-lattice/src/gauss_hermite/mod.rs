@@ -6,13 +6,13 @@
 //! lies between two dates, so a date can be anywhere.
 //!
 //! ```
-//! use credit_lattice::strip::{Law, Mesh, Transition};
+//! use credit_lattice::gauss_hermite::{StepMoments, Mesh, Transition};
 //!
 //! // The expected lesser of 0 and a standard normal variable is −1/√(2π).
 //! let mesh = Mesh::new([-6.0, 6.0], 0.25, 1);
 //! let mut values: Vec<f64> = mesh.x().collect();
 //! mesh.cap(&mut values, |_| 0.0, None);
-//! let step = Transition::new(&Mesh::point(), &mesh, &Law::new([[0.0; 3]; 2], [1.0, 0.0, 0.0]));
+//! let step = Transition::new(&Mesh::point(), &mesh, &StepMoments::new([[0.0; 3]; 2], [1.0, 0.0, 0.0]));
 //! assert!((step.back(&values)[0] + 0.3989423).abs() < 1e-6);
 //! ```
 
@@ -21,12 +21,10 @@ mod transition;
 
 use credit_math::lanewise::greater;
 use credit_math::simd::vectorised;
-pub use transition::{Law, Transition};
+pub use polynomial::MAX_ROWS;
+pub use transition::{StepMoments, Transition};
 
-use crate::gaussian::Cut;
-
-/// The most nodes in `y`.
-pub const MAX_ROWS: usize = 15;
+use crate::gaussian::SignChange;
 
 /// One date's nodes. Values on it are a row along `x` for each `y`, one after another.
 #[derive(Debug, Clone)]
@@ -40,13 +38,9 @@ pub struct Mesh {
 impl Mesh {
     /// Nodes `spacing` apart that cover `range`, one of them at 0, in 1 to [`MAX_ROWS`] `rows`.
     pub fn new(range: [f64; 2], spacing: f64, rows: usize) -> Self {
-        let [first, last] = [(range[0] / spacing).floor(), (range[1] / spacing).ceil()];
-        Self {
-            first: first * spacing,
-            spacing,
-            columns: (last - first) as usize + 1,
-            y: &polynomial::rule(rows).nodes,
-        }
+        let first = (range[0] / spacing).floor();
+        let columns = ((range[1] / spacing).ceil() - first) as usize + 1;
+        Self { first: first * spacing, spacing, columns, y: &polynomial::rule(rows).nodes }
     }
 
     /// The single node of a date on which both factors are known.
@@ -72,10 +66,12 @@ impl Mesh {
     /// Adds `exp(a + b·x + c·y)` to each value.
     pub fn add_exponential(&self, values: &mut [f64], [a, b, c]: [f64; 3]) {
         // Four geometric series side by side spare an exponential for each node.
-        let (ratio, start) = ((b * self.spacing).exp(), a + b * self.first);
+        let ratio = (b * self.spacing).exp();
+        let start = a + b * self.first;
         for (row, y) in values.chunks_mut(self.columns).zip(self.y) {
             let first = (start + c * y).exp();
-            let (mut terms, stride) = ([0, 1, 2, 3].map(|k| first * ratio.powi(k)), ratio.powi(4));
+            let mut terms = [0, 1, 2, 3].map(|k| first * ratio.powi(k));
+            let stride = ratio.powi(4);
             let (fours, rest) = row.as_chunks_mut::<4>();
             for four in fours {
                 *four = std::array::from_fn(|k| four[k] + terms[k]);
@@ -113,7 +109,7 @@ impl Mesh {
             shares.iter_mut().zip(excess).for_each(|(share, &excess)| *share += f64::from(excess > 0.0));
         }
         for (j, row) in excess.chunks(self.columns).enumerate() {
-            for (i, correction) in Cut::along(row).flat_map(Cut::corrections) {
+            for (i, correction) in SignChange::along(row).flat_map(SignChange::corrections) {
                 values[j * self.columns + i] += factor * correction * row[i];
                 shares.iter_mut().for_each(|shares| shares[j * self.columns + i] += correction);
             }

@@ -1,7 +1,7 @@
 //! The equation's coefficients, and the difference operator that they make.
 
 use super::axis::{Axis, Stencil, transposed};
-use super::field::Layout;
+use super::layout::Layout;
 
 /// The equation's coefficients at one value of `y`. All are 0 until set.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]

@@ -1,24 +1,37 @@
-//! One alternating-direction step, shared by the backward and the forward solver.
+//! One Modified Craig–Sneyd step, shared by the backward and the forward solver.
 
 use std::ops::Range;
 
 use credit_math::simd::{Kernel, Pack, Simd, dispatch};
-
 use ndarray::{Array2, ArrayView1, ArrayView2, ArrayViewMut1};
 
 use super::axis::{Axis, Edge};
-use super::field::{BAND, Field, Layout};
-use super::kernel::{ColumnSolver, RowSolver, Sink, apply, packs};
+use super::kernel::{ColumnSolver, RowSolver, Sink, TermWeights, apply, packs};
+use super::layout::{BAND, Field, Layout};
 use super::operator::{Coefficients, Operator};
 
 /// The least θ for which Modified Craig–Sneyd is stable at every correlation.
 const THETA: f64 = 1.0 / 3.0;
 
-/// One step in time.
+/// One step in time, by the Modified Craig–Sneyd scheme (in 't Hout and Welfert, 2009) with θ = ⅓.
+///
+/// The operator is `A = Ax + Ay + Axy`, with discounting in `Ax`. `P` projects onto the bounds, `c` is the income,
+/// and `λ` is the bounds' multiplier (Ikonen and Toivanen, 2004). From the values `U`, a step of length `Δ` is
+///
+/// ```text
+/// predictor  Y₀ = U + Δ(AU + c + λ)
+///            Y₁ = Y₀ + θΔ Ay(Y₁ − U)      Y₂ = Y₁ + θΔ Ax(Y₂ − U)
+///            V  = P(Y₂ − Δλ)              λ′ = λ + (V − Y₂)/Δ
+/// corrector  Z₀ = U + Δ(AU + c + λ′) + θΔ Axy(V − U) + (½ − θ)Δ A(V − U)
+///            Z₁ = Z₀ + θΔ Ay(Z₁ − U)      Z₂ = Z₁ + θΔ Ax(Z₂ − U)
+///            U′ = P(Z₂ − Δλ′)             λ″ = λ′ + (U′ − Z₂)/Δ
+/// ```
+///
+/// On a barrier, `Y₁` and `Z₁` are its value plus `Δ` times the multiplier. A damped step is the predictor with θ = 1.
 #[derive(Debug, Clone, Copy)]
 #[must_use]
 pub struct Step {
-    length: f64,
+    pub(super) length: f64,
     income: f64,
     barrier: f64,
     damped: bool,
@@ -44,10 +57,6 @@ impl Step {
     pub fn damped(self, damped: bool) -> Self {
         Self { damped, ..self }
     }
-
-    pub(super) fn length(self) -> f64 {
-        self.length
-    }
 }
 
 /// The state of a solve, and its work space.
@@ -71,7 +80,7 @@ pub(super) struct Adi {
     factored: Option<f64>,
 }
 
-/// Pulls the values back inside a constraint.
+/// `P`, which moves the values back inside a constraint.
 pub(super) trait Projection {
     /// The nearest allowed values for the vector that starts at `column` of `row`.
     fn project<S: Simd>(&self, simd: S, row: usize, column: usize, free: Pack<S>) -> Pack<S>;
@@ -97,13 +106,8 @@ impl Adi {
         }
     }
 
-    pub fn step(
-        &mut self,
-        step: Step,
-        coefficients: impl Fn(f64) -> Coefficients,
-        projection: impl Projection,
-    ) {
-        if self.operator.update(&self.y, coefficients) {
+    pub fn step(&mut self, step: Step, at: impl Fn(f64) -> Coefficients, projection: impl Projection) {
+        if self.operator.update(&self.y, at) {
             self.factored = None;
         }
         dispatch(Advance { adi: self, step, projection });
@@ -112,7 +116,7 @@ impl Adi {
     pub fn values(&self) -> Array2<f64> {
         let mut values = Array2::zeros((self.layout.rows, self.layout.columns));
         for (i, mut row) in values.rows_mut().into_iter().enumerate() {
-            row.assign(&ArrayView1::from(&self.values[self.layout.start(i)..][..self.layout.columns]));
+            row.assign(&ArrayView1::from(&self.values[self.layout.row(i)]));
         }
         values
     }
@@ -121,8 +125,7 @@ impl Adi {
     pub fn restart(&mut self, values: ArrayView2<'_, f64>) {
         self.multiplier.fill(0.0);
         for i in 0..self.layout.rows {
-            ArrayViewMut1::from(&mut self.values[self.layout.start(i)..][..self.layout.columns])
-                .assign(&values.row(i));
+            ArrayViewMut1::from(&mut self.values[self.layout.row(i)]).assign(&values.row(i));
         }
     }
 
@@ -131,8 +134,7 @@ impl Adi {
     fn solve_upward<S: Simd>(&mut self, simd: S, step: Step, rows: Range<usize>) {
         self.along_y.solve(simd, self.layout, rows.clone(), &mut self.change);
         if self.has_barrier && rows.start == 0 {
-            let start = self.layout.start(0);
-            for at in start..start + self.layout.columns {
+            for at in self.layout.row(0) {
                 self.change[at] = step.barrier - self.values[at] + step.length * self.multiplier[at];
             }
         }
@@ -150,26 +152,30 @@ impl Adi {
         dt: f64,
         projection: &impl Projection,
     ) {
-        let (width, back, per_year) = (self.layout.stride, Pack::splat(simd, -dt), 1.0 / dt);
+        let width = self.layout.stride;
+        let minus_dt = Pack::splat(simd, -dt);
+        let per_year = 1.0 / dt;
         let solved = &mut self.solved[..width];
         solved.fill(0.0);
         for row in (0..self.layout.rows).rev() {
             let start = self.layout.start(row);
-            let (values, multiplier) =
-                (&mut self.values[start..][..width], &mut self.multiplier[start..][..width]);
-            let (change, explicit) =
-                (&mut self.change[start..][..width], &mut self.explicit[start..][..width]);
-            let carries = self.along_x.carries(start, width);
+            let values = &mut self.values[start..][..width];
+            let multiplier = &mut self.multiplier[start..][..width];
+            let change = &mut self.change[start..][..width];
+            let explicit = &mut self.explicit[start..][..width];
+            let carries = &self.along_x.above[start..][..width];
             for at in packs::<S>(width) {
-                let (carry, own) = (Pack::load(simd, carries, at), Pack::load(simd, change, at));
-                let moved = Pack::load(simd, solved, at).mul_add(carry, own);
+                let carry = Pack::load(simd, carries, at);
+                let moved = Pack::load(simd, solved, at).mul_add(carry, Pack::load(simd, change, at));
                 moved.store(solved, at);
-                let (value, old) = (Pack::load(simd, values, at), Pack::load(simd, multiplier, at));
-                let free = value + old.mul_add(back, moved);
+                let value = Pack::load(simd, values, at);
+                let old = Pack::load(simd, multiplier, at);
+                let free = value + old.mul_add(minus_dt, moved);
                 let kept = projection.project(simd, row, at, free);
                 ((kept - free) * per_year).store(multiplier, at);
                 if PREDICTOR {
-                    (old.mul_add(back, Pack::load(simd, explicit, at)) + (kept - free)).store(explicit, at);
+                    (old.mul_add(minus_dt, Pack::load(simd, explicit, at)) + (kept - free))
+                        .store(explicit, at);
                     (kept - value).store(change, at);
                 } else {
                     kept.store(values, at);
@@ -179,7 +185,7 @@ impl Adi {
     }
 }
 
-/// The first stage starts from the multiplier and the income. It is kept for the second, and copied to be solved.
+/// Takes `Y₀ − U`, which starts from the multiplier and the income. One copy is solved, and one kept for `Z₀`.
 struct Explicit<'a> {
     multiplier: &'a [f64],
     copies: [&'a mut [f64]; 2],
@@ -206,12 +212,13 @@ struct Advance<'a, P> {
 impl<P: Projection> Kernel for Advance<'_, P> {
     type Output = ();
 
-    /// The scheme is written for the change in the values, which needs the operator only twice.
+    /// The stages of [`Step`] are written for the change from `U`, which needs the operator only twice.
     /// Each stage goes up the grid a band at a time, while the band is in the cache, and back down.
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { adi, step, projection } = self;
-        let (layout, dt) = (adi.layout, step.length);
+        let layout = adi.layout;
+        let dt = step.length;
         let weight = if step.damped { dt } else { THETA * dt };
         let bands = (0..layout.rows).step_by(BAND).map(|first| first..layout.rows.min(first + BAND));
         let stale = adi.factored.replace(weight) != Some(weight);
@@ -219,6 +226,7 @@ impl<P: Projection> Kernel for Advance<'_, P> {
             adi.along_y.factor(&adi.operator, layout, weight);
         }
 
+        let weights = TermWeights { axial: dt, cross: dt };
         for rows in bands.clone() {
             let size = adi.values.len();
             let mut sink = Explicit {
@@ -226,7 +234,7 @@ impl<P: Projection> Kernel for Advance<'_, P> {
                 copies: [&mut adi.explicit[..size], &mut adi.change[..size]],
                 step,
             };
-            apply(simd, &adi.operator, layout, rows.clone(), [dt, dt], &adi.values, &mut sink);
+            apply(simd, &adi.operator, layout, rows.clone(), weights, &adi.values, &mut sink);
             if stale {
                 adi.along_x.factor(simd, &adi.operator, layout, rows.clone(), weight);
             }
@@ -236,7 +244,7 @@ impl<P: Projection> Kernel for Advance<'_, P> {
             adi.solve_downward::<S, true>(simd, dt, &projection);
             // The corrector's change is built in place on the explicit part, beside the predictor's.
             std::mem::swap(&mut adi.change, &mut adi.explicit);
-            let weights = [(0.5 - THETA) * dt, 0.5 * dt];
+            let weights = TermWeights { axial: (0.5 - THETA) * dt, cross: 0.5 * dt };
             for rows in bands {
                 apply(simd, &adi.operator, layout, rows.clone(), weights, &adi.explicit, &mut *adi.change);
                 adi.solve_upward(simd, step, rows);

@@ -1,15 +1,21 @@
-//! The difference operator on a cube, and its Runge–Kutta steps.
+//! The difference operator on a grid, and its Runge–Kutta steps.
 
 use credit_math::simd::{Kernel, MAX_LANES, Pack, Simd, dispatch};
 use ndarray::{Array3, ArrayView3, ArrayViewMut3, s};
 
-use super::Cube;
+use super::Grid3;
+use crate::adi::transposed;
 
 /// The weights of a node's neighbours from two below to two above.
 type Stencil = [f64; 5];
 
 /// A step times the operator's largest rate may be this much; the fourth-order method is stable to 2.78.
 const STABLE: f64 = 2.6;
+/// The fewest steps a year, for accuracy where the operator is too slow for stability to ask for any.
+const LEAST_STEPS_PER_YEAR: f64 = 4.0;
+/// The largest eigenvalues, in size, of the first and second differences on a unit mesh. The first is 1.372, rounded up.
+const SLOPE_RADIUS: f64 = 1.4;
+const CURVATURE_RADIUS: f64 = 16.0 / 3.0;
 
 /// One factor's drift and variance per year, and its part of the discount rate.
 #[derive(Debug, Clone, Copy, Default)]
@@ -33,23 +39,23 @@ impl Motion {
 
     /// The stencil at a node, and the fastest rate in it. At an end the values are taken to be straight.
     fn stencil(self, nodes: &[f64], at: usize) -> (Stencil, f64) {
-        let (gap, above) =
-            (nodes.get(1).map_or(f64::INFINITY, |second| second - nodes[0]), nodes.len() - 1 - at);
-        let (slope, bend): (Stencil, Stencil) = match at.min(above) {
+        let gap = nodes.get(1).map_or(f64::INFINITY, |second| second - nodes[0]);
+        // In twelfths: one-sided at an end, of second order beside it, and of fourth order inside.
+        let (slope, curvature): (Stencil, Stencil) = match at.min(nodes.len() - 1 - at) {
             0 if at == 0 => ([0.0, 0.0, -12.0, 12.0, 0.0], [0.0; 5]),
             0 => ([0.0, -12.0, 12.0, 0.0, 0.0], [0.0; 5]),
             1 => ([0.0, -6.0, 0.0, 6.0, 0.0], [0.0, 12.0, -24.0, 12.0, 0.0]),
             _ => ([1.0, -8.0, 0.0, 8.0, -1.0], [-1.0, 16.0, -30.0, 16.0, -1.0]),
         };
-        let (carried, spread) = (self.drift / gap, 0.5 * self.variance / (gap * gap));
-        let weight = |k: usize| {
-            (carried * slope[k] + spread * bend[k]) / 12.0 - if k == 2 { self.discount } else { 0.0 }
-        };
-        (std::array::from_fn(weight), (16.0 / 3.0 * spread + self.discount.abs()).hypot(1.4 * carried))
+        let advection = self.drift / gap;
+        let diffusion = 0.5 * self.variance / (gap * gap);
+        let mut stencil = std::array::from_fn(|k| (advection * slope[k] + diffusion * curvature[k]) / 12.0);
+        stencil[2] -= self.discount;
+        (stencil, (CURVATURE_RADIUS * diffusion + self.discount.abs()).hypot(SLOPE_RADIUS * advection))
     }
 }
 
-/// The pricing equation's operator on one cube.
+/// The pricing equation's operator on one grid: `L = Σ (drift·∂ + ½·variance·∂² − discount)` over the factors.
 #[derive(Debug, Clone)]
 pub struct Generator {
     shape: [usize; 3],
@@ -59,7 +65,7 @@ pub struct Generator {
     fastest: f64,
 }
 
-impl Cube {
+impl Grid3 {
     /// The operator for these motions, each a function of the factors that it depends on.
     pub fn generator(
         &self,
@@ -67,7 +73,8 @@ impl Cube {
         second: impl Fn(f64, f64) -> Motion,
         third: impl Fn(f64) -> Motion,
     ) -> Generator {
-        let ([x, y, z], mut fastest) = (self.axes(), [0.0f64; 3]);
+        let [x, y, z] = self.axes();
+        let mut fastest = [0.0f64; 3];
         let mut kept = |factor: usize, (stencil, rate): (Stencil, f64)| {
             fastest[factor] = fastest[factor].max(rate);
             stencil
@@ -87,30 +94,25 @@ impl Cube {
 impl Generator {
     /// The operator that carries mass forward in time.
     pub fn transposed(&self) -> Self {
-        let turn = |rows: &[Stencil]| -> Vec<Stencil> {
-            let weight = |at: usize, k: usize| {
-                (at + k).checked_sub(2).and_then(|from| rows.get(from)).map_or(0.0, |row| row[4 - k])
-            };
-            (0..rows.len()).map(|at| std::array::from_fn(|k| weight(at, k))).collect()
-        };
         Self {
-            first: turn(&self.first),
-            second: self.second.chunks(self.shape[1]).flat_map(turn).collect(),
-            third: turn(&self.third),
+            first: transposed(&self.first),
+            second: self.second.chunks(self.shape[1]).flat_map(transposed).collect(),
+            third: transposed(&self.third),
             ..*self
         }
     }
 
     /// The steps that `length` years take. It grows with the square of the nodes.
     pub fn steps(&self, length: f64) -> usize {
-        (length * (self.fastest / STABLE).max(4.0)).ceil() as usize
+        (length * (self.fastest / STABLE).max(LEAST_STEPS_PER_YEAR)).ceil() as usize
     }
 
-    /// The discounted expectation of `values`, which must have the cube's shape, `length` years earlier.
+    /// The discounted expectation of `values`, which must have the grid's shape, `length` years earlier.
     pub fn advance(&self, values: &Array3<f64>, length: f64) -> Array3<f64> {
         // Rows are padded to whole vectors, and the whole has a margin for the stencil.
-        let (stride, steps) = (self.shape[2].next_multiple_of(MAX_LANES), self.steps(length));
-        let (padded, size) = ([self.shape[0], self.shape[1], stride], self.shape[0] * self.shape[1] * stride);
+        let stride = self.shape[2].next_multiple_of(MAX_LANES);
+        let padded = [self.shape[0], self.shape[1], stride];
+        let size: usize = padded.iter().product();
         let [mut base, mut from, mut to] = [(); 3].map(|()| vec![0.0; size + 2 * MAX_LANES]);
         if let Ok(mut view) = ArrayViewMut3::from_shape(padded, &mut base[MAX_LANES..][..size]) {
             view.slice_mut(s![.., .., ..self.shape[2]]).assign(values);
@@ -118,15 +120,17 @@ impl Generator {
         let third: [Vec<f64>; 5] = std::array::from_fn(|k| {
             (0..stride).map(|n| self.third.get(n).map_or(0.0, |row| row[k])).collect()
         });
+        let steps = self.steps(length);
         for _ in 0..steps {
-            // The equation is linear, so the method is the exponential's series in Horner's form.
+            // The equation is linear, so Runge–Kutta's step is u + hL(u + ½hL(u + ⅓hL(u + ¼hLu))).
             for order in (1..=4).rev() {
                 let weight = length / (steps * order) as f64;
+                let inner = if order == 4 { &base } else { &from };
                 dispatch(Stage {
                     generator: self,
                     third: &third,
                     base: &base,
-                    from: if order == 4 { &base } else { &from },
+                    from: inner,
                     to: &mut to,
                     weight,
                 });
@@ -155,28 +159,26 @@ impl Kernel for Stage<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let (Generator { shape: [planes, rows, _], first, second, .. }, stride) =
-            (self.generator, self.third[0].len());
+        let Generator { shape: [planes, rows, _], first, second, .. } = self.generator;
+        let stride = self.third[0].len();
         let third = self.third.each_ref().map(|weights| &weights[..stride]);
         for (i, j) in (0..*planes).flat_map(|i| (0..*rows).map(move |j| (i, j))) {
             // A neighbour past an end has no weight, so any row will do for it.
             let start = |i: usize, j: usize| {
                 MAX_LANES + ((i.max(2) - 2).min(planes - 1) * rows + (j.max(2) - 2).min(rows - 1)) * stride
             };
-            let (here, down, across) = (start(i + 2, j + 2), &first[i], &second[i * rows + j]);
+            let here = start(i + 2, j + 2);
+            let down = &first[i];
+            let across = &second[i * rows + j];
             let (mut others, mut weights) = ([&self.from[..stride]; 8], [Pack::splat(simd, 0.0); 8]);
             for (n, k) in [0, 1, 3, 4].into_iter().enumerate() {
-                (others[n], others[4 + n]) = (
-                    &self.from[start(i + k, j + 2)..][..stride],
-                    &self.from[start(i + 2, j + k)..][..stride],
-                );
+                others[n] = &self.from[start(i + k, j + 2)..][..stride];
+                others[4 + n] = &self.from[start(i + 2, j + k)..][..stride];
                 (weights[n], weights[4 + n]) = (Pack::splat(simd, down[k]), Pack::splat(simd, across[k]));
             }
-            let (own, base, to) = (
-                &self.from[here - 2..][..stride + 4],
-                &self.base[here..][..stride],
-                &mut self.to[here..][..stride],
-            );
+            let own = &self.from[here - 2..][..stride + 4];
+            let base = &self.base[here..][..stride];
+            let to = &mut self.to[here..][..stride];
             let mut at = 0;
             while at + Pack::<S>::LANES <= stride {
                 let mut sums =

@@ -3,12 +3,15 @@
 use credit_math::interpolate::Window;
 use ndarray::{Array2, ArrayView2};
 
+/// The nodes of an interpolation. A quartic's error, and its slope's, is far below the scheme's own.
+const WIDTH: usize = 5;
+
 /// A claim's value over the whole grid at one moment.
 #[derive(Debug, Clone)]
 pub struct Surface {
-    x: Vec<f64>,
-    y: Vec<f64>,
-    values: Array2<f64>,
+    pub(super) x: Vec<f64>,
+    pub(super) y: Vec<f64>,
+    pub(super) values: Array2<f64>,
 }
 
 /// A value and its first derivatives at one point.
@@ -24,10 +27,6 @@ pub struct Local {
 }
 
 impl Surface {
-    pub(super) fn new(x: Vec<f64>, y: Vec<f64>, values: Array2<f64>) -> Self {
-        Self { x, y, values }
-    }
-
     /// The nodes of `x`.
     pub fn x(&self) -> &[f64] {
         &self.x
@@ -58,7 +57,7 @@ pub struct Probe {
 
 impl Probe {
     pub(super) fn new(xs: &[f64], ys: &[f64], [x, y]: [f64; 2]) -> Self {
-        Self { down: Window::around(xs, x, 5), across: Window::around(ys, y, 5) }
+        Self { down: Window::around(xs, x, WIDTH), across: Window::around(ys, y, WIDTH) }
     }
 
     pub(super) fn read(&self, at: impl Fn(usize, usize) -> f64) -> Local {

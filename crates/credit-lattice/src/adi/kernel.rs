@@ -5,7 +5,7 @@ use std::ops::Range;
 use credit_math::simd::{MAX_LANES, Pack, Packs, Simd, transpose};
 
 use super::axis::Stencil;
-use super::field::{BAND, Field, Layout};
+use super::layout::{BAND, Field, Layout};
 use super::operator::{Diagonals, Operator};
 
 #[inline(always)]
@@ -35,7 +35,7 @@ fn scaled<S: Simd>(simd: S, diagonals: &Diagonals, column: usize, weight: f64) -
 
 /// The vector at `at`, and the same vector moved one column each way.
 #[inline(always)]
-fn beside<S: Simd>(simd: S, values: &[f64], at: usize) -> [Pack<S>; 3] {
+fn with_neighbours<S: Simd>(simd: S, values: &[f64], at: usize) -> [Pack<S>; 3] {
     let near = &values[at - 1..][..Pack::<S>::LANES + 2];
     [Pack::load(simd, near, 0), Pack::load(simd, near, 1), Pack::load(simd, near, 2)]
 }
@@ -55,19 +55,27 @@ impl Sink for [f64] {
     }
 }
 
-/// Applies the operator to `values`. The cross term is weighted by `cross`, and the terms along each axis by `axial`.
+/// The weights of the terms along each axis, and of the cross term.
+#[derive(Clone, Copy)]
+pub(super) struct TermWeights {
+    pub axial: f64,
+    pub cross: f64,
+}
+
+/// Adds `(axial·(Ax + Ay) + cross·Axy)·values` to `sink`. It walks up each column, carrying the last two rows' sums.
 #[inline(always)]
 pub(super) fn apply<S: Simd>(
     simd: S,
     operator: &Operator,
     layout: Layout,
     rows: Range<usize>,
-    [axial, cross]: [f64; 2],
+    TermWeights { axial, cross }: TermWeights,
     values: &[f64],
     sink: &mut (impl Sink + ?Sized),
 ) {
     let (slopes, curvatures) = (&operator.slope[rows.clone()], &operator.curvature[rows.clone()]);
-    let (width, start) = (layout.stride, layout.start(rows.start));
+    let width = layout.stride;
+    let start = layout.start(rows.start);
     for column in packs::<S>(width) {
         let mut along_y = scaled(simd, &operator.along_y, column, axial);
         along_y[1] = along_y[1] - Pack::load(simd, &operator.discount, column) * axial;
@@ -77,20 +85,22 @@ pub(super) fn apply<S: Simd>(
         flux[1] = flux[1] + Pack::load(simd, &operator.drift, column) * axial;
 
         let mut at = start + column;
-        let (below, row) = (beside(simd, values, at - width), beside(simd, values, at));
-        let (mut value_below, mut value_here, mut sideways) = (below[1], row[1], dot(along_y, row));
+        let (below, row) = (with_neighbours(simd, values, at - width), with_neighbours(simd, values, at));
+        let mut value_below = below[1];
+        let mut value_here = row[1];
+        let mut sideways = dot(along_y, row);
         let (mut flux_below, mut flux_here) = (dot(flux, below), dot(flux, row));
         for (slope, curvature) in slopes.iter().zip(curvatures) {
-            let above = beside(simd, values, at + width);
+            let above = with_neighbours(simd, values, at + width);
             let flux_above = dot(flux, above);
             sink.put(
                 simd,
                 at,
                 #[inline(always)]
                 |base| {
-                    let bend = dot(splat(simd, *curvature), [value_below, value_here, above[1]]);
+                    let diffusion = dot(splat(simd, *curvature), [value_below, value_here, above[1]]);
                     let moved = dot_onto(splat(simd, *slope), [flux_below, flux_here, flux_above], sideways);
-                    half_variance.mul_add(bend, base) + moved
+                    half_variance.mul_add(diffusion, base) + moved
                 },
             );
             (value_below, value_here, sideways) = (value_here, above[1], dot(along_y, above));
@@ -99,27 +109,35 @@ pub(super) fn apply<S: Simd>(
     }
 }
 
-/// The elimination of `1 − weight·A` along `y`, which every row shares.
+/// One node of Thomas's algorithm for a tridiagonal system with the right side `b`:
+/// upward, `zⱼ = inverse·bⱼ + below·zⱼ₋₁`; then downward, `uⱼ = zⱼ + above·uⱼ₊₁`.
+#[derive(Debug, Clone, Default)]
+struct Pivot {
+    below: f64,
+    inverse: f64,
+    above: f64,
+}
+
+/// Thomas's algorithm for `1 − weight·Ay`, whose pivots every row shares.
 #[derive(Debug)]
 pub(super) struct RowSolver {
-    /// For each column: the carry from below, the inverse pivot, and the carry from above.
-    factors: Vec<Stencil>,
+    pivots: Vec<Pivot>,
     /// A block of rows, transposed.
     block: Field,
 }
 
 impl RowSolver {
     pub fn new(layout: Layout) -> Self {
-        Self { factors: vec![[0.0; 3]; layout.stride], block: Field::zeros(layout.stride * BAND) }
+        Self { pivots: vec![Pivot::default(); layout.stride], block: Field::zeros(layout.stride * BAND) }
     }
 
     pub fn factor(&mut self, operator: &Operator, layout: Layout, weight: f64) {
         let mut carry = 0.0;
-        for (j, factors) in self.factors[..layout.columns].iter_mut().enumerate() {
+        for (j, pivot) in self.pivots[..layout.columns].iter_mut().enumerate() {
             let [below, centre, above] = [0, 1, 2].map(|k| weight * operator.along_y[k][j]);
             let inverse = 1.0 / (1.0 - centre - below * carry);
             carry = above * inverse;
-            *factors = [below * inverse, inverse, carry];
+            *pivot = Pivot { below: below * inverse, inverse, above: carry };
         }
     }
 
@@ -127,13 +145,14 @@ impl RowSolver {
     /// beside it, so two tiles go together, and one is worked on while the other waits.
     #[inline(always)]
     pub fn solve<S: Simd>(&mut self, simd: S, layout: Layout, rows: Range<usize>, values: &mut [f64]) {
-        let (lanes, zero) = (Pack::<S>::LANES, Pack::splat(simd, 0.0));
+        let lanes = Pack::<S>::LANES;
+        let zero = Pack::splat(simd, 0.0);
         let count = layout.stride / lanes;
         for first_row in rows.step_by(2 * lanes) {
             let (mut both, mut carried) =
                 (Packs::new(simd, &mut values[layout.start(first_row)..], 2 * lanes * count), [zero; 2]);
-            let tiles = self.factors.chunks_exact(lanes).zip(self.block.chunks_exact_mut(2 * lanes * lanes));
-            for (index, (factors, saved)) in tiles.enumerate() {
+            let tiles = self.pivots.chunks_exact(lanes).zip(self.block.chunks_exact_mut(2 * lanes * lanes));
+            for (index, (pivots, saved)) in tiles.enumerate() {
                 for half in 0..2 {
                     // Read through its index at each node, the carry would wait for memory.
                     let (mut tile, mut carry) = ([zero; MAX_LANES], carried[half]);
@@ -142,22 +161,21 @@ impl RowSolver {
                     }
                     transpose(&mut tile);
                     for k in 0..lanes {
-                        carry = carry.mul_add(Pack::splat(simd, factors[k][0]), tile[k] * factors[k][1]);
+                        carry =
+                            carry.mul_add(Pack::splat(simd, pivots[k].below), tile[k] * pivots[k].inverse);
                         carry.store(saved, (half * lanes + k) * lanes);
                     }
                     carried[half] = carry;
                 }
             }
             carried = [zero; 2];
-            let tiles = self.factors.chunks_exact(lanes).zip(self.block.chunks_exact(2 * lanes * lanes));
-            for (index, (factors, saved)) in tiles.enumerate().rev() {
+            let tiles = self.pivots.chunks_exact(lanes).zip(self.block.chunks_exact(2 * lanes * lanes));
+            for (index, (pivots, saved)) in tiles.enumerate().rev() {
                 for half in 0..2 {
                     let mut tile = [zero; MAX_LANES];
                     for k in (0..lanes).rev() {
-                        carried[half] = carried[half].mul_add(
-                            Pack::splat(simd, factors[k][2]),
-                            Pack::load(simd, saved, (half * lanes + k) * lanes),
-                        );
+                        let upward = Pack::load(simd, saved, (half * lanes + k) * lanes);
+                        carried[half] = carried[half].mul_add(Pack::splat(simd, pivots[k].above), upward);
                         tile[k] = carried[half];
                     }
                     transpose(&mut tile);
@@ -170,12 +188,12 @@ impl RowSolver {
     }
 }
 
-/// The elimination of `1 − weight·A` along `x`, which differs from column to column.
+/// The same for `1 − weight·Ax`, with a [`Pivot`] for every node, stored by part.
 #[derive(Debug)]
 pub(super) struct ColumnSolver {
     inverse: Field,
     below: Field,
-    above: Field,
+    pub above: Field,
 }
 
 impl ColumnSolver {
@@ -192,26 +210,28 @@ impl ColumnSolver {
         rows: Range<usize>,
         weight: f64,
     ) {
-        let (one, weights) = (Pack::splat(simd, 1.0), Pack::splat(simd, weight));
+        let one = Pack::splat(simd, 1.0);
+        let weights = Pack::splat(simd, weight);
         let width = layout.stride;
         let discount = &operator.discount[..width];
         let (drift, half_variance) = (&operator.drift[..width], &operator.half_variance[..width]);
         for row in rows {
             let (slope, curvature) = (operator.slope[row], operator.curvature[row]);
             let slope = splat(simd, [weight * slope[0], weight * slope[1], weight * slope[2]]);
-            let bend = splat(simd, [weight * curvature[0], weight * curvature[1], weight * curvature[2]]);
+            let diffusion =
+                splat(simd, [weight * curvature[0], weight * curvature[1], weight * curvature[2]]);
             let start = layout.start(row);
             let (carries, above) = self.above[start - width..][..2 * width].split_at_mut(width);
             let (inverses, belows) = (&mut self.inverse[start..][..width], &mut self.below[start..][..width]);
             for at in packs::<S>(width) {
                 let (drift, half) = (Pack::load(simd, drift, at), Pack::load(simd, half_variance, at));
-                let below = drift.mul_add(slope[0], half * bend[0]);
+                let below = drift.mul_add(slope[0], half * diffusion[0]);
                 let centre = Pack::load(simd, discount, at).mul_add(weights, one)
-                    - drift.mul_add(slope[1], half * bend[1]);
+                    - drift.mul_add(slope[1], half * diffusion[1]);
                 let inverse = one / (centre - below * Pack::load(simd, carries, at));
                 inverse.store(inverses, at);
                 (below * inverse).store(belows, at);
-                (drift.mul_add(slope[2], half * bend[2]) * inverse).store(above, at);
+                (drift.mul_add(slope[2], half * diffusion[2]) * inverse).store(above, at);
             }
         }
     }
@@ -228,12 +248,6 @@ impl ColumnSolver {
                 Pack::load(simd, done, at).mul_add(Pack::load(simd, below, at), own).store(row, at);
             }
         }
-    }
-
-    /// For the row at `start`, the share of the solved row above that completes it.
-    #[inline(always)]
-    pub fn carries(&self, start: usize, width: usize) -> &[f64] {
-        &self.above[start..][..width]
     }
 }
 

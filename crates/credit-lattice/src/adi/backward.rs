@@ -3,7 +3,7 @@
 use credit_math::simd::{Pack, Simd};
 use ndarray::{Array2, ArrayView2};
 
-use super::adi::{Adi, Projection};
+use super::craig_sneyd::{Adi, Projection};
 use super::{Axis, Coefficients, Edge, Local, Probe, Step, Surface, positive_part};
 
 /// Limits that hold throughout a step, one for each node of `x`. Nodes past a slice's end have none.
@@ -61,7 +61,7 @@ pub struct Exercised {
     pub(super) floor_bits: Vec<u8>,
 }
 
-/// A claim's value on a grid, on its way back from maturity.
+/// A claim's value on a grid, on its way back from maturity by Modified Craig–Sneyd [`Step`]s.
 #[derive(Debug)]
 pub struct Backward {
     adi: Adi,
@@ -91,15 +91,14 @@ impl Backward {
     pub fn pay(&mut self, amount: impl Fn(usize, usize) -> f64) {
         let Adi { layout, values, .. } = &mut self.adi;
         for i in 0..layout.rows {
-            let row = &mut values[layout.start(i)..][..layout.columns];
-            row.iter_mut().enumerate().for_each(|(j, value)| *value += amount(i, j));
+            values[layout.row(i)].iter_mut().enumerate().for_each(|(j, value)| *value += amount(i, j));
         }
     }
 
     /// Makes the value on an [`Edge::Barrier`] jump, as it may when a payment falls due.
     pub fn set_barrier(&mut self, value: f64) {
         let Adi { layout, values, .. } = &mut self.adi;
-        values[layout.start(0)..][..layout.columns].fill(value);
+        values[layout.row(0)].fill(value);
     }
 
     /// Lets the issuer settle, at this moment only, for what `ceiling` gives for each node's indices.
@@ -157,6 +156,6 @@ impl Backward {
 
     /// A copy of the values as they stand.
     pub fn surface(&self) -> Surface {
-        Surface::new(self.adi.x.nodes.clone(), self.adi.y.nodes.clone(), self.adi.values())
+        Surface { x: self.adi.x.nodes.clone(), y: self.adi.y.nodes.clone(), values: self.adi.values() }
     }
 }

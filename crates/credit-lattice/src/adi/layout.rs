@@ -1,6 +1,9 @@
 //! Values on the grid, laid out for vector instructions.
 
-use credit_math::simd::MAX_LANES;
+use credit_math::simd::{AlignedVec, MAX_LANES};
+
+/// A number for each place of a [`Layout`].
+pub(super) type Field = AlignedVec<f64>;
 
 /// The rows that are worked on together: two vectors of them.
 pub(super) const BAND: usize = 2 * MAX_LANES;
@@ -29,6 +32,11 @@ impl Layout {
         MAX_LANES + (row + 1) * self.stride
     }
 
+    /// The indices of the nodes of `row`.
+    pub fn row(self, row: usize) -> std::ops::Range<usize> {
+        self.start(row)..self.start(row) + self.columns
+    }
+
     pub fn zeros(self) -> Field {
         Field::zeros(self.start(self.rows.next_multiple_of(BAND) + 1) + MAX_LANES)
     }
@@ -36,37 +44,5 @@ impl Layout {
     /// Each node's row, column and index.
     pub fn nodes(self) -> impl Iterator<Item = (usize, usize, usize)> {
         (0..self.rows).flat_map(move |i| (0..self.columns).map(move |j| (i, j, self.start(i) + j)))
-    }
-}
-
-/// A buffer that starts on a cache line, so that no vector straddles two.
-#[derive(Debug)]
-pub(super) struct Field {
-    buffer: Vec<f64>,
-    offset: usize,
-}
-
-impl Field {
-    pub fn zeros(length: usize) -> Self {
-        let buffer = vec![0.0; length + MAX_LANES];
-        let offset = buffer.as_ptr().align_offset(MAX_LANES * size_of::<f64>()).min(MAX_LANES);
-        Self { buffer, offset }
-    }
-}
-
-impl std::ops::Deref for Field {
-    type Target = [f64];
-
-    #[inline(always)]
-    fn deref(&self) -> &[f64] {
-        &self.buffer[self.offset..][..self.buffer.len() - MAX_LANES]
-    }
-}
-
-impl std::ops::DerefMut for Field {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [f64] {
-        let length = self.buffer.len() - MAX_LANES;
-        &mut self.buffer[self.offset..][..length]
     }
 }

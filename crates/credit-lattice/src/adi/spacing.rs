@@ -29,7 +29,8 @@ impl Spacing {
     /// Moves one end outward, so that `point` is a node whenever the number of intervals is a
     /// multiple of `parts`, which must be at least 2.
     pub fn through(mut self, point: f64, parts: usize) -> Self {
-        let (at, parts) = (self.rank(point), parts as f64);
+        let at = self.rank(point);
+        let parts = parts as f64;
         let (below, above) = (at - self.rank(self.lower), self.rank(self.upper) - at);
         let parts_below = (parts * below / (below + above)).round().min(parts - 1.0).max(1.0);
         let part = (below / parts_below).max(above / (parts - parts_below));
@@ -50,7 +51,7 @@ impl Spacing {
         nodes
     }
 
-    /// The increasing function in which the nodes are evenly spaced.
+    /// The increasing function in which the nodes are evenly spaced: `Σ asinh((x − centre)/width)` over the clusters.
     fn rank(&self, x: f64) -> f64 {
         if self.clusters.is_empty() {
             return x;

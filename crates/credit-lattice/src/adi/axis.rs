@@ -6,6 +6,9 @@ use credit_math::special::exprel2;
 /// Weights on the node below, the node itself and the node above.
 pub(super) type Stencil = [f64; 3];
 
+/// The largest cell Péclet number at which central differences are left as they are. Past it they blow up.
+const MAX_PECLET: f64 = 4.0;
+
 /// What is assumed of the solution at one end of an axis.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -56,7 +59,7 @@ impl Axis {
     pub fn stabilised(mut self, drift: f64, volatility: f64) -> Self {
         for (near, stencil) in self.nodes.windows(3).zip(&mut self.curvature[1..]) {
             let peclet = drift.abs() * 0.5 * (near[2] - near[0]) / volatility.powi(2).max(1e-200);
-            *stencil = stencil.map(|weight| weight * (0.25 * peclet).max(1.0));
+            *stencil = stencil.map(|weight| weight * (peclet / MAX_PECLET).max(1.0));
         }
         self
     }
@@ -105,9 +108,9 @@ fn edge(kind: Edge, inward: f64) -> Stencil {
     }
 }
 
-/// The stencils of the transposed matrix.
-pub(super) fn transposed(stencils: &[Stencil]) -> Vec<Stencil> {
-    let below = |k: usize| k.checked_sub(1).map_or(0.0, |k| stencils[k][2]);
-    let above = |k: usize| stencils.get(k + 1).map_or(0.0, |stencil| stencil[0]);
-    (0..stencils.len()).map(|k| [below(k), stencils[k][1], above(k)]).collect()
+/// The stencils of the transposed matrix, for any odd width.
+pub(crate) fn transposed<const N: usize>(rows: &[[f64; N]]) -> Vec<[f64; N]> {
+    let weight =
+        |at: usize, k: usize| rows.get((at + k).wrapping_sub(N / 2)).map_or(0.0, |row| row[N - 1 - k]);
+    (0..rows.len()).map(|at| std::array::from_fn(|k| weight(at, k))).collect()
 }

@@ -2,13 +2,12 @@
 
 use credit_math::interpolate::Window;
 use credit_math::simd::{Pack, Simd};
-
 use ndarray::{Array2, ArrayView2};
 
-use super::adi::{Adi, Projection};
+use super::craig_sneyd::{Adi, Projection};
 use super::{Axis, Coefficients, Edge, Exercised, Step};
 
-/// The probability at each node. It steps with the transpose of the backward operator.
+/// The probability at each node. It takes the same [`Step`]s with the operator transposed: the Fokker–Planck equation.
 ///
 /// With no discounting, and with no [`Edge::Proportional`], probability is conserved to rounding.
 #[derive(Debug)]
@@ -58,7 +57,7 @@ impl Projection for Absorb<'_> {
 }
 
 impl Forward {
-    /// Puts all the probability at `start`, a pair of `x` and `y`.
+    /// Puts all the probability at `start`, a pair of `x` and `y`, on four nodes each way that match three moments.
     pub fn new(x: Axis, y: Axis, start: [f64; 2]) -> Self {
         let mut adi = Adi::new(x, y, true);
         let across = Window::around(&adi.y.nodes, start[1], 4);
@@ -99,10 +98,8 @@ impl Forward {
         // goes would feed an oscillation.
         let sinks = self.adi.multiplier[layout.start(0)..layout.start(layout.rows)].chunks_exact_mut(8);
         for (sinks, byte) in sinks.zip(bits.iter().chain(std::iter::repeat(&0))) {
-            sinks
-                .iter_mut()
-                .zip(SURVIVORS[usize::from(*byte)])
-                .for_each(|(sink, survives)| *sink *= 1.0 - survives);
+            let survivors = SURVIVORS[usize::from(*byte)];
+            sinks.iter_mut().zip(survivors).for_each(|(sink, survives)| *sink *= 1.0 - survives);
         }
         self.adi.step(step, coefficients, Absorb { bits, stride: layout.stride });
         let floor_bits = exercised.map_or(&[][..], |nodes| &nodes.floor_bits);
@@ -111,12 +108,12 @@ impl Forward {
             let first = 8 * index % layout.stride;
             for lane in (0..8).filter(|lane| byte >> lane & 1 == 1 && first + lane < layout.columns) {
                 let at_floor = floor_bits.get(index).is_some_and(|byte| byte >> lane & 1 == 1);
-                let probability = -step.length() * self.adi.multiplier[layout.start(row) + first + lane];
+                let probability = -step.length * self.adi.multiplier[layout.start(row) + first + lane];
                 stopped(Stopped { row, column: first + lane, at_floor, probability });
             }
         }
         if self.adi.x.lower == Edge::Barrier {
-            let arrived = &mut self.adi.values[layout.start(0)..][..layout.columns];
+            let arrived = &mut self.adi.values[layout.row(0)];
             for (column, probability) in arrived.iter_mut().map(std::mem::take).enumerate() {
                 stopped(Stopped { row: 0, column, at_floor: false, probability });
             }
@@ -148,16 +145,13 @@ impl Forward {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::grid::Spacing;
+    use crate::adi::Spacing;
 
     #[test]
     fn a_flickering_exercise_region_cannot_make_probability() {
         for period in [1, 2, 3, 5] {
-            let x = Axis::logarithmic(
-                Spacing::new(0.0, 3.0).cluster(0.0, 0.05).nodes(400),
-                Edge::Barrier,
-                Edge::Flat,
-            );
+            let nodes = Spacing::new(0.0, 3.0).cluster(0.0, 0.05).nodes(400);
+            let x = Axis::logarithmic(nodes, Edge::Barrier, Edge::Flat);
             let mut mass = Forward::new(x.unwrap(), Axis::point(0.0), [0.15, 0.0]);
             let beside_the_barrier = Exercised { bits: vec![0, 255, 255], floor_bits: Vec::new() };
             let mut stopped = 0.0;
