@@ -40,7 +40,8 @@ pub fn members(mut set: u64) -> impl Iterator<Item = usize> {
 }
 
 /// A check over a whole step, for a distance that is Brownian with this `variance` over it. Each
-/// path's chance of `survival` is multiplied by the chance that its bridge stayed clear.
+/// path's probability of `survival` is multiplied by the probability that its bridge stayed clear,
+/// `1 − exp(−2·before·after / variance)`.
 pub fn continuous(survival: &mut Block, [before, after]: [&Block; 2], variance: f64) {
     let scale = -2.0 / variance.max(1e-300);
     vectorised(

@@ -1,7 +1,6 @@
 #![doc = include_str!("../README.md")]
 
 pub mod barrier;
-mod blocks;
 pub mod least_squares;
 mod random;
 mod sample;
@@ -11,7 +10,6 @@ mod sobol;
 mod steps;
 mod ziggurat;
 
-pub use blocks::Blocks;
 pub use credit_math::simd::vectorised;
 pub use credit_math::{Estimate, InputError, lanewise};
 pub use random::Stream;
@@ -20,11 +18,14 @@ pub use shocks::Shocks;
 pub use simulation::{Goal, Progress, Simulation};
 pub use steps::{GaussianStep, SquareRootStep};
 
-/// The paths that move together.
+/// The paths that move together: as many as a word has bits, so that a set of them is a `u64`.
 pub const BLOCK: usize = 64;
 
 /// One number for each of them.
 pub type Block = [f64; BLOCK];
+
+/// A list of blocks that starts on a cache line, used as a slice.
+pub type Blocks = credit_math::simd::AlignedVec<Block>;
 
 /// Works out `N` numbers for each path of a block, in vector code.
 ///

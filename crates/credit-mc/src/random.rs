@@ -1,4 +1,7 @@
 //! Sixteen xoshiro256++ generators that step together.
+//!
+//! `rand_xoshiro` and `rand_distr` give one number a call, which cannot become vector code. So the recurrence and the
+//! ziggurat are written out here, and a test holds a lane to the library's generator.
 
 use credit_math::simd::vectorised;
 use rand::{Rng, SeedableRng};
@@ -6,6 +9,7 @@ use rand_xoshiro::SplitMix64;
 
 use crate::ziggurat::{ZIGGURAT, Ziggurat, uniform};
 
+/// Two of the widest registers, so that one is worked on while the other waits.
 const LANES: usize = 16;
 
 /// Random numbers that depend only on a seed and on a stream's number.
@@ -80,7 +84,8 @@ impl Stream {
 
     #[inline(always)]
     fn fill(&mut self, ziggurat: &Ziggurat, out: &mut [f64; LANES]) {
-        let (words, mut inside) = (self.words(), true);
+        let words = self.words();
+        let mut inside = true;
         for k in 0..LANES {
             let (x, covered) = ziggurat.point(words[k]);
             (out[k], inside) = (x, inside & covered);
@@ -118,12 +123,10 @@ mod tests {
                 *count += normals.iter().filter(|z| z.abs() > edge).count() as f64;
             }
         }
-        for (count, chance) in counts.into_iter().zip(edges.map(|edge| 2.0 * normal_cdf(-edge))) {
-            let expected = chance * f64::from(1 << 26);
-            assert!(
-                (count - expected).abs() < 4.0 * (expected * (1.0 - chance)).sqrt(),
-                "{count} {expected}"
-            );
+        for (count, probability) in counts.into_iter().zip(edges.map(|edge| 2.0 * normal_cdf(-edge))) {
+            let expected = probability * f64::from(1 << 26);
+            let deviation = (expected * (1.0 - probability)).sqrt();
+            assert!((count - expected).abs() < 4.0 * deviation, "{count} {expected}");
         }
     }
 

@@ -4,6 +4,8 @@ use credit_math::Estimate;
 
 /// A control is dropped if less than this share of its variance is its own.
 const DEPENDENT: f64 = 1e-10;
+/// The fewest degrees of freedom at which one more is spent on a control. With fewer the error is itself too rough.
+const LEAST_FREEDOM: f64 = 8.0;
 
 /// What a simulation found for `N` quantities.
 ///
@@ -12,7 +14,7 @@ const DEPENDENT: f64 = 1e-10;
 /// indexing, each method panics on a quantity that there is not.
 #[derive(Debug, Clone)]
 pub struct Sample<const N: usize> {
-    batches: usize,
+    pub(crate) batches: usize,
     batch_paths: usize,
     means: [f64; N],
     /// The sums of products of the batches' distances from those means.
@@ -35,10 +37,6 @@ impl<const N: usize> Sample<N> {
         }
     }
 
-    pub(crate) fn batches(&self) -> usize {
-        self.batches
-    }
-
     /// The paths that the results rest on.
     pub fn paths(&self) -> usize {
         self.batches * self.batch_paths
@@ -51,17 +49,21 @@ impl<const N: usize> Sample<N> {
 
     /// The same after a regression on `controls`: other quantities, each with its true mean. A control
     /// that adds nothing to the ones before it is dropped.
+    ///
+    /// The estimate is `Ȳ − β·(X̄ − μ)`, with the variance `s² (1/n + (X̄ − μ)ᵀ Sxx⁻¹ (X̄ − μ))` over `n` batches.
     pub fn controlled(&self, quantity: usize, controls: &[(usize, f64)]) -> Estimate {
-        let (mut gaps, mut products, mut leverage, mut freedom) =
-            (self.means, self.products, 0.0, self.batches as f64 - 1.0);
+        let batches = self.batches as f64;
+        let Self { means: mut gaps, mut products, .. } = *self;
+        let mut leverage = 0.0;
+        let mut freedom = batches - 1.0;
         controls.iter().for_each(|&(control, mean)| gaps[control] = self.means[control] - mean);
         for &(control, mean) in controls {
             let (row, gap) = (products[control], gaps[control]);
-            let noise = self.batches as f64 * (1e-13 * mean).powi(2);
+            let rounding = batches * (1e-13 * mean).powi(2);
+            let dependent = row[control] <= DEPENDENT * self.products[control][control] + rounding;
             // A control that hardly varies, and is far from its mean, rests on events that this sample lacks.
-            let unseen = gap * gap * self.batches as f64 > row[control] * 4.0;
-            if row[control] <= DEPENDENT * self.products[control][control] + noise || unseen || freedom < 8.0
-            {
+            let unseen = gap * gap * batches > row[control] * 4.0;
+            if dependent || unseen || freedom < LEAST_FREEDOM {
                 continue;
             }
             for i in 0..N {
@@ -70,8 +72,7 @@ impl<const N: usize> Sample<N> {
             }
             (leverage, freedom) = (leverage + gap * gap / row[control], freedom - 1.0);
         }
-        let variance =
-            products[quantity][quantity].max(0.0) / (freedom - 2.0) * (1.0 / self.batches as f64 + leverage);
+        let variance = products[quantity][quantity].max(0.0) / (freedom - 2.0) * (1.0 / batches + leverage);
         Estimate::new(gaps[quantity], variance.sqrt())
     }
 }

@@ -25,7 +25,7 @@ struct Cursor {
     step: usize,
     /// The next knot, and what the shocks up to it must still add up to.
     knot: usize,
-    owed: Block,
+    remaining: Block,
 }
 
 impl<'a> Shocks<'a> {
@@ -33,34 +33,29 @@ impl<'a> Shocks<'a> {
         let (bridge, sums) = bridged.unzip();
         let sums = sums.unwrap_or_default();
         let factors = bridge.map_or(0, |bridge| sums.len() / bridge.knots.len());
-        Self {
-            stream,
-            width,
-            bridge,
-            sums,
-            cursors: vec![Cursor { step: 0, knot: 0, owed: [0.0; BLOCK] }; factors],
-        }
+        let cursors = vec![Cursor { step: 0, knot: 0, remaining: [0.0; BLOCK] }; factors];
+        Self { stream, width, bridge, sums, cursors }
     }
 
     /// The next shock of a factor. Past the simulation's factors and steps, shocks are not bridged.
     pub fn draw(&mut self, factor: usize, shock: &mut Block) {
         self.stream.normals(&mut shock[..self.width]);
-        if let Some((bridge, Cursor { step, knot, owed })) = self.bridge.zip(self.cursors.get_mut(factor))
+        if let Some((bridge, Cursor { step, knot, remaining })) =
+            self.bridge.zip(self.cursors.get_mut(factor))
             && Some(&*step) < bridge.knots.last()
         {
             if *step == bridge.knots[*knot] {
                 let at = factor * bridge.knots.len() + *knot;
-                *owed = std::array::from_fn(|k| self.sums[at + 1][k] - self.sums[at][k]);
+                *remaining = std::array::from_fn(|k| self.sums[at + 1][k] - self.sums[at][k]);
                 *knot += 1;
             }
             let share = 1.0 / (bridge.knots[*knot] - *step) as f64;
             *step += 1;
-            for (shock, owed) in
-                shock.as_chunks_mut().0.iter_mut().zip(owed.as_chunks_mut().0).take(self.width / HALF)
-            {
+            let halves = shock.as_chunks_mut().0.iter_mut().zip(remaining.as_chunks_mut().0);
+            for (shock, remaining) in halves.take(self.width / HALF) {
                 vectorised(
                     #[inline(always)]
-                    || condition(shock, owed, share),
+                    || condition(shock, remaining, share),
                 );
             }
         }
@@ -72,12 +67,13 @@ impl<'a> Shocks<'a> {
 
 const HALF: usize = BLOCK / 2;
 
-/// Given what the shocks that are left must add up to, each has an equal `share` of that as its mean.
+/// Given what the shocks that are left must add up to, each has an equal `share` of that as its mean, and
+/// the variance `1 − share`: a Brownian bridge.
 #[inline(always)]
-fn condition(shock: &mut [f64; HALF], owed: &mut [f64; HALF], share: f64) {
+fn condition(shock: &mut [f64; HALF], remaining: &mut [f64; HALF], share: f64) {
     let deviation = (1.0 - share).sqrt();
     for k in 0..HALF {
-        shock[k] = share * owed[k] + deviation * shock[k];
-        owed[k] -= shock[k];
+        shock[k] = share * remaining[k] + deviation * shock[k];
+        remaining[k] -= shock[k];
     }
 }

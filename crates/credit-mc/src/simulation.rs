@@ -16,6 +16,10 @@ const ROUND: usize = 1024;
 const FIRST_BATCH: usize = 512;
 const GROWTH: usize = 4;
 
+/// How many more paths are planned than the `1/√n` law asks for, so that one more round is seldom needed.
+const MARGIN: f64 = 1.1;
+
+/// Beyond this a run would take an hour or more.
 const MAX_PATHS: usize = 1 << 31;
 
 /// When to stop.
@@ -138,11 +142,13 @@ impl<'a> Simulation<'a> {
         let mut size = fitting.clamp(BLOCK, if goal.error.is_some() { FIRST_BATCH } else { largest });
         let mut wanted =
             if goal.error.is_some() { LEAST_BATCHES } else { goal.paths.div_ceil(size).max(LEAST_BATCHES) };
-        let (mut sample, mut started, mut done) = (Sample::new(size), 0, 0);
+        let mut sample = Sample::new(size);
+        // The batches and the paths that have been run, those of discarded samples too.
+        let (mut started, mut done) = (0, 0);
         loop {
-            while sample.batches() < wanted {
-                let (count, planned) =
-                    ((wanted - sample.batches()).min(ROUND), done + (wanted - sample.batches()) * size);
+            while sample.batches < wanted {
+                let count = (wanted - sample.batches).min(ROUND);
+                let planned = done + (wanted - sample.batches) * size;
                 // Each batch reports for itself, since threads would wait for each other if rounds were short.
                 let so_far = Mutex::new(done);
                 let batch = |batch: usize| {
@@ -162,7 +168,7 @@ impl<'a> Simulation<'a> {
             if excess.is_nan() || excess <= 1.0 || sample.paths() + size > goal.paths {
                 return Ok(sample);
             }
-            let needed = (1.1 * excess * excess * sample.paths() as f64).min(goal.paths as f64) as usize;
+            let needed = (MARGIN * excess * excess * sample.paths() as f64).min(goal.paths as f64) as usize;
             // Sobol's error falls faster with a batch's size than with the number of batches, so it pays to start again.
             if size < largest && needed > GROWTH * LEAST_BATCHES * size {
                 size = (size * GROWTH).min(largest);
@@ -182,18 +188,13 @@ impl<'a> Simulation<'a> {
     ) -> [f64; N] {
         let mut totals = [[0.0; BLOCK]; N];
         for block in 0..size / BLOCK {
-            let bridged = bridge
-                .map(|bridge| (bridge, bridge.sums((self.seed, batch), block * self.width(), self.width())));
-            let values = paths(&mut Shocks::new(
-                Stream::new(self.seed, batch << 32 | block as u64),
-                self.width(),
-                bridged,
-            ));
-            totals
-                .as_flattened_mut()
-                .iter_mut()
-                .zip(values.as_flattened())
-                .for_each(|(total, value)| *total += value);
+            let width = self.width();
+            let bridged = bridge.map(|bridge| (bridge, bridge.sums(self.seed, batch, block * width, width)));
+            let stream = Stream::new(self.seed, batch << 32 | block as u64);
+            let values = paths(&mut Shocks::new(stream, width, bridged));
+            for (total, value) in totals.as_flattened_mut().iter_mut().zip(values.as_flattened()) {
+                *total += value;
+            }
         }
         totals.map(|total| total.iter().sum::<f64>() / size as f64)
     }

@@ -10,19 +10,29 @@ use sobol_burley::parts::{owen_scramble_rev, sobol_rev};
 use crate::random::seeder;
 use crate::{BLOCK, Block};
 
-/// The most stretches that a path is cut into.
+/// The most stretches that a path is cut into. Finer ones hold little of the variance, and use poorer dimensions.
 const KNOTS: usize = 16;
 
-/// The most points in one scramble.
+/// The most points in one scramble, which is all that `sobol_burley` has.
 pub(crate) const MAX_POINTS: usize = 1 << 16;
+
+/// How one knot's sum is drawn, given two that are known: `W = Wₗ + weight·(Wᵣ − Wₗ) + deviation·Z`.
+#[derive(Debug, Clone, Copy)]
+struct Fill {
+    left: usize,
+    knot: usize,
+    right: usize,
+    weight: f64,
+    deviation: f64,
+}
 
 /// Brownian bridges over steps of unit variance.
 #[derive(Debug, Clone)]
 pub(crate) struct Bridge {
     /// The step at each knot, from 0.
     pub knots: Vec<usize>,
-    /// Each knot after the last, in the order filled, between the two that are known.
-    order: Vec<[usize; 3]>,
+    /// The last knot, and then the others by bisection.
+    order: Vec<Fill>,
     /// For each dimension, the first block's points. Any other block is those with one word added.
     first_block: Vec<[u32; BLOCK]>,
     factors: usize,
@@ -31,47 +41,39 @@ pub(crate) struct Bridge {
 impl Bridge {
     pub fn new(factors: usize, steps: usize) -> Self {
         let count = KNOTS.min(steps).min(sobol_burley::NUM_DIMENSIONS as usize / factors);
-        let (mut order, mut spans) = (Vec::new(), VecDeque::from([[0, count]]));
+        let knots: Vec<usize> = (0..=count).map(|k| k * steps / count).collect();
+        let last = Fill { left: 0, knot: count, right: count, weight: 0.0, deviation: (steps as f64).sqrt() };
+        let mut order = vec![last];
+        let mut spans = VecDeque::from([[0, count]]);
         while let Some([left, right]) = spans.pop_front() {
-            let middle = left.midpoint(right);
-            if middle > left {
-                order.push([left, middle, right]);
-                spans.extend([[left, middle], [middle, right]]);
+            let knot = left.midpoint(right);
+            if knot > left {
+                let [before, after] =
+                    [knots[knot] - knots[left], knots[right] - knots[knot]].map(|n| n as f64);
+                let deviation = (before * after / (before + after)).sqrt();
+                order.push(Fill { left, knot, right, weight: before / (before + after), deviation });
+                spans.extend([[left, knot], [knot, right]]);
             }
         }
-        let points = |dimension: usize| {
-            std::array::from_fn(|k| sobol_rev((k as u32).reverse_bits(), dimension as u32))
-        };
-        Self {
-            knots: (0..=count).map(|k| k * steps / count).collect(),
-            order,
-            first_block: (0..factors * count).map(points).collect(),
-            factors,
-        }
+        let points =
+            |dimension| std::array::from_fn(|k| sobol_rev((k as u32).reverse_bits(), dimension as u32));
+        Self { knots, order, first_block: (0..factors * count).map(points).collect(), factors }
     }
 
     /// The sum of the shocks up to each knot, knot by knot for each factor in turn, for `width` points from `first`.
-    pub fn sums(&self, (seed, scramble): (u64, u64), first: usize, width: usize) -> Vec<Block> {
-        let (count, mut seeder) = (self.knots.len(), seeder(!seed, scramble));
+    pub fn sums(&self, seed: u64, scramble: u64, first: usize, width: usize) -> Vec<Block> {
+        let count = self.knots.len();
+        let mut seeder = seeder(!seed, scramble);
         let mut sums = vec![[0.0; BLOCK]; self.factors * count];
         // The first dimensions, which are the most even, go to the coarsest features of every factor.
-        for (rank, [left, middle, right]) in
-            [[0, count - 1, count - 1]].into_iter().chain(self.order.iter().copied()).enumerate()
-        {
-            let [before, after] =
-                [self.knots[middle] - self.knots[left], self.knots[right] - self.knots[middle]]
-                    .map(|steps| steps as f64);
-            let (weight, deviation) = if rank == 0 {
-                (0.0, before.sqrt())
-            } else {
-                (before / (before + after), (before * after / (before + after)).sqrt())
-            };
+        for (rank, &Fill { left, knot, right, weight, deviation }) in self.order.iter().enumerate() {
             for (factor, sums) in sums.chunks_mut(count).enumerate() {
                 let dimension = rank * self.factors + factor;
-                let (offset, word) =
-                    (sobol_rev((first as u32).reverse_bits(), dimension as u32), seeder.next_u64());
-                let (from, to, points, filled) =
-                    (sums[left], sums[right], &self.first_block[dimension], &mut sums[middle]);
+                let offset = sobol_rev((first as u32).reverse_bits(), dimension as u32);
+                let word = seeder.next_u64();
+                let points = &self.first_block[dimension];
+                let (from, to) = (sums[left], sums[right]);
+                let filled = &mut sums[knot];
                 vectorised(
                     #[inline(always)]
                     || {

@@ -2,13 +2,15 @@
 
 use credit_math::lanewise::{greater, lesser, ln, normal_cdf};
 use credit_math::simd::vectorised;
-use credit_math::special::decay;
+use credit_math::special::affine_b;
 use credit_math::{Allowed, InputError};
 
 use crate::{BLOCK, Block, Shocks, each_path};
 
 /// The share of a variance that may be lost to rounding.
 const ROUNDING: f64 = 1e-9;
+/// Andersen's ψc, at his value. Where the variance over the squared mean is above it, the exponential law is used.
+const CRITICAL_RATIO: f64 = 1.5;
 
 /// An exact step of `N` correlated Gaussian factors: `x′ = A·x + mean + shock`.
 #[derive(Debug, Clone, Copy)]
@@ -22,9 +24,10 @@ pub struct GaussianStep<const N: usize> {
 impl<const N: usize> GaussianStep<N> {
     /// A step with `A` the identity. `covariance` is symmetric, and may be singular.
     pub fn new(mean: [f64; N], covariance: [[f64; N]; N]) -> Result<Self, InputError> {
-        mean.iter()
-            .chain(covariance.as_flattened())
-            .try_for_each(|&x| Allowed::FINITE.check("a step's moment", x).map(drop))?;
+        for &moment in mean.iter().chain(covariance.as_flattened()) {
+            Allowed::FINITE.check("a step's moment", moment)?;
+        }
+        // Cholesky's factor, with a column of zeros for each factor that has no variance of its own.
         let mut root = [[0.0; N]; N];
         for i in 0..N {
             for j in 0..=i {
@@ -36,11 +39,8 @@ impl<const N: usize> GaussianStep<N> {
                     root[j][j] > 0.0 || left.abs() <= 2.0 * ROUNDING.sqrt() * scale
                 };
                 if !fits {
-                    return Err(InputError::new(
-                        "the covariance",
-                        format!("{covariance:?}"),
-                        "positive semi-definite",
-                    ));
+                    let found = format!("{covariance:?}");
+                    return Err(InputError::new("the covariance", found, "positive semi-definite"));
                 }
                 root[i][j] = match (i == j, root[j][j] > 0.0) {
                     (true, _) if left > ROUNDING * scale => left.sqrt(),
@@ -92,55 +92,56 @@ impl<const N: usize> GaussianStep<N> {
 
 /// A step of `dv = κ(θ − v)dt + σ√v dW` by Andersen's (2008) quadratic–exponential scheme.
 ///
-/// It has the exact mean and variance, never goes below 0, and does not need the Feller condition.
+/// It has the exact mean `m` and variance `ψm²`, never goes below 0, and does not need the Feller condition. For a small
+/// ψ, `v′ = m (a + bZ)²` with `a² + b² = 1` and `a⁴ = 1 − ψ/2`. Otherwise `v′` is exponential with probability `2/(1 + ψ)`, or 0.
 #[derive(Debug, Clone, Copy)]
 pub struct SquareRootStep {
-    /// The mean and the variance at the step's end, each a constant and a multiple of the start.
-    mean: [f64; 2],
-    variance: [f64; 2],
+    /// The mean and the variance at the step's end are each a constant, plus a slope times the start.
+    mean_constant: f64,
+    mean_slope: f64,
+    variance_constant: f64,
+    variance_slope: f64,
 }
 
 impl SquareRootStep {
     /// The step of `length` years for `[κ, θ, σ]`, none of which may be negative.
     pub fn new([speed, level, volatility]: [f64; 3], length: f64) -> Result<Self, InputError> {
-        let named = [
-            ("mean_reversion", speed),
-            ("long_run_level", level),
-            ("volatility", volatility),
-            ("the step's length", length),
-        ];
-        named
-            .into_iter()
-            .try_for_each(|(field, value)| Allowed::at_least(0.0).check(field, value).map(drop))?;
-        let (span, kept) = (decay(speed, length), (-speed * length).exp());
-        let variance = [0.5 * level * speed * span, kept].map(|part| part * span * volatility * volatility);
-        Ok(Self { mean: [level * speed * span, kept], variance })
+        let allowed = Allowed::at_least(0.0);
+        allowed.check("mean_reversion", speed)?;
+        allowed.check("long_run_level", level)?;
+        allowed.check("volatility", volatility)?;
+        let span = affine_b(speed, allowed.check("the step's length", length)?);
+        let mean_slope = (-speed * length).exp();
+        let [variance_constant, variance_slope] =
+            [0.5 * level * speed * span, mean_slope].map(|part| part * span * volatility * volatility);
+        Ok(Self { mean_constant: level * speed * span, mean_slope, variance_constant, variance_slope })
     }
 
     /// Moves `values`, each with its own standard normal number.
     pub fn apply_to(&self, values: &mut Block, normals: &Block) {
-        let Self { mean, variance } = *self;
+        let Self { mean_constant, mean_slope, variance_constant, variance_slope } = *self;
         let moments = |value: f64| {
-            let mean = mean[0] + mean[1] * value;
-            (mean, (variance[0] + variance[1] * value) / greater(mean * mean, 1e-300))
+            let mean = mean_constant + mean_slope * value;
+            (mean, (variance_constant + variance_slope * value) / greater(mean * mean, 1e-300))
         };
-        let (starts, mut near_zero) = (*values, false);
+        let starts = *values;
+        let mut near_zero = false;
         vectorised(
             #[inline(always)]
             || {
                 for k in 0..BLOCK {
                     let (mean, ratio) = moments(starts[k]);
-                    let own = (1.0 - 0.5 * lesser(ratio, 1.5)).sqrt();
+                    let own = (1.0 - 0.5 * lesser(ratio, CRITICAL_RATIO)).sqrt();
                     let (centre, spread) = (own.sqrt(), (0.5 * ratio / (1.0 + own)).sqrt());
                     values[k] = mean * (centre + spread * normals[k]).powi(2);
-                    near_zero |= ratio > 1.5;
+                    near_zero |= ratio > CRITICAL_RATIO;
                 }
                 for k in 0..if near_zero { BLOCK } else { 0 } {
                     let (mean, ratio) = moments(starts[k]);
                     let positive = 2.0 / (1.0 + ratio);
                     let exponential = mean / positive
                         * greater(ln(positive / greater(normal_cdf(-normals[k]), 1e-300)), 0.0);
-                    values[k] = if ratio > 1.5 { exponential } else { values[k] };
+                    values[k] = if ratio > CRITICAL_RATIO { exponential } else { values[k] };
                 }
             },
         );

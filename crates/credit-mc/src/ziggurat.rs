@@ -23,11 +23,10 @@ pub(crate) struct Ziggurat {
 pub(crate) static ZIGGURAT: LazyLock<Ziggurat> = LazyLock::new(|| {
     // The tail must start where the layers then just reach the top of the density.
     let start = roots::brent(|start| stack(start).1, 3.9, 4.2, 1e-14).unwrap_or(f64::NAN);
-    let widths = stack(start).0;
-    let pack = |k: usize| {
-        f64::from_bits(widths[k].to_bits() & !0xffff | (65_536.0 * widths[k + 1] / widths[k]) as u64)
-    };
-    Ziggurat { widths, packed: std::array::from_fn(pack) }
+    let (widths, _) = stack(start);
+    let covered = |k: usize| (65_536.0 * widths[k + 1] / widths[k]) as u64;
+    let packed = std::array::from_fn(|k| f64::from_bits(widths[k].to_bits() & !0xffff | covered(k)));
+    Ziggurat { widths, packed }
 });
 
 fn density(x: f64) -> f64 {
@@ -66,8 +65,8 @@ impl Ziggurat {
     /// The word's point, and whether the layer above surely covers it, which makes it a normal number.
     #[inline(always)]
     pub fn point(&self, word: u64) -> (f64, bool) {
-        let (width, share) =
-            (self.packed[word as usize % LAYERS], f64::from_bits(word >> 12 | 2f64.to_bits()) - 3.0);
+        let width = self.packed[word as usize % LAYERS];
+        let share = f64::from_bits(word >> 12 | 2f64.to_bits()) - 3.0;
         (share * width, share.abs() + 1.0 < f64::from_bits(width.to_bits() << 48 >> 12 | 1f64.to_bits()))
     }
 
@@ -75,15 +74,16 @@ impl Ziggurat {
     #[cold]
     pub fn normal(&self, mut word: u64, spare: &mut impl Rng) -> f64 {
         loop {
-            let (layer, x) = (word as usize % LAYERS, self.point(word).0);
+            let layer = word as usize % LAYERS;
+            let x = self.point(word).0;
             let [outer, inner] = [self.widths[layer], self.widths[layer + 1]];
             if x.abs() < inner {
                 return x;
             } else if layer == 0 {
                 return tail(inner, spare).copysign(x);
-            } else if density(outer) + uniform(spare.next_u64()) * (density(inner) - density(outer))
-                < density(x)
-            {
+            }
+            let height = density(outer) + uniform(spare.next_u64()) * (density(inner) - density(outer));
+            if height < density(x) {
                 return x;
             }
             word = spare.next_u64();
@@ -99,12 +99,8 @@ mod tests {
     fn every_layer_has_the_same_area() {
         let widths = &ZIGGURAT.widths;
         let area = widths[0] * density(widths[1]);
-        assert!(
-            widths[1..].array_windows().all(|[outer, inner]| (outer * (density(*inner) - density(*outer))
-                / area
-                - 1.0)
-                .abs()
-                < 1e-8)
-        );
+        for &[outer, inner] in widths[1..].array_windows() {
+            assert!((outer * (density(inner) - density(outer)) / area - 1.0).abs() < 1e-8);
+        }
     }
 }

@@ -107,7 +107,7 @@ fn uglums_override_saves_a_poor_basis_from_stopping_early() {
         let call = Call { stock: Put { spot: 40.0, volatility: 0.2, dates: 50 }, overridden };
         let rule = Rule::fit(&call, &simulation, 10_000, Regress::All).unwrap();
         let early: f64 =
-            rule.probabilities(&simulation, 10_000)[..49].iter().map(|chance| chance.value).sum();
+            rule.probabilities(&simulation, 10_000)[..49].iter().map(|probability| probability.value).sum();
         (rule.value(&simulation, Goal::paths(50_000)).unwrap().value, early)
     });
     // Black and Scholes's value.

@@ -11,11 +11,10 @@ use std::ops::Range;
 use credit_math::lanewise::greater;
 use credit_math::simd::vectorised;
 use credit_math::{Allowed, Estimate, InputError};
-use paths::{Bridged, Paths, Redrawn};
+use paths::{Aligned, Bridged, Paths, Redrawn};
 use rayon::prelude::*;
 use regression::Triangle;
 
-use crate::blocks::Aligned;
 use crate::{BLOCK, Block, Blocks, Goal, Shocks, Simulation};
 
 /// The blocks that one task takes. It is fixed, so that sums do not depend on the threads.
@@ -83,7 +82,7 @@ pub struct Outcome {
     pub paths: usize,
 }
 
-/// A fitted rule for stopping.
+/// A rule for stopping, fitted by Longstaff and Schwartz's (2001) regressions of later payoffs on a basis.
 #[derive(Debug, Clone)]
 pub struct Rule<'a, P, const N: usize> {
     problem: &'a P,
@@ -92,28 +91,24 @@ pub struct Rule<'a, P, const N: usize> {
 
 impl View {
     fn new() -> Self {
-        Self {
-            payoff: [0.0; BLOCK],
-            discount: [1.0; BLOCK],
-            commitment: [0.0; BLOCK],
-            basis: Blocks::default(),
-        }
+        let zeros = [0.0; BLOCK];
+        Self { payoff: zeros, discount: [1.0; BLOCK], commitment: zeros, basis: Blocks::default() }
     }
 
-    /// What going on is thought to be worth over stopping, for the part of the block from `first`.
+    /// The continuation value less the payoff, `max(Σ βₙ·basisₙ, commitment, 0⁺) − payoff`, for the part of the block from `first`.
     #[inline(always)]
-    fn lead(&self, coefficients: &[f64], first: usize) -> [f64; PART] {
-        let mut lead = [0.0; PART];
+    fn holding_gain(&self, coefficients: &[f64], first: usize) -> [f64; PART] {
+        let mut gain = [0.0; PART];
         for (column, &coefficient) in self.basis.iter().zip(coefficients) {
             for k in 0..PART {
-                lead[k] += coefficient * column[first + k];
+                gain[k] += coefficient * column[first + k];
             }
         }
         for k in 0..PART {
-            lead[k] = greater(greater(lead[k], self.commitment[first + k]), f64::MIN_POSITIVE)
+            gain[k] = greater(greater(gain[k], self.commitment[first + k]), f64::MIN_POSITIVE)
                 - self.payoff[first + k];
         }
-        lead
+        gain
     }
 
     /// Sets the `values` of the paths that the rule stops. Going `forward`, a path that has a value has stopped before.
@@ -123,15 +118,13 @@ impl View {
             #[inline(always)]
             || {
                 for first in [0, PART] {
-                    let (lead, mut after) = (self.lead(coefficients, first), [0.0; PART]);
+                    let gain = self.holding_gain(coefficients, first);
+                    let mut after = [0.0; PART];
                     for k in 0..PART {
-                        let (before, paid) =
-                            (values[first + k], self.payoff[first + k] * self.discount[first + k]);
-                        after[k] = if (lead[k] <= 0.0) & (before < open_below) {
-                            greater(paid, f64::MIN_POSITIVE)
-                        } else {
-                            before
-                        };
+                        let before = values[first + k];
+                        let paid = self.payoff[first + k] * self.discount[first + k];
+                        let stops = (gain[k] <= 0.0) & (before < open_below);
+                        after[k] = if stops { greater(paid, f64::MIN_POSITIVE) } else { before };
                     }
                     values[first..][..PART].copy_from_slice(&after);
                 }
@@ -148,8 +141,8 @@ impl View {
             || {
                 let (mut response, mut kept) = ([0.0; BLOCK], [0; BLOCK]);
                 for k in 0..BLOCK {
-                    (response[k], kept[k]) =
-                        (values[k] / self.discount[k], if self.payoff[k] > least { u64::MAX } else { 0 });
+                    response[k] = values[k] / self.discount[k];
+                    kept[k] = if self.payoff[k] > least { u64::MAX } else { 0 };
                 }
                 let count = self.basis.len();
                 for (n, column) in triangle.columns.iter_mut().enumerate() {
@@ -173,7 +166,7 @@ impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
         which: Regress,
     ) -> Result<Self, InputError> {
         let numbers = Redrawn::<P, N>::numbers(problem.dates());
-        Self::fit_on(problem, [paths, numbers], which, |blocks| Redrawn::new(problem, simulation, blocks))
+        Self::fit_on(problem, paths, numbers, which, |blocks| Redrawn::new(problem, simulation, blocks))
     }
 
     /// The same with each path drawn once, backward. It is quicker, and its memory does not grow with the dates.
@@ -186,30 +179,32 @@ impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
     where
         P: Reversible<N>,
     {
-        Self::fit_on(problem, [paths, N + 1], which, |blocks| Bridged::new(problem, simulation, blocks))
+        Self::fit_on(problem, paths, N + 1, which, |blocks| Bridged::new(problem, simulation, blocks))
     }
 
     /// `draw` gives a range of blocks, which keep `numbers` for each path.
     fn fit_on<S: Paths<N>>(
         problem: &'a P,
-        [paths, numbers]: [usize; 2],
+        paths: usize,
+        numbers: usize,
         which: Regress,
         draw: impl Fn(Range<usize>) -> S + Sync,
     ) -> Result<Self, InputError> {
-        Allowed::at_least(1.0)
-            .at_most((MAX_NUMBERS / numbers as f64).floor())
-            .check("the paths to fit on", paths as f64)?;
-        let (dates, blocks) = (problem.dates(), paths.div_ceil(BLOCK));
+        let most = (MAX_NUMBERS / numbers as f64).floor();
+        Allowed::at_least(1.0).at_most(most).check("the paths to fit on", paths as f64)?;
+        let dates = problem.dates();
+        let blocks = paths.div_ceil(BLOCK);
         let walk = |chunk: usize| {
             let own = chunk * CHUNK..blocks.min((chunk + 1) * CHUNK);
-            (own.clone().map(|_| [0.0; BLOCK]).collect(), draw(own))
+            (Blocks::zeros(own.len()), draw(own))
         };
         let mut chunks: Vec<(Blocks, S)> = (0..blocks.div_ceil(CHUNK)).into_par_iter().map(walk).collect();
         let mut coefficients = vec![Vec::new(); dates];
         for date in (1..dates).rev() {
             // One visit applies this date's rule, and starts the regression of the date before.
             let visit = |(values, paths): &mut (Blocks, S)| {
-                let ([mut now, mut before], mut triangle) = ([View::new(), View::new()], None);
+                let [mut now, mut before] = [View::new(), View::new()];
+                let mut triangle = None;
                 for (block, values) in values.iter_mut().enumerate() {
                     problem.observe(date, paths.at(date, block), &mut now);
                     now.stop(&coefficients[date], values, false);
@@ -252,15 +247,12 @@ impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
 
     /// The value of following the rule, out of sample.
     pub fn value(&self, simulation: &Simulation<'_>, goal: Goal) -> Result<Outcome, InputError> {
-        let sample = simulation.run(
-            goal,
-            |shocks| [self.follow(0, self.today(), shocks, |_, _| {})],
-            |sample| sample.mean(0).error,
-        )?;
+        let values = |shocks: &mut Shocks<'_>| [self.follow(0, self.today(), shocks, |_, _| {})];
+        let sample = simulation.run(goal, values, |sample| sample.mean(0).error)?;
         Ok(Outcome { value: sample.mean(0), paths: sample.paths() })
     }
 
-    /// The chance of stopping on each date, on `paths` fresh paths. The errors are those of independent paths.
+    /// The probability of stopping on each date, on `paths` fresh paths. The errors are those of independent paths.
     pub fn probabilities(&self, simulation: &Simulation<'_>, paths: usize) -> Vec<Estimate> {
         let (blocks, none) = (paths.div_ceil(BLOCK).max(1), || vec![0; self.coefficients.len()]);
         let count = |mut counts: Vec<usize>, block: usize| {
@@ -276,17 +268,14 @@ impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
             .fold(none, count)
             .reduce(none, |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect());
         let total = (blocks * BLOCK) as f64;
-        let chance = |count: usize| {
-            Estimate::new(
-                count as f64 / total,
-                ((count as f64 + 1.0) * (1.0 - count as f64 / (total + 1.0))).sqrt() / total,
-            )
-        };
-        counts.into_iter().map(chance).collect()
+        // The binomial error, with one more path counted so that it is never 0.
+        let error = |count: f64| ((count + 1.0) * (1.0 - count / (total + 1.0))).sqrt() / total;
+        counts.into_iter().map(|count| Estimate::new(count as f64 / total, error(count as f64))).collect()
     }
 
     /// The most that a better rule could add, by Andersen and Broadie's (2004) dual method.
     ///
+    /// It is `E maxₜ (hₜ − Mₜ)` less the rule's value, for the discounted payoff `h` and the martingale part `M` of that value.
     /// From each date on which a path could stop, `inner` paths follow the rule. Too few make the bound loose.
     pub fn duality_gap(
         &self,
@@ -297,25 +286,26 @@ impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
         let rounds =
             Allowed::at_least(1.0).at_most(1e6).check("the inner paths", inner.div_ceil(BLOCK) as f64)?;
         let gaps = |shocks: &mut Shocks<'_>| {
-            // What the martingale has gained where the rule would have stopped, and the best lead over it.
-            let (mut state, mut view, mut gained, mut best) =
-                (self.today(), View::new(), [0.0; BLOCK], [f64::MIN; BLOCK]);
+            let mut state = self.today();
+            let mut view = View::new();
+            // What the martingale has gained where the rule would have stopped, and the best excess over it.
+            let (mut gained, mut best) = ([0.0; BLOCK], [f64::MIN; BLOCK]);
             for (date, coefficients) in self.coefficients.iter().enumerate() {
                 self.problem.advance(date, &mut state, shocks);
                 self.problem.observe(date, &state, &mut view);
-                let lead = [0, PART].map(|first| view.lead(coefficients, first));
-                let lead = lead.as_flattened();
+                let gain = [0, PART].map(|first| view.holding_gain(coefficients, first));
+                let gain = gain.as_flattened();
                 // Stopping for less than a commitment is never best, so those dates can be left out.
-                for k in
-                    (0..BLOCK).filter(|&k| view.payoff[k] >= greater(view.commitment[k], f64::MIN_POSITIVE))
-                {
+                let could_stop =
+                    |&k: &usize| view.payoff[k] >= greater(view.commitment[k], f64::MIN_POSITIVE);
+                for k in (0..BLOCK).filter(could_stop) {
                     let from = state.map(|factor| [factor[k]; BLOCK]);
-                    let total: f64 = (0..rounds as usize)
-                        .flat_map(|_| self.follow(date + 1, from, shocks, |_, _| {}))
-                        .sum();
+                    let inner_paths = |_| self.follow(date + 1, from, shocks, |_, _| {});
+                    let total: f64 = (0..rounds as usize).flat_map(inner_paths).sum();
+
                     let excess = view.payoff[k] * view.discount[k] - total / (rounds * BLOCK as f64);
-                    best[k] = best[k].max(if lead[k] <= 0.0 { 0.0 } else { excess } - gained[k]);
-                    gained[k] += if lead[k] <= 0.0 { excess } else { 0.0 };
+                    best[k] = best[k].max(if gain[k] <= 0.0 { 0.0 } else { excess } - gained[k]);
+                    gained[k] += if gain[k] <= 0.0 { excess } else { 0.0 };
                 }
             }
             [std::array::from_fn(|k| best[k].max(-gained[k]))]

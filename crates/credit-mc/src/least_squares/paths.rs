@@ -3,8 +3,12 @@
 use std::ops::Range;
 
 use super::{Reversible, Stopping};
-use crate::blocks::Aligned;
 use crate::{BLOCK, Block, Shocks, Simulation};
+
+/// A value that starts on a cache line, as [`Blocks`](crate::Blocks) do.
+#[derive(Debug, Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Aligned<T>(pub T);
 
 /// Some blocks of paths. From the last date back, each block in turn is asked for `at` and then for `before`.
 pub(super) trait Paths<const N: usize>: Send {
@@ -88,10 +92,8 @@ impl<'a, P: Stopping<N>, const N: usize> Redrawn<'a, P, N> {
         self.stretch = stretch;
         self.states.resize(own.len() * count, [[0.0; BLOCK]; N]);
         for (k, block) in self.blocks.clone().enumerate() {
-            let (mut state, mut shocks) = (
-                self.starts[stretch * count + k],
-                self.simulation.shocks(((stretch as u64) << 41) | block as u64),
-            );
+            let mut state = self.starts[stretch * count + k];
+            let mut shocks = self.simulation.shocks(((stretch as u64) << 41) | block as u64);
             for (date, kept) in own.clone().zip(self.states[k..].iter_mut().step_by(count)) {
                 self.problem.advance(date, &mut state, &mut shocks);
                 *kept = state;

@@ -47,11 +47,10 @@ impl Kernel for Absorb<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         for (k, row) in self.rows.iter_mut().enumerate() {
-            let Some((own, later)) =
-                self.columns[k..].split_first_mut().filter(|(_, later)| !later.is_empty())
-            else {
+            let [own, later @ ..] = &mut self.columns[k..] else { break };
+            if later.is_empty() {
                 break;
-            };
+            }
             // A copy can stay in the registers.
             let own = &{ *own };
             let square = dot(simd, own, own);
@@ -59,7 +58,8 @@ impl Kernel for Absorb<'_> {
                 continue;
             }
             let length = (row[k] * row[k] + square).sqrt().copysign(row[k]);
-            let (head, scale) = (row[k] + length, 1.0 / (length * (row[k] + length)));
+            let head = row[k] + length;
+            let scale = 1.0 / (length * (row[k] + length));
             // All the products come first, so that they overlap with each other and with the root.
             for (entry, (factor, column)) in row[k + 1..].iter_mut().zip(self.factors.iter_mut().zip(&*later))
             {
@@ -78,14 +78,11 @@ impl Kernel for Absorb<'_> {
 
 impl Triangle {
     pub fn new(columns: usize) -> Self {
-        Self {
-            rows: vec![vec![0.0; columns]; columns],
-            columns: (0..columns).map(|_| [0.0; BLOCK]).collect(),
-            factors: vec![0.0; columns],
-        }
+        let rows = vec![vec![0.0; columns]; columns];
+        Self { rows, columns: Blocks::zeros(columns), factors: vec![0.0; columns] }
     }
 
-    /// Folds the block of rows in by Householder's reflections, which use it up.
+    /// Folds the block of rows in by Householder's reflections `I − 2vvᵀ/vᵀv`, one a column, which use it up.
     pub fn absorb(&mut self) {
         dispatch(Absorb { rows: &mut self.rows, factors: &mut self.factors, columns: &mut self.columns });
     }
@@ -136,8 +133,7 @@ mod tests {
         };
         let coefficients = part(0.9).merged(part(1.0)).solve();
         assert!(coefficients[14..] == [0.0; 2] && coefficients[..14].contains(&0.0));
-        assert!(
-            (basis(1.033).zip(coefficients).map(|(x, c)| x * c).sum::<f64>() - 1.033f64.exp()).abs() < 1e-9
-        );
+        let fitted: f64 = basis(1.033).zip(coefficients).map(|(x, c)| x * c).sum();
+        assert!((fitted - 1.033f64.exp()).abs() < 1e-9);
     }
 }
