@@ -37,6 +37,12 @@ enum Mark {
     Bars,
 }
 
+impl Mark {
+    fn is_line(self) -> bool {
+        matches!(self, Self::Solid | Self::Dashed)
+    }
+}
+
 /// A date as a number of years, for an axis.
 pub fn year(date: jiff::civil::Date) -> f64 {
     f64::from(date.year()) + f64::from(date.day_of_year() - 1) / f64::from(date.days_in_year())
@@ -84,10 +90,13 @@ impl Series {
 #[must_use]
 pub struct Chart {
     title: String,
-    labels: [String; 2],
+    x_label: String,
+    y_label: String,
     ceiling: f64,
     series: Vec<Series>,
 }
+
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
 type Drawn = Result<(), Box<dyn std::error::Error>>;
 
@@ -99,12 +108,8 @@ fn font(size: f64) -> TextStyle<'static> {
 impl Chart {
     /// An empty chart. The axis labels should give their units.
     pub fn new(title: impl Into<String>, x_label: impl Into<String>, y_label: impl Into<String>) -> Self {
-        Self {
-            title: title.into(),
-            labels: [x_label.into(), y_label.into()],
-            ceiling: f64::MAX,
-            series: Vec::new(),
-        }
+        let (x_label, y_label) = (x_label.into(), y_label.into());
+        Self { title: title.into(), x_label, y_label, ceiling: f64::MAX, series: Vec::new() }
     }
 
     /// Adds a series.
@@ -124,10 +129,8 @@ impl Chart {
         let height = HEIGHT + LEGEND_LINE * legend.last().map_or(0, |place| place.1 + 1) + 6;
         let size = ((WIDTH * SCALE) as u32, (height * SCALE) as u32);
         let mut svg = String::new();
-        {
-            let area = SVGBackend::with_string(&mut svg, size).into_drawing_area();
-            self.draw(&area, &legend).map_err(|error| Error::Chart(error.to_string()))?;
-        }
+        self.draw(&SVGBackend::with_string(&mut svg, size).into_drawing_area(), &legend)
+            .map_err(|error| Error::Chart(error.to_string()))?;
         let label = crate::html::escape(&self.title);
         let opening = format!("width=\"{WIDTH}\" height=\"{height}\" role=\"img\" aria-label=\"{label}\"");
         Ok(svg.replacen(&format!("width=\"{}\" height=\"{}\"", size.0, size.1), &opening, 1))
@@ -140,8 +143,8 @@ impl Chart {
     fn range(&self, coordinate: fn(&(f64, f64)) -> f64, margin: f64) -> Range<f64> {
         let values =
             || self.series.iter().flat_map(|series| &series.points).filter(|p| self.shows(p)).map(coordinate);
-        let (low, high) =
-            (values().reduce(f64::min).unwrap_or(0.0), values().reduce(f64::max).unwrap_or(1.0));
+        let low = values().reduce(f64::min).unwrap_or(0.0);
+        let high = values().reduce(f64::max).unwrap_or(1.0);
         let flat = high - low <= 1e-5 * high.abs().max(1e-30);
         let pad = if flat { 0.05 * high.abs().max(1.0) } else { margin * (high - low) };
         low - pad..high + pad
@@ -161,14 +164,11 @@ impl Chart {
         self.series.iter().map(place).collect()
     }
 
-    fn draw(&self, area: &DrawingArea<SVGBackend<'_>, Shift>, legend: &[(i32, i32)]) -> Drawn {
+    fn draw(&self, area: &Area<'_>, legend: &[(i32, i32)]) -> Drawn {
         area.fill(&WHITE)?;
         let centred = font(13.5).pos(Pos::new(HPos::Center, VPos::Center));
         area.draw_text(&self.title, &centred, (WIDTH * SCALE / 2, 14 * SCALE))?;
-        let scattered = self
-            .series
-            .iter()
-            .any(|series| matches!(series.mark, Mark::Dots | Mark::Bars) && series.points.len() > 1);
+        let scattered = self.series.iter().any(|series| !series.mark.is_line() && series.points.len() > 1);
         let (x, y) = (self.range(|p| p.0, if scattered { 0.04 } else { 0.0 }), self.range(|p| p.1, 0.05));
         let plot = area.split_vertically(HEIGHT * SCALE).0;
         let mut chart = ChartBuilder::on(&plot)
@@ -191,8 +191,8 @@ impl Chart {
             .set_all_tick_mark_size(3 * SCALE)
             .label_style(font(11.0))
             .axis_desc_style(font(11.5))
-            .x_desc(&self.labels[0])
-            .y_desc(&self.labels[1])
+            .x_desc(&self.x_label)
+            .y_desc(&self.y_label)
             .draw()?;
 
         for (index, (series, &(left, line))) in self.series.iter().zip(legend).enumerate() {
@@ -207,19 +207,11 @@ impl Chart {
                     }
                     continue;
                 }
-                trace(
-                    area,
-                    run.iter().map(|point| chart.backend_coord(point)).collect(),
-                    series.mark,
-                    colour,
-                )?;
+                let points = run.iter().map(|point| chart.backend_coord(point)).collect();
+                trace(area, points, series.mark, colour)?;
             }
             let at = |offset: i32| ((left + offset) * SCALE, (HEIGHT + LEGEND_LINE * line + 10) * SCALE);
-            let sample = if matches!(series.mark, Mark::Dots | Mark::Bars) {
-                vec![at(11)]
-            } else {
-                vec![at(0), at(22)]
-            };
+            let sample = if series.mark.is_line() { vec![at(0), at(22)] } else { vec![at(11)] };
             trace(area, sample, series.mark, colour)?;
             area.draw_text(&series.name, &font(11.0).pos(Pos::new(HPos::Left, VPos::Center)), at(27))?;
         }
@@ -227,12 +219,7 @@ impl Chart {
     }
 }
 
-fn trace(
-    area: &DrawingArea<SVGBackend<'_>, Shift>,
-    points: Vec<(i32, i32)>,
-    mark: Mark,
-    colour: RGBColor,
-) -> Drawn {
+fn trace(area: &Area<'_>, points: Vec<(i32, i32)>, mark: Mark, colour: RGBColor) -> Drawn {
     let stroke = colour.stroke_width(18 * SCALE as u32 / 10);
     match mark {
         Mark::Solid if points.len() > 1 => area.draw(&PathElement::new(points, stroke))?,

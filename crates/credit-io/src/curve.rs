@@ -17,8 +17,9 @@ use std::path::Path;
 
 use credit_math::InputError;
 
-use crate::cells::{MAX_MEGABYTES, numbers};
+use crate::cells::numbers;
 use crate::history::History;
+use crate::limits::MAX_MEGABYTES;
 use crate::records::{Field, Record, Records};
 use crate::{Conventions, Date, Error, files};
 
@@ -80,6 +81,15 @@ impl Quotes {
         Self::parse(&files::display_name(path), &files::read(path, MAX_MEGABYTES)?, date, kind, conventions)
     }
 
+    /// From the numbers as written. The `largest` in the file and any `percent` sign there tell their unit.
+    fn in_decimals(mut self, largest: f64, percent: bool, conventions: Conventions) -> Result<Self, Error> {
+        if self.kind != Kind::Discounts {
+            let scale = numbers::per_unit("the curve", largest, percent, conventions.yield_unit)?;
+            self.points.iter_mut().for_each(|(_, rate)| *rate = decimal(*rate, scale));
+        }
+        Ok(self)
+    }
+
     /// The same from a file's bytes. `name` stands for it in errors.
     pub fn parse(
         name: &str,
@@ -96,13 +106,21 @@ impl Quotes {
             Field::new("zero", &["zerorate", "zero", "zeroyield", "spotrate", "spot", "rate"]),
             Field::new("par", &["paryield", "par", "parrate", "yield"]),
         ];
-        let long = Records::parse(name, bytes, &fields, conventions);
-        match long {
-            Ok(records) if records.column("maturity").is_some() => by_maturity(&records, date, kind, conventions),
-            _ => by_date(&History::parse(name, bytes, conventions).map_err(|error| match long {
-                Err(open) if open.to_string().contains("--date-order") => open,
-                _ => Error::content(name, format!("{}. A curve has a column for each tenor, or the columns maturity and one of par yield, zero rate and discount factor", error.problem())),
-            })?, date, kind.unwrap_or(Kind::ParYields), conventions),
+        let refusal = match Records::parse(name, bytes, &fields, conventions) {
+            Ok(records) if records.column("maturity").is_some() => {
+                return by_maturity(&records, date, kind, conventions);
+            }
+            other => other.err(),
+        };
+        let layouts = "A curve has a column for each tenor, or the columns maturity and one of par yield, \
+                       zero rate and discount factor";
+        match (History::parse(name, bytes, conventions), refusal) {
+            (Ok(history), _) => by_date(&history, date, kind.unwrap_or(Kind::ParYields), conventions),
+            (_, Some(ambiguous)) if ambiguous.to_string().contains("--date-order") => Err(ambiguous),
+            (Err(Error::Content { problem, .. }), _) => {
+                Err(Error::content(name, format!("{problem}. {layouts}")))
+            }
+            (Err(other), _) => Err(other),
         }
     }
 }
@@ -123,41 +141,23 @@ fn by_date(
     for (years, name) in history.names().filter_map(|name| Some((tenor(name)?, name))) {
         columns.extend(history.column(name).transpose()?.map(|column| (years, column)));
     }
-    let quoted: Vec<usize> = (0..history.dates().len())
-        .filter(|&k| columns.iter().any(|(_, column)| column.values[k].is_some()))
-        .collect();
+    let dates = history.dates();
+    let is_quoted = |&k: &usize| columns.iter().any(|(_, column)| column.values[k].is_some());
+    let quoted: Vec<usize> = (0..dates.len()).filter(is_quoted).collect();
     let (Some(&first), Some(&last)) = (quoted.first(), quoted.last()) else {
         return Err(fail("has no rates under a tenor such as 3 Mo or 10 Yr".to_owned()));
     };
-    let recent = |day: Date, k: usize| {
-        (0..=24 * STALE_DAYS).contains(&day.duration_since(history.dates()[k]).as_hours())
+    let recent =
+        |day: Date, k: usize| (0..=24 * STALE_DAYS).contains(&day.duration_since(dates[k]).as_hours());
+    let Some(row) = quoted.into_iter().rfind(|&k| date.map_or(first == last, |day| recent(day, k))) else {
+        let wanted = date.map_or("no single curve".to_owned(), |day| format!("no curve for {day}"));
+        let range = format!("from {} to {}", dates[first], dates[last]);
+        return Err(fail(format!("has {wanted}; its dates run {range}, and --curve-date picks one")));
     };
-    let row =
-        quoted.iter().copied().rfind(|&k| date.map_or(first == last, |day| recent(day, k))).ok_or_else(
-            || {
-                let wanted = date.map_or("no single curve".to_owned(), |day| format!("no curve for {day}"));
-                fail(format!(
-                    "has {wanted}; its dates run from {} to {}, and --curve-date picks one",
-                    history.dates()[first],
-                    history.dates()[last]
-                ))
-            },
-        )?;
-    let largest = columns
-        .iter()
-        .flat_map(|(_, column)| column.values.iter().flatten())
-        .fold(0.0, |most, x| x.abs().max(most));
+    let largest = numbers::largest(columns.iter().flat_map(|(_, column)| column.values.iter().flatten()));
     let percent = columns.iter().any(|(_, column)| column.percent);
-    let scale = if kind == Kind::Discounts {
-        1.0
-    } else {
-        numbers::per_unit("the curve", largest, percent, conventions.yield_unit)?
-    };
-    let points = columns
-        .iter()
-        .filter_map(|(years, column)| Some((*years, decimal(column.values[row]?, scale))))
-        .collect();
-    Ok(Quotes { kind, points, date: Some(history.dates()[row]) })
+    let points = columns.iter().filter_map(|(years, column)| Some((*years, column.values[row]?))).collect();
+    Quotes { kind, points, date: Some(dates[row]) }.in_decimals(largest, percent, conventions)
 }
 
 fn by_maturity(
@@ -179,29 +179,21 @@ fn by_maturity(
         let Some(value) = row.number(key)? else { return Ok(None) };
         let bare = row.number("maturity").ok().flatten().map(|count| count * unit.unwrap_or(1.0));
         let years = tenor(row.raw("maturity")).or(bare.filter(|years| *years <= 1000.0));
-        let dated = || match (row.date("maturity", date.map_or(1950, |day| day.year())), date) {
-            (Ok(Some(due)), Some(day)) => Ok((due.duration_since(day).as_hours() / 24) as f64 / 365.0),
-            _ => Err(InputError::new(
-                "maturity",
-                format!("{:?}", row.raw("maturity")),
-                "years or a tenor, or a date if there is a valuation date",
-            )),
+        let dated = || {
+            let today = date?;
+            let due = row.date("maturity", today.year()).ok()??;
+            Some((due.duration_since(today).as_hours() / 24) as f64 / 365.0)
         };
-        Ok::<_, InputError>(Some((years.map_or_else(dated, Ok)?, value)))
+        let allowed = "years or a tenor, or a date if there is a valuation date";
+        let refuse = || InputError::new("maturity", format!("{:?}", row.raw("maturity")), allowed);
+        Ok::<_, InputError>(Some((years.or_else(dated).ok_or_else(refuse)?, value)))
     };
     let mut points = Vec::new();
     for row in records.rows() {
-        points.extend(
-            point(row)
-                .map_err(|error| Error::content(records.name(), format!("line {}: {error}", row.line())))?,
-        );
+        let at_line = |error| Error::content(records.name(), format!("line {}: {error}", row.line()));
+        points.extend(point(row).map_err(at_line)?);
     }
-    let kind = kind.unwrap_or(named);
-    if kind != Kind::Discounts {
-        let percent = records.rows().any(|row| row.raw(key).contains('%'));
-        let largest = points.iter().fold(0.0, |most, point| point.1.abs().max(most));
-        let scale = numbers::per_unit("the curve", largest, percent, conventions.yield_unit)?;
-        points.iter_mut().for_each(|point| point.1 = decimal(point.1, scale));
-    }
-    Ok(Quotes { kind, points, date: None })
+    let largest = numbers::largest(points.iter().map(|(_, value)| value));
+    let percent = records.rows().any(|row| row.raw(key).contains('%'));
+    Quotes { kind: kind.unwrap_or(named), points, date: None }.in_decimals(largest, percent, conventions)
 }

@@ -44,11 +44,6 @@ impl Error {
         matches!(self, Self::Read { .. } | Self::Content { .. } | Self::Input(_))
     }
 
-    /// The message without the file's name.
-    pub(crate) fn problem(&self) -> String {
-        if let Self::Content { problem, .. } = self { problem.clone() } else { self.to_string() }
-    }
-
     pub(crate) fn content(name: &str, problem: impl Into<String>) -> Self {
         Self::Content { name: name.to_owned(), problem: problem.into() }
     }

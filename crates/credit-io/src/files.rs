@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
+use tempfile::{NamedTempFile, TempPath};
+
 use crate::Error;
 
 /// How an input is named in messages.
@@ -13,7 +15,8 @@ pub fn display_name(path: &Path) -> String {
 
 /// Reads a file, or standard input if the path is `-`. More than `megabytes` is refused.
 pub fn read(path: &Path, megabytes: u64) -> Result<Vec<u8>, Error> {
-    let (name, limit) = (display_name(path), megabytes.min(1 << 40) << 20);
+    let name = display_name(path);
+    let limit = megabytes.min(1 << 40) << 20;
     let mut bytes = Vec::new();
     let outcome = if path == "-" {
         std::io::stdin().take(limit + 1).read_to_end(&mut bytes)
@@ -36,7 +39,7 @@ pub fn read(path: &Path, megabytes: u64) -> Result<Vec<u8>, Error> {
 #[derive(Debug)]
 pub struct Output {
     path: PathBuf,
-    partial: Option<PathBuf>,
+    partial: Option<TempPath>,
     file: File,
 }
 
@@ -44,23 +47,24 @@ fn unwritable(path: &Path) -> impl FnOnce(std::io::Error) -> Error {
     move |source| Error::Write { path: path.to_owned(), source }
 }
 
+/// A new file beside `path`, with the usual permissions in place of a temporary file's private ones.
+fn partial_beside(path: &Path) -> std::io::Result<NamedTempFile> {
+    let folder = path.parent().unwrap_or(path);
+    fs::create_dir_all(folder)?;
+    let prefix = format!("{}.", path.file_name().unwrap_or_default().display());
+    tempfile::Builder::new().prefix(&prefix).suffix(".partial").make_in(folder, |own| File::create_new(own))
+}
+
 impl Output {
     /// Missing folders are made, and a link is followed.
     pub fn create(path: &Path) -> Result<Self, Error> {
-        let open = || {
-            if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-                return Ok(Self {
-                    path: path.to_owned(),
-                    partial: None,
-                    file: File::options().append(true).open(path)?,
-                });
-            }
-            let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-            path.parent().map_or(Ok(()), fs::create_dir_all)?;
-            let partial = path.with_added_extension(format!("{}.partial", std::process::id()));
-            Ok(Self { path, file: File::create(&partial)?, partial: Some(partial) })
-        };
-        open().map_err(unwritable(path))
+        if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+            let file = File::options().append(true).open(path).map_err(unwritable(path))?;
+            return Ok(Self { path: path.to_owned(), partial: None, file });
+        }
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let (file, partial) = partial_beside(&target).map_err(unwritable(path))?.into_parts();
+        Ok(Self { path: target, partial: Some(partial), file })
     }
 
     /// Adds a part.
@@ -70,19 +74,15 @@ impl Output {
 
     /// Puts the file in its place.
     pub fn finish(mut self) -> Result<(), Error> {
-        self.partial
-            .iter()
-            .try_for_each(|partial| fs::rename(partial, &self.path))
-            .map_err(unwritable(&self.path))?;
-        self.partial = None;
-        Ok(())
+        let Some(partial) = self.partial.take() else { return Ok(()) };
+        partial.persist(&self.path).map_err(|failure| unwritable(&self.path)(failure.error))
     }
 }
 
 impl Drop for Output {
     fn drop(&mut self) {
         // The failure that led here is the one to report.
-        let _ = self.partial.take().map(fs::remove_file);
+        let _ = self.partial.take().map(TempPath::close);
     }
 }
 
@@ -95,11 +95,7 @@ pub fn write(path: &Path, contents: &str) -> Result<(), Error> {
 
 /// Makes a folder and checks that files can be made in it, ahead of long work.
 pub fn check_folder(folder: &Path) -> Result<(), Error> {
-    let probe = folder.join(format!(".{}.partial", std::process::id()));
-    fs::create_dir_all(folder)
-        .and_then(|()| File::create(&probe))
-        .and_then(|_| fs::remove_file(&probe))
-        .map_err(unwritable(folder))
+    partial_beside(&folder.join("probe")).and_then(NamedTempFile::close).map_err(unwritable(folder))
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ mod error;
 pub mod files;
 pub mod history;
 pub mod html;
-mod packed;
+mod limits;
 pub mod records;
 pub mod table;
 pub mod text;

@@ -19,12 +19,14 @@ use std::path::Path;
 
 use credit_math::InputError;
 
-use crate::cells::{self, MAX_MEGABYTES, MAX_ROWS, Row, SEPARATORS, dates, numbers};
-use crate::packed::Packed;
+use crate::cells::{self, Row, SEPARATORS, dates, numbers};
+use crate::limits::{MAX_MEGABYTES, MAX_ROWS};
 use crate::{Conventions, Date, DateOrder, DecimalMark, Error, files, loose};
 
 /// The rows in which the header is looked for.
 const SAMPLE: usize = 200;
+/// A cell with this many letters is a title, and not a column's name.
+const LONGEST_NAME: usize = 30;
 
 /// A column whose name has one of these is never taken for a field that it merely mentions.
 const OTHER_THINGS: [&str; 10] =
@@ -74,24 +76,38 @@ impl Field {
             header.iter().position(|name| name.split(['(', '[']).next().map(loose) == Some(loose(wanted)))
         };
         if let Some(chosen) = &self.chosen {
-            return header
-                .iter()
-                .position(|name| !chosen.is_empty() && name == chosen)
-                .or_else(|| whole(chosen));
+            let exact = header.iter().position(|name| !chosen.is_empty() && name == chosen);
+            return exact.or_else(|| whole(chosen));
         }
-        let mentions = |k: &usize| {
-            let name = loose(&header[*k]);
-            self.required
-                && name.len() < 30
-                && name.contains(&loose(self.key))
-                && !OTHER_THINGS.iter().any(|word| name.contains(word))
+        let mentions = |&k: &usize| {
+            let name = loose(&header[k]);
+            let is_other = OTHER_THINGS.iter().any(|word| name.contains(word));
+            name.len() < LONGEST_NAME && name.contains(&loose(self.key)) && !is_other
         };
-        let sole = || {
-            Some((0..header.len()).filter(mentions).collect::<Vec<_>>())
-                .filter(|all| all.len() == 1)
-                .map(|all| all[0])
-        };
+        let mut mentioning = (0..header.len()).filter(|k| self.required && mentions(k));
+        let sole = || mentioning.next().filter(|_| mentioning.next().is_none());
         self.names.iter().find_map(|name| whole(name).or_else(|| without_unit(name))).or_else(sole)
+    }
+
+    /// Its column under `header`, or `None` if it may be left out and is.
+    fn locate(&self, header: &Row) -> Result<Option<Column>, String> {
+        let Some(place) = self.find(&header.cells) else {
+            if !self.required && self.chosen.as_ref().is_none_or(String::is_empty) {
+                return Ok(None);
+            }
+            let shown: Vec<String> =
+                header.filled_cells().take(40).map(|name| format!("{name:.40}")).collect();
+            let wanted = self.chosen.as_deref().unwrap_or(self.key);
+            let remedy = format!("name one with --column {}=NAME. Line {} has", self.key, header.line);
+            return Err(format!("has no column for {wanted}; {remedy}: {}", shown.join(", ")));
+        };
+        let name = header.cells[place].clone();
+        let alike = header.cells.iter().filter(|own| loose(own) == loose(&name)).count();
+        let exactly_chosen = header.cells.iter().filter(|&own| Some(own) == self.chosen.as_ref()).count();
+        if alike > 1 && exactly_chosen != 1 {
+            return Err(format!("two columns are named {name}"));
+        }
+        Ok(Some(Column { key: self.key, name, place, dated: self.dated, decimal_mark: None }))
     }
 }
 
@@ -99,21 +115,29 @@ impl Field {
 #[derive(Debug, Clone)]
 pub struct Records {
     name: String,
-    /// Each field that was found, with its column's name.
-    columns: Vec<(&'static str, String)>,
-    rows: Vec<Kept>,
+    columns: Vec<Column>,
+    rows: Vec<Line>,
+    /// A cell for each column of each row, in one buffer since there may be a million rows.
+    cells: csv::StringRecord,
     passed_over: usize,
     is_code_page: bool,
     separator: u8,
     date_order: Option<DateOrder>,
-    decimal_marks: Vec<Option<DecimalMark>>,
+}
+
+/// A field that was found.
+#[derive(Debug, Clone)]
+struct Column {
+    key: &'static str,
+    name: String,
+    place: usize,
+    dated: bool,
+    decimal_mark: Option<DecimalMark>,
 }
 
 #[derive(Debug, Clone)]
-struct Kept {
-    line: u64,
-    /// One for each field that was found.
-    cells: Packed,
+struct Line {
+    number: u64,
     is_wider_than_header: bool,
 }
 
@@ -124,18 +148,40 @@ pub struct Record<'a> {
     index: usize,
 }
 
+/// The separator, the count of rows above and the row that names the most fields, counting required ones twice.
+fn find_header(text: &str, fields: &[Field]) -> Option<(u8, usize, Row)> {
+    let score = |row: &Row| -> usize {
+        let found = fields.iter().filter(|field| field.find(&row.cells).is_some());
+        found.map(|field| if field.required { 2 } else { 1 }).sum()
+    };
+    let candidates = SEPARATORS.into_iter().flat_map(|separator| {
+        cells::split(text, separator)
+            .take(SAMPLE)
+            .enumerate()
+            .map(move |(above, row)| (separator, above, row))
+    });
+    candidates.max_by_key(|(_, above, row)| (score(row), row.filled(), std::cmp::Reverse(*above)))
+}
+
 /// Whether a row is a sum, or words with nothing that could be data.
-fn could_be_footer(row: &Row, places: &[usize]) -> bool {
-    let first = row.cells.iter().find(|cell| !cell.is_empty()).map_or("", String::as_str);
+fn could_be_footer(row: &Row, columns: &[Column]) -> bool {
+    let first = row.filled_cells().next().unwrap_or("");
     let is_sum =
         ["total", "totals", "grandtotal", "sum", "subtotal", "average"].contains(&loose(first).as_str());
-    let is_data = |&k: &usize| numbers::is_number(row.cell(k)) || dates::kind(row.cell(k)).is_some();
     let is_prose = first.contains([' ', ':']) || first.starts_with(|c: char| !c.is_alphanumeric());
-    let filled = places.iter().filter(|&&k| !row.cell(k).is_empty()).count();
-    is_sum
-        || (is_prose
-            && places.iter().filter(|k| is_data(k)).count() < 2
-            && (filled < places.len() || !places.iter().any(is_data)))
+    let wanted = || columns.iter().map(|column| row.cell(column.place));
+    let data = || wanted().filter(|cell| numbers::is_number(cell) || dates::kind(cell).is_some()).count();
+    // One number or date may be a footer's, as in `As of: 2024-12-31`, unless it completes a row.
+    is_sum || (is_prose && data() <= usize::from(wanted().any(str::is_empty)))
+}
+
+/// Whether a quote that does not close has swallowed a row of `width` cells below.
+fn holds_other_rows(row: &Row, separator: u8, width: usize) -> bool {
+    let is_row = |line: &str| {
+        let cells = || line.split(char::from(separator));
+        cells().count() >= width && cells().filter(|cell| numbers::is_number(cell)).count() > 1
+    };
+    row.cells.iter().any(|cell| cell.lines().skip(1).any(is_row))
 }
 
 impl Records {
@@ -151,80 +197,72 @@ impl Records {
         fields: &[Field],
         conventions: Conventions,
     ) -> Result<Self, Error> {
-        let (text, fail) = (cells::decode(name, bytes)?, |problem: String| Error::content(name, problem));
-        let score = |row: &Row| {
-            fields
-                .iter()
-                .filter(|field| field.find(&row.cells).is_some())
-                .map(|field| 1 + usize::from(field.required))
-                .sum::<usize>()
+        let fail = |problem: String| Error::content(name, problem);
+        let decoded = cells::decode(name, bytes)?;
+        let (separator, above, header) =
+            find_header(&decoded.text, fields).ok_or_else(|| fail("is empty".into()))?;
+        let columns = fields.iter().filter_map(|field| field.locate(&header).transpose());
+        let mut records = Self {
+            name: name.to_owned(),
+            columns: columns.collect::<Result<_, _>>().map_err(fail)?,
+            rows: Vec::new(),
+            cells: csv::StringRecord::new(),
+            passed_over: above,
+            is_code_page: decoded.is_code_page,
+            separator,
+            date_order: None,
         };
-        let candidates = SEPARATORS.iter().flat_map(|&separator| {
-            cells::split(&text, separator)
-                .take(SAMPLE)
-                .enumerate()
-                .map(move |(above, row)| (separator, above, row))
-        });
-        let best =
-            candidates.max_by_key(|(_, above, row)| (score(row), row.filled(), std::cmp::Reverse(*above)));
-        let (separator, above, header) = best.ok_or_else(|| fail("is empty".to_owned()))?;
-        let found = locate(fields, &header).map_err(fail)?;
-        let places: Vec<usize> = found.iter().map(|found| found.1).collect();
+        records.keep_rows(&header, cells::split(&decoded.text, separator).skip(above + 1)).map_err(fail)?;
+        records.settle(conventions).map_err(fail)?;
+        Ok(records)
+    }
 
-        let (mut rows, mut footer, mut passed_over) = (Vec::new(), 0, above);
+    /// Keeps the rows under `header`, bar comments, a first row of units, repeats of the header and a footer.
+    fn keep_rows(&mut self, header: &Row, rows: impl Iterator<Item = Row>) -> Result<(), String> {
+        if self.columns.is_empty() {
+            return Err("has no header that names a column that is wanted".to_owned());
+        }
         let width = header.cells.len();
-        for row in cells::split(&text, separator).skip(above + 1) {
+        let mut footer = 0;
+        for row in rows {
             let is_comment = row.filled() == 1 && row.cell(0).starts_with('#');
-            let gives_units = rows.is_empty() && row.cells.iter().all(|cell| numbers::is_unit(cell));
-            if is_comment
-                || gives_units
-                || row
-                    .cells
-                    .iter()
-                    .filter(|c| !c.is_empty())
-                    .eq(header.cells.iter().filter(|c| !c.is_empty()))
-            {
-                passed_over += 1;
+            let gives_units = self.rows.is_empty() && row.cells.iter().all(|cell| numbers::is_unit(cell));
+            if is_comment || gives_units || row.filled_cells().eq(header.filled_cells()) {
+                self.passed_over += 1;
                 continue;
             }
-            // An open quote would swallow the rows below it.
-            let is_row = |line: &str| {
-                let cells = || line.split(char::from(separator));
-                cells().count() >= width && cells().filter(|cell| numbers::is_number(cell)).count() > 1
-            };
-            if row.cells.iter().any(|cell| cell.lines().skip(1).any(is_row)) {
-                return Err(fail(format!("line {}: a quote opens and does not close on that row", row.line)));
+            if holds_other_rows(&row, self.separator, width) {
+                return Err(format!("line {}: a quote opens and does not close on that row", row.line));
             }
-            if rows.len() == MAX_ROWS {
-                return Err(fail(format!("has more than the limit of {MAX_ROWS} rows")));
+            if self.rows.len() == MAX_ROWS {
+                return Err(format!("has more than the limit of {MAX_ROWS} rows"));
             }
-            footer = if could_be_footer(&row, &places) { footer + 1 } else { 0 };
-            let cells = places.iter().map(|&k| row.cell(k)).collect();
-            let is_wider_than_header = row.cells.iter().skip(width).any(|cell| !cell.is_empty());
-            rows.push(Kept { line: row.line, cells, is_wider_than_header });
+            footer = if could_be_footer(&row, &self.columns) { footer + 1 } else { 0 };
+            self.cells.extend(self.columns.iter().map(|column| row.cell(column.place)));
+            self.rows.push(Line { number: row.line, is_wider_than_header: row.is_wider_than(width) });
         }
-        rows.truncate(rows.len() - footer);
-        if rows.is_empty() {
-            return Err(fail(format!("has no rows under its header on line {}", header.line)));
+        self.rows.truncate(self.rows.len() - footer);
+        self.passed_over += footer;
+        if self.rows.is_empty() {
+            return Err(format!("has no rows under its header on line {}", header.line));
         }
+        Ok(())
+    }
 
-        let cells = |k: usize| rows.iter().map(move |row| (row.line, row.cells.cell(k)));
-        let (dated, plain): (Vec<usize>, Vec<usize>) = (0..found.len()).partition(|&k| found[k].0.dated);
-        let date_order =
-            dates::settle(dated.into_iter().flat_map(cells), conventions.date_order).map_err(fail)?;
+    /// Works out the order of dates and the decimal marks. A column that shows no mark takes the last one shown.
+    fn settle(&mut self, conventions: Conventions) -> Result<(), String> {
+        let cells = |k: usize| self.rows().map(move |row| (row.line(), row.cell(k)));
+        let places = 0..self.columns.len();
+        let dates = places.clone().filter(|&k| self.columns[k].dated).flat_map(cells);
+        let date_order = dates::settle(dates, conventions.date_order)?;
         let marks: Vec<_> =
-            (0..found.len()).map(|k| numbers::mark_shown(cells(k).map(|cell| cell.1))).collect();
-        let shared = plain.into_iter().rev().find_map(|k| marks[k]);
-        Ok(Self {
-            name: name.to_owned(),
-            columns: found.iter().map(|(field, k)| (field.key, header.cells[*k].clone())).collect(),
-            passed_over: passed_over + footer,
-            is_code_page: !bytes.starts_with(b"PK\x03") && crate::text::is_code_page(bytes),
-            separator,
-            date_order,
-            decimal_marks: marks.iter().map(|mark| conventions.decimal_mark.or(*mark).or(shared)).collect(),
-            rows,
-        })
+            places.clone().map(|k| numbers::mark_shown(cells(k).map(|(_, cell)| cell))).collect();
+        let shared = places.rev().filter(|&k| !self.columns[k].dated).find_map(|k| marks[k]);
+        for (column, shown) in self.columns.iter_mut().zip(marks) {
+            column.decimal_mark = conventions.decimal_mark.or(shown).or(shared);
+        }
+        self.date_order = date_order;
+        Ok(())
     }
 
     /// The file's name.
@@ -234,7 +272,7 @@ impl Records {
 
     /// Each field that was found, with its column's name.
     pub fn columns(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        self.columns.iter().map(|(key, name)| (*key, name.as_str()))
+        self.columns.iter().map(|column| (column.key, column.name.as_str()))
     }
 
     /// The name of a field's column, if it was found.
@@ -258,69 +296,32 @@ impl Records {
     }
 }
 
-/// Each field that the header has, with its column.
-fn locate<'a>(fields: &'a [Field], header: &Row) -> Result<Vec<(&'a Field, usize)>, String> {
-    let mut found = Vec::new();
-    for field in fields {
-        let Some(k) = field.find(&header.cells) else {
-            if field.required || field.chosen.as_ref().is_some_and(|name| !name.is_empty()) {
-                let names: Vec<String> = header
-                    .cells
-                    .iter()
-                    .filter(|name| !name.is_empty())
-                    .take(40)
-                    .map(|name| name.chars().take(40).collect())
-                    .collect();
-                let (key, line, names) = (field.key, header.line, names.join(", "));
-                return Err(format!(
-                    "has no column for {}; name one with --column {key}=NAME. Line {line} has: {names}",
-                    field.chosen.as_deref().unwrap_or(key)
-                ));
-            }
-            continue;
-        };
-        if header.cells.iter().filter(|name| loose(name) == loose(&header.cells[k])).count() > 1
-            && field
-                .chosen
-                .as_ref()
-                .is_none_or(|name| header.cells.iter().filter(|own| *own == name).count() != 1)
-        {
-            return Err(format!("two columns are named {}", header.cells[k]));
-        }
-        found.push((field, k));
-    }
-    if found.is_empty() {
-        return Err("has no header that names a column that is wanted".to_owned());
-    }
-    Ok(found)
-}
-
 impl<'a> Record<'a> {
     /// Its line in the file, or its row in the sheet.
     pub fn line(&self) -> u64 {
-        self.records.rows[self.index].line
+        self.records.rows[self.index].number
     }
 
     /// Refuses a row with more cells than the header, whose cells have probably slipped.
     pub fn check_width(&self) -> Result<(), InputError> {
-        match self.records.rows[self.index].is_wider_than_header {
-            true => Err(InputError::new(
-                "the row",
-                "longer than the header",
-                "as long; put cells that hold the separator in quotes",
-            )),
-            false => Ok(()),
+        if self.records.rows[self.index].is_wider_than_header {
+            let allowed = "as long; put cells that hold the separator in quotes";
+            return Err(InputError::new("the row", "longer than the header", allowed));
         }
+        Ok(())
     }
 
-    fn cell(&self, key: &str) -> Option<(usize, &'a str)> {
-        let place = self.records.columns.iter().position(|column| column.0 == key)?;
-        Some((place, self.records.rows[self.index].cells.cell(place)))
+    fn cell(&self, column: usize) -> &'a str {
+        &self.records.cells[self.index * self.records.columns.len() + column]
+    }
+
+    fn column(&self, key: &str) -> Option<usize> {
+        self.records.columns.iter().position(|column| column.key == key)
     }
 
     /// A field's text as written, which is empty if there is no such column.
     pub fn raw(&self, key: &str) -> &'a str {
-        self.cell(key).map_or("", |cell| cell.1)
+        self.column(key).map_or("", |column| self.cell(column))
     }
 
     /// The same, or `None` if it is marked as missing.
@@ -330,23 +331,17 @@ impl<'a> Record<'a> {
 
     /// A field's number as written, so `5%` is 5.
     pub fn number(&self, key: &str) -> Result<Option<f64>, InputError> {
-        let Some((place, text)) = self.cell(key) else { return Ok(None) };
-        numbers::read(text, self.records.decimal_marks[place], self.records.separator)
+        let Some(column) = self.column(key) else { return Ok(None) };
+        let text = self.cell(column);
+        numbers::read(text, self.records.columns[column].decimal_mark, self.records.separator)
             .map_err(|allowed| InputError::new(key, format!("{text:?}"), allowed))
     }
 
     /// A field's date. A year of two digits is taken to be `earliest_year` or one of the 99 after it.
     pub fn date(&self, key: &str, earliest_year: i16) -> Result<Option<Date>, InputError> {
-        let refuse = |text: &str| {
-            InputError::new(
-                key,
-                format!("{text:?}"),
-                "a date such as 2030-07-01, with day and month in the same order as the others",
-            )
-        };
-        let date = |text: &str| {
-            dates::read_whole(text, self.records.date_order, earliest_year).ok_or_else(|| refuse(text))
-        };
-        self.text(key).map(date).transpose()
+        let Some(text) = self.text(key) else { return Ok(None) };
+        let allowed = "a date such as 2030-07-01, with day and month in the same order as the others";
+        let date = dates::read_whole(text, self.records.date_order, earliest_year);
+        date.map(Some).ok_or_else(|| InputError::new(key, format!("{text:?}"), allowed))
     }
 }

@@ -1,13 +1,16 @@
 //! A table of text, rendered for a terminal, a spreadsheet or a page.
 
+use std::ops::Range;
+
 use crate::html::escape;
-use crate::packed::Packed;
 
 /// Rows of text under a header. Columns that are mostly numbers are aligned to the right.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Table {
     header: Vec<String>,
-    rows: Vec<Packed>,
+    /// Every cell, in one buffer since there may be a million rows, and the ones that make up each row.
+    cells: csv::StringRecord,
+    rows: Vec<Range<usize>>,
 }
 
 /// A longer cell overflows its column instead of widening it.
@@ -19,42 +22,44 @@ fn is_number(cell: &str) -> bool {
 
 /// One line of RFC 4180 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 pub fn csv_line(cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    let mut line = String::new();
-    for (index, cell) in cells.into_iter().enumerate() {
-        let cell = cell.as_ref();
-        let formula =
-            cell.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_number(cell);
-        let (comma, guard) = (if index > 0 { "," } else { "" }, if formula { "'" } else { "" });
-        if cell.contains([',', '"', '\n', '\r']) {
-            line.extend([comma, "\"", guard, &cell.replace('"', "\"\""), "\""]);
-        } else {
-            line.extend([comma, guard, cell]);
-        }
-    }
-    line + "\n"
+    let guarded = |cell: &str| {
+        let is_formula = cell.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
+        if is_formula && !is_number(cell) { format!("'{cell}") } else { cell.to_owned() }
+    };
+    let mut writer = csv::WriterBuilder::new().buffer_capacity(256).from_writer(Vec::new());
+    // One record of text, written to memory, cannot fail.
+    let _ = writer.write_record(cells.into_iter().map(|cell| guarded(cell.as_ref())));
+    String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()
 }
 
 impl Table {
     /// An empty table with these column names.
     pub fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { header: header.into_iter().map(Into::into).collect(), rows: Vec::new() }
+        let header = header.into_iter().map(Into::into).collect();
+        Self { header, cells: csv::StringRecord::new(), rows: Vec::new() }
     }
 
     /// Adds a row. A short row is filled with empty cells, and a long one adds unnamed columns.
     pub fn push(&mut self, row: impl IntoIterator<Item = impl Into<String>>) {
-        let row: Packed = row.into_iter().map(Into::<String>::into).collect();
+        let start = self.cells.len();
+        self.cells.extend(row.into_iter().map(Into::<String>::into));
+        let row = start..self.cells.len();
         self.header.resize(self.header.len().max(row.len()), String::new());
         self.rows.push(row);
     }
 
+    fn cell(&self, row: &Range<usize>, column: usize) -> &str {
+        row.clone().nth(column).map_or("", |index| &self.cells[index])
+    }
+
     fn lines(&self) -> impl Iterator<Item = Vec<&str>> {
-        let rows = self.rows.iter().map(|row| (0..self.header.len()).map(|k| row.cell(k)).collect());
+        let rows = self.rows.iter().map(|row| (0..self.header.len()).map(|k| self.cell(row, k)).collect());
         std::iter::once(self.header.iter().map(String::as_str).collect()).chain(rows)
     }
 
     fn numeric_columns(&self) -> Vec<bool> {
         let mostly_numbers = |k: usize| {
-            let filled = || self.rows.iter().map(|row| row.cell(k)).filter(|cell| !cell.is_empty());
+            let filled = || self.rows.iter().map(|row| self.cell(row, k)).filter(|cell| !cell.is_empty());
             let numbers = filled().filter(|cell| is_number(cell.split(" ± ").next().unwrap_or(cell))).count();
             numbers > 0 && 4 * numbers >= filled().count()
         };
@@ -64,7 +69,7 @@ impl Table {
     /// Aligned columns, with no trailing spaces.
     pub fn to_text(&self) -> String {
         let width = |k: usize| {
-            let cells = self.rows.iter().map(|row| row.cell(k)).chain([self.header[k].as_str()]);
+            let cells = self.rows.iter().map(|row| self.cell(row, k)).chain([self.header[k].as_str()]);
             cells.map(|cell| cell.chars().count()).max().unwrap_or(0).min(MAX_WIDTH)
         };
         let columns: Vec<(usize, bool)> =
@@ -97,10 +102,8 @@ impl Table {
             format!("<tr>{}</tr>\n", row.iter().zip(&numeric).map(cell).collect::<String>())
         };
         let body: String = self.lines().skip(1).map(|row| line(row, "td")).collect();
-        format!(
-            "<table>\n<thead>{}</thead>\n<tbody>\n{body}</tbody>\n</table>\n",
-            self.lines().take(1).map(|row| line(row, "th")).collect::<String>()
-        )
+        let head = line(self.header.iter().map(String::as_str).collect(), "th");
+        format!("<table>\n<thead>{head}</thead>\n<tbody>\n{body}</tbody>\n</table>\n")
     }
 }
 

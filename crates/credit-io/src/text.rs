@@ -14,39 +14,40 @@ use crate::Error;
 /// # Ok::<(), credit_io::Error>(())
 /// ```
 pub fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
+    Ok(decoded(name, bytes)?.text)
+}
+
+pub(crate) struct Decoded {
+    pub text: String,
+    /// Whether any of it was taken for Windows-1252. Nothing tells that from another old code page.
+    pub is_code_page: bool,
+}
+
+pub(crate) fn decoded(name: &str, bytes: &[u8]) -> Result<Decoded, Error> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let text = match (encoding == WINDOWS_1252).then(|| mostly_utf8(bytes)).flatten() {
-        Some(text) => Some(text.into()),
-        None => encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]),
-    };
-    let text = text
+    let is_code_page = encoding == WINDOWS_1252;
+    let mixed = is_code_page.then(|| mostly_utf8(bytes)).flatten().map(Into::into);
+    let text = mixed
+        .or_else(|| encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]))
         .ok_or_else(|| Error::content(name, format!("is not valid {}; save it as UTF-8", encoding.name())))?;
     if text.contains('\0') {
         return Err(Error::content(name, "is not a text file; save it as UTF-8"));
     }
     // Old editors end a file with Ctrl-Z, and joining files can double the mark.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    let (mut lines, mut unified) = (text.split('\n').peekable(), String::with_capacity(text.len()));
-    while let Some(line) = lines.next() {
-        let ended = lines.peek().is_some();
-        unified += &if ended { line.trim_end_matches('\r') } else { line }.replace('\r', "\n");
-        unified.extend(ended.then_some('\n'));
+    let mut unified = String::with_capacity(text.len());
+    for line in text.split_inclusive('\n') {
+        let (body, end) =
+            line.strip_suffix('\n').map_or((line, ""), |body| (body.trim_end_matches('\r'), "\n"));
+        unified.extend([&body.replace('\r', "\n"), end]);
     }
-    Ok(unified)
-}
-
-/// Whether [`decode`] takes any of `bytes` for Windows-1252. Nothing tells that from another old code page.
-pub(crate) fn is_code_page(bytes: &[u8]) -> bool {
-    Encoding::for_bom(bytes).is_none() && guess(bytes) == WINDOWS_1252
+    Ok(Decoded { text: unified, is_code_page })
 }
 
 /// UTF-8 into which some Windows-1252 was pasted, if more of the letters past ASCII are UTF-8.
 fn mostly_utf8(bytes: &[u8]) -> Option<String> {
-    let count = |chunk: Utf8Chunk<'_>| {
-        [chunk.valid().chars().filter(|c| !c.is_ascii()).count(), chunk.invalid().len()]
-    };
-    let [valid, stray] =
-        bytes.utf8_chunks().map(count).fold([0, 0], |sum, own| [sum[0] + own[0], sum[1] + own[1]]);
+    let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     let text = |chunk: Utf8Chunk<'_>| {
         chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
     };

@@ -1,5 +1,7 @@
 //! Dates in the forms that files hold them.
 
+use std::sync::LazyLock;
+
 use jiff::Span;
 use jiff::civil::Date;
 
@@ -19,20 +21,9 @@ pub(crate) enum Kind {
     Serial,
 }
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
+static MONTHS: LazyLock<Vec<String>> = LazyLock::new(|| {
+    (1..=12).map(|month| Date::constant(2000, month, 1).strftime("%B").to_string().to_lowercase()).collect()
+});
 
 /// In a history, a year of two digits is this one or a later.
 const EARLIEST_YEAR: i16 = 1950;
@@ -44,10 +35,8 @@ fn readings(cell: &str, earliest_year: i16, day: &str) -> [Option<Date>; 2] {
     }
     let text = cell.to_lowercase();
     // A time of day starts at the last space or T before its colon.
-    let text = text
-        .find(':')
-        .and_then(|colon| text[..colon].rfind([' ', 't']))
-        .map_or(&text[..], |time| &text[..time]);
+    let time = text.find(':').and_then(|colon| text[..colon].rfind([' ', 't']));
+    let text = &text[..time.unwrap_or(text.len())];
     let parts: Vec<&str> =
         text.split([' ', '-', '/', '.', ',', '\u{a0}']).filter(|part| !part.is_empty()).collect();
     let month_name = |part: &str| {
@@ -89,11 +78,8 @@ fn serial(cell: &str) -> Option<Date> {
 }
 
 pub(crate) fn kind(cell: &str) -> Option<Kind> {
-    if readings(cell, EARLIEST_YEAR, "1") != [None; 2] {
-        Some(Kind::Written)
-    } else {
-        serial(cell).map(|_| Kind::Serial)
-    }
+    let is_written = readings(cell, EARLIEST_YEAR, "1") != [None; 2];
+    if is_written { Some(Kind::Written) } else { serial(cell).map(|_| Kind::Serial) }
 }
 
 /// The order of day and month in cells with their lines. One date such as `01/31/2024` settles it for all.
@@ -120,8 +106,9 @@ pub(crate) fn settle<'a>(
     }
 }
 
-fn pick(pair: [Option<Date>; 2], order: Option<DateOrder>) -> Option<Date> {
-    order.map_or(pair[0].or(pair[1]), |order| pair[usize::from(order == DateOrder::MonthFirst)])
+fn pick([day_first, month_first]: [Option<Date>; 2], order: Option<DateOrder>) -> Option<Date> {
+    let chosen = |order| if order == DateOrder::DayFirst { day_first } else { month_first };
+    order.map_or(day_first.or(month_first), chosen)
 }
 
 /// A date that has its day.

@@ -8,14 +8,9 @@ mod workbook;
 pub use dates::DateOrder;
 pub use numbers::DecimalMark;
 
-use crate::{Error, text};
-
-/// The largest table, as a file and as the text in a workbook.
-pub(crate) const MAX_MEGABYTES: u64 = 128;
-
-/// The most rows and columns in a table.
-pub(crate) const MAX_ROWS: usize = 1_000_000;
-pub(crate) const MAX_COLUMNS: usize = 1000;
+use crate::Error;
+use crate::limits::MAX_COLUMNS;
+use crate::text::{self, Decoded};
 
 /// The separators, in rising order of preference where they do equally well.
 pub(crate) const SEPARATORS: [u8; 4] = [b'|', b',', b'\t', b';'];
@@ -60,33 +55,42 @@ impl Row {
     }
 
     pub fn filled(&self) -> usize {
-        self.cells.iter().filter(|cell| !cell.is_empty()).count()
+        self.filled_cells().count()
+    }
+
+    pub fn filled_cells(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(String::as_str).filter(|cell| !cell.is_empty())
+    }
+
+    pub fn is_wider_than(&self, width: usize) -> bool {
+        self.cells.iter().skip(width).any(|cell| !cell.is_empty())
     }
 }
 
 /// A text file's text, or a workbook's first sheet as text. What is past the limits is refused.
-pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
-    let text = match bytes {
+pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<Decoded, Error> {
+    let fail = |problem: String| Error::content(name, problem);
+    let decoded = match bytes {
         #[cfg(feature = "xlsx")]
         [b'P', b'K', 3, 4, ..] => {
-            workbook::first_sheet(bytes).map_err(|problem| Error::content(name, problem))?
+            Decoded { text: workbook::first_sheet(bytes).map_err(fail)?, is_code_page: false }
         }
         [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            return Err(Error::content(name, "is an old or a locked workbook; save it as xlsx or CSV"));
+            Err(fail("is an old or a locked workbook; save it as xlsx or CSV".into()))?
         }
-        _ => text::decode(name, bytes)?,
+        _ => text::decoded(name, bytes)?,
     };
+    // A rough count, which leaves room for separators in quotes, keeps a huge row from being split at all.
     let wide = |line: &str| {
         line.len() > MAX_COLUMNS
             && line.bytes().filter(|byte| SEPARATORS.contains(byte)).count() > 20 * MAX_COLUMNS
     };
-    if let Some(line) = text.lines().position(wide) {
-        return Err(Error::content(
-            name,
-            format!("line {}: has more than the limit of {MAX_COLUMNS} columns", line + 1),
-        ));
+    match decoded.text.lines().position(wide) {
+        Some(line) => {
+            Err(fail(format!("line {}: has more than the limit of {MAX_COLUMNS} columns", line + 1)))
+        }
+        None => Ok(decoded),
     }
-    Ok(text)
 }
 
 /// The rows that are not blank.
@@ -96,11 +100,9 @@ pub(crate) fn split(text: &str, separator: u8) -> impl Iterator<Item = Row> {
     // Text that is already decoded, in rows of any length, cannot fail to split.
     let rows = reader.into_records().flatten().map(move |record| {
         // A record's position is before the blank lines that precede it.
-        let line = record.position().map_or(0, |at| {
-            at.line()
-                + text.as_bytes()[at.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count()
-                    as u64
-        });
+        let blanks =
+            |from: u64| text.as_bytes()[from as usize..].iter().take_while(|&&byte| byte == b'\n').count();
+        let line = record.position().map_or(0, |at| at.line() + blanks(at.byte()) as u64);
         Row { line, cells: record.iter().take(MAX_COLUMNS + 1).map(clean).collect() }
     });
     rows.filter(|row| row.filled() > 0)

@@ -48,6 +48,11 @@ fn thirty_seconds(text: &str) -> Option<f64> {
     Some(f64::from(count(whole).filter(|_| whole.len() <= 3)?) + f64::from(8 * ticks + eighths) / 256.0)
 }
 
+/// The greatest size among `values`.
+pub(crate) fn largest<'a>(values: impl Iterator<Item = &'a f64>) -> f64 {
+    values.fold(0.0, |most, value| value.abs().max(most))
+}
+
 /// What a rate of 1 is written as, 100 or 1, in a column of rates whose greatest size is `largest`.
 pub(crate) fn per_unit(
     name: &str,
@@ -64,10 +69,9 @@ pub(crate) fn per_unit(
         _ => 100.0,
     };
     if largest > scale {
-        Err(refuse("a yield of at most 100%; check the column and --yield-unit"))
-    } else {
-        Ok(scale)
+        return Err(refuse("a yield of at most 100%; check the column and --yield-unit"));
     }
+    Ok(scale)
 }
 
 /// The cell's number if its decimal mark is `mark`. Thousands must come in threes.
@@ -87,9 +91,8 @@ fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
     let groups: Vec<&str> =
         whole.split(|c: char| c == thousands || c.is_whitespace() || "'’".contains(c)).collect();
     let leads = (1..=3).contains(&groups[0].len()) && !groups[0].starts_with('0');
-    if (groups.len() > 1 && !(leads && groups[1..].iter().all(|group| group.len() == 3)))
-        || digits.starts_with(['+', '-'])
-    {
+    let grouped = groups.len() == 1 || (leads && groups[1..].iter().all(|group| group.len() == 3));
+    if !grouped || digits.starts_with(['+', '-']) {
         return None;
     }
     let plain = if fraction.is_empty() { groups.concat() } else { format!("{}.{fraction}", groups.concat()) };
@@ -98,11 +101,8 @@ fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
 
 /// The mark that most of the cells that can be read only one way have.
 pub(crate) fn mark_shown<'a>(cells: impl Iterator<Item = &'a str>) -> Option<DecimalMark> {
-    let vote = |cell: &str| {
-        i64::from(parse(cell, DecimalMark::Point).is_some())
-            - i64::from(parse(cell, DecimalMark::Comma).is_some())
-    };
-    match cells.map(vote).sum() {
+    let fits = |cell: &str, mark: DecimalMark| i64::from(parse(cell, mark).is_some());
+    match cells.map(|cell| fits(cell, DecimalMark::Point) - fits(cell, DecimalMark::Comma)).sum() {
         1.. => Some(DecimalMark::Point),
         0 => None,
         _ => Some(DecimalMark::Comma),

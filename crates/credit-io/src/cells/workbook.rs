@@ -2,9 +2,9 @@
 
 use std::io::{Cursor, Read};
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{DataRef, Reader, Sheet, SheetType, SheetVisible, Xlsx};
 
-use super::{MAX_COLUMNS, MAX_MEGABYTES};
+use crate::limits::{MAX_COLUMNS, MAX_MEGABYTES};
 
 /// The most that a workbook may unpack to, and the most for its table of strings, which is held in memory.
 const MAX_UNPACKED: u64 = 1 << 30;
@@ -16,8 +16,8 @@ fn unreadable(error: impl std::fmt::Display) -> String {
 
 /// Unpacks every part into nothing, since the sizes that an archive states need not be true.
 fn check_size(bytes: &[u8]) -> Result<(), String> {
-    let (mut archive, mut left) =
-        (zip::ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?, MAX_UNPACKED);
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let mut left = MAX_UNPACKED;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(unreadable)?;
         let is_sheet = part.enclosed_name().is_some_and(|path| path.starts_with("xl/worksheets"));
@@ -53,15 +53,16 @@ fn cell_text(value: &DataRef<'_>) -> String {
 pub(super) fn first_sheet(bytes: &[u8]) -> Result<String, String> {
     check_size(bytes)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
-    let sheets = workbook.sheets_metadata().to_vec();
-    for sheet in sheets
-        .iter()
-        .filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet)
-    {
+    let is_shown =
+        |sheet: &Sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet;
+    for sheet in workbook.sheets_metadata().to_vec().into_iter().filter(is_shown) {
         let mut cells = workbook.worksheet_cells_reader(&sheet.name).map_err(unreadable)?;
-        let (mut text, mut at, mut pairs) = (String::new(), (0, 0), 0);
+        let mut text = String::new();
+        let (mut last_row, mut last_column) = (0, 0);
+        let mut neighbours = 0;
         while let Some(cell) = cells.next_cell().map_err(unreadable)? {
-            let ((row, column), value) = (cell.get_position(), cell_text(cell.get_value()));
+            let (row, column) = cell.get_position();
+            let value = cell_text(cell.get_value());
             if value.is_empty() {
                 continue;
             }
@@ -70,15 +71,15 @@ pub(super) fn first_sheet(bytes: &[u8]) -> Result<String, String> {
                     "is past the limit of {MAX_COLUMNS} columns or {MAX_MEGABYTES} MB of text"
                 ));
             }
-            if !text.is_empty() && (row, column) <= at {
+            if !text.is_empty() && (row, column) <= (last_row, last_column) {
                 return Err(unreadable("its cells are out of order"));
             }
-            pairs += usize::from(row == at.0 && !text.is_empty());
-            text.extend(std::iter::repeat_n('\n', (row - at.0) as usize));
-            text.extend(std::iter::repeat_n('\t', (column - if row == at.0 { at.1 } else { 0 }) as usize));
-            (text, at) = (text + &value, (row, column));
+            neighbours += usize::from(row == last_row && !text.is_empty());
+            let tabs = if row == last_row { column - last_column } else { column };
+            text.extend(["\n".repeat((row - last_row) as usize), "\t".repeat(tabs as usize), value]);
+            (last_row, last_column) = (row, column);
         }
-        if pairs > 1 {
+        if neighbours > 1 {
             return Ok(text);
         }
     }

@@ -1,6 +1,7 @@
 //! Finds the separator, the header, the date column and the rows of data.
 
-use crate::cells::{MAX_ROWS, Row, SEPARATORS, dates, split};
+use crate::cells::{Row, SEPARATORS, dates, split};
+use crate::limits::{MAX_COLUMNS, MAX_ROWS};
 use crate::loose;
 
 pub(super) struct Layout {
@@ -16,10 +17,10 @@ const SAMPLE: usize = 200;
 /// Every cell is held in memory.
 const MAX_CELLS: usize = 5_000_000;
 
-/// The column with the most dates, and their number. Serial numbers count only where there are no others.
+/// The column with the most dates, and its score. Serial numbers count only where there are no others.
 fn date_column(text: &str, separator: u8) -> (usize, usize) {
     let rows: Vec<Row> = split(text, separator).filter(|row| row.cells.len() > 1).take(SAMPLE).collect();
-    let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0).min(1000);
+    let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0).min(MAX_COLUMNS);
     let score = |k: usize| {
         let named =
             rows.iter().any(|row| ["date", "month"].iter().any(|word| loose(row.cell(k)).ends_with(word)));
@@ -35,18 +36,41 @@ fn date_column(text: &str, separator: u8) -> (usize, usize) {
 
 /// Whether a row under the header gives units, which repeat or are marks, where names would not be.
 fn holds_units(row: &Row) -> bool {
-    let filled: Vec<&String> = row.cells.iter().filter(|cell| !cell.is_empty()).collect();
-    let mark =
-        |cell: &&String| cell.starts_with(['(', '[']) || ["", "percent"].contains(&loose(cell).as_str());
+    let filled: Vec<&str> = row.filled_cells().collect();
+    let mark = |cell: &&str| cell.starts_with(['(', '[']) || ["", "percent"].contains(&loose(cell).as_str());
     filled.iter().any(mark) || filled.array_windows().any(|[a, b]| a == b)
+}
+
+/// How many cells end as a number does.
+fn numeric_cells(row: &Row) -> usize {
+    row.cells.iter().filter(|cell| cell.ends_with(|c: char| c.is_ascii_digit() || c == '%')).count()
+}
+
+/// Takes the titles, the header and any row of units off the top of `rows`, and returns the header.
+fn take_header(rows: &mut Vec<Row>, dated: impl Fn(&Row) -> bool) -> Result<Vec<String>, String> {
+    let above_a_date = |least_cells: usize| {
+        rows.array_windows()
+            .position(|[above, row]| !dated(above) && above.filled() >= least_cells && dated(row))
+    };
+    // An unnamed date column beside one named column leaves the header a single cell.
+    let last = above_a_date(2).or_else(|| above_a_date(1));
+    let last = last.ok_or("has no header above its first date; add a line that names the columns")?;
+    if let Some(row) = rows[..last].iter().find(|row| dated(row) && numeric_cells(row) > 1) {
+        let problem = "holds data, but comes before a line that has no date and looks like the header";
+        return Err(format!("line {}: {problem}", row.line));
+    }
+    let has_units = last > 0 && holds_units(&rows[last]) && rows[last - 1].filled() >= rows[last].filled();
+    let header = rows[last - usize::from(has_units)].cells.clone();
+    rows.drain(..=last);
+    Ok(header)
 }
 
 pub(super) fn find(text: &str) -> Result<Layout, String> {
     let candidates = SEPARATORS.map(|separator| (separator, date_column(text, separator)));
-    let best =
-        candidates.into_iter().max_by_key(|(_, (_, score))| *score).filter(|(_, (_, score))| *score > 0);
-    let (separator, (date_column, _)) = best.ok_or("has no column of dates beside a column of numbers")?;
-
+    let Some((separator, (date_column, 1..))) = candidates.into_iter().max_by_key(|&(_, (_, score))| score)
+    else {
+        return Err("has no column of dates beside a column of numbers".to_owned());
+    };
     let (mut rows, mut cells) = (Vec::new(), 0);
     for row in split(text, separator) {
         cells += row.cells.len();
@@ -57,41 +81,18 @@ pub(super) fn find(text: &str) -> Result<Layout, String> {
     }
     let dated = |row: &Row| dates::kind(row.cell(date_column)).is_some();
     rows.retain(|row| dated(row) || !row.cell(0).starts_with('#') || row.filled() > 1);
-    let start =
-        rows.array_windows().position(|[above, row]| !dated(above) && above.filled() > 1 && dated(row));
-    // An unnamed date column beside one named column leaves the header a single cell.
-    let start = start.or_else(|| rows.array_windows().position(|[above, row]| !dated(above) && dated(row)));
-    let mut start = start.ok_or("has no header above its first date; add a line that names the columns")?;
-    let numeric = |row: &Row| {
-        row.cells.iter().filter(|cell| cell.ends_with(|c: char| c.is_ascii_digit() || c == '%')).count()
-    };
-    if let Some(row) = rows[..start].iter().find(|row| dated(row) && numeric(row) > 1) {
-        return Err(format!(
-            "line {}: holds data, but comes before a line that has no date and looks like the header",
-            row.line
-        ));
-    }
-    if start > 0 && holds_units(&rows[start]) && rows[start - 1].filled() >= rows[start].filled() {
-        rows.remove(start);
-        start -= 1;
-    }
-    let mut rows = rows.split_off(start);
-    let header = rows.remove(0).cells;
+    let header = take_header(&mut rows, dated)?;
     rows.retain(|row| row.cells != header);
 
     // A footer may hold anything but what looks like a row with a mistyped or missing date.
-    let last = rows.iter().rposition(dated).unwrap_or(0);
-    let slip = |row: &Row| {
-        numeric(row) > 0 && row.filled() > 1 && !row.cell(date_column).starts_with(char::is_alphabetic)
+    let mistyped = |row: &Row| {
+        numeric_cells(row) > 0 && row.filled() > 1 && !row.cell(date_column).starts_with(char::is_alphabetic)
     };
-    let end = rows.iter().rposition(slip).map_or(last, |slip| slip.max(last));
-    rows.truncate(end + 1);
-    let named = header.iter().rposition(|name| !name.is_empty()).map_or(0, |k| k + 1).max(date_column + 1);
-    if let Some(row) = rows.iter().find(|row| row.cells.iter().skip(named).any(|cell| !cell.is_empty())) {
-        return Err(format!(
-            "line {}: has more cells than the header; put numbers that hold a comma in quotes",
-            row.line
-        ));
+    rows.truncate(rows.iter().rposition(|row| dated(row) || mistyped(row)).unwrap_or(0) + 1);
+    let width = header.iter().rposition(|name| !name.is_empty()).unwrap_or(0).max(date_column) + 1;
+    if let Some(row) = rows.iter().find(|row| row.is_wider_than(width)) {
+        let problem = "has more cells than the header; put numbers that hold a comma in quotes";
+        return Err(format!("line {}: {problem}", row.line));
     }
     Ok(Layout { header, rows, date_column, separator })
 }

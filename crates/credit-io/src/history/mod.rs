@@ -22,7 +22,8 @@ use std::path::Path;
 
 pub use series::Series;
 
-use crate::cells::{self, MAX_MEGABYTES, Row, dates, numbers};
+use crate::cells::{self, Row, dates, numbers};
+use crate::limits::MAX_MEGABYTES;
 use crate::{Conventions, Date, Error, files, loose};
 
 /// The numbers of one column, in the order of the dates.
@@ -57,17 +58,15 @@ impl History {
     pub fn parse(name: &str, bytes: &[u8], conventions: Conventions) -> Result<Self, Error> {
         let fail = |problem: String| Error::content(name, problem);
         let layout::Layout { header, rows, date_column, separator } =
-            layout::find(&cells::decode(name, bytes)?).map_err(fail)?;
+            layout::find(&cells::decode(name, bytes)?.text).map_err(fail)?;
         let cells: Vec<(u64, &str)> = rows.iter().map(|row| (row.line, row.cell(date_column))).collect();
         let mut dated: Vec<(Date, Row)> =
             dates::read(&cells, conventions.date_order).map_err(fail)?.into_iter().zip(rows).collect();
         dated.sort_by_key(|(date, _)| *date);
         dated.dedup_by(|later, earlier| later.1.cells == earlier.1.cells);
         if let Some([(date, first), (_, second)]) = dated.array_windows().find(|[a, b]| a.0 == b.0) {
-            return Err(fail(format!(
-                "lines {} and {} differ, but are both dated {date}",
-                first.line, second.line
-            )));
+            let lines = format!("lines {} and {}", first.line, second.line);
+            return Err(fail(format!("{lines} differ, but are both dated {date}")));
         }
         let (dates, rows) = dated.into_iter().unzip();
         Ok(Self { name: name.to_owned(), header, date_column, dates, rows, conventions, separator })
@@ -110,15 +109,9 @@ impl History {
         };
         let mark = self.conventions.decimal_mark.or_else(shown);
         let number = |row: &Row| {
-            let at = |problem: &str| {
-                format!(
-                    "line {}: {} is {:?}, but must be {problem}",
-                    row.line,
-                    self.header[index],
-                    row.cell(index)
-                )
-            };
-            numbers::read(row.cell(index), mark, self.separator).map_err(at)
+            let (name, cell) = (&self.header[index], row.cell(index));
+            numbers::read(cell, mark, self.separator)
+                .map_err(|allowed| format!("line {}: {name} is {cell:?}, but must be {allowed}", row.line))
         };
         let values = self.rows.iter().map(number).collect::<Result<_, _>>()?;
         Ok(Column { values, percent: cells(index).any(|cell| cell.contains('%')) })

@@ -32,15 +32,9 @@ impl Series {
     pub fn find(files: &[History], flag: &str, chosen: Option<&str>, usual: &[&str]) -> Result<Self, Error> {
         let existing =
             |wanted: &str| files.iter().flat_map(History::names).find(|name| loose(name) == loose(wanted));
-        let name = match chosen {
-            Some(chosen) => {
-                existing(chosen).ok_or_else(|| Self::not_found(files, flag, &format!("{chosen:?}")))?
-            }
-            None => usual
-                .iter()
-                .find_map(|name| existing(name))
-                .ok_or_else(|| Self::not_found(files, flag, "missing"))?,
-        };
+        let name = chosen.map_or_else(|| usual.iter().find_map(|name| existing(name)), existing);
+        let given = chosen.map_or("missing".to_owned(), |chosen| format!("{chosen:?}"));
+        let name = name.ok_or_else(|| Self::not_found(files, flag, &given))?;
         let mut holders = files.iter().filter_map(|file| Some((file, file.column(name)?)));
         let (file, column) = holders.next().ok_or_else(|| Self::not_found(files, flag, name))?;
         if let Some((other, _)) = holders.next() {
@@ -48,18 +42,14 @@ impl Series {
             return Err(InputError::new(name, found, "in one file only").into());
         }
         let column = column?;
-        let values = file
-            .dates()
-            .iter()
-            .zip(column.values)
-            .filter_map(|(&date, value)| Some((date, value?)))
-            .collect();
+        let dated = file.dates().iter().zip(column.values);
+        let values = dated.filter_map(|(&date, value)| Some((date, value?))).collect();
         Ok(Self { name: name.to_owned(), values, percent: column.percent, unit: file.conventions.yield_unit })
     }
 
     /// The greatest size among the values.
     pub fn largest(&self) -> f64 {
-        self.values.values().fold(0.0, |most, value| value.abs().max(most))
+        numbers::largest(self.values.values())
     }
 
     /// The same column as yields in percent.
@@ -82,14 +72,12 @@ impl Series {
     /// Its dates as years from the first. A daily series with no weekends counts weekdays, since little
     /// happens to prices between Friday and Monday.
     pub fn times(&self) -> Vec<f64> {
-        // Counted from a Monday.
-        let days: Vec<i64> = self
-            .values
-            .keys()
-            .map(|date| date.duration_since(Date::constant(1601, 1, 1)).as_hours() / 24)
-            .collect();
+        let a_monday = Date::constant(1601, 1, 1);
+        let days: Vec<i64> =
+            self.values.keys().map(|date| date.duration_since(a_monday).as_hours() / 24).collect();
         let daily = 2 * days.array_windows().filter(|[a, b]| b - a == 1).count() > days.len();
         let weekdays = daily && days.iter().all(|day| day.rem_euclid(7) < 5);
+        // A weekday stands for 7/5 of a day.
         let clock = |day: i64| {
             if weekdays { (day.div_euclid(7) * 5 + day.rem_euclid(7)) as f64 * 1.4 } else { day as f64 }
         };
