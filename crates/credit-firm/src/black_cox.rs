@@ -6,7 +6,9 @@ use credit_math::{Allowed, InputError};
 use credit_rates::{RateKind, ShortRate};
 use serde::{Deserialize, Serialize};
 
-use crate::Firm;
+use crate::firm::{Firm, RATE};
+#[doc(hidden)]
+pub use crate::renamed::in_black_cox::*;
 
 /// The asset value at which the bondholders take the firm: `threshold · e^(−growth·(T − t))`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -40,17 +42,17 @@ impl Covenant {
 ///
 /// ```
 /// use credit_firm::Firm;
-/// use credit_firm::black_cox::{Covenant, Debt};
+/// use credit_firm::black_cox::{Covenant, BlackCoxDebt};
 /// use credit_rates::ShortRate;
 ///
 /// // A threshold that is always the face's present value makes the debt riskless.
 /// let firm = Firm::worth(120.0).volatility(0.3).build()?;
-/// let debt = Debt::new(&firm, &ShortRate::flat(0.05)?, 100.0, 4.0, Covenant::at(100.0).growing(0.05))?;
+/// let debt = BlackCoxDebt::new(&firm, &ShortRate::flat(0.05)?, 100.0, 4.0, Covenant::at(100.0).growing(0.05))?;
 /// assert!((debt.value() - 100.0 * (-0.2f64).exp()).abs() < 1e-10);
 /// # Ok::<(), credit_firm::InputError>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Debt {
+pub struct BlackCoxDebt {
     firm: Firm,
     rate: f64,
     face: f64,
@@ -58,7 +60,7 @@ pub struct Debt {
     covenant: Covenant,
 }
 
-impl Debt {
+impl BlackCoxDebt {
     /// Values a debt of `face`, in money, that is due in `maturity` years.
     pub fn new(
         firm: &Firm,
@@ -71,7 +73,7 @@ impl Debt {
             return Err(InputError::new("rates.kind", rates.kind(), "flat for this model"));
         }
         Allowed::above(0.0).check("default.threshold", covenant.threshold)?;
-        Allowed::above(-1.0).below(1.0).as_rate().check("default.threshold_growth", covenant.growth)?;
+        RATE.check("default.threshold_growth", covenant.growth)?;
         Ok(Self {
             firm: *firm,
             rate: rates.short_rate(),
@@ -88,11 +90,11 @@ impl Debt {
         }
         let (drift, shortfall) = (self.drift(), self.shortfall());
         // Under the asset measure the drift gains the variance.
-        let richer = drift + self.firm.volatility().powi(2);
-        let short =
-            self.survival(richer, 0.0, self.maturity) - self.survival(richer, shortfall, self.maturity);
+        let asset_drift = drift + self.firm.volatility().powi(2);
+        let short = self.survival(asset_drift, 0.0, self.maturity)
+            - self.survival(asset_drift, shortfall, self.maturity);
         self.face * (-self.rate * self.maturity).exp() * self.survival(drift, shortfall, self.maturity)
-            + self.firm.value() * (-self.firm.payout() * self.maturity).exp() * short
+            + self.firm.prepaid_forward(self.maturity) * short
             + self.covenant.level(self.maturity) * self.discounted_passage()
     }
 
@@ -120,9 +122,11 @@ impl Debt {
         self.rate - self.firm.payout() - self.covenant.growth - 0.5 * self.firm.volatility().powi(2)
     }
 
-    /// The chance that the distance stays positive until `time` and ends above `level`, by reflection.
+    /// The probability that the distance `x` stays positive until `time` and ends above `level`. By reflection it is
+    /// `N(d(x)) − e^(−2μx/σ²) N(d(−x))`, with `d(x) = (x − level + μt)/σ√t`.
     fn survival(&self, drift: f64, level: f64, time: f64) -> f64 {
-        let (start, variance) = (self.distance(), self.firm.volatility().powi(2));
+        let start = self.distance();
+        let variance = self.firm.volatility().powi(2);
         if start <= 0.0 || time == 0.0 {
             return f64::from(start > 0.0 && start >= level);
         }
@@ -131,10 +135,14 @@ impl Debt {
             .max(0.0)
     }
 
-    /// The expectation of `e^(−(r − growth)τ)` over passages at τ up to maturity.
+    /// The expectation of `e^(−ρτ)` over passages at τ up to maturity, with `ρ = r − growth`. It is the sum of
+    /// `e^(−x(μ + γ)/σ²) N((γT − x)/σ√T)` over both roots `γ = ±√(μ² + 2ρσ²)`.
     fn discounted_passage(&self) -> f64 {
-        let (start, drift, time) = (self.distance(), self.drift(), self.maturity);
-        let (rate, variance) = (self.rate - self.covenant.growth, self.firm.volatility().powi(2));
+        let start = self.distance();
+        let drift = self.drift();
+        let time = self.maturity;
+        let rate = self.rate - self.covenant.growth;
+        let variance = self.firm.volatility().powi(2);
         let square = drift * drift + 2.0 * rate * variance;
         if square < 0.0 || time == 0.0 {
             // Only a negative payout makes the root imaginary. Integrate by parts, in the log of time.
@@ -157,15 +165,16 @@ mod tests {
     use super::*;
     use crate::merton;
 
-    fn debt(volatility: f64, payout: f64, rate: f64, covenant: Covenant) -> Debt {
+    fn debt(volatility: f64, payout: f64, rate: f64, covenant: Covenant) -> BlackCoxDebt {
         let firm = Firm::worth(130.0).volatility(volatility).payout(payout).build().unwrap();
-        Debt::new(&firm, &ShortRate::flat(rate).unwrap(), 100.0, 6.0, covenant).unwrap()
+        BlackCoxDebt::new(&firm, &ShortRate::flat(rate).unwrap(), 100.0, 6.0, covenant).unwrap()
     }
 
     #[test]
     fn a_vanishing_threshold_leaves_mertons_debt() {
         let debt = debt(0.3, 0.02, 0.05, Covenant::at(1e-4));
-        let merton = merton::Debt::new(&debt.firm, &ShortRate::flat(0.05).unwrap(), 100.0, 6.0).unwrap();
+        let merton =
+            merton::MertonDebt::new(&debt.firm, &ShortRate::flat(0.05).unwrap(), 100.0, 6.0).unwrap();
         assert!((debt.value() - merton.value()).abs() < 1e-10);
         assert!((debt.default_probability() - merton.default_probability()).abs() < 1e-12);
     }
@@ -190,11 +199,8 @@ mod tests {
         let passage = (130f64 / 90.0).ln() / 0.1;
         for volatility in [1e-3, 1e-7] {
             let debt = debt(volatility, 0.15, 0.05, Covenant::at(90.0));
-            assert!(
-                (debt.value() - 90.0 * (-0.05 * passage).exp()).abs() < volatility + 1e-7,
-                "{}",
-                debt.value()
-            );
+            let value = debt.value();
+            assert!((value - 90.0 * (-0.05 * passage).exp()).abs() < volatility + 1e-7, "{value}");
         }
     }
 }

@@ -30,7 +30,9 @@ impl Outcomes {
     pub fn new(assets: f64, [face, barrier]: [f64; 2], deviation: f64) -> Self {
         let barrier = greater(barrier, 1e-100 * assets);
         let (clear, covered) = (ln(assets / barrier), ln(assets / greater(face, barrier)));
-        let (scale, half, ratio) = (1.0 / greater(deviation, 1e-100), 0.5 * deviation, assets / barrier);
+        let scale = 1.0 / greater(deviation, 1e-100);
+        let half = 0.5 * deviation;
+        let ratio = assets / barrier;
         // The method of images: each tail less its reflection in the barrier.
         let reflected = (covered - 2.0 * clear) * scale;
         let repaid = normal_cdf(covered * scale - half) - ratio * normal_cdf(reflected - half);
@@ -74,7 +76,8 @@ pub fn value(
     if firm.payout() != 0.0 {
         return Err(InputError::new("firm.payout", firm.payout(), "0 in this model"));
     }
-    let (deviation, zero) = (firm.log_variance(rates, maturity)?.sqrt(), rates.zero_price(maturity));
+    let deviation = firm.log_variance(rates, maturity)?.sqrt();
+    let zero = rates.zero_price(maturity);
     let outcomes = Outcomes::new(firm.value() / zero, [face, cover * face], deviation);
     Ok(zero * (face * outcomes.repaid + share * (outcomes.assets_at_breach + outcomes.assets_at_maturity)))
 }

@@ -5,10 +5,22 @@ use std::cell::{Cell, RefCell};
 use credit_math::{Allowed, Estimate, InputError, roots};
 use serde::{Deserialize, Serialize};
 
-use crate::Firm;
+use crate::firm::{Firm, MAX_VOLATILITY};
 
 /// The assets' volatilities that are searched.
-const VOLATILITIES: [f64; 2] = [1e-5, 3.0];
+const VOLATILITIES: [f64; 2] = [1e-5, MAX_VOLATILITY];
+/// The logs of the assets over equity plus debt that are searched: from 1e-8 times that sum to 150 times.
+const LOG_VALUES: [f64; 2] = [-18.0, 5.0];
+/// The relative step of the differences that carry errors back. It is well above a grid's noise.
+const BUMP: f64 = 0.01;
+/// With a relative error above this, the equity says nothing of the firm.
+const UNIDENTIFIED: f64 = 0.5;
+
+/// The model's equity value and volatility, each over the market's and less 1.
+struct Misfit {
+    value: Estimate,
+    volatility: Estimate,
+}
 
 /// What the market says of a firm's shares.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -34,11 +46,8 @@ pub struct ImpliedFirm {
 impl ImpliedFirm {
     /// A firm whose volatility was given, and whose `value` may have been too.
     pub fn worth(template: &Firm, value: Estimate) -> Result<Self, InputError> {
-        Ok(Self {
-            firm: template.with_value(value.value)?,
-            value,
-            volatility: Estimate::exact(template.volatility()),
-        })
+        let firm = template.with_value(value.value)?;
+        Ok(Self { firm, value, volatility: Estimate::exact(template.volatility()) })
     }
 }
 
@@ -66,7 +75,7 @@ impl Equity {
     ///
     /// let (rates, template) = (credit_rates::ShortRate::flat(0.05)?, Firm::worth(1.0).volatility(0.2).build()?);
     /// let found = Equity::worth(3.0).volatility(0.8).implied_firm(&template, 9.5, 1e-12, |firm| {
-    ///     let debt = merton::Debt::new(firm, &rates, 10.0, 1.0)?;
+    ///     let debt = merton::MertonDebt::new(firm, &rates, 10.0, 1.0)?;
     ///     let equity = firm.value() - debt.value();
     ///     Ok::<_, InputError>([equity, (firm.value() - debt.firm_slope()) * firm.volatility() / equity].map(Estimate::exact))
     /// })?;
@@ -86,76 +95,93 @@ impl Equity {
                 format!("from 1e-6 to 1e8 times the debt's value, {debt:.6e}, and in the same money");
             return Err(InputError::new("firm.equity_value", self.value, allowed).into());
         }
-        let wanted = self.volatility.map(|volatility| {
-            Allowed::above(0.0).at_most(5.0).as_rate().check("firm.equity_volatility", volatility)
-        });
-        let (wanted, whole, failure) = (wanted.transpose()?, self.value + debt, RefCell::new(None));
-        // The unknowns are the logs of the assets over `whole`, and of their volatility.
-        let firm = |[size, shock]: [f64; 2]| {
-            template.with_value(whole * size.exp())?.with_volatility(shock.exp().min(3.0))
-        };
-        let gaps = |point: [f64; 2]| match firm(point).map_err(E::from).and_then(|firm| model(&firm)) {
-            Ok([value, volatility]) => {
-                [value * self.value.recip(), volatility * wanted.unwrap_or(1.0).recip()]
-                    .map(|ratio| ratio - Estimate::exact(1.0))
-            }
-            Err(error) => {
-                failure.replace(Some(error));
-                [Estimate::exact(f64::NAN); 2]
-            }
-        };
-        let (share, size) = (self.value / whole, Cell::new(0.0));
-        let fitted = |shock: f64| {
-            let gap = |size: f64| gaps([size, shock])[0].value;
-            size.set(roots::increasing(gap, size.get(), 0.1 * share, [-18.0, 5.0], precision * share).ok()?);
-            Some([size.get(), shock])
-        };
-        let shock = wanted.map_or(Some(template.volatility().ln()), |wanted| {
-            let gap = |shock: f64| fitted(shock).map_or(f64::NAN, |point| gaps(point)[1].value.ln_1p());
-            roots::increasing(gap, (wanted * share.sqrt()).ln(), 0.3, VOLATILITIES.map(f64::ln), precision)
-                .ok()
-        });
-        let Some(point) = shock.and_then(fitted) else {
-            return Err(failure.into_inner().unwrap_or_else(|| self.unreachable().into()));
-        };
-        let (here, steps) = (gaps(point), [0.01 * share, -0.01]);
-        let slopes = |k: usize| {
-            let moved = gaps(std::array::from_fn(|i| point[i] + if i == k { steps[k] } else { 0.0 }));
-            [0, 1].map(|i| (moved[i].value - here[i].value) / steps[k])
-        };
-        let ([a, c], [first, second]) = (slopes(0), here.map(|gap| gap.value.abs() + gap.error));
-        let errors = if wanted.is_some() {
-            let [b, d] = slopes(1);
-            [d.abs() * first + b.abs() * second, c.abs() * first + a.abs() * second]
-                .map(|x| x / (a * d - b * c).abs())
-        } else {
-            [first / a.abs(), 0.0]
-        };
-        if !errors.iter().all(|error| *error < 0.5) {
-            return Err(failure.into_inner().unwrap_or_else(|| self.unreachable().into()));
+        if let Some(volatility) = self.volatility {
+            Allowed::above(0.0).at_most(5.0).as_rate().check("firm.equity_volatility", volatility)?;
         }
-        let firm =
-            if wanted.is_some() { firm(point)? } else { template.with_value(whole * point[0].exp())? };
+        // The unknowns are `x`, the log of the assets over `whole`, and `y`, the log of their volatility.
+        let whole = self.value + debt;
+        let share = self.value / whole;
+        let sized = |x: f64| template.with_value(whole * x.exp());
+        let firm = |x: f64, y: f64| sized(x)?.with_volatility(y.exp().min(MAX_VOLATILITY));
+        let failure = RefCell::new(None);
+        let misfit = |x: f64, y: f64| {
+            // A search stops at a value that is not finite, and the model's own error is then reported.
+            let priced = firm(x, y).map_err(E::from).and_then(|firm| model(&firm));
+            let priced = priced.map_err(|error| failure.replace(Some(error)));
+            let [value, volatility] = priced.unwrap_or([Estimate::exact(f64::NAN); 2]);
+            let over = |own: Estimate, market: f64| own * market.recip() - Estimate::exact(1.0);
+            Misfit {
+                value: over(value, self.value),
+                volatility: over(volatility, self.volatility.unwrap_or(1.0)),
+            }
+        };
+        let refusal = || failure.take().unwrap_or_else(|| self.unreachable().into());
+        let (x, y) = self.search(misfit, template.volatility(), share, precision).ok_or_else(refusal)?;
+        let (x_error, y_error) = self.errors(|dx, dy| misfit(x + dx, y + dy), share).ok_or_else(refusal)?;
+        let firm = if self.volatility.is_some() { firm(x, y)? } else { sized(x)? };
+        let value = Estimate::new(firm.value(), firm.value() * x_error);
         Ok(ImpliedFirm {
             firm,
-            value: Estimate::new(firm.value(), firm.value() * errors[0]),
-            volatility: Estimate::new(firm.volatility(), firm.volatility() * errors[1]),
+            value,
+            volatility: Estimate::new(firm.volatility(), firm.volatility() * y_error),
         })
     }
 
+    /// Nested searches: at each `y`, the `x` that fits the value. `share` is the equity over equity plus debt.
+    fn search(
+        &self,
+        misfit: impl Fn(f64, f64) -> Misfit,
+        given: f64,
+        share: f64,
+        precision: f64,
+    ) -> Option<(f64, f64)> {
+        let last = Cell::new(0.0);
+        let fitting_value = |y: f64| {
+            let gap = |x: f64| misfit(x, y).value.value;
+            last.set(roots::increasing(gap, last.get(), 0.1 * share, LOG_VALUES, precision * share).ok()?);
+            Some(last.get())
+        };
+        let y = self.volatility.map_or(Some(given.ln()), |wanted| {
+            let gap = |y: f64| fitting_value(y).map_or(f64::NAN, |x| misfit(x, y).volatility.value.ln_1p());
+            roots::increasing(gap, (wanted * share.sqrt()).ln(), 0.3, VOLATILITIES.map(f64::ln), precision)
+                .ok()
+        })?;
+        Some((fitting_value(y)?, y))
+    }
+
+    /// The errors of `x` and `y`: `|J⁻¹|` times the misfits and their errors, for the misfits' Jacobian `J = [a b; c d]`.
+    fn errors(&self, moved: impl Fn(f64, f64) -> Misfit, share: f64) -> Option<(f64, f64)> {
+        let here = moved(0.0, 0.0);
+        let [in_value, in_volatility] = [here.value, here.volatility].map(|gap| gap.value.abs() + gap.error);
+        let slopes = |there: Misfit, step: f64| {
+            (
+                (there.value.value - here.value.value) / step,
+                (there.volatility.value - here.volatility.value) / step,
+            )
+        };
+        let (a, c) = slopes(moved(BUMP * share, 0.0), BUMP * share);
+        let (x_error, y_error) = if self.volatility.is_some() {
+            let (b, d) = slopes(moved(0.0, -BUMP), -BUMP);
+            let row = |p: f64, q: f64| (p.abs() * in_value + q.abs() * in_volatility) / (a * d - b * c).abs();
+            (row(d, b), row(c, a))
+        } else {
+            (in_value / a.abs(), 0.0)
+        };
+        (x_error < UNIDENTIFIED && y_error < UNIDENTIFIED).then_some((x_error, y_error))
+    }
+
     fn unreachable(&self) -> InputError {
-        match self.volatility {
-            Some(volatility) => InputError::new(
-                "firm.equity_volatility",
-                volatility,
-                format!(
-                    "one that a firm with equity of {} can have, with assets of volatility up to 3; rates alone may make it more volatile",
-                    self.value
-                ),
-            ),
-            None => {
-                InputError::new("firm.equity_value", self.value, "one that some value of the assets gives")
-            }
-        }
+        let Self { value, volatility: Some(volatility) } = *self else {
+            return InputError::new(
+                "firm.equity_value",
+                self.value,
+                "one that some value of the assets gives",
+            );
+        };
+        let allowed = format!(
+            "one that a firm with equity of {value} can have, with assets of volatility up to {MAX_VOLATILITY}; \
+             rates alone may make it more volatile"
+        );
+        InputError::new("firm.equity_volatility", volatility, allowed)
     }
 }

@@ -11,45 +11,48 @@ use crate::Firm;
 
 /// A European call or put.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(from = "Stored", into = "Stored")]
+#[serde(deny_unknown_fields)]
 pub struct European {
-    /// 1 for a call and −1 for a put.
-    sign: f64,
+    kind: Kind,
     strike: f64,
     expiry: f64,
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
-enum Stored {
-    Call { strike: f64, expiry: f64 },
-    Put { strike: f64, expiry: f64 },
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Kind {
+    Call,
+    Put,
 }
 
-impl From<Stored> for European {
-    fn from(stored: Stored) -> Self {
-        match stored {
-            Stored::Call { strike, expiry } => Self::call(strike, expiry),
-            Stored::Put { strike, expiry } => Self::put(strike, expiry),
-        }
-    }
+/// [Black's formula](European::black) for a put.
+#[inline(always)]
+pub fn black_put(asset: f64, strike: f64, deviation: f64) -> f64 {
+    black(-1.0, asset, strike, deviation)
 }
 
-impl From<European> for Stored {
-    fn from(European { sign, strike, expiry }: European) -> Self {
-        if sign > 0.0 { Self::Call { strike, expiry } } else { Self::Put { strike, expiry } }
-    }
+/// `sign·(asset·N(sign·d₁) − strike·N(sign·d₂))`, with `d₁,₂ = ln(asset/strike)/deviation ± deviation/2`.
+#[inline(always)]
+fn black(sign: f64, asset: f64, strike: f64, deviation: f64) -> f64 {
+    let d = (ln(greater(asset, 1e-300)) - ln(greater(strike, 1e-300))) * (1.0 / greater(deviation, 1e-100));
+    let asset_leg = asset * lanewise::normal_cdf(sign * (d + 0.5 * deviation));
+    greater(sign * (asset_leg - strike * lanewise::normal_cdf(sign * (d - 0.5 * deviation))), 0.0)
 }
 
 impl European {
+    #[inline(always)]
+    fn sign(self) -> f64 {
+        if self.kind == Kind::Call { 1.0 } else { -1.0 }
+    }
+
     /// The right to buy for `strike`, in money, in `expiry` years.
     pub fn call(strike: f64, expiry: f64) -> Self {
-        Self { sign: 1.0, strike, expiry }
+        Self { kind: Kind::Call, strike, expiry }
     }
 
     /// The right to sell.
     pub fn put(strike: f64, expiry: f64) -> Self {
-        Self { sign: -1.0, strike, expiry }
+        Self { kind: Kind::Put, strike, expiry }
     }
 
     /// The option's value on the firm's assets, whose payout is the dividend yield. Under flat rates
@@ -57,11 +60,11 @@ impl European {
     pub fn value(self, firm: &Firm, rates: &ShortRate) -> Result<f64, InputError> {
         Allowed::at_least(0.0).check("strike", self.strike)?;
         Allowed::at_least(0.0).check("expiry", self.expiry)?;
-        let assets = firm.value() * (-firm.payout() * self.expiry).exp();
+        let deviation = firm.log_variance(rates, self.expiry)?.sqrt();
         Ok(self.black(
-            assets,
+            firm.prepaid_forward(self.expiry),
             self.strike * rates.zero_price(self.expiry),
-            firm.log_variance(rates, self.expiry)?.sqrt(),
+            deviation,
         ))
     }
 
@@ -81,13 +84,7 @@ impl European {
     /// Nothing is checked, and there are no branches, so that a loop over it becomes vector code.
     #[inline(always)]
     pub fn black(self, asset: f64, strike: f64, deviation: f64) -> f64 {
-        let d =
-            (ln(greater(asset, 1e-300)) - ln(greater(strike, 1e-300))) * (1.0 / greater(deviation, 1e-100));
-        let asset_leg = asset * lanewise::normal_cdf(self.sign * (d + 0.5 * deviation));
-        greater(
-            self.sign * (asset_leg - strike * lanewise::normal_cdf(self.sign * (d - 0.5 * deviation))),
-            0.0,
-        )
+        black(self.sign(), asset, strike, deviation)
     }
 
     /// This option's value if what it buys or sells is `inner`, an option on the firm's assets that
@@ -110,39 +107,34 @@ impl European {
         Allowed::at_least(0.0).check("strike", self.strike)?;
         Allowed::above(0.0).check("the inner strike", inner.strike)?;
         Allowed::at_least(0.0).at_most(inner.expiry).check("expiry", self.expiry)?;
-        let (whole, payment) = (inner.value(firm, rates)?, self.strike * rates.zero_price(self.expiry));
-        let (left, volatility) = (inner.expiry - self.expiry, firm.volatility());
+        let inner_value = inner.value(firm, rates)?;
+        let payment = self.strike * rates.zero_price(self.expiry);
+        let left = inner.expiry - self.expiry;
+        let volatility = firm.volatility();
         let inner_strike = inner.strike * rates.zero_price(left);
         let excess = |log_asset: f64| {
-            inner.sign
-                * (inner.black(
-                    (log_asset - firm.payout() * left).exp(),
-                    inner_strike,
-                    volatility * left.sqrt(),
-                ) - self.strike)
+            let asset = (log_asset - firm.payout() * left).exp();
+            inner.sign() * (inner.black(asset, inner_strike, volatility * left.sqrt()) - self.strike)
         };
         // No critical value exists if the strike is 0, or more than an inner put can be worth. The
         // decision is then known today, as it is at expiry.
         let critical = roots::increasing(excess, inner.strike.ln(), 0.5, [-600.0, 600.0], 1e-15).ok();
         let Some(critical) = critical.filter(|_| self.strike > 0.0 && self.expiry > 0.0) else {
-            return Ok((self.sign * (whole - payment)).max(0.0));
+            return Ok((self.sign() * (inner_value - payment)).max(0.0));
         };
+        // For a call on a call: V e^(−payout·T₂) N₂(a₁, b₁; ρ) − K₂ P(T₂) N₂(a₂, b₂; ρ) − K₁ P(T₁) N(a₂), with ρ = √(T₁/T₂).
         let drift = rates.short_rate() - firm.payout() - 0.5 * volatility * volatility;
         let scores = |log_level: f64, time: f64| {
-            let minus = (firm.value().ln() - log_level + drift * time) / (volatility * time.sqrt());
-            [minus + volatility * time.sqrt(), minus]
+            let lower = (firm.value().ln() - log_level + drift * time) / (volatility * time.sqrt());
+            (lower + volatility * time.sqrt(), lower)
         };
-        let (first, second) = (scores(critical, self.expiry), scores(inner.strike.ln(), inner.expiry));
-        let side = self.sign * inner.sign;
-        let both = |k: usize| {
-            bivariate(
-                side * first[k],
-                inner.sign * second[k],
-                self.sign * (self.expiry / inner.expiry).sqrt(),
-            )
-        };
-        let assets = firm.value() * (-firm.payout() * inner.expiry).exp();
-        let value = side * (assets * both(0) - inner.strike * rates.zero_price(inner.expiry) * both(1));
-        Ok((value - self.sign * payment * normal_cdf(side * first[1])).max(0.0))
+        let (a1, a2) = scores(critical, self.expiry);
+        let (b1, b2) = scores(inner.strike.ln(), inner.expiry);
+        let side = self.sign() * inner.sign();
+        let correlation = self.sign() * (self.expiry / inner.expiry).sqrt();
+        let both = |a: f64, b: f64| bivariate(side * a, inner.sign() * b, correlation);
+        let asset_leg = firm.prepaid_forward(inner.expiry) * both(a1, b1);
+        let strike_leg = inner.strike * rates.zero_price(inner.expiry) * both(a2, b2);
+        Ok((side * (asset_leg - strike_leg) - self.sign() * payment * normal_cdf(side * a2)).max(0.0))
     }
 }

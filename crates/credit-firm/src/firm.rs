@@ -1,6 +1,6 @@
 //! The firm's assets.
 
-use credit_math::special::{decay_integral, decay_square_integral};
+use credit_math::special::{affine_b_integral, affine_b_square_integral};
 use credit_math::{Allowed, InputError};
 use credit_rates::ShortRate;
 use serde::{Deserialize, Serialize};
@@ -29,7 +29,12 @@ pub struct FirmBuilder {
 }
 
 const VALUE: Allowed = Allowed::at_least(1e-100).at_most(1e100);
-const VOLATILITY: Allowed = Allowed::above(0.0).at_most(3.0).as_rate();
+const VOLATILITY: Allowed = Allowed::above(0.0).at_most(MAX_VOLATILITY).as_rate();
+pub(crate) const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
+pub(crate) const CORRELATION: Allowed = Allowed::at_least(-1.0).at_most(1.0);
+
+/// A volatility above this was surely meant in percent.
+pub(crate) const MAX_VOLATILITY: f64 = 3.0;
 
 impl Firm {
     /// Starts a firm whose assets are worth `value` today, in the same money as its debt's face.
@@ -67,6 +72,11 @@ impl Firm {
         self.rate_correlation
     }
 
+    /// Today's value of the assets `time` years from now, without what they pay out until then.
+    pub(crate) fn prepaid_forward(&self, time: f64) -> f64 {
+        self.value * (-self.payout * time).exp()
+    }
+
     /// The variance of the log of the assets `time` years from now, under Gaussian rates.
     ///
     /// It includes what the random rate adds through the assets' drift.
@@ -74,7 +84,8 @@ impl Firm {
         Ok(self.log_covariance(self, 1.0, rates, time)?.max(0.0))
     }
 
-    /// Its covariance with that of `other`, whose shocks have this `correlation` with the assets'.
+    /// Its covariance with that of `other`, whose shocks have this `correlation` with the assets':
+    /// `ρσ₁σ₂t + (ρ₁σ₁ + ρ₂σ₂) σᵣ ∫B + σᵣ² ∫B²`.
     pub(crate) fn log_covariance(
         &self,
         other: &Self,
@@ -83,12 +94,11 @@ impl Firm {
         time: f64,
     ) -> Result<f64, InputError> {
         rates.require_gaussian()?;
-        let (speed, shock) = (rates.mean_reversion(), rates.volatility());
-        let cross =
-            (self.rate_correlation * self.volatility + other.rate_correlation * other.volatility) * shock;
+        let (speed, rate_volatility) = (rates.mean_reversion(), rates.volatility());
+        let with_rate = self.rate_correlation * self.volatility + other.rate_correlation * other.volatility;
         Ok(correlation * self.volatility * other.volatility * time
-            + cross * decay_integral(speed, time)
-            + shock * shock * decay_square_integral(speed, time))
+            + with_rate * rate_volatility * affine_b_integral(speed, time)
+            + rate_volatility * rate_volatility * affine_b_square_integral(speed, time))
     }
 }
 
@@ -116,10 +126,8 @@ impl FirmBuilder {
         Ok(Firm {
             value: VALUE.check("firm.value", self.value)?,
             volatility: VOLATILITY.check("firm.volatility", volatility)?,
-            payout: Allowed::above(-1.0).below(1.0).as_rate().check("firm.payout", self.payout)?,
-            rate_correlation: Allowed::at_least(-1.0)
-                .at_most(1.0)
-                .check("firm.rate_correlation", self.rate_correlation)?,
+            payout: RATE.check("firm.payout", self.payout)?,
+            rate_correlation: CORRELATION.check("firm.rate_correlation", self.rate_correlation)?,
         })
     }
 }

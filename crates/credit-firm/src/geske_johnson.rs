@@ -44,7 +44,8 @@ struct Market {
 }
 
 impl Market {
-    /// The chance of being above each strike in turn, from `value` at `now`, with the drift moved by `shift`.
+    /// The probability of being above each strike in turn, from `value` at `now`, with the drift moved by `shift` variances:
+    /// −½ for the risk-neutral measure, and ½ for the assets'.
     fn survival(&self, value: f64, now: f64, debts: &[(f64, f64)], strikes: &[f64], shift: f64) -> Vec<f64> {
         let drift = self.rate - self.payout + shift * self.volatility.powi(2);
         let limit = |(&(due, _), strike): (&(f64, f64), &f64)| {
@@ -73,11 +74,9 @@ impl Market {
                 log.exp() - amount - self.total(log.exp(), due, &debts[i + 1..], &strikes[i + 1..])
             };
             let root = roots::increasing(equity, amount.ln(), 0.5, [-600.0, 600.0], 1e-12);
-            strikes[i] = root
-                .map_err(|error| {
-                    InputError::new(format!("debts[{i}]"), error, "one that has an implied strike")
-                })?
-                .exp();
+            let refuse =
+                |error| InputError::new(format!("debts[{i}]"), error, "one that has an implied strike");
+            strikes[i] = root.map_err(refuse)?.exp();
         }
         Ok(strikes)
     }
@@ -103,12 +102,8 @@ impl Debts {
         // The debts up to j are together the whole debt of a firm that owes only those.
         let implied_strikes: Vec<Vec<f64>> =
             (1..=debts.len()).map(|j| market.strikes(&debts[..j])).collect::<Result<_, _>>()?;
-        let mut totals = vec![0.0];
-        totals.extend(
-            implied_strikes
-                .iter()
-                .map(|strikes| market.total(firm.value(), 0.0, &debts[..strikes.len()], strikes)),
-        );
+        let total = |strikes: &Vec<f64>| market.total(firm.value(), 0.0, &debts[..strikes.len()], strikes);
+        let totals: Vec<f64> = [0.0].into_iter().chain(implied_strikes.iter().map(total)).collect();
         Ok(Self {
             equity_value: firm.value() - totals[debts.len()],
             debt_values: totals.array_windows().map(|[senior, with]| with - senior).collect(),

@@ -5,7 +5,13 @@ use credit_math::special::normal_cdf;
 use credit_math::{Allowed, Estimate, InputError};
 use serde::{Deserialize, Serialize};
 
+use crate::firm::{MAX_VOLATILITY, RATE};
+
+/// With fewer, a volatility's standard error is a quarter of it or more.
 const LEAST_OBSERVATIONS: usize = 10;
+/// Guards against a hang. Both searches are slow only for a firm deep in distress.
+const NEWTON_STEPS: usize = 200;
+const KMV_ITERATIONS: usize = 2000;
 
 /// The firm on one date. Amounts are in one unit of money.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -31,10 +37,11 @@ impl Observation {
     }
 
     /// The assets whose call is worth the equity, and the call's delta. Newton's steps fall straight to it from above.
-    fn assets(&self, volatility: f64, horizon: f64) -> [f64; 2] {
-        let (strike, deviation) = (self.debt * (-self.rate * horizon).exp(), volatility * horizon.sqrt());
+    fn assets(&self, volatility: f64, horizon: f64) -> (f64, f64) {
+        let strike = self.debt * (-self.rate * horizon).exp();
+        let deviation = volatility * horizon.sqrt();
         let (mut assets, mut delta) = (self.equity + strike, 1.0);
-        for _ in 0..200 {
+        for _ in 0..NEWTON_STEPS {
             let upper = (assets / strike).ln() / deviation + 0.5 * deviation;
             delta = normal_cdf(upper);
             let step = assets - (strike * normal_cdf(upper - deviation) + self.equity) / delta;
@@ -43,7 +50,7 @@ impl Observation {
                 break;
             }
         }
-        [assets, delta]
+        (assets, delta)
     }
 }
 
@@ -73,6 +80,25 @@ pub struct FirmState {
     pub risk_neutral_distance: Estimate,
 }
 
+impl FirmState {
+    /// The distance to default is `(ln(V/debt) + growth·T)/σ√T`.
+    fn new(at: &Observation, volatility: Estimate, growth: Estimate, horizon: f64) -> Option<Self> {
+        let assets = |volatility: f64| at.assets(volatility, horizon).0;
+        let distance = |[volatility, growth]: [f64; 2]| {
+            ((assets(volatility) / at.debt).ln() + growth * horizon) / (volatility * horizon.sqrt())
+        };
+        let risk_neutral =
+            |[volatility]: [f64; 1]| distance([volatility, at.rate - 0.5 * volatility * volatility]);
+        let distance_to_default = Estimate::propagate([volatility, growth], distance)?;
+        Some(Self {
+            firm_value: Estimate::propagate([volatility], |[volatility]| assets(volatility))?,
+            distance_to_default,
+            default_probability: Estimate::propagate([distance_to_default], |[d]| normal_cdf(-d))?,
+            risk_neutral_distance: Estimate::propagate([volatility], risk_neutral)?,
+        })
+    }
+}
+
 /// The assets' process under the actual measure, with standard errors.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -87,25 +113,33 @@ pub struct EquityFit {
     pub states: Vec<FirmState>,
 }
 
-/// The assets that one volatility implies: their mean log growth, their own volatility, and the log likelihood.
-fn implied(history: &[Observation], volatility: f64, horizon: f64) -> [f64; 3] {
-    let path: Vec<[f64; 2]> = history.iter().map(|at| at.assets(volatility, horizon)).collect();
+/// What the assets that one volatility implies have done.
+struct ImpliedPath {
+    /// The mean growth of their log, per year.
+    growth: f64,
+    realised_volatility: f64,
+    log_likelihood: f64,
+}
+
+/// Duan's log likelihood is `−Σ [(Δln V − growth·Δt)²/2σ²Δt + ln(V·N(d₁)·σ√(2πΔt))]`.
+fn implied(history: &[Observation], volatility: f64, horizon: f64) -> ImpliedPath {
+    let path: Vec<(f64, f64)> = history.iter().map(|at| at.assets(volatility, horizon)).collect();
     let last = history.len() - 1;
-    let growth = (path[last][0] / path[0][0]).ln() / (history[last].time - history[0].time);
+    let growth = (path[last].0 / path[0].0).ln() / (history[last].time - history[0].time);
     let (mut squares, mut logs) = (0.0, 0.0);
-    for ([before, now], [[from, _], [to, delta]]) in history.array_windows().zip(path.array_windows()) {
+    for ([before, now], [(from, _), (to, delta)]) in history.array_windows().zip(path.array_windows()) {
         let gap = now.time - before.time;
         squares += ((to / from).ln() - growth * gap).powi(2) / gap;
         logs += (to * delta * volatility * (std::f64::consts::TAU * gap).sqrt()).ln();
     }
-    [growth, (squares / last as f64).sqrt(), -0.5 * squares / volatility.powi(2) - logs]
+    let log_likelihood = -0.5 * squares / volatility.powi(2) - logs;
+    ImpliedPath { growth, realised_volatility: (squares / last as f64).sqrt(), log_likelihood }
 }
 
 fn check(history: &[Observation]) -> Result<(), InputError> {
     if history.len() < LEAST_OBSERVATIONS {
-        let (found, allowed) =
-            (format!("{} long", history.len()), format!("at least {LEAST_OBSERVATIONS} long"));
-        return Err(InputError::new("the equity history", found, allowed));
+        let allowed = format!("at least {LEAST_OBSERVATIONS} long");
+        return Err(InputError::new("the equity history", format!("{} long", history.len()), allowed));
     }
     let mut before = f64::MIN;
     for (index, at) in history.iter().enumerate() {
@@ -113,7 +147,7 @@ fn check(history: &[Observation]) -> Result<(), InputError> {
         before = Allowed::above(before).check(&field("time"), at.time)?;
         Allowed::above(0.0).check(&field("debt"), at.debt)?;
         Allowed::at_least(1e-8).at_most(1e8).check(&field("equity over the debt"), at.equity / at.debt)?;
-        Allowed::above(-1.0).below(1.0).as_rate().check(&field("rate"), at.rate)?;
+        RATE.check(&field("rate"), at.rate)?;
     }
     Ok(())
 }
@@ -125,52 +159,31 @@ pub fn fit(history: &[Observation], horizon: f64, estimator: Estimator) -> Resul
     let refuse = |found: &str| {
         InputError::new("the equity history", found, "one that a diffusion of the assets can give")
     };
-    let (count, span) = ((history.len() - 1) as f64, history[history.len() - 1].time - history[0].time);
+    let count = (history.len() - 1) as f64;
+    let span = history[history.len() - 1].time - history[0].time;
     let mut volatility = 0.2;
-    let settled = (0..2000).any(|_| {
+    let settled = (0..KMV_ITERATIONS).any(|_| {
         let before = volatility;
-        volatility = implied(history, before, horizon)[1];
+        volatility = implied(history, before, horizon).realised_volatility;
         volatility < 1e-8 || (volatility / before - 1.0).abs() < 1e-11
     });
-    if !(settled && (1e-8..=3.0).contains(&volatility)) {
+    if !(settled && (1e-8..=MAX_VOLATILITY).contains(&volatility)) {
         return Err(refuse(&format!("such that the assets' volatility heads for {volatility:.3}")));
     }
-    let likelihood = |point: &Vec<f64>| implied(history, point[0].exp(), horizon)[2];
-    let start = Coordinate::new(volatility.ln(), (2.0 * count).sqrt().recip(), [-20.0, 3f64.ln()]);
+    let likelihood = |point: &Vec<f64>| implied(history, point[0].exp(), horizon).log_likelihood;
+    let start = Coordinate::new(volatility.ln(), (2.0 * count).sqrt().recip(), [-20.0, MAX_VOLATILITY.ln()]);
     let best = maximise(&[start], |points| points.iter().map(likelihood).collect());
     if best.stop != Stop::Converged {
         return Err(refuse("such that its likelihood has no maximum"));
     }
     // KMV's iteration has no standard error of its own, so it borrows the likelihood's.
     let volatility = if estimator == Estimator::Duan { best.point[0].exp() } else { volatility };
-    let [growth, _, log_likelihood] = implied(history, volatility, horizon);
+    let ImpliedPath { growth, log_likelihood, .. } = implied(history, volatility, horizon);
     let volatility = Estimate::new(volatility, volatility * best.variances[0].sqrt().min(0.9));
     let growth = Estimate::new(growth, volatility.value / span.sqrt());
-    let state = |at: &Observation| {
-        let assets = |shock: f64| at.assets(shock, horizon)[0];
-        let distance = |[shock, growth]: [f64; 2]| {
-            ((assets(shock) / at.debt).ln() + growth * horizon) / (shock * horizon.sqrt())
-        };
-        let distance_to_default = Estimate::propagate([volatility, growth], distance)?;
-        Some(FirmState {
-            firm_value: Estimate::propagate([volatility], |[shock]| assets(shock))?,
-            distance_to_default,
-            default_probability: Estimate::propagate([distance_to_default], |[distance]| {
-                normal_cdf(-distance)
-            })?,
-            risk_neutral_distance: Estimate::propagate([volatility], |[shock]| {
-                distance([shock, at.rate - 0.5 * shock * shock])
-            })?,
-        })
-    };
-    Ok(EquityFit {
-        volatility,
-        expected_return: growth + Estimate::exact(0.5 * volatility.value.powi(2)),
-        log_likelihood,
-        states: history
-            .iter()
-            .map(state)
-            .collect::<Option<_>>()
-            .ok_or_else(|| refuse("such that no assets give it"))?,
-    })
+    let states: Option<_> =
+        history.iter().map(|at| FirmState::new(at, volatility, growth, horizon)).collect();
+    let states = states.ok_or_else(|| refuse("such that no assets give it"))?;
+    let expected_return = growth + Estimate::exact(0.5 * volatility.value.powi(2));
+    Ok(EquityFit { volatility, expected_return, log_likelihood, states })
 }

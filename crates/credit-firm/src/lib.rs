@@ -10,6 +10,7 @@ pub mod geske_johnson;
 pub mod history;
 pub mod johnson_stulz;
 pub mod merton;
+mod renamed;
 
 pub use credit_math::{Estimate, InputError};
 pub use credit_rates::ShortRate;

@@ -6,10 +6,12 @@ use credit_rates::ShortRate;
 use serde::{Deserialize, Serialize};
 
 use crate::Firm;
+#[doc(hidden)]
+pub use crate::renamed::in_merton::*;
 
 /// A zero-coupon debt that pays the lesser of its face and the firm's assets at maturity.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Debt {
+pub struct MertonDebt {
     riskless: f64,
     assets: f64,
     /// The standard deviation of the log assets at maturity.
@@ -18,21 +20,21 @@ pub struct Debt {
     mean: f64,
 }
 
-impl Debt {
+impl MertonDebt {
     /// Values a debt of `face`, in money, that is due in `maturity` years.
     pub fn new(firm: &Firm, rates: &ShortRate, face: f64, maturity: f64) -> Result<Self, InputError> {
         let face = Allowed::above(0.0).check("bond.face", face)?;
         let maturity = Allowed::at_least(0.0).check("bond.maturity", maturity)?;
         Ok(Self {
             riskless: face * rates.zero_price(maturity),
-            assets: firm.value() * (-firm.payout() * maturity).exp(),
+            assets: firm.prepaid_forward(maturity),
             mean: (firm.value() / face).ln() + rates.mean_integral(maturity)
                 - (firm.payout() + 0.5 * firm.volatility().powi(2)) * maturity,
             deviation: firm.log_variance(rates, maturity)?.sqrt(),
         })
     }
 
-    /// The debt's value today, in money.
+    /// The debt's value today, in money: `F·P(T)·N(d₂) + V·e^(−payout·T)·N(−d₁)`.
     pub fn value(&self) -> f64 {
         self.riskless * normal_cdf(self.distance()) + self.firm_slope()
     }
@@ -88,10 +90,8 @@ pub fn actual_default(
 ) -> Result<ActualDefault, InputError> {
     let growth =
         Allowed::at_least(-5.0).at_most(5.0).as_rate().check("firm.expected_return", expected_return)?;
-    let (face, maturity) = (
-        Allowed::above(0.0).check("bond.face", face)?,
-        Allowed::above(0.0).check("bond.maturity", maturity)?,
-    );
+    Allowed::above(0.0).check("bond.face", face)?;
+    Allowed::above(0.0).check("bond.maturity", maturity)?;
     let deviation = firm.volatility() * maturity.sqrt();
     let distance =
         ((firm.value() / face).ln() + (growth - firm.payout()) * maturity) / deviation - 0.5 * deviation;
@@ -106,7 +106,7 @@ mod tests {
     fn matches_a_case_solved_by_root_finding() {
         // Equity of 45.63363370957471 on assets of 140, with a default probability of 7.767%.
         let firm = Firm::worth(140.0).volatility(0.25).build().unwrap();
-        let debt = Debt::new(&firm, &ShortRate::flat(0.05).unwrap(), 100.0, 1.0).unwrap();
+        let debt = MertonDebt::new(&firm, &ShortRate::flat(0.05).unwrap(), 100.0, 1.0).unwrap();
         assert!((140.0 - debt.value() - 45.63363370957471).abs() < 1e-5);
         assert!((debt.forward_default_probability() - 0.07767).abs() < 1e-5);
     }
@@ -115,7 +115,10 @@ mod tests {
     fn at_maturity_the_debt_is_its_payoff() {
         for (assets, paid) in [(80.0, 80.0), (100.0, 100.0), (120.0, 100.0)] {
             let firm = Firm::worth(assets).volatility(0.25).build().unwrap();
-            assert_eq!(Debt::new(&firm, &ShortRate::flat(0.05).unwrap(), 100.0, 0.0).unwrap().value(), paid);
+            assert_eq!(
+                MertonDebt::new(&firm, &ShortRate::flat(0.05).unwrap(), 100.0, 0.0).unwrap().value(),
+                paid
+            );
         }
     }
 }

@@ -1,15 +1,26 @@
 //! The two-factor affine short rate of Duffie, Pedersen and Singleton (2003).
 
-use credit_math::special::decay;
+use credit_math::special::affine_b;
 use credit_math::{Allowed, InputError};
 use serde::{Deserialize, Serialize};
 
-use crate::stored::StoredAffine;
+use crate::curve::{RATE, SAME_TIME};
 
-const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
 const SPEED: Allowed = Allowed::at_least(0.0).at_most(20.0);
 const LOADING: Allowed = Allowed::at_least(-0.1).at_most(0.1);
 const LEVEL: Allowed = Allowed::at_least(0.0).at_most(1e6);
+
+/// The weights of `v` and `r` in a riskless zero's discount rate.
+const RISKLESS: [f64; 2] = [0.0, 1.0];
+/// Runge–Kutta steps a year, and as many again for each unit of the faster mean reversion. That keeps `κ·step` within 0.05.
+const STEPS_PER_YEAR: f64 = 20.0;
+/// Past this, `Bv` times the step shows that the solution is on its way to a pole.
+const EXPLODING: f64 = 0.2;
+/// Swap rates are nearly linear in the state, so a pair that takes more of Newton's steps has no solution.
+const NEWTON_STEPS: usize = 30;
+/// The steps of its differences, about 1e-5 of a usual `v` and 1e-6 of a usual `r`.
+const VARIANCE_BUMP: f64 = 1e-3;
+const RATE_BUMP: f64 = 1e-7;
 
 /// The parameters, in decimals. Under the actual measure
 ///
@@ -84,12 +95,35 @@ pub struct AffineRates {
     variance: f64,
 }
 
-/// The solution of the Riccati equations, for every term up to a horizon.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredAffine {
+    #[serde(default)]
+    parameters: AffineParameters,
+    short_rate: f64,
+    variance: f64,
+}
+
+impl TryFrom<StoredAffine> for AffineRates {
+    type Error = InputError;
+
+    fn try_from(stored: StoredAffine) -> Result<Self, InputError> {
+        Self::new(stored.parameters, stored.short_rate, stored.variance)
+    }
+}
+
+/// `[A, Bv]` at one term, and their derivatives in it.
+#[derive(Debug, Clone, Copy)]
+struct Node {
+    value: [f64; 2],
+    slope: [f64; 2],
+}
+
+/// The solution of the Riccati equations for every term up to a horizon, by Hermite's cubics between Runge–Kutta steps.
 #[derive(Debug, Clone)]
 pub struct Exponents {
     step: f64,
-    /// `[A, Bv]` and their slopes at each step.
-    table: Vec<[[f64; 2]; 2]>,
+    table: Vec<Node>,
     rate_weight: f64,
     speed: f64,
 }
@@ -98,25 +132,25 @@ impl Exponents {
     /// `[A, Bv, Br]`, such that the expectation is `exp(A − Bv·v − Br·r)`. A term past the horizon is extrapolated.
     pub fn at(&self, term: f64) -> [f64; 3] {
         let cell = ((term / self.step) as usize).min(self.table.len() - 2);
-        let (t, [from, slope], [to, end_slope]) =
-            (term / self.step - cell as f64, self.table[cell], self.table[cell + 1]);
+        let t = term / self.step - cell as f64;
+        let (from, to) = (self.table[cell], self.table[cell + 1]);
         let hermite = |k: usize| {
-            let rise = to[k] - from[k];
-            from[k]
-                + t * rise
-                + t * (1.0 - t)
-                    * ((1.0 - t) * (self.step * slope[k] - rise) - t * (self.step * end_slope[k] - rise))
+            let rise = to.value[k] - from.value[k];
+            let bow = (1.0 - t) * (self.step * from.slope[k] - rise) - t * (self.step * to.slope[k] - rise);
+            from.value[k] + t * rise + t * (1.0 - t) * bow
         };
-        [hermite(0), hermite(1), self.rate_weight * decay(self.speed, term)]
+        [hermite(0), hermite(1), self.rate_weight * affine_b(self.speed, term)]
     }
 
-    /// The swap rate with half-yearly payments, counted back from `maturity`, at the state `[v, r]`.
-    fn swap_rate(&self, maturity: f64, [variance, rate]: [f64; 2]) -> f64 {
-        let zero = |term: f64| {
-            Some(self.at(term))
-                .map_or(0.0, |[a, by_variance, by_rate]| (a - by_variance * variance - by_rate * rate).exp())
-        };
-        let ends = (0..).map(|k| maturity - 0.5 * f64::from(k)).take_while(|&end| end > 1e-9);
+    fn zero_price(&self, term: f64, variance: f64, rate: f64) -> f64 {
+        let [a, by_variance, by_rate] = self.at(term);
+        (a - by_variance * variance - by_rate * rate).exp()
+    }
+
+    /// The swap rate with half-yearly payments, counted back from `maturity`.
+    fn swap_rate(&self, maturity: f64, variance: f64, rate: f64) -> f64 {
+        let zero = |term: f64| self.zero_price(term, variance, rate);
+        let ends = (0..).map(|k| maturity - 0.5 * f64::from(k)).take_while(|&end| end > SAME_TIME);
         (1.0 - zero(maturity)) / ends.map(|end| end.min(0.5) * zero(end)).sum::<f64>()
     }
 }
@@ -124,28 +158,22 @@ impl Exponents {
 impl AffineRates {
     /// The model at today's `short_rate` and `variance` factor.
     pub fn new(parameters: AffineParameters, short_rate: f64, variance: f64) -> Result<Self, InputError> {
-        let checks = [
-            ("rates.short_rate", short_rate, RATE),
-            ("rates.mean_reversion", parameters.mean_reversion, SPEED),
-            ("rates.long_run_rate", parameters.long_run_rate, RATE),
-            ("rates.volatility", parameters.volatility, Allowed::at_least(0.0).at_most(0.1).as_rate()),
-            ("rates.risk_price", parameters.risk_price, Allowed::at_least(-100.0).at_most(100.0)),
-            ("rates.variance.level", variance, LEVEL),
-            ("rates.variance.mean_reversion", parameters.variance_reversion, SPEED),
-            ("rates.variance.long_run_level", parameters.long_run_variance, LEVEL),
-            ("rates.variance.drift_loading", parameters.drift_loading, LOADING),
-            ("rates.variance.shock_loading", parameters.shock_loading, LOADING),
-        ];
-        checks.into_iter().try_for_each(|(field, value, allowed)| allowed.check(field, value).map(drop))?;
+        RATE.check("rates.short_rate", short_rate)?;
+        SPEED.check("rates.mean_reversion", parameters.mean_reversion)?;
+        RATE.check("rates.long_run_rate", parameters.long_run_rate)?;
+        Allowed::at_least(0.0).at_most(0.1).as_rate().check("rates.volatility", parameters.volatility)?;
+        Allowed::at_least(-100.0).at_most(100.0).check("rates.risk_price", parameters.risk_price)?;
+        LEVEL.check("rates.variance.level", variance)?;
+        SPEED.check("rates.variance.mean_reversion", parameters.variance_reversion)?;
+        LEVEL.check("rates.variance.long_run_level", parameters.long_run_variance)?;
+        LOADING.check("rates.variance.drift_loading", parameters.drift_loading)?;
+        LOADING.check("rates.variance.shock_loading", parameters.shock_loading)?;
         let rate_volatility = parameters.volatility.hypot(parameters.shock_loading)
             * variance.max(parameters.long_run_variance).sqrt();
         if rate_volatility >= 0.25 {
             let found = format!("such that the short rate's volatility is {rate_volatility:.2}");
-            return Err(InputError::new(
-                "rates.volatility",
-                found,
-                "such that it is below 0.25; the paper's 0.11 is in percent, so write 0.0011",
-            ));
+            let allowed = "such that it is below 0.25; the paper's 0.11 is in percent, so write 0.0011";
+            return Err(InputError::new("rates.volatility", found, allowed));
         }
         Ok(Self { parameters, short_rate, variance })
     }
@@ -156,29 +184,27 @@ impl AffineRates {
             Allowed::at_least(0.01).at_most(50.0).check("a swap's tenor", tenor)?;
             RATE.check("a swap rate", rate)?;
         }
-        let start = Self::new(parameters, swaps[0].1, parameters.long_run_variance)?;
-        let exponents = start.exponents(Measure::RiskNeutral, [0.0, 1.0], swaps[0].0.max(swaps[1].0))?;
-        let gaps = |state: [f64; 2]| swaps.map(|(tenor, rate)| exponents.swap_rate(tenor, state) - rate);
-        let mut state = [start.variance, start.short_rate];
-        for _ in 0..30 {
-            let ([a, b], by_variance, by_rate) =
-                (gaps(state), gaps([state[0] + 1e-3, state[1]]), gaps([state[0], state[1] + 1e-7]));
-            if a.abs().max(b.abs()) < 1e-13 && state[0] >= 0.0 {
-                return Self::new(parameters, state[1], state[0]);
+        let [(first_tenor, first_rate), (second_tenor, second_rate)] = swaps;
+        let start = Self::new(parameters, first_rate, parameters.long_run_variance)?;
+        let exponents = start.exponents(Measure::RiskNeutral, RISKLESS, first_tenor.max(second_tenor))?;
+        let gaps = |v: f64, r: f64| swaps.map(|(tenor, quoted)| exponents.swap_rate(tenor, v, r) - quoted);
+        let Self { mut variance, mut short_rate, .. } = start;
+        for _ in 0..NEWTON_STEPS {
+            let gap = gaps(variance, short_rate);
+            if gap[0].abs().max(gap[1].abs()) < 1e-13 && variance >= 0.0 {
+                return Self::new(parameters, short_rate, variance);
             }
-            let ([p, q], [r, s]) =
-                ([by_variance[0] - a, by_variance[1] - b], [by_rate[0] - a, by_rate[1] - b]);
-            state = [
-                state[0] - 1e-3 * (a * s - b * r) / (p * s - q * r),
-                state[1] - 1e-7 * (b * p - a * q) / (p * s - q * r),
-            ];
+            // Cramer's rule, on each swap's change under each bump.
+            let change = |bumped: [f64; 2]| [bumped[0] - gap[0], bumped[1] - gap[1]];
+            let by_variance = change(gaps(variance + VARIANCE_BUMP, short_rate));
+            let by_rate = change(gaps(variance, short_rate + RATE_BUMP));
+            let determinant = |a: [f64; 2], b: [f64; 2]| a[0] * b[1] - a[1] * b[0];
+            variance -= VARIANCE_BUMP * determinant(gap, by_rate) / determinant(by_variance, by_rate);
+            short_rate -= RATE_BUMP * determinant(by_variance, gap) / determinant(by_variance, by_rate);
         }
-        let found = format!("{} at {} years and {} at {}", swaps[0].1, swaps[0].0, swaps[1].1, swaps[1].0);
-        Err(InputError::new(
-            "the pair of swap rates",
-            found,
-            "one that a variance factor of 0 or more gives under these parameters",
-        ))
+        let found = format!("{first_rate} at {first_tenor} years and {second_rate} at {second_tenor}");
+        let allowed = "one that a variance factor of 0 or more gives under these parameters";
+        Err(InputError::new("the pair of swap rates", found, allowed))
     }
 
     /// The parameters.
@@ -200,33 +226,36 @@ impl AffineRates {
     pub fn drift(&self, measure: Measure) -> [f64; 2] {
         let p = &self.parameters;
         let premium = if measure == Measure::RiskNeutral { p.volatility * p.risk_price } else { 0.0 };
-        [
-            p.drift_loading * p.long_run_variance + p.mean_reversion * p.long_run_rate,
-            -p.drift_loading - premium,
-        ]
+        let constant = p.drift_loading * p.long_run_variance + p.mean_reversion * p.long_run_rate;
+        [constant, -p.drift_loading - premium]
     }
 
-    /// The expectation of `exp(−∫ (a·v + b·r))` for the `weights` `[a, b]`, by Runge–Kutta.
+    /// The expectation of `exp(−∫ (a·v + b·r))` for the `weights` `[a, b]`. With the [drift](Self::drift) `c + d·v − Krr·r`,
+    /// `Br = b (1 − e^(−Krr·τ))/Krr`, `A′ = −Kvv θv Bv − c Br` and `Bv′ = a − Kvv Bv + d Br − ½ (Bv + Σrv Br)² − ½ (Σrr Br)²`.
     pub fn exponents(
         &self,
         measure: Measure,
         weights: [f64; 2],
         horizon: f64,
     ) -> Result<Exponents, InputError> {
-        let (p, [constant, by_variance]) = (&self.parameters, self.drift(measure));
+        let p = &self.parameters;
+        let [constant, by_variance] = self.drift(measure);
+        let [variance_weight, rate_weight] = weights;
         let horizon = Allowed::at_least(0.0).at_most(200.0).check("the maturity", horizon)?.max(0.01);
-        let count = (horizon * (20.0 + 20.0 * p.mean_reversion.max(p.variance_reversion))).ceil() as usize;
+        let count = (horizon * (STEPS_PER_YEAR + STEPS_PER_YEAR * p.mean_reversion.max(p.variance_reversion)))
+            .ceil() as usize;
         let slope = |term: f64, [_, own]: [f64; 2]| {
-            let rate = weights[1] * decay(p.mean_reversion, term);
+            let rate = rate_weight * affine_b(p.mean_reversion, term);
             let convexity = 0.5 * ((own + p.shock_loading * rate).powi(2) + (p.volatility * rate).powi(2));
             [
                 -p.variance_reversion * p.long_run_variance * own - constant * rate,
-                weights[0] - p.variance_reversion * own + by_variance * rate - convexity,
+                variance_weight - p.variance_reversion * own + by_variance * rate - convexity,
             ]
         };
-        let (step, mut table) = (horizon / count as f64, vec![[[0.0; 2], slope(0.0, [0.0; 2])]]);
+        let step = horizon / count as f64;
+        let mut table = vec![Node { value: [0.0; 2], slope: slope(0.0, [0.0; 2]) }];
         for k in 0..count {
-            let [here, first] = table[k];
+            let Node { value: here, slope: first } = table[k];
             let after = |share: f64, along: [f64; 2]| {
                 slope((k as f64 + share) * step, [0, 1].map(|i| here[i] + share * step * along[i]))
             };
@@ -235,32 +264,27 @@ impl AffineRates {
             let fourth = after(1.0, third);
             let next =
                 [0, 1].map(|i| here[i] + step * (first[i] + 2.0 * (second[i] + third[i]) + fourth[i]) / 6.0);
-            if next[1].is_nan() || next[1].abs() * step > 0.2 {
+            if next[1].is_nan() || next[1].abs() * step > EXPLODING {
                 let found = format!("such that a zero's price explodes at {:.1} years", k as f64 * step);
-                return Err(InputError::new(
-                    "the variance factor's effect on the discount rate",
-                    found,
-                    "smaller; check the loadings and their units",
-                ));
+                let field = "the variance factor's effect on the discount rate";
+                return Err(InputError::new(field, found, "smaller; check the loadings and their units"));
             }
-            table.push([next, slope((k + 1) as f64 * step, next)]);
+            table.push(Node { value: next, slope: slope((k + 1) as f64 * step, next) });
         }
-        Ok(Exponents { step, table, rate_weight: weights[1], speed: p.mean_reversion })
+        Ok(Exponents { step, table, rate_weight, speed: p.mean_reversion })
     }
 
     /// Today's price of 1 at `maturity`.
     pub fn zero_price(&self, maturity: f64) -> Result<f64, InputError> {
-        let [a, by_variance, by_rate] =
-            self.exponents(Measure::RiskNeutral, [0.0, 1.0], maturity)?.at(maturity);
-        Ok((a - by_variance * self.variance - by_rate * self.short_rate).exp())
+        let exponents = self.exponents(Measure::RiskNeutral, RISKLESS, maturity)?;
+        Ok(exponents.zero_price(maturity, self.variance, self.short_rate))
     }
 
     /// The par rate of a swap with half-yearly fixed payments.
     pub fn swap_rate(&self, maturity: f64) -> Result<f64, InputError> {
-        Allowed::above(1e-9).check("the maturity", maturity)?;
-        Ok(self
-            .exponents(Measure::RiskNeutral, [0.0, 1.0], maturity)?
-            .swap_rate(maturity, [self.variance, self.short_rate]))
+        Allowed::above(SAME_TIME).check("the maturity", maturity)?;
+        let exponents = self.exponents(Measure::RiskNeutral, RISKLESS, maturity)?;
+        Ok(exponents.swap_rate(maturity, self.variance, self.short_rate))
     }
 }
 
@@ -273,11 +297,8 @@ mod tests {
     fn the_variance_alone_is_cox_ingersoll_and_ross() {
         let parameters =
             AffineParameters { variance_reversion: 0.4, long_run_variance: 5.0, ..Default::default() };
-        let [a, by_variance, _] = AffineRates::new(parameters, 0.0, 3.0)
-            .unwrap()
-            .exponents(Measure::Actual, [0.01, 0.0], 10.0)
-            .unwrap()
-            .at(7.31);
+        let rates = AffineRates::new(parameters, 0.0, 3.0).unwrap();
+        let [a, by_variance, _] = rates.exponents(Measure::Actual, [0.01, 0.0], 10.0).unwrap().at(7.31);
         let cir =
             ShortRate::cir(0.03).mean_reversion(0.4).long_run_rate(0.05).volatility(0.1).build().unwrap();
         assert!(((a - 3.0 * by_variance).exp() - cir.zero_price(7.31)).abs() < 1e-9);
@@ -286,11 +307,8 @@ mod tests {
     #[test]
     fn two_swap_rates_give_back_their_state() {
         let rates = AffineRates::new(AffineParameters::default(), 0.021, 63.0).unwrap();
-        let found = AffineRates::from_swap_rates(
-            rates.parameters,
-            [2.0, 10.0].map(|tenor| (tenor, rates.swap_rate(tenor).unwrap())),
-        )
-        .unwrap();
+        let swaps = [2.0, 10.0].map(|tenor| (tenor, rates.swap_rate(tenor).unwrap()));
+        let found = AffineRates::from_swap_rates(rates.parameters, swaps).unwrap();
         assert!((found.variance - 63.0).abs() < 1e-6 && (found.short_rate - 0.021).abs() < 1e-9);
         assert!(AffineRates::from_swap_rates(rates.parameters, [(2.0, 0.1), (10.0, 0.0)]).is_err());
         assert!(AffineRates::from_swap_rates(rates.parameters, [(2.0, 0.04), (2.0, 0.05)]).is_err());

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use credit_math::{Allowed, InputError};
 
+use crate::curve::RATE;
 use crate::short_rate::Fit;
 use crate::{Curve, RateKind, ShortRate};
 
-const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
 const POSITIVE_RATE: Allowed = Allowed::at_least(0.0).below(1.0).as_rate();
 
 /// The parameters of a mean-reverting model, not yet checked. All are required, but Hull–White has
@@ -27,14 +27,8 @@ impl ShortRate {
     /// A rate that never moves, continuously compounded.
     pub fn flat(rate: f64) -> Result<Self, InputError> {
         let rate = RATE.check("rates.rate", rate)?;
-        Ok(Self {
-            kind: RateKind::Flat,
-            start: rate,
-            mean_reversion: 0.0,
-            long_run_rate: rate,
-            volatility: 0.0,
-            fit: None,
-        })
+        let kind = RateKind::Flat;
+        Ok(Self { kind, start: rate, mean_reversion: 0.0, long_run_rate: rate, volatility: 0.0, fit: None })
     }
 
     /// Starts Vasicek's (1977) model, `dr = κ(θ − r)dt + σ dZ`, at today's `short_rate`.
@@ -66,9 +60,7 @@ impl ShortRate {
     pub fn shifted(&self, rise: f64) -> Result<Self, InputError> {
         let rise = RATE.check("the rise in rates", rise)?;
         if let Some(Fit { curve, start }) = &self.fit {
-            let logs: Vec<_> =
-                curve.knots[1..].iter().map(|&(time, log)| (time, log - rise * time)).collect();
-            let fit = Fit { curve: Arc::new(Curve::from_logs(&logs)?), start: *start };
+            let fit = Fit { curve: Arc::new(curve.shifted(rise)?), start: *start };
             return Ok(Self { fit: Some(fit), ..self.clone() });
         }
         if self.kind == RateKind::Cir {
@@ -94,12 +86,12 @@ impl ShortRateBuilder {
         Self { kind, short_rate, mean_reversion: None, long_run_rate: None, volatility: None, curve: None }
     }
 
-    /// The speed κ of the pull toward the long-run rate, per year. It may be 0.
+    /// The speed κ of reversion to the long-run rate, per year. It may be 0.
     pub fn mean_reversion(self, speed: f64) -> Self {
         Self { mean_reversion: Some(speed), ..self }
     }
 
-    /// The level θ that the rate is pulled toward, as a decimal.
+    /// The level θ that the rate reverts to, as a decimal.
     pub fn long_run_rate(self, rate: f64) -> Self {
         Self { long_run_rate: Some(rate), ..self }
     }

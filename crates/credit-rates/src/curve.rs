@@ -3,9 +3,10 @@
 use credit_math::{Allowed, InputError, roots};
 use serde::{Deserialize, Serialize};
 
-use crate::stored::StoredCurve;
+pub(crate) const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
 
-const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
+/// Times closer than this, in years, differ only by rounding.
+pub(crate) const SAME_TIME: f64 = 1e-9;
 
 /// The most points in a curve, and the longest maturity in years.
 const MAX_POINTS: usize = 100_000;
@@ -74,8 +75,48 @@ impl Compounding {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "StoredCurve", into = "StoredCurve")]
 pub struct Curve {
-    /// Times and log discount factors, from today.
-    pub(crate) knots: Vec<(f64, f64)>,
+    /// The first is today's.
+    knots: Vec<Knot>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Knot {
+    time: f64,
+    log_discount: f64,
+}
+
+const TODAY: Knot = Knot { time: 0.0, log_discount: 0.0 };
+
+/// The logs come back to the bit, which the factors would not.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredCurve {
+    log_discounts: Vec<(f64, f64)>,
+}
+
+impl From<Curve> for StoredCurve {
+    fn from(curve: Curve) -> Self {
+        Self { log_discounts: curve.knots[1..].iter().map(|knot| (knot.time, knot.log_discount)).collect() }
+    }
+}
+
+impl TryFrom<StoredCurve> for Curve {
+    type Error = InputError;
+
+    fn try_from(StoredCurve { log_discounts }: StoredCurve) -> Result<Self, InputError> {
+        // Rolling a curve can bring a maturity closer than one that can be quoted.
+        let mut before = 0.0;
+        for (index, &(time, log)) in log_discounts.iter().enumerate() {
+            let field = format!("curve.log_discounts[{index}]");
+            before = Allowed::above(before).at_most(MAX_YEARS).check(&format!("{field}[0]"), time)?;
+            Allowed::FINITE.check(&format!("{field}[1]"), log)?;
+        }
+        let length = log_discounts.len() as f64;
+        Allowed::at_least(1.0)
+            .at_most(MAX_POINTS as f64)
+            .check("the length of curve.log_discounts", length)?;
+        Self::through("log_discounts", log_discounts.into_iter())
+    }
 }
 
 /// The points of `curve.LIST` in order of maturity, each within its limits.
@@ -95,7 +136,7 @@ fn sorted(
     }
     let mut points = points.to_vec();
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    match points.array_windows().find(|[a, b]| b.0 - a.0 < 1e-9) {
+    match points.array_windows().find(|[a, b]| b.0 - a.0 < SAME_TIME) {
         Some([twice, _]) => {
             let found = format!("given twice at {} years", twice.0);
             Err(InputError::new(format!("curve.{list}"), found, "given once for each maturity"))
@@ -107,7 +148,7 @@ fn sorted(
 impl Curve {
     /// One continuously compounded rate for every maturity.
     pub fn flat(rate: f64) -> Result<Self, InputError> {
-        Ok(Self { knots: vec![(0.0, 0.0), (1.0, -RATE.check("curve.flat", rate)?)] })
+        Ok(Self { knots: vec![TODAY, Knot { time: 1.0, log_discount: -RATE.check("curve.flat", rate)? }] })
     }
 
     /// From pairs of a maturity in years and the price of 1 then, in any order.
@@ -131,13 +172,15 @@ impl Curve {
     pub fn from_par_yields(points: &[(f64, f64)], per_year: u32) -> Result<Self, InputError> {
         let period =
             Allowed::at_least(1.0).at_most(12.0).check("curve.compounding", per_year.into())?.recip();
-        let mut curve = Self { knots: vec![(0.0, 0.0)] };
+        let mut curve = Self { knots: vec![TODAY] };
         for (maturity, rate) in sorted("par_yields", points, ("rate", RATE), MAX_PAR_YIELDS)? {
-            let (start, log_start) = curve.knots[curve.knots.len() - 1];
-            let times = || (0..).map(|k| maturity - period * f64::from(k)).take_while(|&time| time > 1e-9);
+            let Knot { time: start, log_discount: log_start } = curve.knots[curve.knots.len() - 1];
+            let times =
+                || (0..).map(|k| maturity - period * f64::from(k)).take_while(|&time| time > SAME_TIME);
             let coupon = |time: f64| rate * time.min(period);
             let known: f64 =
                 times().filter(|&time| time <= start).map(|time| coupon(time) * curve.discount(time)).sum();
+            // The new segment's forward rate solves 1 = Σ coupon·discount + discount(maturity).
             let below_par = |forward: f64| {
                 let discount = |time: f64| (log_start - forward * (time - start)).exp();
                 let rest: f64 =
@@ -148,31 +191,19 @@ impl Curve {
                 let allowed = "near enough to the shorter yields for a forward rate within ±100%";
                 InputError::new("curve.par_yields", format!("{rate} at {maturity} years"), allowed)
             })?;
-            curve.knots.push((maturity, log_start - forward * (maturity - start)));
+            curve.knots.push(Knot { time: maturity, log_discount: log_start - forward * (maturity - start) });
         }
         Ok(curve)
     }
 
     /// From pairs of a maturity and the log of its discount factor.
-    pub(crate) fn from_logs(points: &[(f64, f64)]) -> Result<Self, InputError> {
-        // Rolling a curve can bring a maturity closer than one that can be quoted.
-        let mut before = 0.0;
-        for (index, &(time, log)) in points.iter().enumerate() {
-            before = Allowed::above(before)
-                .at_most(MAX_YEARS)
-                .check(&format!("curve.log_discounts[{index}][0]"), time)?;
-            Allowed::FINITE.check(&format!("curve.log_discounts[{index}][1]"), log)?;
-        }
-        Allowed::at_least(1.0)
-            .at_most(MAX_POINTS as f64)
-            .check("the length of curve.log_discounts", points.len() as f64)?;
-        Self::through("log_discounts", points.iter().copied())
-    }
-
     fn through(list: &str, later: impl Iterator<Item = (f64, f64)>) -> Result<Self, InputError> {
-        let knots: Vec<(f64, f64)> = [(0.0, 0.0)].into_iter().chain(later).collect();
-        if let Some([a, b]) = knots.array_windows().find(|[a, b]| (a.1 - b.1).abs() >= b.0 - a.0) {
-            let found = format!("such that 1 is worth {} at {} and {} at {}", a.1.exp(), a.0, b.1.exp(), b.0);
+        let later = later.map(|(time, log_discount)| Knot { time, log_discount });
+        let knots: Vec<Knot> = [TODAY].into_iter().chain(later).collect();
+        let too_steep = |[a, b]: &&[Knot; 2]| (a.log_discount - b.log_discount).abs() >= b.time - a.time;
+        if let Some(pair) = knots.array_windows().find(too_steep) {
+            let [a, b] = pair.map(|knot| format!("{} at {}", knot.log_discount.exp(), knot.time));
+            let found = format!("such that 1 is worth {a} and {b}");
             let hint = if list == "discounts" { "; factors are prices of 1" } else { "" };
             let allowed = format!("such that forward rates are within ±100%{hint}");
             return Err(InputError::new(format!("curve.{list}"), found, allowed));
@@ -186,18 +217,22 @@ impl Curve {
         if years == 0.0 {
             return Ok(self.clone());
         }
-        let mut times: Vec<f64> = self.maturities().filter(|&time| time > years + 1e-9).collect();
+        let mut times: Vec<f64> = self.maturities().filter(|&time| time > years + SAME_TIME).collect();
         times.extend(times.is_empty().then_some(years + 1.0));
         let origin = self.log_discount(years);
-        Self::through(
-            "discounts",
-            times.into_iter().map(|time| (time - years, self.log_discount(time) - origin)),
-        )
+        let later = times.into_iter().map(|time| (time - years, self.log_discount(time) - origin));
+        Self::through("discounts", later)
+    }
+
+    /// The curve with every continuously compounded zero rate higher by `rise`.
+    pub(crate) fn shifted(&self, rise: f64) -> Result<Self, InputError> {
+        let later = self.knots[1..].iter().map(|knot| (knot.time, knot.log_discount - rise * knot.time));
+        Self::through("log_discounts", later)
     }
 
     /// The maturities, in years, that it was built on.
     pub fn maturities(&self) -> impl Iterator<Item = f64> {
-        self.knots[1..].iter().map(|knot| knot.0)
+        self.knots[1..].iter().map(|knot| knot.time)
     }
 
     /// The price of 1 at `time`, in years.
@@ -212,13 +247,13 @@ impl Curve {
 
     pub(crate) fn log_discount(&self, time: f64) -> f64 {
         let (start, forward) = self.segment(time);
-        start.1 - forward * (time - start.0)
+        start.log_discount - forward * (time - start.time)
     }
 
     /// The knot that starts the segment of `time`, and the segment's forward rate.
-    fn segment(&self, time: f64) -> ((f64, f64), f64) {
-        let end = self.knots.partition_point(|knot| knot.0 <= time).clamp(1, self.knots.len() - 1);
+    fn segment(&self, time: f64) -> (Knot, f64) {
+        let end = self.knots.partition_point(|knot| knot.time <= time).clamp(1, self.knots.len() - 1);
         let [a, b] = [self.knots[end - 1], self.knots[end]];
-        (a, (a.1 - b.1) / (b.0 - a.0))
+        (a, (a.log_discount - b.log_discount) / (b.time - a.time))
     }
 }

@@ -4,6 +4,7 @@ mod affine;
 mod builder;
 mod curve;
 pub mod history;
+mod renamed;
 mod short_rate;
 mod stored;
 
@@ -11,4 +12,6 @@ pub use affine::{AffineParameters, AffineRates, Exponents, Measure};
 pub use builder::ShortRateBuilder;
 pub use credit_math::{Estimate, InputError};
 pub use curve::{Compounding, Curve};
-pub use short_rate::{RateKind, ShortRate, ZeroCurvePoint};
+#[doc(hidden)]
+pub use renamed::*;
+pub use short_rate::{AffineZero, RateKind, ShortRate};

@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use credit_math::InputError;
-use credit_math::special::{decay, decay_square_integral, logrel};
+use credit_math::special::{affine_b, affine_b_square_integral, logrel};
 use serde::{Deserialize, Serialize};
 
 use crate::Curve;
-use crate::stored::StoredRate;
 
 /// The family that a [`ShortRate`] belongs to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -57,8 +56,7 @@ pub(crate) struct Fit {
 ///
 /// The rate is a *factor* with constant parameters, plus a *shift* that depends on time alone. The shift
 /// is 0 unless the model is fitted to a curve. Rates are decimals, continuously compounded. Times are years from today.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "StoredRate", into = "StoredRate")]
+#[derive(Debug, Clone, PartialEq)]
 pub struct ShortRate {
     pub(crate) kind: RateKind,
     /// The factor today.
@@ -71,12 +69,12 @@ pub struct ShortRate {
 
 /// A riskless zero of one maturity, as a function `exp(A − B·r)` of the short rate.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct ZeroCurvePoint {
+pub struct AffineZero {
     intercept: f64,
     loading: f64,
 }
 
-impl ZeroCurvePoint {
+impl AffineZero {
     /// The price of 1 at maturity when the short rate is `rate`.
     pub fn price(self, rate: f64) -> f64 {
         self.log_price(rate).exp()
@@ -172,13 +170,13 @@ impl ShortRate {
 
     /// The expected short rate at `time`.
     pub fn mean(&self, time: f64) -> f64 {
-        self.start + self.drift(self.start) * decay(self.mean_reversion, time) + self.shift(time)
+        self.start + self.drift(self.start) * affine_b(self.mean_reversion, time) + self.shift(time)
     }
 
     /// The expected integral of the short rate from today to `time`.
     pub fn mean_integral(&self, time: f64) -> f64 {
         self.long_run_rate * time
-            + (self.start - self.long_run_rate) * decay(self.mean_reversion, time)
+            + (self.start - self.long_run_rate) * affine_b(self.mean_reversion, time)
             + self.shift_integral(time)
     }
 
@@ -186,9 +184,9 @@ impl ShortRate {
     pub fn variance(&self, time: f64) -> f64 {
         let speed = self.mean_reversion;
         let per_unit = if self.kind.is_gaussian() {
-            decay(2.0 * speed, time)
+            affine_b(2.0 * speed, time)
         } else {
-            let span = decay(speed, time);
+            let span = affine_b(speed, time);
             span * (self.start * (-speed * time).exp() + 0.5 * self.long_run_rate * speed * span)
         };
         self.volatility.powi(2) * per_unit
@@ -208,29 +206,31 @@ impl ShortRate {
     }
 
     /// The zero that matures at `maturity`, as it will be priced at `time`.
-    pub fn zero(&self, time: f64, maturity: f64) -> ZeroCurvePoint {
-        let ZeroCurvePoint { intercept, loading } = self.factor_zero(maturity - time);
+    pub fn zero(&self, time: f64, maturity: f64) -> AffineZero {
+        let AffineZero { intercept, loading } = self.factor_zero(maturity - time);
         let shifted = loading * self.shift(time) + self.shift_integral(time) - self.shift_integral(maturity);
-        ZeroCurvePoint { intercept: intercept + shifted, loading }
+        AffineZero { intercept: intercept + shifted, loading }
     }
 
-    /// The textbook formulas divide by κ or σ². These are the same functions rearranged so that no
-    /// such division is left.
-    fn factor_zero(&self, term: f64) -> ZeroCurvePoint {
+    /// The textbook formulas divide by κ or σ². These are the same functions rearranged so that no such division is
+    /// left. With `b(k) = (1 − e^(−kτ))/k`, `γ = √(κ² + 2σ²)` and `q = σ² b(γ)/(γ + κ)`:
+    ///
+    /// ```text
+    /// Vasicek  B = b(κ)           A = ½σ² ∫B² − θ(τ − B)
+    /// CIR      B = b(γ)/(1 − q)   A = −2κθ/(γ + κ) · (τ + b(γ) ln(1 − q)/q)
+    /// ```
+    fn factor_zero(&self, term: f64) -> AffineZero {
         let (speed, level) = (self.mean_reversion, self.long_run_rate);
         let variance = self.volatility.powi(2);
         if !self.kind.is_gaussian() && variance > 0.0 {
-            let root = speed.hypot(self.volatility * std::f64::consts::SQRT_2);
-            let span = decay(root, term);
-            let bend = variance / (root + speed) * span;
-            let weight = 2.0 * speed / (root + speed);
-            return ZeroCurvePoint {
-                intercept: -level * weight * (term - span * logrel(-bend)),
-                loading: span / (1.0 - bend),
-            };
+            let gamma = speed.hypot(self.volatility * std::f64::consts::SQRT_2);
+            let span = affine_b(gamma, term);
+            let q = variance / (gamma + speed) * span;
+            let intercept = -level * (2.0 * speed / (gamma + speed)) * (term - span * logrel(-q));
+            return AffineZero { intercept, loading: span / (1.0 - q) };
         }
-        let loading = decay(speed, term);
-        let convexity = 0.5 * variance * decay_square_integral(speed, term);
-        ZeroCurvePoint { intercept: convexity - level * (term - loading), loading }
+        let loading = affine_b(speed, term);
+        let convexity = 0.5 * variance * affine_b_square_integral(speed, term);
+        AffineZero { intercept: convexity - level * (term - loading), loading }
     }
 }

@@ -1,0 +1,3 @@
+//! Earlier names, which programs may still use.
+
+pub use crate::AffineZero as ZeroCurvePoint;
