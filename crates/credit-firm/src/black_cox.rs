@@ -145,7 +145,7 @@ impl BlackCoxDebt {
         let variance = self.firm.volatility().powi(2);
         let square = drift * drift + 2.0 * rate * variance;
         if square < 0.0 || time == 0.0 {
-            // Only a negative payout makes the root imaginary. Integrate by parts, in the log of time.
+            // Only a negative payout makes the root imaginary. Integrate by parts, in the log of time from e⁻⁴⁰T.
             let passed = |t: f64| (-rate * t).exp() * (1.0 - self.survival(drift, 0.0, t));
             return passed(time)
                 + rate * integrate(|u| time * u.exp() * passed(time * u.exp()), -40.0, 0.0, 0.25);

@@ -33,7 +33,8 @@ impl Outcomes {
         let scale = 1.0 / greater(deviation, 1e-100);
         let half = 0.5 * deviation;
         let ratio = assets / barrier;
-        // The method of images: each tail less its reflection in the barrier.
+        // The method of images: each tail less its reflection in the barrier. With `d(x) = x/deviation − deviation/2`,
+        // repaid = N(d(ln V/F)) − (V/B) N(d(ln B²/VF)), and `kept` is the same under the assets' measure.
         let reflected = (covered - 2.0 * clear) * scale;
         let repaid = normal_cdf(covered * scale - half) - ratio * normal_cdf(reflected - half);
         let kept = assets * normal_cdf(covered * scale + half) - barrier * normal_cdf(reflected + half);

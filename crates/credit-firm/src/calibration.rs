@@ -110,24 +110,20 @@ impl Equity {
             let priced = priced.map_err(|error| failure.replace(Some(error)));
             let [value, volatility] = priced.unwrap_or([Estimate::exact(f64::NAN); 2]);
             let over = |own: Estimate, market: f64| own * market.recip() - Estimate::exact(1.0);
-            Misfit {
-                value: over(value, self.value),
-                volatility: over(volatility, self.volatility.unwrap_or(1.0)),
-            }
+            let volatility = over(volatility, self.volatility.unwrap_or(1.0));
+            Misfit { value: over(value, self.value), volatility }
         };
         let refusal = || failure.take().unwrap_or_else(|| self.unreachable().into());
         let (x, y) = self.search(misfit, template.volatility(), share, precision).ok_or_else(refusal)?;
         let (x_error, y_error) = self.errors(|dx, dy| misfit(x + dx, y + dy), share).ok_or_else(refusal)?;
         let firm = if self.volatility.is_some() { firm(x, y)? } else { sized(x)? };
         let value = Estimate::new(firm.value(), firm.value() * x_error);
-        Ok(ImpliedFirm {
-            firm,
-            value,
-            volatility: Estimate::new(firm.volatility(), firm.volatility() * y_error),
-        })
+        let volatility = Estimate::new(firm.volatility(), firm.volatility() * y_error);
+        Ok(ImpliedFirm { firm, value, volatility })
     }
 
-    /// Nested searches: at each `y`, the `x` that fits the value. `share` is the equity over equity plus debt.
+    /// Nested searches: at each `y`, the `x` that fits the value. `share` is the equity over equity plus debt,
+    /// and the `given` volatility stands if the equity has none.
     fn search(
         &self,
         misfit: impl Fn(f64, f64) -> Misfit,
@@ -154,14 +150,11 @@ impl Equity {
         let here = moved(0.0, 0.0);
         let [in_value, in_volatility] = [here.value, here.volatility].map(|gap| gap.value.abs() + gap.error);
         let slopes = |there: Misfit, step: f64| {
-            (
-                (there.value.value - here.value.value) / step,
-                (there.volatility.value - here.volatility.value) / step,
-            )
+            [there.value - here.value, there.volatility - here.volatility].map(|change| change.value / step)
         };
-        let (a, c) = slopes(moved(BUMP * share, 0.0), BUMP * share);
+        let [a, c] = slopes(moved(BUMP * share, 0.0), BUMP * share);
         let (x_error, y_error) = if self.volatility.is_some() {
-            let (b, d) = slopes(moved(0.0, -BUMP), -BUMP);
+            let [b, d] = slopes(moved(0.0, -BUMP), -BUMP);
             let row = |p: f64, q: f64| (p.abs() * in_value + q.abs() * in_volatility) / (a * d - b * c).abs();
             (row(d, b), row(c, a))
         } else {
@@ -172,11 +165,8 @@ impl Equity {
 
     fn unreachable(&self) -> InputError {
         let Self { value, volatility: Some(volatility) } = *self else {
-            return InputError::new(
-                "firm.equity_value",
-                self.value,
-                "one that some value of the assets gives",
-            );
+            let allowed = "one that some value of the assets gives";
+            return InputError::new("firm.equity_value", self.value, allowed);
         };
         let allowed = format!(
             "one that a firm with equity of {value} can have, with assets of volatility up to {MAX_VOLATILITY}; \

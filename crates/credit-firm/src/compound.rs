@@ -61,11 +61,8 @@ impl European {
         Allowed::at_least(0.0).check("strike", self.strike)?;
         Allowed::at_least(0.0).check("expiry", self.expiry)?;
         let deviation = firm.log_variance(rates, self.expiry)?.sqrt();
-        Ok(self.black(
-            firm.prepaid_forward(self.expiry),
-            self.strike * rates.zero_price(self.expiry),
-            deviation,
-        ))
+        let strike = self.strike * rates.zero_price(self.expiry);
+        Ok(self.black(firm.prepaid_forward(self.expiry), strike, deviation))
     }
 
     /// The strike, in money.

@@ -115,10 +115,8 @@ mod tests {
     fn at_maturity_the_debt_is_its_payoff() {
         for (assets, paid) in [(80.0, 80.0), (100.0, 100.0), (120.0, 100.0)] {
             let firm = Firm::worth(assets).volatility(0.25).build().unwrap();
-            assert_eq!(
-                MertonDebt::new(&firm, &ShortRate::flat(0.05).unwrap(), 100.0, 0.0).unwrap().value(),
-                paid
-            );
+            let debt = MertonDebt::new(&firm, &ShortRate::flat(0.05).unwrap(), 100.0, 0.0).unwrap();
+            assert_eq!(debt.value(), paid);
         }
     }
 }

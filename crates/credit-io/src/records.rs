@@ -155,10 +155,8 @@ fn find_header(text: &str, fields: &[Field]) -> Option<(u8, usize, Row)> {
         found.map(|field| if field.required { 2 } else { 1 }).sum()
     };
     let candidates = SEPARATORS.into_iter().flat_map(|separator| {
-        cells::split(text, separator)
-            .take(SAMPLE)
-            .enumerate()
-            .map(move |(above, row)| (separator, above, row))
+        let sample = cells::split(text, separator).take(SAMPLE);
+        sample.enumerate().map(move |(above, row)| (separator, above, row))
     });
     candidates.max_by_key(|(_, above, row)| (score(row), row.filled(), std::cmp::Reverse(*above)))
 }

@@ -10,17 +10,17 @@ fn log_axis(intervals: usize, lower: f64, edge: Edge) -> Axis {
 }
 
 /// The lesser of two correlated assets, both worth 1 today, in a year.
-fn worse_of_two(fineness: usize, correlation: f64) -> f64 {
+fn worse_of_two(multiplier: usize, correlation: f64) -> f64 {
     let (x, y) = (
-        log_axis(17 * fineness, -2.0, Edge::Proportional),
-        log_axis(13 * fineness, -2.1, Edge::Proportional),
+        log_axis(17 * multiplier, -2.0, Edge::Proportional),
+        log_axis(13 * multiplier, -2.1, Edge::Proportional),
     );
     let (first, second) = (x.nodes().to_vec(), y.nodes().to_vec());
     let mut claim = Backward::new(x, y, |i, _| first[i].exp());
     claim.cap(|_, j| second[j].exp());
     let market = Coefficients::default().x(0.05, 0.3).y(0.05, 0.2).correlation(correlation).discount(0.05);
-    for _ in 0..12 * fineness {
-        claim.step(Step::new(1.0 / (12 * fineness) as f64), |_| market, Bounds::default());
+    for _ in 0..12 * multiplier {
+        claim.step(Step::new(1.0 / (12 * multiplier) as f64), |_| market, Bounds::default());
     }
     claim.surface().at(0.0, 0.0).value
 }
@@ -29,7 +29,7 @@ fn worse_of_two(fineness: usize, correlation: f64) -> f64 {
 fn the_cross_term_gives_margrabes_formula_within_the_reported_error() {
     for correlation in [-1.0_f64, -0.5, 0.0, 0.7] {
         let exact = 2.0 * normal_cdf(-0.5 * (0.09 + 0.04 - 0.12 * correlation).sqrt());
-        let solve = |fineness| Ok::<_, ()>(worse_of_two(fineness, correlation));
+        let solve = |multiplier| Ok::<_, ()>(worse_of_two(multiplier, correlation));
         let solves = Refinement::run(Goal::tolerance(5e-5, 32), solve, |l| l.estimate(|x| *x).error).unwrap();
         let price = solves.estimate(|x| *x);
         assert!(
@@ -41,7 +41,7 @@ fn the_cross_term_gives_margrabes_formula_within_the_reported_error() {
 
 #[test]
 fn the_scheme_is_second_order() {
-    let [a, b, c] = [4, 8, 16].map(|fineness| worse_of_two(fineness, -0.5));
+    let [a, b, c] = [4, 8, 16].map(|multiplier| worse_of_two(multiplier, -0.5));
     let order = ((a - b) / (b - c)).log2();
     assert!((1.8..2.2).contains(&order), "{order}");
 }

@@ -150,8 +150,10 @@ fn scaled_tail(z: f64) -> f64 {
 /// The standard normal distribution function. The lower tail keeps its relative precision.
 #[inline(always)]
 pub fn normal_cdf(x: f64) -> f64 {
-    let z = lesser(x.abs(), 37.0);
-    let tail = if z < 37.0 { scaled_tail(z) * exp(-0.5 * z * z) } else { 0.0 };
+    /// Further out, the density would leave the range of `exp`.
+    const CERTAIN: f64 = 37.0;
+    let z = lesser(x.abs(), CERTAIN);
+    let tail = if z < CERTAIN { scaled_tail(z) * exp(-0.5 * z * z) } else { 0.0 };
     if x < 0.0 { tail } else { 1.0 - tail }
 }
 

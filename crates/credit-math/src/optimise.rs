@@ -156,12 +156,8 @@ pub fn maximise(coordinates: &[Coordinate], function: impl Fn(&[Vec<f64>]) -> Ve
             && 0.5 * step.iter().zip(&local.gradient).map(|(s, g)| s * g).sum::<f64>() < SETTLED
         {
             let variances = coordinates.iter().enumerate().map(|own| local.variance(own)).collect();
-            return Maximum {
-                point: stepped(&point, step, coordinates),
-                value,
-                variances,
-                stop: Stop::Converged,
-            };
+            let point = stepped(&point, step, coordinates);
+            return Maximum { point, value, variances, stop: Stop::Converged };
         }
         let uphill_limit =
             |k: usize| if local.gradient[k] > 0.0 { coordinates[k].upper } else { coordinates[k].lower };
@@ -169,15 +165,11 @@ pub fn maximise(coordinates: &[Coordinate], function: impl Fn(&[Vec<f64>]) -> Ve
         stop = at_limit.map(Stop::AtLimit).or(newton.err().map(Stop::Flat)).unwrap_or(Stop::Stalled);
         // Against a curvature of about 1, these run from Newton's own step to a very short one up the gradient.
         let dampings = [0.0].into_iter().chain((0..12).map(|power| 0.003 * 5f64.powi(power)));
-        let better = dampings
-            .filter_map(|damping| local.solve(damping, local.gradient.clone()).ok())
-            .find_map(|step| {
-                let trial = stepped(&point, &step, coordinates);
-                let new = value_at(&trial);
-                (new > value + LEAST_GAIN).then_some((trial, new))
-            });
+        let steps = dampings.filter_map(|damping| local.solve(damping, local.gradient.clone()).ok());
+        let trials = steps.map(|step| stepped(&point, &step, coordinates));
+        let better = trials.map(|trial| (value_at(&trial), trial)).find(|(new, _)| *new > value + LEAST_GAIN);
         let Some(better) = better else { break };
-        (point, value) = better;
+        (value, point) = better;
     }
     Maximum { point, value, variances: Vec::new(), stop }
 }

@@ -8,7 +8,7 @@ use gauss_quad::GaussLegendre;
 static RULE: LazyLock<GaussLegendre> =
     LazyLock::new(|| GaussLegendre::new(const { NonZeroUsize::new(16).unwrap() }));
 
-/// The most panels that one integral is cut into.
+/// The most panels that one integral is cut into, so that a panel of 0 cannot hang it.
 const MAX_PANELS: f64 = 1e5;
 
 /// Integrates `f` with 16 points on each of a row of equal panels no wider than `panel`.

@@ -2,6 +2,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
+use crate::quadrature::integrate;
 #[doc(hidden)]
 pub use crate::renamed::in_special::*;
 
@@ -68,12 +69,7 @@ pub fn affine_b_square_integral(rate: f64, time: f64) -> f64 {
 pub fn affine_b_product_integral(first: f64, second: f64, time: f64) -> f64 {
     // Below this the closed form loses more than two digits, and the product is nearly a parabola.
     if (first + second) * time < 0.01 {
-        return crate::quadrature::integrate(
-            |t| affine_b(first, t) * affine_b(second, t),
-            0.0,
-            time,
-            f64::MAX,
-        );
+        return integrate(|t| affine_b(first, t) * affine_b(second, t), 0.0, time, f64::MAX);
     }
     let product = affine_b(first, time) * affine_b(second, time);
     (affine_b_integral(first, time) + affine_b_integral(second, time) - product) / (first + second)
@@ -88,7 +84,6 @@ fn exp_tail(x: f64, skipped: usize) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::quadrature::integrate;
 
     #[test]
     fn the_normal_tail_keeps_its_relative_precision() {
@@ -98,16 +93,14 @@ mod tests {
     }
 
     #[test]
-    fn decay_integrals_match_quadrature_on_both_sides_of_every_switch() {
+    fn the_integrals_of_b_match_quadrature_on_both_sides_of_every_switch() {
         for rate in [0.0, 1e-300, 1e-12, 1e-6, 0.01, 0.0499, 0.0501, 0.0999, 0.1001, 3.0, -0.2] {
             let plain = integrate(|t| affine_b(rate, t), 0.0, 10.0, 0.25);
             let square = integrate(|t| affine_b(rate, t).powi(2), 0.0, 10.0, 0.25);
             assert!((affine_b_integral(rate, 10.0) / plain - 1.0).abs() < 1e-14, "{rate}");
             let product = integrate(|t| affine_b(rate.abs(), t) * affine_b(2e-4, t), 0.0, 10.0, 0.25);
-            assert!(
-                (affine_b_product_integral(rate.abs(), 2e-4, 10.0) / product - 1.0).abs() < 1e-12,
-                "{rate}"
-            );
+            let ratio = affine_b_product_integral(rate.abs(), 2e-4, 10.0) / product;
+            assert!((ratio - 1.0).abs() < 1e-12, "{rate}");
             assert!((affine_b_square_integral(rate, 10.0) / square - 1.0).abs() < 1e-14, "{rate}");
         }
     }

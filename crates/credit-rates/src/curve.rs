@@ -111,10 +111,8 @@ impl TryFrom<StoredCurve> for Curve {
             before = Allowed::above(before).at_most(MAX_YEARS).check(&format!("{field}[0]"), time)?;
             Allowed::FINITE.check(&format!("{field}[1]"), log)?;
         }
-        let length = log_discounts.len() as f64;
-        Allowed::at_least(1.0)
-            .at_most(MAX_POINTS as f64)
-            .check("the length of curve.log_discounts", length)?;
+        let lengths = Allowed::at_least(1.0).at_most(MAX_POINTS as f64);
+        lengths.check("the length of curve.log_discounts", log_discounts.len() as f64)?;
         Self::through("log_discounts", log_discounts.into_iter())
     }
 }

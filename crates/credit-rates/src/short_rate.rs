@@ -153,9 +153,8 @@ impl ShortRate {
 
     /// The integral of the shift from today to `time`.
     pub fn shift_integral(&self, time: f64) -> f64 {
-        self.fit
-            .as_ref()
-            .map_or(0.0, |fit| self.factor_zero(time).log_price(fit.start) - fit.curve.log_discount(time))
+        let Some(Fit { curve, start }) = &self.fit else { return 0.0 };
+        self.factor_zero(time).log_price(*start) - curve.log_discount(time)
     }
 
     /// The factor's expected change per year when it stands at `level`.

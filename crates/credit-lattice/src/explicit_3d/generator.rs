@@ -125,15 +125,8 @@ impl Generator {
             // The equation is linear, so Runge–Kutta's step is u + hL(u + ½hL(u + ⅓hL(u + ¼hLu))).
             for order in (1..=4).rev() {
                 let weight = length / (steps * order) as f64;
-                let inner = if order == 4 { &base } else { &from };
-                dispatch(Stage {
-                    generator: self,
-                    third: &third,
-                    base: &base,
-                    from: inner,
-                    to: &mut to,
-                    weight,
-                });
+                let source = if order == 4 { &base } else { &from };
+                dispatch(Stage { generator: self, third: &third, base: &base, source, to: &mut to, weight });
                 std::mem::swap(&mut from, &mut to);
             }
             std::mem::swap(&mut base, &mut from);
@@ -144,12 +137,12 @@ impl Generator {
     }
 }
 
-/// `to = base + weight · L · from`.
+/// `to = base + weight · L · source`, a row at a time: five taps along it, and one from each of the eight rows near it.
 struct Stage<'a> {
     generator: &'a Generator,
     third: &'a [Vec<f64>; 5],
     base: &'a [f64],
-    from: &'a [f64],
+    source: &'a [f64],
     to: &'a mut [f64],
     weight: f64,
 }
@@ -170,13 +163,13 @@ impl Kernel for Stage<'_> {
             let here = start(i + 2, j + 2);
             let down = &first[i];
             let across = &second[i * rows + j];
-            let (mut others, mut weights) = ([&self.from[..stride]; 8], [Pack::splat(simd, 0.0); 8]);
+            let (mut others, mut weights) = ([&self.source[..stride]; 8], [Pack::splat(simd, 0.0); 8]);
             for (n, k) in [0, 1, 3, 4].into_iter().enumerate() {
-                others[n] = &self.from[start(i + k, j + 2)..][..stride];
-                others[4 + n] = &self.from[start(i + 2, j + k)..][..stride];
+                others[n] = &self.source[start(i + k, j + 2)..][..stride];
+                others[4 + n] = &self.source[start(i + 2, j + k)..][..stride];
                 (weights[n], weights[4 + n]) = (Pack::splat(simd, down[k]), Pack::splat(simd, across[k]));
             }
-            let own = &self.from[here - 2..][..stride + 4];
+            let own = &self.source[here - 2..][..stride + 4];
             let base = &self.base[here..][..stride];
             let to = &mut self.to[here..][..stride];
             let mut at = 0;
@@ -190,9 +183,8 @@ impl Kernel for Stage<'_> {
                     sums[k % 2] =
                         Pack::load(simd, own, at + k).mul_add(Pack::load(simd, third[k], at), sums[k % 2]);
                 }
-                (sums[0] + sums[1])
-                    .mul_add(Pack::splat(simd, self.weight), Pack::load(simd, base, at))
-                    .store(to, at);
+                let applied = sums[0] + sums[1];
+                applied.mul_add(Pack::splat(simd, self.weight), Pack::load(simd, base, at)).store(to, at);
                 at += Pack::<S>::LANES;
             }
         }

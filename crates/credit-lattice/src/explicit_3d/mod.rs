@@ -117,10 +117,8 @@ mod tests {
 
     #[test]
     fn the_transposes_are_transposes() {
-        let (grid, inner) = (
-            Grid3::new([[0.0, 3.0], [-1.0, 1.0], [-2.0, 2.0]], [7, 9, 11]),
-            Grid3::new([[0.5, 1.0]; 3], [2, 1, 3]),
-        );
+        let grid = Grid3::new([[0.0, 3.0], [-1.0, 1.0], [-2.0, 2.0]], [7, 9, 11]);
+        let inner = Grid3::new([[0.5, 1.0]; 3], [2, 1, 3]);
         let generator = grid.generator(
             |x| Motion::new(1.0 - x, x),
             |x, y| Motion::new(x - y, 0.1 * x).discount(y),

@@ -96,6 +96,7 @@ impl Transition {
                 sums.push(Sum { column: 0, weights: (weights.len() - taps) as u32, y });
             }
         }
+        let y_shift = moments.regression_slope * to.spacing;
         let [least, most] =
             starts.iter().fold([0, 0], |[least, most], &start| [start.min(least), start.max(most)]);
         sums.iter_mut().zip(starts).for_each(|(sum, start)| sum.column = (start - least) as u32);
@@ -103,9 +104,7 @@ impl Transition {
             sums,
             weights,
             taps,
-            y_shifts: (0..if rows > 1 { taps } else { 0 })
-                .map(|k| moments.regression_slope * to.spacing * k as f64)
-                .collect(),
+            y_shifts: (0..if rows > 1 { taps } else { 0 }).map(|k| y_shift * k as f64).collect(),
             basis: polynomial::rule(rows).smoothed(moments.residual_variance),
             rows,
             columns: to.columns,

@@ -15,7 +15,7 @@ pub(super) struct Taps {
 }
 
 impl Taps {
-    /// A normal density at whole numbers.
+    /// A normal density at whole numbers, scaled to add up to 1.
     pub fn normal(mean: f64, deviation: f64) -> Self {
         Self::normal_within(mean, deviation, isize::MIN..=isize::MAX, 1.0)
     }

@@ -263,10 +263,8 @@ impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
             });
             counts
         };
-        let counts = (0..blocks)
-            .into_par_iter()
-            .fold(none, count)
-            .reduce(none, |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect());
+        let parts = (0..blocks).into_par_iter().fold(none, count);
+        let counts = parts.reduce(none, |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect());
         let total = (blocks * BLOCK) as f64;
         // The binomial error, with one more path counted so that it is never 0.
         let error = |count: f64| ((count + 1.0) * (1.0 - count / (total + 1.0))).sqrt() / total;

@@ -54,6 +54,7 @@ impl Kernel for Absorb<'_> {
             // A copy can stay in the registers.
             let own = &{ *own };
             let square = dot(simd, own, own);
+            // The column is all but zero, and the reflection's scale would overflow.
             if square < 1e-280 {
                 continue;
             }
