@@ -6,7 +6,7 @@ pub(crate) mod numbers;
 mod workbook;
 
 pub use dates::DateOrder;
-pub use numbers::DecimalMark;
+pub use numbers::{DecimalMark, loose};
 
 use crate::Error;
 use crate::limits::MAX_COLUMNS;
@@ -35,11 +35,6 @@ pub struct Conventions {
     pub decimal_mark: Option<DecimalMark>,
     /// The unit of rates that are all below 1.
     pub yield_unit: Option<YieldUnit>,
-}
-
-/// A column's name without its letter case, spacing and punctuation.
-pub fn loose(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 #[derive(Debug, Clone)]

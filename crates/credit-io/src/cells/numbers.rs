@@ -2,7 +2,7 @@
 
 use credit_math::InputError;
 
-use crate::{YieldUnit, loose};
+use crate::YieldUnit;
 
 /// The character between a number's whole part and its fraction. The other one groups thousands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,6 +23,11 @@ pub(crate) fn is_missing(cell: &str) -> bool {
 
 pub(crate) fn is_number(cell: &str) -> bool {
     parse(cell, DecimalMark::Point).or_else(|| parse(cell, DecimalMark::Comma)).is_some()
+}
+
+/// A column's name without its letter case, spacing and punctuation.
+pub fn loose(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// Whether a cell could be part of a row of units under the header.
