@@ -1,5 +1,7 @@
 //! The `serde` forms of terms and results.
 
+use std::collections::BTreeSet;
+
 use credit_firm::black_cox;
 use credit_models::berndt::estimation::{Estimator, Fit, Observation, PriceHistory, Restrictions};
 use credit_models::prelude::*;
@@ -10,7 +12,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use crate::{freezing, frozen};
+use crate::release::{Release, entries, stem};
 
 fn holds(now: &Value, then: &Value) -> bool {
     match (now, then) {
@@ -24,20 +26,39 @@ fn holds(now: &Value, then: &Value) -> bool {
     }
 }
 
-/// `value` must come back from its text as it was, and what was once stored under `name` must open whole.
-#[track_caller]
-fn check<T: Serialize + DeserializeOwned + PartialEq + std::fmt::Debug>(name: &str, value: T) {
-    let (text, path) = (serde_json::to_string(&value).unwrap(), frozen(&format!("stored/{name}.json")));
-    assert_eq!(serde_json::from_str::<T>(&text).unwrap(), value);
-    if freezing() && !path.exists() {
-        credit_io::files::write(&path, &(text + "\n")).unwrap();
+/// The names of the forms that have been checked.
+#[derive(Default)]
+struct Forms(BTreeSet<String>);
+
+impl Forms {
+    /// `value` must come back from its text as it was, and what any release stored under `name` must open whole.
+    #[track_caller]
+    fn check<T: Serialize + DeserializeOwned + PartialEq + std::fmt::Debug>(&mut self, name: &str, value: T) {
+        let text = serde_json::to_string(&value).unwrap();
+        assert_eq!(serde_json::from_str::<T>(&text).unwrap(), value);
+        let file = format!("stored/{name}.json");
+        for release in Release::all() {
+            release.record(&file, || format!("{text}\n"));
+            if release.path(&file).exists() {
+                let then: Value = serde_json::from_str(&release.read(&file)).unwrap();
+                assert!(holds(&json!(T::deserialize(&then).unwrap()), &then), "{}/{file}", release.name);
+            }
+        }
+        self.0.insert(name.to_owned());
     }
-    let then: Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
-    assert!(holds(&json!(T::deserialize(&then).unwrap()), &then), "{name}");
 }
 
 #[test]
-fn terms_come_back_as_they_were() -> Result<(), InputError> {
+fn every_stored_form_opens_whole() -> Result<(), credit_models::Error> {
+    let mut forms = Forms::default();
+    check_terms(&mut forms)?;
+    check_results(&mut forms)?;
+    let files = Release::all().into_iter().flat_map(|release| entries(&release.path("stored")));
+    assert_eq!(forms.0, files.map(|file| stem(&file)).collect());
+    Ok(())
+}
+
+fn check_terms(forms: &mut Forms) -> Result<(), InputError> {
     let dated = Bond::maturing(date(2034, 1, 31)?)
         .coupon(0.055)
         .issue_date(date(2024, 3, 1)?)
@@ -48,7 +69,7 @@ fn terms_come_back_as_they_were() -> Result<(), InputError> {
         .notice_days(30);
     let dated = dated.calendar(Calendar::UsBond).business_day(BusinessDay::ModifiedFollowing);
     let floating = Bond::maturing(5.0).floating(Floating::plus(0.01).with_fixing(0.03));
-    check(
+    forms.check(
         "bonds",
         [dated.build()?, floating.build()?, Bond::maturing(3.0).frequency(Frequency::Continuous).build()?],
     );
@@ -62,7 +83,7 @@ fn terms_come_back_as_they_were() -> Result<(), InputError> {
         let built = start.mean_reversion(0.1).volatility(0.01).build()?;
         rates.extend([built.with_short_rate(0.06)?, built]);
     }
-    check(
+    forms.check(
         "rates",
         (
             rates,
@@ -73,7 +94,7 @@ fn terms_come_back_as_they_were() -> Result<(), InputError> {
     );
 
     let firm = Firm::worth(140.0).volatility(0.2).payout(0.01).build()?;
-    check(
+    forms.check(
         "firm",
         (
             firm,
@@ -83,7 +104,7 @@ fn terms_come_back_as_they_were() -> Result<(), InputError> {
             black_cox::Covenant::at(80.0).growing(0.03),
         ),
     );
-    check(
+    forms.check(
         "method",
         (
             Method::new(Engine::Paper).with_paths(100)?.with_tolerance(0.1)?.with_seed(7),
@@ -91,7 +112,7 @@ fn terms_come_back_as_they_were() -> Result<(), InputError> {
         ),
     );
     let option = cao_wei::WrittenOption::new(European::put(100.0, 0.5), firm);
-    check(
+    forms.check(
         "cao-wei-terms",
         (
             option,
@@ -100,7 +121,7 @@ fn terms_come_back_as_they_were() -> Result<(), InputError> {
         ),
     );
     let convertible = chen_geske::Convertible::maturing(4.0, 0.1);
-    check(
+    forms.check(
         "chen-geske-terms",
         (
             Debt::due(1.0, 30.0),
@@ -109,7 +130,7 @@ fn terms_come_back_as_they_were() -> Result<(), InputError> {
             chen_geske::Convention::Printed,
         ),
     );
-    check(
+    forms.check(
         "spreads",
         (
             Spread::constant(0.01).volatility(0.005),
@@ -121,30 +142,32 @@ fn terms_come_back_as_they_were() -> Result<(), InputError> {
     Ok(())
 }
 
-#[test]
-fn results_come_back_as_they_were() -> Result<(), credit_models::Error> {
+fn check_results(forms: &mut Forms) -> Result<(), credit_models::Error> {
     let (method, rates, firm) =
         (Method::default(), ShortRate::flat(0.04)?, Firm::worth(140.0).volatility(0.2).build()?);
     let (zero, debt) = (Bond::maturing(1.0).build()?.resolve(None)?, Debt::due(1.0, 100.0));
-    check::<acharya_carpenter::Valuation>(
+    forms.check::<acharya_carpenter::Valuation>(
         "acharya-carpenter",
         AcharyaCarpenter::new(zero.clone(), rates.clone(), firm)?.value(&method)?,
     );
-    check::<longstaff_schwartz::Valuation>(
+    forms.check::<longstaff_schwartz::Valuation>(
         "longstaff-schwartz",
         LongstaffSchwartz::new(rates.clone(), firm, 90.0)?.value(&Issue::new(zero.clone(), 0.5)?, &method)?,
     );
-    check::<chen_geske::Valuation>(
+    forms.check::<chen_geske::Valuation>(
         "chen-geske",
         ChenGeske::new(&[debt], rates.clone(), firm)?.value(&method)?,
     );
     let option = cao_wei::WrittenOption::new(European::call(140.0, 0.1), firm);
-    check::<cao_wei::Valuation>("cao-wei", CaoWei::new(debt, option, rates.clone(), firm)?.value(&method)?);
-    check::<reduced_form::Valuation>(
+    forms.check::<cao_wei::Valuation>(
+        "cao-wei",
+        CaoWei::new(debt, option, rates.clone(), firm)?.value(&method)?,
+    );
+    forms.check::<reduced_form::Valuation>(
         "reduced-form",
         ReducedForm::new(zero.clone(), rates.clone(), Spread::constant(0.01))?.value(&method)?,
     );
-    check::<closed_form::Valuation>("merton", ClosedForm::merton(zero, rates, firm)?.value()?);
+    forms.check::<closed_form::Valuation>("merton", ClosedForm::merton(zero, rates, firm)?.value()?);
 
     let (bond, mut process) =
         (Bond::maturing(date(2030, 1, 1)?).coupon(0.06).build()?, berndt::SpreadProcess::default());
@@ -154,11 +177,11 @@ fn results_come_back_as_they_were() -> Result<(), credit_models::Error> {
         (1..=20).map(|day| Ok(Observation::new(date(2024, 1, day)?, 95.0 + f64::from(day).sin(), curve)));
     let history = PriceHistory::new(bond.clone(), seen.collect::<Result<_, InputError>>()?)?;
     let fit = Estimator::new(&history, Restrictions::fixed_at(&process)?).fit()?;
-    check::<berndt::Valuation>("berndt", fit.model_on(date(2024, 1, 5)?, &bond)?.value(&method)?);
+    forms.check::<berndt::Valuation>("berndt", fit.model_on(date(2024, 1, 5)?, &bond)?.value(&method)?);
     let mut short = json!(fit);
     short["spreads"] = json!([]);
     assert_refused::<Fit>(short, "one entry for each date");
-    check("berndt-fit", fit);
+    forms.check("berndt-fit", fit);
     Ok(())
 }
 
