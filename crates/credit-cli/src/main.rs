@@ -1,26 +1,21 @@
 #![doc = include_str!("../README.md")]
 
-mod error;
 mod estimate;
-mod job;
-mod models;
 mod portfolio;
-mod progress;
 mod reading;
 mod render;
-mod results;
 mod sweep;
+mod terminal;
 
-use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use credit_io::files;
+use credit_jobs::{Error, Job};
+use credit_models::registry;
 
-use crate::error::Failure;
-use crate::models::Model;
 use crate::render::Format;
+use crate::terminal::{print, tell, watched};
 
 /// Prices and hedges credit-risky corporate debt when interest rates are random
 #[derive(Parser)]
@@ -40,7 +35,7 @@ enum Command {
     #[command(after_help = "Example:\n  credit example reduced-form > job.toml")]
     Example {
         /// The model
-        #[arg(value_parser = Model::names())]
+        #[arg(value_parser = registry::names())]
         model: String,
     },
     /// Price a job over a range of one of its numbers
@@ -79,42 +74,32 @@ const GETTING_STARTED: &str =
 fn main() -> ExitCode {
     match run(Command::parse()).and_then(|output| print(&output)) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => {
-            tell("error", &failure.to_string());
-            ExitCode::from(failure.exit_status())
+        Err(error) => {
+            tell(format!("error: {error}"));
+            ExitCode::from(if error.is_input() { 2 } else { 1 })
         }
     }
 }
 
-fn print(output: &str) -> Result<(), Failure> {
-    match std::io::stdout().write_all(output.as_bytes()).and_then(|()| std::io::stdout().flush()) {
-        // A reader such as `head` has all that it wanted.
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        written => written.map_err(|error| Failure::Other(format!("cannot write the results: {error}"))),
-    }
-}
-
-/// Writes to standard error. If that is closed there is nobody left to tell.
-fn tell(kind: &str, message: &str) {
-    let _ = writeln!(std::io::stderr(), "{kind}: {message}");
-}
-
 /// Returns what goes to standard output.
-fn run(command: Command) -> Result<String, Failure> {
+fn run(command: Command) -> Result<String, Error> {
     match command {
-        Command::Price { job, format } => Ok(format.report(&models::price(&job::read(&job)?)?)),
-        Command::Example { model } => Ok(Model::named(&model)?.example.to_owned()),
-        Command::Sweep(arguments) => sweep::run(&arguments),
-        Command::Portfolio(arguments) => portfolio::run(&arguments),
-        Command::Estimate(study) => estimate::run(&study),
+        Command::Price { job, format } => {
+            Ok(format.report(&watched(|monitor| Job::read(job)?.price_for(&format.wanted(), monitor))?))
+        }
+        Command::Example { model } => Ok(registry::named(&model)?.example.to_owned()),
+        Command::Sweep(arguments) => arguments.run(),
+        Command::Portfolio(arguments) => arguments.run(),
+        Command::Estimate(study) => study.run(),
         Command::Repro { paper, out, data } => {
-            files::check_folder(&out)?;
-            tell("reproducing", paper.as_deref().unwrap_or("every paper, which takes about a minute"));
+            credit_io::files::check_folder(&out)?;
+            let what = paper.as_deref().unwrap_or("every paper, which takes about a minute");
+            tell(format!("reproducing: {what}"));
             let reports = credit_repro::reproduce(paper.as_deref(), data.as_deref())?;
             let page = credit_repro::write_report(&out, &reports)?;
             Ok(format!("{}\nReport: {}\n", credit_repro::scoreboard(&reports), page.display()))
         }
-        Command::Schema => Ok(format!("{:#}\n", job::schema::whole(Model::schemas))),
+        Command::Schema => Ok(format!("{:#}\n", credit_jobs::schema())),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "credit", &mut script);

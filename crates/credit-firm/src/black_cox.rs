@@ -88,7 +88,8 @@ impl BlackCoxDebt {
         if self.distance() <= 0.0 {
             return self.firm.value();
         }
-        let (drift, shortfall) = (self.drift(), self.shortfall());
+        let drift = self.drift();
+        let shortfall = self.shortfall();
         // Under the asset measure the drift gains the variance.
         let asset_drift = drift + self.firm.volatility().powi(2);
         let short = self.survival(asset_drift, 0.0, self.maturity)

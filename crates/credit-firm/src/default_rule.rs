@@ -44,20 +44,17 @@ impl DefaultRule {
     /// # Ok::<(), credit_firm::InputError>(())
     /// ```
     pub fn threshold(self, firm: &Firm, coupon: f64) -> Result<Option<f64>, InputError> {
+        let refuse = |field: &str, value: f64, why: &str| {
+            Err(InputError::new(field, value, format!("above 0 under the cash-flow default rule, {why}")))
+        };
         match self {
             Self::Optimal => Ok(None),
             Self::Threshold(level) => Allowed::at_least(0.0).check("default.threshold", level).map(Some),
-            Self::CashFlow if coupon <= 0.0 => Err(InputError::new(
-                "bond.coupon",
-                coupon,
-                "above 0 under the cash-flow default rule, or it never applies",
-            )),
+            Self::CashFlow if coupon <= 0.0 => refuse("bond.coupon", coupon, "or it never applies"),
             Self::CashFlow if firm.payout() > 0.0 => Ok(Some(coupon / firm.payout())),
-            Self::CashFlow => Err(InputError::new(
-                "firm.payout",
-                firm.payout(),
-                "above 0 under the cash-flow default rule, whose threshold is the coupon over the payout",
-            )),
+            Self::CashFlow => {
+                refuse("firm.payout", firm.payout(), "whose threshold is the coupon over the payout")
+            }
         }
     }
 }

@@ -94,7 +94,8 @@ impl Firm {
         time: f64,
     ) -> Result<f64, InputError> {
         rates.require_gaussian()?;
-        let (speed, rate_volatility) = (rates.mean_reversion(), rates.volatility());
+        let speed = rates.mean_reversion();
+        let rate_volatility = rates.volatility();
         let with_rate = self.rate_correlation * self.volatility + other.rate_correlation * other.volatility;
         Ok(correlation * self.volatility * other.volatility * time
             + with_rate * rate_volatility * affine_b_integral(speed, time)

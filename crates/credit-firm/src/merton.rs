@@ -47,10 +47,9 @@ impl MertonDebt {
     /// The risk-neutral probability of default.
     pub fn default_probability(&self) -> f64 {
         if self.deviation == 0.0 {
-            self.forward_default_probability()
-        } else {
-            normal_cdf(-self.mean / self.deviation)
+            return self.forward_default_probability();
         }
+        normal_cdf(-self.mean / self.deviation)
     }
 
     /// The probability of default under the measure whose numeraire is the zero of the same maturity.

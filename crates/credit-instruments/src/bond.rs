@@ -1,9 +1,8 @@
 //! A bond's terms, checked when built.
 
 use credit_math::{Allowed, InputError};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use crate::stored::Times;
 use crate::{BusinessDay, Calendar, Call, CallDates, Date, DateOrYears, DayCount, Floating, Put};
 
 /// The longest time to maturity, in years.
@@ -13,8 +12,7 @@ pub(crate) const MAX_YEARS: f64 = 200.0;
 const MAX_ENTRIES: usize = 10_000;
 
 /// How often coupons are paid. A bond's yield compounds the same way.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "Times", into = "Times")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Frequency {
     /// As a steady stream, so that nothing accrues.

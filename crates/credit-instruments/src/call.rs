@@ -4,7 +4,6 @@ use credit_math::{Allowed, InputError};
 use serde::{Deserialize, Serialize};
 
 use crate::DateOrYears;
-use crate::stored::Entry;
 
 /// One entry of either schedule.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -39,8 +38,7 @@ impl ScheduleEntry {
 /// One entry of a call schedule. The holder gets the price, accrued interest and that day's coupon.
 ///
 /// The time before the first entry is a lock-out, and a row of entries is a step-down.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Entry", into = "Entry")]
+#[derive(Debug, Clone, Copy, PartialEq)]
 #[must_use]
 pub struct Call(pub(crate) ScheduleEntry);
 
@@ -65,8 +63,7 @@ impl Call {
 }
 
 /// One entry of a put schedule. The holder may take the price, accrued interest and that day's coupon.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Entry", into = "Entry")]
+#[derive(Debug, Clone, Copy, PartialEq)]
 #[must_use]
 pub struct Put(pub(crate) ScheduleEntry);
 

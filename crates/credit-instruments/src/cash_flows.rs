@@ -68,6 +68,14 @@ pub struct Event {
     pub(crate) yield_time: f64,
 }
 
+impl Floating {
+    /// When the coupon of `period` is set, in years; negative if that is past.
+    pub fn reset(&self, period: &Period) -> f64 {
+        let time = self.reset_lag.map_or(period.start, |lag| period.end - lag);
+        if time.abs() <= SAME_TIME { 0.0 } else { time }
+    }
+}
+
 impl Event {
     /// What a call at this moment pays on top of the coupon: its price and accrued interest.
     pub fn call_amount(&self) -> Option<f64> {
@@ -261,7 +269,7 @@ impl CashFlows {
         Some(event.clean_amount(event.put_window_price?) + self.accrued_after(index, time))
     }
 
-    fn accrued_after(&self, index: usize, time: f64) -> f64 {
+    pub(crate) fn accrued_after(&self, index: usize, time: f64) -> f64 {
         self.along(index, time, |event| event.accrued, |next| next.accrued + next.coupon)
     }
 

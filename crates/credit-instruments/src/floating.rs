@@ -1,20 +1,17 @@
 //! A coupon that follows a rate.
 
 use credit_math::{Allowed, InputError};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 /// A coupon of an index plus a margin, times the period's length.
 ///
 /// Until told otherwise the index is the short rate, observed at the start of each period.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[must_use]
 pub struct Floating {
-    #[serde(default)]
     margin: f64,
-    #[serde(default)]
     tenor: f64,
-    reset_lag: Option<f64>,
+    pub(crate) reset_lag: Option<f64>,
     fixing: Option<f64>,
 }
 
@@ -52,12 +49,6 @@ impl Floating {
     /// The index for coupons that are already set, if it was given.
     pub fn fixing(&self) -> Option<f64> {
         self.fixing
-    }
-
-    /// When the coupon of `period` is set, in years; negative if that is past.
-    pub fn reset(&self, period: &crate::Period) -> f64 {
-        let time = self.reset_lag.map_or(period.start, |lag| period.end - lag);
-        if time.abs() <= crate::time::SAME_TIME { 0.0 } else { time }
     }
 
     pub(crate) fn check(&self) -> Result<(), InputError> {

@@ -1,6 +1,6 @@
 //! Yields from prices, and prices from yields.
 
-use credit_math::special::{decay, decay_integral};
+use credit_math::special::{affine_b, affine_b_integral};
 use credit_math::{Allowed, InputError, roots};
 use serde::{Deserialize, Serialize};
 
@@ -116,9 +116,9 @@ impl CashFlows {
     /// The dirty price at a continuously compounded `rate`, and its time-weighted sum.
     fn discount(&self, end: Redemption, rate: f64) -> (f64, f64) {
         let span = end.yield_time;
-        let annuity = decay(rate, span);
+        let annuity = affine_b(rate, span);
         let stream = self.continuous_coupon();
-        let start = (stream * annuity, stream * (span * annuity - decay_integral(rate, span)));
+        let start = (stream * annuity, stream * (span * annuity - affine_b_integral(rate, span)));
         let coupons = (0..=end.index).map(|index| (self.events[index].yield_time, self.due(index)));
         let redemption = self.events[end.index].clean_amount(end.price) + end.accrued;
         coupons.chain([(span, redemption)]).fold(start, |(sum, moment), (time, amount)| {

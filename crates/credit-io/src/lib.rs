@@ -18,3 +18,4 @@ pub use cells::{Conventions, DateOrder, DecimalMark, YieldUnit, loose};
 pub use credit_math::{Estimate, InputError};
 pub use error::Error;
 pub use jiff::civil::Date;
+pub use limits::MAX_MEGABYTES;

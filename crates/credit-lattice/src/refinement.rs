@@ -132,6 +132,12 @@ impl<T> Refinement<T> {
         &self.0.solves[DEPTH - 1]
     }
 
+    /// The solve at a grid multiplier, if it is one of the four.
+    pub fn at(&self, wanted: usize) -> Option<&T> {
+        let levels = self.0.finest + 1 - DEPTH..;
+        levels.zip(&self.0.solves).find(|(level, _)| multiplier(*level) == wanted).map(|found| found.1)
+    }
+
     /// The same sequence with each solve reduced to what `read` takes from it.
     pub fn map<U>(&self, read: impl Fn(&T) -> U) -> Refinement<U> {
         Refinement(Levels { finest: self.0.finest, solves: self.0.solves.iter().map(read).collect() })

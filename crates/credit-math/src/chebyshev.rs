@@ -20,9 +20,8 @@ pub struct Chebyshev {
 impl Chebyshev {
     /// The nodes, in increasing order.
     pub fn nodes([low, high]: [f64; 2], count: usize) -> impl Iterator<Item = f64> {
-        (0..count).map(move |k| {
-            low.midpoint(high) - 0.5 * (high - low) * (PI * (k as f64 + 0.5) / count as f64).cos()
-        })
+        let angles = (0..count).map(move |k| PI * (k as f64 + 0.5) / count as f64);
+        angles.map(move |angle| low.midpoint(high) - 0.5 * (high - low) * angle.cos())
     }
 
     /// From the values at those nodes: `cⱼ = (2/n) Σₖ f(xₖ) Tⱼ(xₖ)`, with `Tⱼ₊₁ = 2x Tⱼ − Tⱼ₋₁`.

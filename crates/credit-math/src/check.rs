@@ -91,18 +91,14 @@ impl Allowed {
         if self.contains(value) {
             return Ok(value);
         }
-        let mut limits = Vec::new();
-        match self.lower {
-            Bound::Included(x) => limits.push(format!("at least {}", short(x))),
-            Bound::Excluded(x) => limits.push(format!("above {}", short(x))),
-            Bound::Unbounded => {}
-        }
-        match self.upper {
-            Bound::Included(x) => limits.push(format!("at most {}", short(x))),
-            Bound::Excluded(x) => limits.push(format!("below {}", short(x))),
-            Bound::Unbounded => limits.push("finite".to_owned()),
-        }
-        let mut allowed = limits.join(" and ");
+        let limit = |bound: Bound<f64>, closed: &str, open: &str| match bound {
+            Bound::Included(x) => Some(format!("{closed} {}", short(x))),
+            Bound::Excluded(x) => Some(format!("{open} {}", short(x))),
+            Bound::Unbounded => None,
+        };
+        let lower = limit(self.lower, "at least", "above").map(|lower| lower + " and ");
+        let upper = limit(self.upper, "at most", "below");
+        let mut allowed = lower.unwrap_or_default() + upper.as_deref().unwrap_or("finite");
         if self.rate && self.contains(value / 100.0) {
             let decimal = (value * 1e10).round() / 1e12;
             allowed += &format!("; for {value}% write {decimal}");

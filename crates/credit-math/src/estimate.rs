@@ -1,5 +1,6 @@
 //! A number with its error.
 
+use std::iter::Sum;
 use std::ops::{Add, Mul, Sub};
 
 /// A computed number and an estimate of its absolute error, in the same unit.
@@ -65,6 +66,22 @@ impl Estimate {
     pub fn min(self, other: Self) -> Self {
         let (low, high) = if self.value <= other.value { (self, other) } else { (other, self) };
         Self::new(low.value, low.error.max(high.error - (high.value - low.value)))
+    }
+
+    /// The greater of two estimates.
+    pub fn max(self, other: Self) -> Self {
+        (self * -1.0).min(other * -1.0) * -1.0
+    }
+
+    /// The number whose log this is, with the error to first order.
+    pub fn exp(self) -> Self {
+        Self::new(self.value.exp(), self.value.exp() * self.error)
+    }
+}
+
+impl Sum for Estimate {
+    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
+        terms.fold(Self::exact(0.0), Add::add)
     }
 }
 

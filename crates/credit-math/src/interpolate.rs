@@ -32,10 +32,8 @@ impl Window {
             // Alternate sides, so that the window stays centred where the nodes are uneven.
             let left = nodes[start..end].iter().filter(|&&node| node < x).count();
             let right = end - start - left;
-            let take_left = start > 0
-                && (end == nodes.len()
-                    || left < right
-                    || (left == right && x - nodes[start - 1] < nodes[end] - x));
+            let prefers_left = || left < right || (left == right && x - nodes[start - 1] < nodes[end] - x);
+            let take_left = start > 0 && (end == nodes.len() || prefers_left());
             if take_left { start -= 1 } else { end += 1 }
         }
         let chosen = &nodes[start..end];

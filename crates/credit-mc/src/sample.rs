@@ -29,8 +29,8 @@ impl<const N: usize> Sample<N> {
     /// Welford's update.
     pub(crate) fn push(&mut self, batch: [f64; N]) {
         self.batches += 1;
-        let (count, gaps): (f64, [f64; N]) =
-            (self.batches as f64, std::array::from_fn(|k| batch[k] - self.means[k]));
+        let count = self.batches as f64;
+        let gaps: [f64; N] = std::array::from_fn(|k| batch[k] - self.means[k]);
         for i in 0..N {
             self.means[i] += gaps[i] / count;
             (0..N).for_each(|j| self.products[i][j] += gaps[i] * gaps[j] * (1.0 - 1.0 / count));
@@ -70,7 +70,8 @@ impl<const N: usize> Sample<N> {
                 gaps[i] -= row[i] / row[control] * gap;
                 (0..N).for_each(|j| products[i][j] -= row[i] * row[j] / row[control]);
             }
-            (leverage, freedom) = (leverage + gap * gap / row[control], freedom - 1.0);
+            leverage += gap * gap / row[control];
+            freedom -= 1.0;
         }
         let variance = products[quantity][quantity].max(0.0) / (freedom - 2.0) * (1.0 / batches + leverage);
         Estimate::new(gaps[quantity], variance.sqrt())

@@ -8,7 +8,7 @@ use crate::{BLOCK, Block, Stream};
 /// Hands out one block's shocks, step by step.
 ///
 /// Each path's shocks are independent standard normal numbers, however they are drawn.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Shocks<'a> {
     stream: Stream,
     /// The paths that are drawn. Any others mirror them.

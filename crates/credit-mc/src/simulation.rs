@@ -1,6 +1,7 @@
 //! Runs blocks of paths in parallel batches until a goal is met.
 
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use credit_math::{Allowed, InputError};
 use rayon::prelude::*;
@@ -74,6 +75,7 @@ pub struct Simulation<'a> {
     antithetic: bool,
     sobol: bool,
     progress: Option<&'a (dyn Fn(Progress) + Sync)>,
+    cancel: Option<&'a AtomicBool>,
 }
 
 impl std::fmt::Debug for Simulation<'_> {
@@ -85,7 +87,7 @@ impl std::fmt::Debug for Simulation<'_> {
 impl<'a> Simulation<'a> {
     /// Independent paths that draw `factors` shocks at each of `steps` steps, with seed 0.
     pub fn new(factors: usize, steps: usize) -> Self {
-        Self { factors, steps, seed: 0, antithetic: false, sobol: false, progress: None }
+        Self { factors, steps, seed: 0, antithetic: false, sobol: false, progress: None, cancel: None }
     }
 
     /// The seed.
@@ -107,6 +109,11 @@ impl<'a> Simulation<'a> {
     /// Calls `report` as the work goes on.
     pub fn progress(self, report: &'a (dyn Fn(Progress) + Sync)) -> Self {
         Self { progress: Some(report), ..self }
+    }
+
+    /// Once `flag` is set, no more batches start and [`run`](Self::run) fails.
+    pub fn cancel_on(self, flag: &'a AtomicBool) -> Self {
+        Self { cancel: Some(flag), ..self }
     }
 
     pub(crate) fn unbridged(self) -> Self {
@@ -152,16 +159,19 @@ impl<'a> Simulation<'a> {
                 // Each batch reports for itself, since threads would wait for each other if rounds were short.
                 let so_far = Mutex::new(done);
                 let batch = |batch: usize| {
+                    if self.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+                        return Err(InputError::new("the simulation", "cancelled", "left to finish"));
+                    }
                     let means = self.batch(batch as u64, size, bridge.as_ref(), &paths);
                     if let (Some(report), Ok(mut done)) = (self.progress, so_far.lock()) {
                         *done += size;
                         report(Progress { done: *done, planned });
                     }
-                    means
+                    Ok(means)
                 };
-                let round: Vec<[f64; N]> =
+                let round: Result<Vec<[f64; N]>, _> =
                     (started..started + count).into_par_iter().with_max_len(1).map(batch).collect();
-                round.into_iter().for_each(|means| sample.push(means));
+                round?.into_iter().for_each(|means| sample.push(means));
                 (started, done) = (started + count, done + count * size);
             }
             let excess = goal.error.map_or(0.0, |goal| error(&sample) / goal);

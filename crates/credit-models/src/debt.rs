@@ -5,16 +5,16 @@ use credit_math::{Allowed, InputError};
 
 /// A promised payment.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, rename = "Debt")]
 #[non_exhaustive]
-pub struct Debt {
+pub struct PromisedPayment {
     /// When it is due, in years.
     pub due: f64,
     /// The amount, in money.
     pub amount: f64,
 }
 
-impl Debt {
+impl PromisedPayment {
     /// `amount`, in money, due in `years`.
     pub fn due(years: f64, amount: f64) -> Self {
         Self { due: years, amount }

@@ -9,18 +9,26 @@ mod debt;
 mod error;
 mod grids;
 mod invert;
+mod job;
+pub mod keys;
 pub mod longstaff_schwartz;
 mod method;
+mod model;
 mod quote;
 pub mod reduced_form;
+pub mod registry;
 mod renamed;
+pub mod results;
 mod riskless;
 mod state;
 
 pub use credit_mc::Progress;
-pub use debt::Debt;
+pub use debt::PromisedPayment;
 pub use error::Error;
 pub use method::{Engine, Method};
+pub use model::{Caller, Model};
+#[doc(hidden)]
+pub use renamed::Debt;
 pub use state::State;
 /// The crates below this one, for what the [`prelude`] leaves out.
 pub use {
@@ -48,5 +56,7 @@ pub mod prelude {
     pub use crate::closed_form::ClosedForm;
     pub use crate::longstaff_schwartz::{Issue, LongstaffSchwartz};
     pub use crate::reduced_form::{ReducedForm, Spread};
-    pub use crate::{Debt, Engine, Method, State};
+    #[doc(hidden)]
+    pub use crate::renamed::Debt;
+    pub use crate::{Engine, Method, PromisedPayment, State};
 }

@@ -3,6 +3,11 @@
 use credit_math::{Allowed, InputError};
 use serde::{Deserialize, Serialize};
 
+/// The error wanted in a duration of this many years: 0.02 or 1%, whichever is larger.
+pub(crate) fn duration_tolerance(years: f64) -> f64 {
+    (0.01 * years.abs()).max(0.02)
+}
+
 /// The numerical method.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

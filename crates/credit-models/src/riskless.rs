@@ -2,29 +2,30 @@
 
 use credit_instruments::CashFlows;
 use credit_math::InputError;
-use credit_math::quadrature::integrate;
 use credit_rates::ShortRate;
 
 /// A riskless price above this, per 100, comes from rates that have run far below zero.
-const MAX_PRICE: f64 = 1e5;
+pub(crate) const MAX_PRICE: f64 = 1e5;
 
-/// The dirty price per 100 at `time`, after any coupon due then, and its derivative in the short rate.
-pub(crate) fn price_and_slope(flows: &CashFlows, rates: &ShortRate, time: f64, rate: f64) -> [f64; 2] {
-    let zero = |maturity: f64| {
-        let zero = rates.zero(time, maturity);
-        let price = zero.price(rate);
-        [price, -zero.loading() * price]
-    };
-    let later = &flows.events()[flows.event_index(time) + 1..];
-    let panel = 4.0 / (2.0 + rates.mean_reversion() + 2.0 * rates.volatility());
-    [0, 1].map(|k| {
-        let coupons: f64 = later.iter().map(|event| event.coupon * zero(event.time)[k]).sum();
-        let stream = match flows.continuous_coupon() {
-            0.0 => 0.0,
-            coupon => coupon * integrate(|t| zero(t)[k], time, flows.maturity(), panel),
-        };
-        100.0 * zero(flows.maturity())[k] + coupons + stream
+/// A value, and its derivative in the short rate.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Sloped<T = f64> {
+    pub value: T,
+    pub slope: T,
+}
+
+/// The dirty price per 100 at `time`, after any coupon due then.
+pub(crate) fn price_and_slope(flows: &CashFlows, rates: &ShortRate, time: f64, rate: f64) -> Sloped {
+    flows.payments_after(time).fold(Sloped::default(), |sum: Sloped, (due, amount)| {
+        let zero = rates.zero(time, due);
+        let value = amount * zero.price(rate);
+        Sloped { value: sum.value + value, slope: sum.slope - zero.loading() * value }
     })
+}
+
+/// Today's dirty price per 100.
+pub(crate) fn price(flows: &CashFlows, rates: &ShortRate) -> f64 {
+    flows.payments_after(0.0).map(|(due, amount)| amount * rates.zero_price(due)).sum()
 }
 
 /// Refuses a bond that matures today.
@@ -37,7 +38,7 @@ pub(crate) fn require_unexpired(flows: &CashFlows) -> Result<(), InputError> {
 
 /// Refuses rates under which the bond's price explodes.
 pub(crate) fn check(flows: &CashFlows, rates: &ShortRate) -> Result<(), InputError> {
-    let [price, _] = price_and_slope(flows, rates, 0.0, rates.short_rate());
+    let price = price(flows, rates);
     if price <= MAX_PRICE {
         return Ok(());
     }

@@ -242,15 +242,13 @@ impl AffineRates {
         let [constant, by_variance] = self.drift(measure);
         let [variance_weight, rate_weight] = weights;
         let horizon = Allowed::at_least(0.0).at_most(200.0).check("the maturity", horizon)?.max(0.01);
-        let count = (horizon * (STEPS_PER_YEAR + STEPS_PER_YEAR * p.mean_reversion.max(p.variance_reversion)))
-            .ceil() as usize;
+        let per_year = STEPS_PER_YEAR + STEPS_PER_YEAR * p.mean_reversion.max(p.variance_reversion);
+        let count = (horizon * per_year).ceil() as usize;
         let slope = |term: f64, [_, own]: [f64; 2]| {
             let rate = rate_weight * affine_b(p.mean_reversion, term);
             let convexity = 0.5 * ((own + p.shock_loading * rate).powi(2) + (p.volatility * rate).powi(2));
-            [
-                -p.variance_reversion * p.long_run_variance * own - constant * rate,
-                variance_weight - p.variance_reversion * own + by_variance * rate - convexity,
-            ]
+            let intercept = -p.variance_reversion * p.long_run_variance * own - constant * rate;
+            [intercept, variance_weight - p.variance_reversion * own + by_variance * rate - convexity]
         };
         let step = horizon / count as f64;
         let mut table = vec![Node { value: [0.0; 2], slope: slope(0.0, [0.0; 2]) }];

@@ -46,19 +46,17 @@ impl Compounding {
 
     /// The continuously compounded spread that is the same as `spread` over the continuously compounded rate `base`.
     pub fn spread_to_continuous(self, spread: f64, base: f64) -> f64 {
-        if self == Self::Continuous {
-            spread
-        } else {
-            self.to_continuous(self.from_continuous(base) + spread) - base
+        match self {
+            Self::Continuous => spread,
+            _ => self.to_continuous(self.from_continuous(base) + spread) - base,
         }
     }
 
     /// The inverse.
     pub fn spread_from_continuous(self, spread: f64, base: f64) -> f64 {
-        if self == Self::Continuous {
-            spread
-        } else {
-            self.from_continuous(base + spread) - self.from_continuous(base)
+        match self {
+            Self::Continuous => spread,
+            _ => self.from_continuous(base + spread) - self.from_continuous(base),
         }
     }
 }
@@ -134,13 +132,11 @@ fn sorted(
     }
     let mut points = points.to_vec();
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    match points.array_windows().find(|[a, b]| b.0 - a.0 < SAME_TIME) {
-        Some([twice, _]) => {
-            let found = format!("given twice at {} years", twice.0);
-            Err(InputError::new(format!("curve.{list}"), found, "given once for each maturity"))
-        }
-        None => Ok(points),
-    }
+    let Some([twice, _]) = points.array_windows().find(|[a, b]| b.0 - a.0 < SAME_TIME) else {
+        return Ok(points);
+    };
+    let found = format!("given twice at {} years", twice.0);
+    Err(InputError::new(format!("curve.{list}"), found, "given once for each maturity"))
 }
 
 impl Curve {

@@ -97,7 +97,7 @@ pub fn fit(kind: RateKind, history: &[(f64, f64)]) -> Result<RateFit, InputError
         mean_reversion: speed,
         long_run_rate: (speed.value > speed.error)
             .then(|| Estimate::new(centre + offset, drift.error.hypot(offset * speed.error) / speed.value)),
-        volatility: Estimate::new(log.value.exp(), log.value.exp() * log.error),
+        volatility: log.exp(),
         log_likelihood: best.value,
     })
 }

@@ -58,6 +58,34 @@ fn both_fitted_models_give_back_the_curve_today_and_in_expectation() {
 }
 
 #[test]
+fn a_shift_raises_every_zero_rate_alike_and_leaves_the_variance() {
+    let curve = Curve::from_par_yields(&shapes()[1], 2).unwrap();
+    let builders = [
+        ShortRate::vasicek(0.03).long_run_rate(0.05),
+        ShortRate::hull_white(curve.clone()),
+        ShortRate::shifted_cir(curve, 0.03).long_run_rate(0.05),
+    ];
+    let random = builders.map(|builder| builder.mean_reversion(0.3).volatility(0.02).build().unwrap());
+    let moved = random.clone().map(|rates| rates.with_short_rate(0.07).unwrap());
+    for rates in random.into_iter().chain(moved).chain(ShortRate::flat(0.04)) {
+        for (rise, time) in [(0.01, 0.1), (0.01, 45.0), (-0.06, 1.5), (-0.06, 12.0)] {
+            let shifted = rates.shifted(rise).unwrap();
+            let gaps = [
+                (rates.log_zero_price(time) - shifted.log_zero_price(time)) / time,
+                rates.zero(time, time + 1.0).log_price(0.0) - shifted.zero(time, time + 1.0).log_price(rise),
+                shifted.mean(time) - rates.mean(time),
+                shifted.short_rate() - rates.short_rate(),
+            ];
+            assert!(gaps.iter().all(|gap| (gap - rise).abs() < 1e-13), "{gaps:?} for {rates:?}");
+            assert_eq!(shifted.variance(time), rates.variance(time));
+        }
+        assert_eq!(rates.shifted(f64::NAN).unwrap_err().field(), "the rise in rates");
+    }
+    let cir = ShortRate::cir(0.03).mean_reversion(0.3).long_run_rate(0.05).volatility(0.1).build().unwrap();
+    assert_eq!(cir.shifted(0.01).unwrap_err().field(), "rates.kind");
+}
+
+#[test]
 fn bad_quotes_are_refused_by_name() {
     let message = |points: &[(f64, f64)]| Curve::from_par_yields(points, 2).unwrap_err().to_string();
     assert!(message(&[(1.0, 4.5)]).contains("write 0.045"));

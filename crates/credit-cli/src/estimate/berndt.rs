@@ -1,23 +1,16 @@
 //! `credit estimate berndt`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use credit_io::history::{History, Series};
-use credit_models::berndt::estimation::{Estimator, Fit, Parameter, PriceHistory, Restrictions};
-use credit_models::prelude::*;
-use credit_repro::data::bonds;
-use serde_json::Value;
+use credit_instruments::keys::choose;
+use credit_io::{Date, InputError};
+use credit_jobs::estimate::Berndt;
+use credit_jobs::{Error, Job, Source};
+use credit_models::berndt::estimation::Parameter;
 
-use super::berndt_files;
-use crate::error::Failure;
-use crate::job::affine::AffineKeys;
-use crate::job::bond::BondKeys;
-use crate::job::values::choose;
-use crate::progress::with_bar;
 use crate::reading::{Reading, day, rate};
 use crate::render::Format;
-use crate::results::{Cell, Entry, Results, Section, Unit, column, line};
-use crate::{job, tell};
+use crate::terminal::watched;
 
 #[derive(Debug, clap::Args)]
 pub struct Arguments {
@@ -90,266 +83,44 @@ pub struct Arguments {
     reading: Reading,
 }
 
-/// The parts of a job that are read. Any other keys are left alone, so that a pricing job will do.
-#[derive(Debug, serde::Deserialize)]
-struct Terms {
-    bond: BondKeys,
-    rates: Option<AffineKeys>,
-}
-
-/// One bond, from its files to its fit.
-pub(super) struct Stage {
-    /// What its result keys and files start with.
-    pub prefix: &'static str,
-    pub job: Value,
-    pub bond: Bond,
-    pub fit: Fit,
-}
-
 impl Arguments {
-    fn restrictions(&self) -> Result<Restrictions, InputError> {
+    pub fn run(self) -> Result<String, Error> {
+        let mut history = Berndt::new(Job::read(self.bond)?, self.prices.into());
         let names: Vec<_> = Parameter::ALL.iter().map(|&parameter| (parameter.name(), parameter)).collect();
-        let freed = self.free.iter().try_fold(Restrictions::default(), |held, name| {
-            Ok::<_, InputError>(held.free(choose("--free", name, &names)?))
-        })?;
-        self.fix.iter().try_fold(freed, |held, text| {
+        for name in &self.free {
+            history.restrictions = history.restrictions.free(choose("--free", name, &names)?);
+        }
+        for text in &self.fix {
             let parts = text.split_once('=').and_then(|(name, value)| Some((name, rate(value).ok()?)));
-            let (name, value) = parts
-                .ok_or_else(|| InputError::new("--fix", text, "a name and a number, as in rate_loading=0"))?;
-            held.fix(choose("--fix", name, &names)?, value)
-        })
-    }
-
-    fn selection(&self, rates: Option<&AffineKeys>) -> Result<bonds::Selection, InputError> {
-        let mut selection = bonds::Selection::default();
-        (selection.price, selection.per, selection.dirty, selection.ex_days) =
-            (self.price.clone(), self.per, self.dirty, self.ex_days);
-        (selection.swap_rates, selection.tenors) = (
-            [0, 1].map(|k| self.swap_rates.get(k).cloned()),
-            [0, 1].map(|k| self.tenors[self.tenors.len() - 2 + k]),
-        );
+            let (name, value) =
+                parts.ok_or(InputError::new("--fix", text, "a name and a number, as in rate_loading=0"))?;
+            history.restrictions = history.restrictions.fix(choose("--fix", name, &names)?, value)?;
+        }
+        history.rates = self.rates.iter().map(Source::from).collect();
+        let selection = &mut history.selection;
+        selection.price = self.price;
+        selection.per = self.per;
+        selection.dirty = self.dirty;
+        selection.ex_days = self.ex_days;
+        selection.swap_rates = [0, 1].map(|k| self.swap_rates.get(k).cloned());
+        selection.tenors = *self.tenors.last_chunk().unwrap_or(&selection.tenors);
         selection.swap_spread = self.swap_spread;
-        (selection.every, selection.from, selection.to) = (self.every, self.from, self.to);
-        selection.parameters = rates.map(AffineKeys::parameters).transpose()?.unwrap_or_default();
-        Ok(selection)
-    }
-}
-
-fn terms(path: &Path) -> Result<(Value, Terms), Failure> {
-    let tree = job::read(path)?;
-    Ok((tree.clone(), job::typed(&tree)?))
-}
-
-fn history(
-    bond: &Bond,
-    files: [&[History]; 2],
-    selection: &bonds::Selection,
-    on: Option<&[Date]>,
-) -> Result<PriceHistory, Failure> {
-    let (history, source) = bonds::select(bond, files, selection, on)?;
-    tell("using", &source);
-    Ok(history)
-}
-
-pub fn run(arguments: &Arguments) -> Result<String, Failure> {
-    let ((job, keys), restrictions) = (terms(&arguments.bond)?, arguments.restrictions()?);
-    let (bond, mut selection) = (keys.bond.build()?, arguments.selection(keys.rates.as_ref())?);
-    let (prices, rates) = (
-        arguments.reading.histories(std::slice::from_ref(&arguments.prices))?,
-        arguments.reading.histories(&arguments.rates)?,
-    );
-    let rates = if rates.is_empty() { &prices } else { &rates };
-    let first = history(&bond, [&prices, rates], &selection, None)?;
-    let dates: Vec<Date> = first.observations().iter().map(|observation| observation.date).collect();
-    let covariate = |name: &String| {
-        let files = if prices[0].column(name).is_some() { &prices } else { rates };
-        Series::find(files, "--covariates", Some(name), &[]).map(|series| series.on(dates.iter().copied()))
-    };
-    let covariates: Vec<Vec<Option<f64>>> =
-        arguments.covariates.iter().map(covariate).collect::<Result<_, _>>()?;
-
-    let estimator = Estimator::new(&first, restrictions);
-    let mut stages = vec![Stage { prefix: "", job, bond, fit: estimator.fit()? }];
-    let mut sections = report(arguments, &stages[0], &estimator)?;
-    if !covariates.is_empty() {
-        sections.extend(regression(arguments, &stages[0].fit, &covariates)?);
-    }
-    if let [.., bond, prices] = &arguments.further[..] {
-        let (job, keys) = terms(bond)?;
-        selection.price = arguments.further_price.clone().or(selection.price);
-        let bond = keys.bond.build()?;
-        let second = history(
-            &bond,
-            [&arguments.reading.histories(std::slice::from_ref(prices))?, rates],
-            &selection,
-            Some(&dates),
-        )?;
-        let estimator = Estimator::further(&second, &stages[0].fit)?;
-        stages.push(Stage { prefix: "further_", job, bond, fit: estimator.fit()? });
-        sections.extend(report(arguments, &stages[1], &estimator)?);
-    }
-    let mut warnings = Vec::new();
-    for stage in &stages {
-        let start = stage.fit.observations()[0].date;
-        warnings.extend(stage.fit.model_on(start, &stage.bond)?.long_bond_warning());
-        let weak = |parameter: Parameter| {
-            format!(
-                "{}{} is barely identified by this history: its standard error exceeds it",
-                stage.prefix,
-                parameter.name()
-            )
-        };
-        warnings.extend(stage.fit.weakly_identified().map(weak));
-        if stage.bond.resolve(Some(start))?.has_call_window() {
-            warnings.push(
-                "calls are taken to fall on coupon dates, as in the paper; call_dates = \"coupon\" says so"
-                    .to_owned(),
-            );
+        selection.every = self.every;
+        selection.from = self.from;
+        selection.to = self.to;
+        if let [.., bond, prices] = &self.further[..] {
+            history.further = Some((Job::read(bond)?, prices.into()));
         }
-        arguments.out.iter().try_for_each(|folder| berndt_files::write(folder, stage))?;
-    }
-    warnings.iter().for_each(|warning| tell("warning", warning));
-    Ok(arguments.format.render(&Results {
-        title: "Berndt: maximum likelihood; a parameter's error is its standard error".to_owned(),
-        sections,
-        warnings,
-    }))
-}
-
-fn describe(parameter: Parameter) -> (&'static str, Unit) {
-    match parameter {
-        Parameter::Constant => ("Constant", Unit::Percent),
-        Parameter::RateLoading => ("Loading on the short rate", Unit::Ratio),
-        Parameter::MeanReversion => ("Mean reversion", Unit::Ratio),
-        Parameter::Volatility => ("Volatility", Unit::Percent),
-        Parameter::VarianceLoading => ("Loading on the variance factor", Unit::BasisPoints),
-        Parameter::RiskNeutralReversion => ("Risk-neutral mean reversion", Unit::Ratio),
-        _ => ("Price of risk", Unit::Ratio),
-    }
-}
-
-fn report(
-    arguments: &Arguments,
-    Stage { prefix, fit, .. }: &Stage,
-    estimator: &Estimator<'_>,
-) -> Result<Vec<Section>, Failure> {
-    let key = |name: &str| format!("{prefix}{name}");
-    let exact = |name: &str, label: &'static str, value: f64| {
-        line(
-            &key(name),
-            label,
-            Some(value).filter(|value| value.is_finite()).map(Estimate::exact),
-            Unit::Ratio,
-        )
-    };
-    let mut lines: Vec<Entry<Cell>> = Vec::new();
-    for fitted in &fit.parameters {
-        let (label, unit) = describe(fitted.parameter);
-        lines.push(Entry::new(key(fitted.parameter.name()), label, Cell::Statistic(fitted.estimate, unit)));
-    }
-    let by_value = |a: &&Estimate, b: &&Estimate| a.value.total_cmp(&b.value);
-    lines.extend([
-        exact("log_likelihood", "Log likelihood", fit.log_likelihood),
-        Entry::new(key("observations"), "Prices", Cell::Count(fit.spreads.len())),
-        line(
-            &key("short_spread"),
-            "Short spread on the last date",
-            fit.spreads.last().copied(),
-            Unit::BasisPoints,
-        ),
-        line(
-            &key("least_short_spread"),
-            "  its least",
-            fit.spreads.iter().min_by(by_value).copied(),
-            Unit::BasisPoints,
-        ),
-        line(
-            &key("greatest_short_spread"),
-            "  its greatest",
-            fit.spreads.iter().max_by(by_value).copied(),
-            Unit::BasisPoints,
-        ),
-    ]);
-    let found = fit.diagnostics;
-    let diagnostics = vec![
-        exact("innovation_mean", "Mean", found.mean),
-        exact("innovation_deviation", "Standard deviation", found.deviation),
-        exact("innovation_skewness", "Skewness", found.skewness),
-        exact("innovation_excess_kurtosis", "Excess kurtosis", found.excess_kurtosis),
-        exact("innovation_autocorrelation", "Autocorrelation", found.autocorrelation),
-        exact("innovation_normality_p_value", "Jarque–Bera p-value", found.normality_p_value),
-    ];
-    let path = vec![
-        column(&key("dates"), "", fit.observations(), |observation| Cell::Text(observation.date.to_string())),
-        column(&key("short_spreads"), "", &fit.spreads, |&spread| Cell::Number(spread, Unit::BasisPoints)),
-    ];
-    let title = if prefix.is_empty() { "The short spread" } else { "The further bond's own factor" };
-    let mut sections = vec![
-        Section::Lines(title, lines),
-        Section::Lines("Its standardised innovations", diagnostics),
-        Section::Columns("", path),
-    ];
-    if let Some(count) = arguments.replications {
-        let study = with_bar(|report| {
-            estimator.study(&fit.process, fit.idiosyncratic.as_ref(), count, arguments.seed, report)
-        })?;
-        let number = |parameter: Parameter, value: f64, error: f64| {
-            Cell::Number(
-                Estimate::new(value, error / (study.replications as f64).sqrt()),
-                describe(parameter).1,
-            )
-        };
-        let counts = [
-            ("replications", "Histories estimated", study.replications),
-            ("failed_replications", "Histories with no estimate", study.failures),
-        ];
-        let mut lines: Vec<Entry<Cell>> =
-            counts.map(|(name, label, count)| Entry::new(key(name), label, Cell::Count(count))).into();
-        for found in &study.parameters {
-            let (name, unsure) =
-                (key(found.parameter.name()), 0.5 * found.deviation * (found.kurtosis - 1.0).max(0.0).sqrt());
-            lines.push(Entry::new(
-                format!("{name}_simulated_mean"),
-                describe(found.parameter).0,
-                number(found.parameter, found.mean, found.deviation),
-            ));
-            lines.push(Entry::new(
-                format!("{name}_simulated_deviation"),
-                "  its standard deviation",
-                number(found.parameter, found.deviation, unsure),
-            ));
+        history.further_price = self.further_price;
+        history.covariates = self.covariates;
+        history.lags = self.lags;
+        history.replications = self.replications;
+        history.seed = self.seed;
+        history.conventions = self.reading.conventions();
+        let fitted = watched(|monitor| history.fit(monitor))?;
+        if let Some(folder) = &self.out {
+            fitted.fit.iter().try_for_each(|stage| stage.write(folder))?;
         }
-        sections.push(Section::Lines("Mean estimates on simulated histories", lines));
+        Ok(self.format.report(&fitted.report))
     }
-    Ok(sections)
-}
-
-fn regression(
-    arguments: &Arguments,
-    fit: &Fit,
-    values: &[Vec<Option<f64>>],
-) -> Result<[Section; 2], Failure> {
-    let named: Vec<(&str, &[Option<f64>])> =
-        arguments.covariates.iter().zip(values).map(|(name, values)| (name.as_str(), &values[..])).collect();
-    let fit = fit.explain(&named, arguments.lags)?;
-    let names: Vec<&str> =
-        ["constant"].into_iter().chain(named.iter().map(|covariate| covariate.0)).collect();
-    let columns = vec![
-        column("regression_terms", "term", &names, |&name| Cell::Text(name.to_owned())),
-        column("regression_coefficients", "coefficient", &fit.coefficients, |c| {
-            Cell::Statistic(Estimate::new(c.value, c.newey_west.standard_error), Unit::Ratio)
-        }),
-        column("regression_p_values", "p-value", &fit.coefficients, |c| {
-            Cell::optional(c.newey_west.p_value.map(Estimate::exact), Unit::Ratio)
-        }),
-    ];
-    let lines = vec![
-        line("regression_r_squared", "R²", Some(Estimate::exact(fit.r_squared)), Unit::Ratio),
-        Entry::new("regression_observations", "Dates with every covariate", Cell::Count(fit.observations)),
-        Entry::new("regression_lags", "Lags", Cell::Count(fit.lags)),
-    ];
-    Ok([
-        Section::Columns("The spread's own part, in bp, on centred covariates (Newey–West errors)", columns),
-        Section::Lines("That regression", lines),
-    ])
 }

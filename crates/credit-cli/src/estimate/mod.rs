@@ -1,12 +1,9 @@
 //! `credit estimate`.
 
 mod berndt;
-mod berndt_files;
 mod longstaff_schwartz;
 mod merton;
 mod rates;
-
-use crate::error::Failure;
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Study {
@@ -14,7 +11,7 @@ pub enum Study {
     #[command(
         after_help = "With FRED's files as they are:\n  credit estimate longstaff-schwartz AAA.csv BAA.csv GS30.csv SP500.csv"
     )]
-    LongstaffSchwartz(longstaff_schwartz::Spreads),
+    LongstaffSchwartz(longstaff_schwartz::Arguments),
     /// Fit a bond's short spread to its price history, by maximum likelihood
     #[command(after_help = "A $25 note that trades with its accrued interest:\n  \
         credit estimate berndt note.toml quotes.csv DGS2.csv DGS10.csv --per 25 --dirty --ex-days 16 --out fit")]
@@ -30,11 +27,13 @@ pub enum Study {
     Rates(rates::Arguments),
 }
 
-pub fn run(study: &Study) -> Result<String, Failure> {
-    match study {
-        Study::LongstaffSchwartz(arguments) => longstaff_schwartz::run(arguments),
-        Study::Berndt(arguments) => berndt::run(arguments),
-        Study::Merton(arguments) => merton::run(arguments),
-        Study::Rates(arguments) => rates::run(arguments),
+impl Study {
+    pub fn run(self) -> Result<String, credit_jobs::Error> {
+        match self {
+            Self::LongstaffSchwartz(arguments) => arguments.run(),
+            Self::Berndt(arguments) => arguments.run(),
+            Self::Merton(arguments) => arguments.run(),
+            Self::Rates(arguments) => arguments.run(),
+        }
     }
 }

@@ -46,7 +46,7 @@ fn faults_are_named() {
         ("value = 100", "value = 50", &["firm.value is 50", "barrier, 52.03"]),
         ("spot = 100", "spot = -1", &["option.spot is -1"]),
         ("\"25%\"", "25", &["option.volatility is 25", "write 0.25"]),
-        ("coupon = 0", "coupon = 0.05", &["bond.coupon", "0 in this model"]),
+        ("coupon = 0", "coupon = 0.05", &["bond.coupon", "must be 0, since"]),
         ("bond_cover = 0.85", "bond_cover = 85", &["covenant.bond_cover", "write 0.85"]),
         ("seed = 1", "steps = 100", &["method.steps", "checks_per_year"]),
         ("seed = 1", "paths = 1e12", &["method.paths", "at most"]),

@@ -228,7 +228,8 @@ impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
         shocks: &mut Shocks<'_>,
         mut watch: impl FnMut(usize, &Block),
     ) -> Block {
-        let (mut view, Aligned((state, values))) = (View::new(), &mut Aligned((state, [0.0; BLOCK])));
+        let mut view = View::new();
+        let Aligned((state, values)) = &mut Aligned((state, [0.0; BLOCK]));
         for date in first..self.coefficients.len() {
             self.problem.advance(date, state, shocks);
             self.problem.observe(date, state, &mut view);
@@ -254,7 +255,8 @@ impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
 
     /// The probability of stopping on each date, on `paths` fresh paths. The errors are those of independent paths.
     pub fn probabilities(&self, simulation: &Simulation<'_>, paths: usize) -> Vec<Estimate> {
-        let (blocks, none) = (paths.div_ceil(BLOCK).max(1), || vec![0; self.coefficients.len()]);
+        let blocks = paths.div_ceil(BLOCK).max(1);
+        let none = || vec![0; self.coefficients.len()];
         let count = |mut counts: Vec<usize>, block: usize| {
             let mut before = 0;
             self.follow(0, self.today(), &mut simulation.shocks(1 << 40 | block as u64), |date, values| {
@@ -300,7 +302,6 @@ impl<'a, P: Stopping<N>, const N: usize> Rule<'a, P, N> {
                     let from = state.map(|factor| [factor[k]; BLOCK]);
                     let inner_paths = |_| self.follow(date + 1, from, shocks, |_, _| {});
                     let total: f64 = (0..rounds as usize).flat_map(inner_paths).sum();
-
                     let excess = view.payoff[k] * view.discount[k] - total / (rounds * BLOCK as f64);
                     best[k] = best[k].max(if gain[k] <= 0.0 { 0.0 } else { excess } - gained[k]);
                     gained[k] += if gain[k] <= 0.0 { excess } else { 0.0 };

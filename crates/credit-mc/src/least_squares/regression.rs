@@ -101,14 +101,16 @@ impl Triangle {
     pub fn solve(&self) -> Vec<f64> {
         let count = self.rows.len() - 1;
         let column = |k: usize| self.rows.iter().map(|row| row[k]).collect::<Array1<f64>>();
-        let (mut basis, mut kept) = (MGS::<f64>::new(count + 1, DEPENDENT), Vec::new());
+        let mut basis = MGS::<f64>::new(count + 1, DEPENDENT);
+        let mut kept = Vec::new();
         for k in 0..count {
             let length = column(k).dot(&column(k)).sqrt().max(f64::MIN_POSITIVE);
             if let AppendResult::Added(entries) = basis.append(column(k) / length) {
                 kept.push((k, entries * length));
             }
         }
-        let (mut left, mut coefficients) = (basis.coeff(column(count)), vec![0.0; count]);
+        let mut left = basis.coeff(column(count));
+        let mut coefficients = vec![0.0; count];
         for (place, (k, entries)) in kept.iter().enumerate().rev() {
             coefficients[*k] = left[place] / entries[place];
             (0..place).for_each(|above| left[above] -= coefficients[*k] * entries[above]);

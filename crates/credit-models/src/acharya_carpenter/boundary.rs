@@ -1,13 +1,19 @@
 //! The call and default boundaries, in both of the paper's orientations.
 
-use credit_lattice::grid::Contact;
+use credit_lattice::adi::FreeBoundary;
 use credit_math::{Estimate, InputError};
 use serde::{Deserialize, Serialize};
 
-use super::slice::{Slice, bracket};
-use super::solution::View;
+use super::slice::{Bracket, Slice};
+use super::surfaces::ClaimAtTime;
 use super::{Claim, Exercise, Solution};
 use crate::riskless;
+
+/// Where the value meets its bound at a tangent, a small error in it moves the boundary far, and every grid can
+/// settle on the same node. So this share of a cell is added to the error.
+const TANGENT_CELLS: f64 = 0.25;
+/// The least error of a boundary that the value simply crosses.
+const CROSSING_CELLS: f64 = 0.05;
 
 /// Where exercise starts along one factor.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -64,30 +70,23 @@ impl Solution {
         time: f64,
         short_rate: f64,
     ) -> Result<FirmBoundaries, InputError> {
-        let Some(view) = self.view(claim, time)? else {
+        let Some(grids) = self.claim_at(claim, time)? else {
             return Ok(FirmBoundaries { default_below: Boundary::Never, call_above: Boundary::Never });
         };
-        let y = view.y(short_rate)?;
-        let along_columns = |exercise: Exercise, find: fn(&Slice<'_>, usize) -> Contact| {
-            locate(
-                &view,
-                exercise,
-                |slice| between(slice.surface.y(), y, |j| find(slice, j)),
-                |slice| slice.surface.x(),
-            )
-            .map(|x| self.model.money(x.exp()))
+        let y = grids.y(short_rate)?;
+        let along_columns = |exercise: Exercise| {
+            let find =
+                |slice: &Slice<'_>| between(slice.surface.y(), y, |j| slice.firm_boundary(exercise, j));
+            locate(&grids, exercise, find, grids.finest().surface.x()).map(|x| self.model.money(x.exp()))
         };
-        let mut default_below = along_columns(Exercise::Default, |slice, j| slice.default_until(j));
+        let mut default_below = along_columns(Exercise::Default);
         if let Some(level) =
             self.model.threshold.filter(|_| claim.is_defaultable()).map(|x| self.model.money(x))
             && default_below.level().is_none_or(|chosen| chosen.value < level)
         {
             default_below = Boundary::At(Estimate::exact(level));
         }
-        Ok(FirmBoundaries {
-            default_below,
-            call_above: along_columns(Exercise::Call, |slice, j| slice.call_down_to(j)),
-        })
+        Ok(FirmBoundaries { default_below, call_above: along_columns(Exercise::Call) })
     }
 
     /// The short rate, and the host price, that trigger exercise at a covered `time` and `firm_value`.
@@ -104,61 +103,56 @@ impl Solution {
             short_rate_below: boundary,
             host_price_above: boundary,
         };
-        let Some(view) = self.view(claim, time)? else { return Ok(uniform(Exercise::Call, Boundary::Never)) };
-        let (x, assets) = (view.x(firm_value)?, self.model.per_100(firm_value));
-        if view.problem.barrier.is_some_and(|level| assets <= level) {
+        let Some(grids) = self.claim_at(claim, time)? else {
+            return Ok(uniform(Exercise::Call, Boundary::Never));
+        };
+        let x = grids.x(firm_value)?;
+        let assets = self.model.per_100(firm_value);
+        if grids.choices.is_past_barrier(assets) {
             return Ok(uniform(Exercise::Default, Boundary::Always));
         }
-        let after_coupon = assets - view.choices.default_saves.unwrap_or(0.0);
-        let exercise = view.choices.cheapest(after_coupon).map_or(Exercise::Call, |way| way.0);
-        let find = |slice: &Slice<'_>| between(slice.surface.x(), x, |i| slice.exercise_until(exercise, i));
+        let after_coupon = assets - grids.choices.default_saves.unwrap_or(0.0);
+        let exercise = grids.choices.cheapest(after_coupon, 0.0).map_or(Exercise::Call, |way| way.0);
+        let find = |slice: &Slice<'_>| between(slice.surface.x(), x, |i| slice.rate_boundary(exercise, i));
         let short_rate_below =
-            locate(&view, exercise, find, |slice| slice.surface.y()).map(|y| view.origin + y);
-        let (flows, rates) = (&self.model.flows, &self.model.rates);
+            locate(&grids, exercise, find, grids.finest().surface.y()).map(|y| grids.choices.origin + y);
+        let super::AcharyaCarpenter { flows, rates, .. } = &self.model;
         let host =
-            |rate: f64| riskless::price_and_slope(flows, rates, time, rate)[0] - flows.accrued_at(time);
+            |rate: f64| riskless::price_and_slope(flows, rates, time, rate).value - flows.accrued_at(time);
         Ok(RateBoundary { exercise, short_rate_below, host_price_above: short_rate_below.map(host) })
     }
 }
 
 /// The boundary at `at`, from those on the grid lines to either side.
-fn between(nodes: &[f64], at: f64, on_line: impl Fn(usize) -> Contact) -> Contact {
-    let (lower, upper, share) = bracket(nodes, at);
+fn between(nodes: &[f64], at: f64, on_line: impl Fn(usize) -> FreeBoundary) -> FreeBoundary {
+    let Bracket { lower, upper, share } = Bracket::new(nodes, at);
     match (on_line(lower), on_line(upper)) {
-        (Contact::Until(a), Contact::Until(b)) => Contact::Until(a + share * (b - a)),
-        (a, b) => {
-            if share < 0.5 {
-                a
-            } else {
-                b
-            }
-        }
+        (FreeBoundary::Until(a), FreeBoundary::Until(b)) => FreeBoundary::Until(a + share * (b - a)),
+        (nearer, _) if share < 0.5 => nearer,
+        (_, nearer) => nearer,
     }
 }
 
-/// Finds a boundary on every grid. `nodes` gives the axis that it lies on.
+/// Finds a boundary on every grid. `nodes` are the finest grid's, on the axis that it lies on.
 fn locate(
-    view: &View<'_>,
+    grids: &ClaimAtTime<'_>,
     exercise: Exercise,
-    find: impl Fn(&Slice<'_>) -> Contact,
-    nodes: impl for<'s> Fn(&Slice<'s>) -> &'s [f64],
+    find: impl Fn(&Slice<'_>) -> FreeBoundary,
+    nodes: &[f64],
 ) -> Boundary {
-    let contacts = view.ladder.map(|kept| find(&view.slice(kept)));
-    match *contacts.finest() {
-        Contact::Nowhere => Boundary::Never,
-        Contact::Everywhere => Boundary::Always,
-        Contact::Until(level) => {
-            let nodes = nodes(&view.slice(view.ladder.finest()));
-            let upper = nodes.partition_point(|&node| node < level).clamp(1, nodes.len() - 1);
-            let cell = nodes[upper] - nodes[upper - 1];
-            let position = |contact: &Contact| if let Contact::Until(x) = *contact { Some(x) } else { None };
-            let error = contacts.rough_estimate(position).map_or(cell, |estimate| estimate.error);
-            // Where the value meets its bound at a tangent, a small error in it moves the boundary
-            // far, and every grid can settle on the same node.
-            Boundary::At(Estimate::new(
-                level,
-                if view.choices.stays_open(exercise) { error + 0.25 * cell } else { error.max(0.05 * cell) },
-            ))
-        }
-    }
+    let found = grids.solves.map(|stored| find(&grids.slice(stored)));
+    let level = match *found.finest() {
+        FreeBoundary::Nowhere => return Boundary::Never,
+        FreeBoundary::Everywhere => return Boundary::Always,
+        FreeBoundary::Until(level) => level,
+    };
+    let upper = nodes.partition_point(|&node| node < level).clamp(1, nodes.len() - 1);
+    let cell = nodes[upper] - nodes[upper - 1];
+    let position = |found: &FreeBoundary| if let FreeBoundary::Until(x) = *found { Some(x) } else { None };
+    let gap = found.rough_estimate(position).map_or(cell, |estimate| estimate.error);
+    let at_tangent = grids.choices.stays_open(exercise);
+    Boundary::At(Estimate::new(
+        level,
+        if at_tangent { gap + TANGENT_CELLS * cell } else { gap.max(CROSSING_CELLS * cell) },
+    ))
 }

@@ -10,14 +10,20 @@
 //! the whole surface, from which other states and the exercise boundaries can be read.
 
 mod boundary;
+mod domain;
+mod duration;
 mod implied;
+mod job;
 mod lattice;
 mod nelson_ramaswamy;
 mod probabilities;
 mod problem;
+mod redemption;
 mod rollback;
+mod sensitivities;
 mod slice;
 mod solution;
+mod surfaces;
 mod valuation;
 
 pub use boundary::{Boundary, FirmBoundaries, RateBoundary};
@@ -25,10 +31,11 @@ use credit_firm::{DefaultRule, Firm, Shortfall};
 use credit_instruments::{CashFlows, Term};
 use credit_math::InputError;
 use credit_rates::ShortRate;
+pub use domain::SolutionDomain;
 pub use probabilities::Probabilities;
 use serde::{Deserialize, Serialize};
-pub use solution::{Solution, SolutionDomain};
-pub use valuation::{BondValue, Exercise, Valuation};
+pub use solution::Solution;
+pub use valuation::{BondValue, Valuation};
 
 #[doc(hidden)]
 pub use crate::renamed::Coverage;
@@ -38,11 +45,11 @@ use crate::{Engine, Error, Method, State, riskless};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Claim {
-    /// The host bond, with neither calls nor default.
+    /// The host bond, with no calls, puts or default.
     Riskless,
-    /// The paper's C: calls but no default.
+    /// The paper's C: calls, and any puts, but no default.
     RisklessCallable,
-    /// The paper's D: default but no calls.
+    /// The paper's D: default but no calls or puts.
     Straight,
     /// The paper's CD: the bond itself, with both.
     Bond,
@@ -52,7 +59,7 @@ impl Claim {
     /// All four, in the order of the paper's Table 1.
     pub const ALL: [Self; 4] = [Self::Riskless, Self::RisklessCallable, Self::Straight, Self::Bond];
 
-    /// Whether the claim keeps the bond's calls.
+    /// Whether the claim keeps the bond's calls and puts.
     pub fn is_callable(self) -> bool {
         matches!(self, Self::RisklessCallable | Self::Bond)
     }
@@ -61,6 +68,37 @@ impl Claim {
     pub fn is_defaultable(self) -> bool {
         matches!(self, Self::Straight | Self::Bond)
     }
+}
+
+/// One `T` for each claim.
+#[derive(Debug, Clone, Copy)]
+struct ByClaim<T>([T; 4]);
+
+impl<T> ByClaim<T> {
+    fn new(value: impl FnMut(Claim) -> T) -> Self {
+        Self(Claim::ALL.map(value))
+    }
+}
+
+impl<T> std::ops::Index<Claim> for ByClaim<T> {
+    type Output = T;
+
+    fn index(&self, claim: Claim) -> &T {
+        &self.0[claim as usize]
+    }
+}
+
+/// A way for the bond to end early.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Exercise {
+    /// The issuer pays the call price, or announces that it will.
+    Call,
+    /// The issuer hands over the firm.
+    Default,
+    /// The holder takes the put price.
+    Put,
 }
 
 /// A bond, its issuer and the short rate. The bond is the firm's only debt.
@@ -76,7 +114,8 @@ pub struct AcharyaCarpenter {
 
 impl AcharyaCarpenter {
     /// The terms of a bond that the model takes.
-    pub const TERMS: &[Term] = &[Term::FixedCoupon, Term::ContinuousCoupon, Term::Call];
+    pub const TERMS: &[Term] =
+        &[Term::FixedCoupon, Term::ContinuousCoupon, Term::Call, Term::MakeWhole, Term::Notice, Term::Put];
 
     /// The model with optimal default.
     pub fn new(flows: CashFlows, rates: ShortRate, firm: Firm) -> Result<Self, InputError> {
@@ -132,9 +171,9 @@ impl AcharyaCarpenter {
 
     /// Values the bond and its three simpler counterparts today.
     pub fn value(&self, method: &Method) -> Result<Valuation, Error> {
-        match method.engine {
+        match method.engine() {
             Engine::Accurate => Ok(self.solve(method, &SolutionDomain::default())?.value(self.today())?),
-            Engine::Paper => lattice::value(self, method),
+            Engine::Paper => self.value_on_lattice(method),
         }
     }
 
@@ -146,11 +185,12 @@ impl AcharyaCarpenter {
         per_100 / 100.0 * self.flows.face()
     }
 
-    /// The claim that needs solving for `claim`, which is simpler if the bond has no calls.
+    /// The claim that needs solving for `claim`, which is simpler if the bond has no calls or puts.
     fn reduce(&self, claim: Claim) -> Claim {
+        let is_straight = !self.flows.is_callable() && !self.flows.is_putable();
         match claim {
-            Claim::RisklessCallable if !self.flows.is_callable() => Claim::Riskless,
-            Claim::Bond if !self.flows.is_callable() => Claim::Straight,
+            Claim::RisklessCallable if is_straight => Claim::Riskless,
+            Claim::Bond if is_straight => Claim::Straight,
             claim => claim,
         }
     }

@@ -1,42 +1,54 @@
 //! The backward solve of one claim on one grid.
+//!
+//! The contract says what calls and puts do. This model adds default: the claim is worth no more than the firm
+//! whenever the issuer may hand that over, and a put gets no more than the firm has.
 
-use credit_lattice::grid::{Backward, Bounds, Exercised, Step, Surface};
-use ndarray::Array2;
+use credit_instruments::contract::{Limits, Opportunity, Right, Stop};
+use credit_lattice::adi::{Backward, Bounds, Exercised, Step, Surface, positive_part};
+use ndarray::{Array2, Axis};
 
+use super::Exercise;
 use super::problem::Problem;
-use super::valuation::Exercise;
 use crate::Error;
 use crate::grids::Interval;
 
 /// Watches the solve. Calls arrive from maturity back to today.
 pub(super) trait Observer {
-    /// The claim's value at the end of interval `stop − 1` if it lives on, before that moment's
-    /// coupon and decisions. Stop 0 is today.
-    fn continuation(&mut self, stop: usize, surface: impl FnOnce() -> Surface);
+    /// The claim's value if it lives on, after `index` intervals and before that moment's decisions and payment.
+    fn continuation(&mut self, index: usize, surface: impl FnOnce() -> Surface);
 
-    /// A decision at `stop`, with the share of each cell that takes it.
-    fn decision(&mut self, _stop: usize, _exercise: Exercise, _shares: Array2<f32>) {}
+    /// A decision at that moment, with the share of each cell that takes it.
+    fn decision(&mut self, _exercise: Exercise, _shares: Array2<f32>) {}
 
-    /// A step under a constraint.
-    fn constrained_step(&mut self, _exercised: impl FnOnce() -> Exercised) {}
+    /// A step over `span`, under the `limits` at each `y`. `exercised` is `None` if nobody could act.
+    fn step(
+        &mut self,
+        _span: [f64; 2],
+        _limits: &[Limits<f64>],
+        _exercised: impl FnOnce() -> Option<Exercised>,
+    ) {
+    }
 }
 
-/// Prices the claim directly: at any time it is worth no more than the firm or the call.
 pub(super) fn roll_back(
     problem: &Problem,
-    fineness: usize,
+    multiplier: usize,
     observer: &mut impl Observer,
 ) -> Result<(), Error> {
-    let (x, y) = problem.axes(fineness, false)?;
-    let assets: Vec<f64> = x.nodes().iter().map(|x| x.exp()).collect();
-    let start = |i: usize, _| problem.barrier.filter(|_| i == 0).unwrap_or(100.0);
-    let mut solver = Solver { problem, value: Backward::new(x, y, start), assets };
+    let (x, y) = problem.axes(multiplier, false)?;
+    let principal = problem.contract.flows().principal();
+    let mut solver = Solver {
+        problem,
+        assets: x.nodes().iter().map(|x| x.exp()).collect(),
+        y: y.nodes().to_vec(),
+        value: Backward::new(x, y, |i, _| problem.barrier.filter(|_| i == 0).unwrap_or(principal)),
+    };
     for (index, interval) in problem.timeline.intervals.iter().enumerate().rev() {
         observer.continuation(index + 1, || solver.value.surface());
-        if interval.ends_on_event {
-            solver.settle(interval, |exercise, shares| observer.decision(index + 1, exercise, shares));
+        if let Some(stop) = problem.contract.stop_at(interval.end) {
+            solver.settle(stop, observer);
         }
-        solver.cross(interval, fineness, observer);
+        solver.cross(interval, multiplier, observer);
     }
     let today = solver.value.surface();
     if today.values().iter().any(|value| !value.is_finite()) {
@@ -53,69 +65,143 @@ struct Solver<'a> {
     value: Backward,
     /// The firm's value at each node of `x`, per 100.
     assets: Vec<f64>,
+    y: Vec<f64>,
 }
 
 impl Solver<'_> {
-    /// Goes from just after the event that ends `interval` to just before it.
-    fn settle(&mut self, interval: &Interval, mut decided: impl FnMut(Exercise, Array2<f32>)) {
-        let (problem, value, assets) = (self.problem, &mut self.value, &self.assets);
-        let (flows, index) = (&problem.flows, interval.event + 1);
-        let event = flows.events()[index];
-        // A firm on the barrier has already defaulted.
-        let alive = |i: usize| i > 0 || problem.barrier.is_none();
-        let ceiling = |amount: f64| {
-            move |i: usize, _| if alive(i) { amount } else { amount.max(problem.barrier.unwrap_or(amount)) }
-        };
+    /// The limits that `opportunities` set at each node of `y`, or just once if they are the same at all.
+    fn limits(&self, opportunities: &[Opportunity]) -> Vec<Limits<f64>> {
+        let redemptions = self.problem.redemptions(opportunities);
+        if let Some(fixed) = redemptions.fixed {
+            return vec![fixed];
+        }
+        let origin = self.problem.rate_axis.origin(opportunities[0].decided);
+        self.y.iter().map(|y| redemptions.at(origin + y)).collect()
+    }
 
-        if let Some(amount) = event.call_amount().filter(|_| flows.window_amount(index, event.time).is_none())
-        {
-            decided(Exercise::Call, value.cap(ceiling(amount)));
+    /// Whether the firm at node `i` of `x` is clear of the barrier, on which it has already defaulted.
+    fn is_alive(&self) -> impl Fn(usize) -> bool + use<> {
+        let has_barrier = self.problem.barrier.is_some();
+        move |i| i > 0 || !has_barrier
+    }
+
+    /// Goes from just after `stop` to just before it.
+    fn settle(&mut self, stop: &Stop, observer: &mut impl Observer) {
+        let opportunities = self.problem.contract.opportunities_at(stop.time);
+        // The steps have already applied a window that stays open.
+        let is_dated = |right: Right| opportunities.iter().any(|own| own.right == right && !own.stays_open());
+        let is_alive = self.is_alive();
+        if is_dated(Right::Call) || is_dated(Right::Put) {
+            let limits = self.limits(&opportunities);
+            let limits_at = |j: usize| limits[j.min(limits.len() - 1)];
+            let put = is_dated(Right::Put).then(|| self.put(stop, limits_at, observer));
+            if is_dated(Right::Call) {
+                let dead = self.problem.barrier.unwrap_or(0.0);
+                let ceiling = |j: usize| limits_at(j).ceiling.unwrap_or(f64::MAX);
+                let shares =
+                    self.value.cap(|i, j| if is_alive(i) { ceiling(j) } else { ceiling(j).max(dead) });
+                observer.decision(Exercise::Call, shares);
+            }
+            put.into_iter().for_each(|gains| self.value.pay(|i, j| gains[[i, j]]));
         }
-        if event.coupon > 0.0 {
-            value.pay(|i, _| if alive(i) { event.coupon } else { 0.0 });
+        if stop.payment > 0.0 {
+            self.value.pay(|i, _| if is_alive(i) { stop.payment } else { 0.0 });
         }
-        if problem.defaults_at(index) {
-            decided(Exercise::Default, value.cap(|i, _| assets[i]));
-        }
-        // The last moment of a window matters if calling gets dearer, or impossible, afterwards.
-        let repaid = (index + 1 == flows.events().len()).then_some(100.0);
-        let afterwards = event.call_amount().or(repaid).map_or(f64::INFINITY, |amount| amount + event.coupon);
-        if let Some(amount) =
-            flows.window_amount(interval.event, event.time).filter(|&last| last < afterwards - 1e-9)
-        {
-            decided(Exercise::Call, value.cap(ceiling(amount)));
+        if self.problem.defaults_at(stop) || (is_dated(Right::Put) && self.problem.is_limited_by_firm()) {
+            observer.decision(Exercise::Default, self.value.cap(|i, _| self.assets[i]));
         }
     }
 
+    /// What the holder gains at each node by putting at `stop`.
+    ///
+    /// Under optimal default the test that follows limits that to the firm. Under a threshold there is no such
+    /// test, so a firm that must cover its principal is limited here, and defaults where it is put and falls short.
+    fn put(
+        &self,
+        stop: &Stop,
+        limits: impl Fn(usize) -> Limits<f64>,
+        observer: &mut impl Observer,
+    ) -> Array2<f64> {
+        let can_fall_short = self.problem.defaults_on_principal() && !self.problem.is_limited_by_firm();
+        let available = |i: usize| if can_fall_short { self.assets[i] - stop.payment } else { f64::MAX };
+        let floor = |j: usize| limits(j).floor.unwrap_or(0.0);
+        let is_alive = self.is_alive();
+        let mut shortfall = self.value.values();
+        for ((i, j), value) in shortfall.indexed_iter_mut() {
+            *value = floor(j).min(available(i)) - *value;
+        }
+        let (mut gains, mut shares) = positive_part(shortfall.view());
+        if !is_alive(0) {
+            gains.index_axis_mut(Axis(0), 0).fill(0.0);
+            shares.index_axis_mut(Axis(0), 0).fill(0.0);
+        }
+        if can_fall_short {
+            let mut short = shares.clone();
+            short.indexed_iter_mut().for_each(|((i, j), share)| *share *= f32::from(available(i) < floor(j)));
+            shares -= &short;
+            observer.decision(Exercise::Default, short);
+        }
+        observer.decision(Exercise::Put, shares);
+        gains
+    }
+
     /// Steps from the end of `interval` to its start.
-    fn cross(&mut self, interval: &Interval, fineness: usize, observer: &mut impl Observer) {
+    fn cross(&mut self, interval: &Interval, multiplier: usize, observer: &mut impl Observer) {
         let problem = self.problem;
-        if let Some(level) = problem.barrier {
-            let call = problem.flows.window_amount(interval.event, interval.end);
-            self.value.set_barrier(call.map_or(level, |amount| amount.min(level)));
+        let flows = problem.contract.flows();
+        let windows: Vec<_> = problem.contract.windows_at(interval.start).collect();
+        let open =
+            |time: f64| windows.iter().map(|window| window.opportunity(flows, time)).collect::<Vec<_>>();
+        let mut bounds = StepBounds::default();
+        if problem.barrier.is_some() {
+            bounds.renew(problem, &self.assets, &self.limits(&open(interval.end)));
+            self.value.set_barrier(bounds.barrier);
         }
-        let mut ceiling = Vec::with_capacity(self.assets.len());
-        for (start, end) in interval.steps(fineness).rev() {
-            let call = problem.flows.window_amount(interval.event, start);
-            let amount = call.unwrap_or(f64::INFINITY);
-            ceiling.clear();
-            if problem.defaults_at_any_time() {
-                ceiling.extend(self.assets.iter().map(|assets| assets.min(amount)));
-            } else if call.is_some() {
-                ceiling.resize(self.assets.len(), amount);
-            }
-            let step = Step::new(end - start)
-                .income(problem.flows.continuous_coupon())
-                .barrier(problem.barrier.map_or(0.0, |level| level.min(amount)));
-            let dynamics = problem.dynamics([start, end]);
-            let coefficients = |y: f64| {
-                let (rate, coefficients) = dynamics(y);
-                coefficients.discount(rate)
-            };
-            self.value.step(step, coefficients, Bounds::default().ceiling(&ceiling));
-            if !ceiling.is_empty() {
-                observer.constrained_step(|| self.value.exercised());
-            }
+        for span @ [start, end] in interval.steps(multiplier).rev() {
+            let limits = self.limits(&open(start));
+            bounds.renew(problem, &self.assets, &limits);
+            let step = Step::new(end - start).income(flows.continuous_coupon()).barrier(bounds.barrier);
+            let held = Bounds::default()
+                .floor(&bounds.floor)
+                .ceiling(&bounds.ceiling)
+                .ceiling_along_y(&bounds.calls);
+            self.value.step(step, problem.coefficients(span, true), held);
+            let can_act = !windows.is_empty() || problem.defaults_at_any_time();
+            observer.step(span, &limits, || can_act.then(|| self.value.exercised()));
         }
+    }
+}
+
+/// The bounds that hold throughout a step. A list is empty if there is no such bound.
+#[derive(Default)]
+struct StepBounds {
+    /// At each node of `x`.
+    floor: Vec<f64>,
+    ceiling: Vec<f64>,
+    /// At each node of `y`, for a call whose amount depends on the rate.
+    calls: Vec<f64>,
+    /// The value on the barrier: the firm, unless someone would rather act just before.
+    barrier: f64,
+}
+
+impl StepBounds {
+    fn renew(&mut self, problem: &Problem, assets: &[f64], limits: &[Limits<f64>]) {
+        let by_rate = limits.len() > 1;
+        let call = limits[0].ceiling.filter(|_| !by_rate);
+        self.calls.clear();
+        self.calls.extend(limits.iter().filter(|_| by_rate).filter_map(|limits| limits.ceiling));
+        // Each amount as it is, or no more than the firm where that is all that it can get.
+        let fill = |bound: &mut Vec<f64>, amount: Option<f64>, limited: bool| {
+            bound.clear();
+            if limited {
+                bound.extend(assets.iter().map(|assets| assets.min(amount.unwrap_or(f64::MAX))));
+            } else if let Some(amount) = amount {
+                bound.resize(assets.len(), amount);
+            }
+        };
+        fill(&mut self.ceiling, call, problem.defaults_at_any_time());
+        fill(&mut self.floor, limits[0].floor, limits[0].floor.is_some() && problem.defaults_on_principal());
+        let on_barrier = Limits { floor: self.floor.first().copied(), ceiling: call };
+        self.barrier = problem.barrier.map_or(0.0, |level| on_barrier.apply(level));
     }
 }

@@ -1,54 +1,99 @@
-//! One claim's solution at one time on one grid, with the choices that the issuer has then.
+//! One claim's solution at one time on one grid, with the choices that each side has then.
 
-use credit_lattice::grid::{Contact, Surface};
+use credit_instruments::contract::{Limits, Opportunity, Right, Timing};
+use credit_lattice::adi::{FreeBoundary, Surface};
+use ndarray::Array2;
 
 use super::problem::Problem;
-use super::valuation::Exercise;
+use super::redemption::Redemptions;
+use super::{AcharyaCarpenter, Exercise};
 
 /// A gap to the constraint below this, per 100, is rounding.
 const TOUCHING: f64 = 1e-9;
 
-/// What the issuer can do at one time.
-#[derive(Debug, Clone, Copy)]
+/// A point within this share of a cell from a node is on it.
+const ON_NODE: f64 = 1e-6;
+
+/// A grid puts a free boundary on a node, which shifts the values beside it by up to an eighth of their second
+/// difference. Coarser grids can share the shift, so half of that is kept as an error.
+const BOUNDARY_SHIFT: f64 = 1.0 / 16.0;
+
+/// What the issuer and the holder can do at one time, after any payment that is due then.
+#[derive(Debug, Clone)]
 pub(super) struct Choices {
-    /// The amount that a call pays.
-    pub call: Option<f64>,
-    /// Whether the call stays open afterwards, so that the value meets it at a tangent.
-    pub call_stays_open: bool,
+    pub redemptions: Redemptions,
+    /// The short rate at `y = 0`.
+    pub origin: f64,
     /// Whether default is the issuer's choice, so that the claim is never worth more than the firm.
-    pub limited_by_firm: bool,
+    limited_by_firm: bool,
+    /// Whether a put gets no more than the firm.
+    put_is_limited: bool,
     /// The coupon that defaulting now would save; `None` if the issuer never defaults at this time.
     pub default_saves: Option<f64>,
-    /// Whether the value meets the firm's at a tangent.
-    pub default_stays_open: bool,
+    /// Whether it may also default just afterwards.
+    default_stays_open: bool,
+    barrier: Option<f64>,
 }
 
 impl Choices {
-    pub fn at(problem: &Problem, limited_by_firm: bool, time: f64) -> Self {
-        let flows = &problem.flows;
-        let index = flows.event_index(time);
-        let event = flows.events()[index];
-        let on_payment = problem.defaults_at(index) && (time - event.time).abs() < 1e-8;
+    pub fn at(problem: &Problem, time: f64) -> Self {
+        let mut opportunities = problem.contract.opportunities_at(time);
+        opportunities.retain(|opportunity| !opportunity.precedes_payment());
+        let payment =
+            problem.contract.stop_at(time).filter(|stop| problem.defaults_at(stop)).map(|stop| stop.payment);
         let any_time = problem.defaults_at_any_time();
         Self {
-            call: flows.call_amount(time),
-            call_stays_open: flows.window_amount(index, time).is_some(),
-            limited_by_firm,
-            default_saves: if on_payment { Some(event.coupon) } else { any_time.then_some(0.0) },
-            default_stays_open: any_time && !on_payment,
+            redemptions: problem.redemptions(&opportunities),
+            origin: problem.rate_axis.origin(time),
+            limited_by_firm: problem.is_limited_by_firm(),
+            put_is_limited: problem.defaults_on_principal(),
+            default_saves: payment.or(any_time.then_some(0.0)),
+            default_stays_open: any_time && payment.is_none(),
+            barrier: problem.barrier,
         }
     }
 
-    /// Whether the value meets what `exercise` pays at a tangent.
-    pub fn stays_open(&self, exercise: Exercise) -> bool {
-        if exercise == Exercise::Call { self.call_stays_open } else { self.default_stays_open }
+    /// Whether a threshold has already forced default on a firm worth `assets`.
+    pub fn is_past_barrier(&self, assets: f64) -> bool {
+        self.barrier.is_some_and(|level| assets <= level)
     }
 
-    /// The cheapest way to end the claim after any coupon, and its cost.
-    pub fn cheapest(&self, assets: f64) -> Option<(Exercise, f64)> {
-        match self.call {
+    fn call(&self, y: f64) -> Option<f64> {
+        self.redemptions.at(self.origin + y).ceiling
+    }
+
+    /// Whether `exercise` can also be taken just afterwards, so that the value meets what it pays at a tangent.
+    pub fn stays_open(&self, exercise: Exercise) -> bool {
+        match exercise {
+            Exercise::Call => self.redemptions.has(Right::Call, Opportunity::stays_open),
+            Exercise::Put => self.redemptions.has(Right::Put, Opportunity::stays_open),
+            Exercise::Default => self.default_stays_open,
+        }
+    }
+
+    /// The issuer's cheapest way to end the claim, and its cost.
+    pub fn cheapest(&self, assets: f64, y: f64) -> Option<(Exercise, f64)> {
+        match self.call(y) {
             Some(amount) if amount <= assets || !self.limited_by_firm => Some((Exercise::Call, amount)),
             _ => self.limited_by_firm.then_some((Exercise::Default, assets)),
+        }
+    }
+
+    /// What putting the bond leads to, and what the holder gets.
+    fn put(&self, assets: f64, y: f64) -> Option<(Exercise, f64)> {
+        let amount = self.redemptions.at(self.origin + y).floor?;
+        Some(if self.put_is_limited && assets < amount {
+            (Exercise::Default, assets)
+        } else {
+            (Exercise::Put, amount)
+        })
+    }
+
+    /// The range that the claim's value lies in.
+    pub fn limits(&self, assets: f64, y: f64) -> Limits<f64> {
+        Limits {
+            floor: self.put(assets, y).map(|way| way.1),
+            ceiling: self.cheapest(assets, y).map(|way| way.1),
         }
     }
 }
@@ -60,104 +105,210 @@ pub(super) struct Reading {
     /// The derivative in the log of the firm's value.
     pub firm_slope: f64,
     pub rate_slope: f64,
+    /// Whether the price is on a limit, and so exact.
+    pub is_on_limit: bool,
+    /// What is done at once. A claim can be worth the whole firm while the issuer still waits.
     pub exercise: Option<Exercise>,
     /// The error beside an exercise boundary that comparing grids can miss.
-    pub doubt: f64,
+    pub extra_error: f64,
 }
 
 impl Reading {
-    pub fn exercised(exercise: Exercise, price: f64) -> Self {
+    fn exercised(exercise: Exercise, price: f64) -> Self {
         let firm_slope = if exercise == Exercise::Default { price } else { 0.0 };
-        Self { price, firm_slope, rate_slope: 0.0, exercise: Some(exercise), doubt: 0.0 }
+        Self {
+            price,
+            firm_slope,
+            rate_slope: 0.0,
+            is_on_limit: true,
+            exercise: Some(exercise),
+            extra_error: 0.0,
+        }
     }
 }
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Slice<'a> {
     pub surface: &'a Surface,
-    pub choices: Choices,
+    pub choices: &'a Choices,
 }
 
-/// The nodes on either side of `at`, or the one that it lies on, with the weight of the upper.
-pub(super) fn bracket(nodes: &[f64], at: f64) -> (usize, usize, f64) {
-    if nodes.len() == 1 {
-        return (0, 0, 0.0);
-    }
-    let upper = nodes.partition_point(|&node| node < at).clamp(1, nodes.len() - 1);
-    match (at - nodes[upper - 1]) / (nodes[upper] - nodes[upper - 1]) {
-        share if share < 1e-6 => (upper - 1, upper - 1, 0.0),
-        share if share > 1.0 - 1e-6 => (upper, upper, 0.0),
-        share => (upper - 1, upper, share),
+/// The nodes on either side of a point, which are the same if it lies on one.
+pub(super) struct Bracket {
+    pub lower: usize,
+    pub upper: usize,
+    /// The weight of the upper.
+    pub share: f64,
+}
+
+impl Bracket {
+    pub fn new(nodes: &[f64], at: f64) -> Self {
+        let on = |node: usize| Self { lower: node, upper: node, share: 0.0 };
+        if nodes.len() == 1 {
+            return on(0);
+        }
+        let upper = nodes.partition_point(|&node| node < at).clamp(1, nodes.len() - 1);
+        match (at - nodes[upper - 1]) / (nodes[upper] - nodes[upper - 1]) {
+            share if share < ON_NODE => on(upper - 1),
+            share if share > 1.0 - ON_NODE => on(upper),
+            share => Self { lower: upper - 1, upper, share },
+        }
     }
 }
 
 impl Slice<'_> {
-    /// Interpolants ring beside a free boundary, so in the exercise region the reading is set exactly.
+    /// The reading at today's state, if this is today's slice.
+    pub fn read_today(&self, model: &AcharyaCarpenter) -> Reading {
+        self.read(model.per_100(model.firm.value()), model.rates.short_rate() - self.choices.origin)
+    }
+
+    /// Interpolants ring beside a free boundary, so in an exercise region the reading is set exactly.
     pub fn read(&self, assets: f64, y: f64) -> Reading {
-        let x = assets.ln();
-        let local = self.surface.at(x, y);
-        let alive = Reading {
+        let choices = self.choices;
+        if choices.is_past_barrier(assets) {
+            return Reading::exercised(Exercise::Default, assets);
+        }
+        let local = self.surface.at(assets.ln(), y);
+        let mut reading = Reading {
             price: local.value,
             firm_slope: local.x_slope,
             rate_slope: local.y_slope,
+            is_on_limit: false,
             exercise: None,
-            doubt: 0.0,
+            extra_error: 0.0,
         };
-        let Some((exercise, amount)) = self.choices.cheapest(assets) else { return alive };
-        let (xs, ys, values) = (self.surface.x(), self.surface.y(), self.surface.values());
-        let slack = |i: usize, j: usize| if exercise == Exercise::Call { amount } else { xs[i].exp() } - values[[i, j]];
-        let ((i0, i1, _), (j0, j1, _)) = (bracket(xs, x), bracket(ys, y));
-        let surrounded = [i0, i1].iter().all(|&i| slack(i, j0).max(slack(i, j1)) < TOUCHING);
-        let tangent = self.choices.stays_open(exercise);
-        // A grid puts the boundary on a node, which shifts the values beside it by up to an eighth
-        // of their second difference, and coarser grids can share the shift.
+        let mut extra_error = 0.0f64;
+        // The holder comes last, since a put prevails.
+        for (right, way) in [(Right::Call, choices.cheapest(assets, y)), (Right::Put, choices.put(assets, y))]
+        {
+            let Some((exercise, amount)) = way else { continue };
+            let sign = if right == Right::Call { 1.0 } else { -1.0 };
+            let (surrounded, shift) = self.around(assets.ln(), y, |i, j| {
+                let (assets, y) = (self.surface.x()[i].exp(), self.surface.y()[j]);
+                let limit = match (right, exercise) {
+                    (Right::Put, _) => choices.put(assets, y).map(|way| way.1),
+                    (_, Exercise::Call) => choices.call(y),
+                    _ => Some(assets),
+                };
+                sign * (limit.unwrap_or(amount) - self.surface.values()[[i, j]])
+            });
+            let stays_open = choices.stays_open(if right == Right::Put { Exercise::Put } else { exercise });
+            extra_error = extra_error.max(if stays_open { shift } else { 0.0 });
+            if surrounded || sign * (amount - reading.price) <= TOUCHING {
+                reading = Reading::exercised(exercise, amount);
+                match (right, exercise) {
+                    (Right::Call, Exercise::Call) => {
+                        reading.rate_slope = choices.redemptions.call_slope(choices.origin + y)
+                    }
+                    (Right::Call, _) if !stays_open => reading.exercise = None,
+                    _ => {}
+                }
+            }
+        }
+        Reading { extra_error, ..reading }
+    }
+
+    /// Whether every corner of a point's cell is on a limit, given each node's `slack` from it; and how far a
+    /// boundary beside the cell can have shifted the values.
+    fn around(&self, x: f64, y: f64, slack: impl Fn(usize, usize) -> f64) -> (bool, f64) {
+        let (xs, ys) = (self.surface.x(), self.surface.y());
+        let (rows, columns) = (Bracket::new(xs, x), Bracket::new(ys, y));
+        let corners = [rows.lower, rows.upper].map(|i| [columns.lower, columns.upper].map(|j| (i, j)));
         let shift = |three: [f64; 3]| {
             let touches = three.iter().any(|&slack| slack < TOUCHING);
-            if tangent && touches { (three[0] - 2.0 * three[1] + three[2]).abs() / 16.0 } else { 0.0 }
+            if touches { BOUNDARY_SHIFT * (three[0] - 2.0 * three[1] + three[2]).abs() } else { 0.0 }
         };
-        let around = |k: usize, count: usize| [k.saturating_sub(1), k, (k + 1).min(count - 1)];
-        let at_corner = |(i, j): (usize, usize)| {
-            shift(around(i, xs.len()).map(|i| slack(i, j)))
-                .max(shift(around(j, ys.len()).map(|j| slack(i, j))))
+        let neighbours = |k: usize, count: usize| [k.saturating_sub(1), k, (k + 1).min(count - 1)];
+        let at_corner = |&(i, j): &(usize, usize)| {
+            shift(neighbours(i, xs.len()).map(|i| slack(i, j)))
+                .max(shift(neighbours(j, ys.len()).map(|j| slack(i, j))))
         };
-        let doubt = [(i0, j0), (i0, j1), (i1, j0), (i1, j1)].into_iter().map(at_corner).fold(0.0, f64::max);
-        let exercised = surrounded || local.value >= amount - TOUCHING;
-        Reading { doubt, ..if exercised { Reading::exercised(exercise, amount) } else { alive } }
+        let corners = corners.as_flattened();
+        (
+            corners.iter().all(|&(i, j)| slack(i, j) < TOUCHING),
+            corners.iter().map(at_corner).fold(0.0, f64::max),
+        )
     }
 
-    /// What the shareholders gain by not defaulting at a node.
-    fn default_slack(&self, saved: f64, i: usize, j: usize) -> f64 {
-        let kept = self.surface.values()[[i, j]].min(self.choices.call.unwrap_or(f64::INFINITY));
-        self.surface.x()[i].exp() - saved - kept
-    }
-
-    /// Along column `j`, the `x` up to which the issuer chooses to default.
-    pub fn default_until(&self, j: usize) -> Contact {
-        let Some(saved) = self.choices.default_saves else { return Contact::Nowhere };
-        let line = self.surface.x().iter().enumerate().map(|(i, &x)| (x, self.default_slack(saved, i, j)));
-        Contact::along(line, self.choices.default_stays_open)
-    }
-
-    /// Along column `j`, the `x` down to which the issuer calls.
-    pub fn call_down_to(&self, j: usize) -> Contact {
-        let Some(amount) = self.choices.call else { return Contact::Nowhere };
-        let values = self.surface.values();
-        let line = self.surface.x().iter().enumerate().rev().map(|(i, &x)| (x, amount - values[[i, j]]));
-        Contact::along(line, self.choices.call_stays_open)
-    }
-
-    /// Along row `i`, the `y` up to which the issuer takes `exercise`.
-    pub fn exercise_until(&self, exercise: Exercise, i: usize) -> Contact {
-        let (ys, values) = (self.surface.y().iter().copied().enumerate(), self.surface.values());
-        match (exercise, self.choices.call, self.choices.default_saves) {
-            (Exercise::Call, Some(amount), _) => {
-                Contact::along(ys.map(|(j, y)| (y, amount - values[[i, j]])), self.choices.call_stays_open)
+    /// What the side that could take `exercise` gains at a node by not taking it; `None` if it cannot.
+    fn slack(&self, exercise: Exercise, i: usize, j: usize) -> Option<f64> {
+        let value = self.surface.values()[[i, j]];
+        let limits = self.choices.redemptions.at(self.choices.origin + self.surface.y()[j]);
+        Some(match exercise {
+            Exercise::Call => limits.ceiling? - value,
+            Exercise::Put => value - limits.floor?,
+            Exercise::Default => {
+                self.surface.x()[i].exp() - self.choices.default_saves? - limits.apply(value)
             }
-            (Exercise::Default, _, Some(saved)) => Contact::along(
-                ys.map(|(j, y)| (y, self.default_slack(saved, i, j))),
-                self.choices.default_stays_open,
-            ),
-            _ => Contact::Nowhere,
+        })
+    }
+
+    /// Where `exercise` ends along `nodes`, each a position with its indices. They start where it is likeliest.
+    fn boundary(&self, exercise: Exercise, nodes: impl Iterator<Item = (f64, usize, usize)>) -> FreeBoundary {
+        let line: Option<Vec<(f64, f64)>> =
+            nodes.map(|(at, i, j)| Some((at, self.slack(exercise, i, j)?))).collect();
+        let Some(line) = line else { return FreeBoundary::Nowhere };
+        // A make-whole call can be worth using only in a band, of which this is the far edge.
+        let in_band = exercise == Exercise::Call && self.choices.redemptions.fixed.is_none();
+        let first = line.iter().position(|node| in_band && node.1 < TOUCHING).unwrap_or(0);
+        FreeBoundary::along(line.into_iter().skip(first), self.choices.stays_open(exercise))
+    }
+
+    /// Along column `j`, the `x` up to which the issuer defaults, or down to which it calls.
+    pub fn firm_boundary(&self, exercise: Exercise, j: usize) -> FreeBoundary {
+        let nodes = self.surface.x().iter().enumerate().map(|(i, &x)| (x, i, j));
+        if exercise == Exercise::Call {
+            self.boundary(exercise, nodes.rev())
+        } else {
+            self.boundary(exercise, nodes)
         }
+    }
+
+    /// Along row `i`, the `y` up to which the issuer takes `exercise`, or down to which the holder puts.
+    pub fn rate_boundary(&self, exercise: Exercise, i: usize) -> FreeBoundary {
+        let nodes = self.surface.y().iter().enumerate().map(|(j, &y)| (y, i, j));
+        if exercise == Exercise::Put {
+            self.boundary(exercise, nodes.rev())
+        } else {
+            self.boundary(exercise, nodes)
+        }
+    }
+
+    /// For each window that opens or gets better now, the share of each cell that lies in its exercise region.
+    pub fn opening_shares(&self) -> impl Iterator<Item = (Exercise, Array2<f32>)> {
+        let opens =
+            |right: Right| self.choices.redemptions.has(right, |own| own.timing == Timing::WindowOpens);
+        let opening = [(Right::Call, Exercise::Call), (Right::Put, Exercise::Put)];
+        opening
+            .into_iter()
+            .filter(move |way| opens(way.0))
+            .map(|(_, exercise)| (exercise, self.shares(exercise)))
+    }
+
+    fn shares(&self, exercise: Exercise) -> Array2<f32> {
+        let y = self.surface.y();
+        let mut shares = Array2::zeros(self.surface.values().dim());
+        for (i, mut row) in shares.rows_mut().into_iter().enumerate() {
+            // A firm that cannot pay a put defaults on it, which the step that follows counts.
+            let is_short = |j: usize| {
+                self.choices.put(self.surface.x()[i].exp(), y[j]).is_some_and(|way| way.0 != exercise)
+            };
+            let is_taken = |j: usize| self.slack(exercise, i, j).is_some_and(|slack| slack < TOUCHING);
+            let edge = self.rate_boundary(exercise, i);
+            let first = (0..y.len()).position(is_taken).unwrap_or(0);
+            for (j, share) in row.iter_mut().enumerate() {
+                let [low, high] =
+                    [j.saturating_sub(1), (j + 1).min(y.len() - 1)].map(|k| 0.5 * (y[j] + y[k]));
+                let below = |edge: f64| ((edge - low) / (high - low)).clamp(0.0, 1.0) as f32;
+                *share = match (exercise, edge) {
+                    (Exercise::Put, _) if is_short(j) => 0.0,
+                    (Exercise::Put, FreeBoundary::Until(edge)) => 1.0 - below(edge),
+                    (Exercise::Call, FreeBoundary::Until(edge)) if j >= first => below(edge),
+                    (_, FreeBoundary::Nowhere) if exercise == Exercise::Call => 0.0,
+                    _ => f32::from(is_taken(j)),
+                };
+            }
+        }
+        shares
     }
 }

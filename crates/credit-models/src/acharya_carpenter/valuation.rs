@@ -3,37 +3,11 @@
 use credit_math::Estimate;
 use serde::{Deserialize, Serialize};
 
-use super::{AcharyaCarpenter, Claim};
+use super::sensitivities::{Exposure, Sensitivities};
+use super::{AcharyaCarpenter, ByClaim, Claim, Exercise};
 use crate::State;
 use crate::quote::Quote;
-
-/// A way for the issuer to end the bond early.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Exercise {
-    /// It pays the call price.
-    Call,
-    /// It hands over the firm.
-    Default,
-}
-
-/// A claim's dirty price per 100 and its derivatives.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Exposure {
-    pub price: Estimate,
-    /// The derivative in the log of the firm's value.
-    pub firm_slope: Estimate,
-    pub rate_slope: Estimate,
-    pub exercise: Option<Exercise>,
-}
-
-impl Exposure {
-    pub fn riskless(price: f64, rate_slope: f64) -> Self {
-        let [price, firm_slope, rate_slope] = [price, 0.0, rate_slope].map(Estimate::exact);
-        Self { price, firm_slope, rate_slope, exercise: None }
-    }
-}
+use crate::riskless::Sloped;
 
 /// One claim's price and risk numbers. A number is `None` where it has no meaning: a riskless bond
 /// has no issuer, and a firm in default has no equity to hedge with.
@@ -42,9 +16,9 @@ impl Exposure {
 pub struct BondValue {
     /// The clean price per 100 of face.
     pub price: Estimate,
-    /// The embedded option, per 100: the host's price less this one.
+    /// The embedded options, per 100: the host's price less this one. A put lowers it.
     pub option_price: Estimate,
-    /// What the issuer does at once, if it does not wait.
+    /// What the issuer or the holder does at once, if they do not both wait.
     pub exercise: Option<Exercise>,
     /// The yield to maturity, as a decimal that compounds as the coupons are paid.
     pub yield_to_maturity: Option<Estimate>,
@@ -82,7 +56,7 @@ pub struct BondValue {
 pub struct Valuation {
     /// The bond itself.
     pub bond: BondValue,
-    /// The bond without its calls.
+    /// The bond without its calls and puts.
     pub straight: BondValue,
     /// The bond without default.
     pub riskless_callable: BondValue,
@@ -107,29 +81,11 @@ impl Valuation {
         }
     }
 
-    /// `exposures` are in the order of [`Claim::ALL`].
-    pub(super) fn new(
-        model: &AcharyaCarpenter,
-        state: State,
-        exposures: [Exposure; 4],
-        steps: usize,
-        tolerance: f64,
-    ) -> Self {
-        let values =
-            [0, 1, 2, 3].map(|k| BondValue::new(model, state, Claim::ALL[k], exposures[k], exposures[0]));
-        Self::from_values(values, model.flows.accrued(), steps, tolerance)
-    }
-
-    pub(super) fn from_values(values: [BondValue; 4], accrued: f64, steps: usize, tolerance: f64) -> Self {
-        let tolerance_met = values.iter().all(|value| value.price.error <= tolerance);
-        let [riskless, riskless_callable, straight, bond] = values;
+    pub(super) fn new(values: ByClaim<BondValue>, accrued: f64, steps: usize, tolerance: f64) -> Self {
+        let tolerance_met = Claim::ALL.iter().all(|&claim| values[claim].price.error <= tolerance);
+        let ByClaim([riskless, riskless_callable, straight, bond]) = values;
         Self { bond, straight, riskless_callable, riskless, accrued, steps, tolerance_met }
     }
-}
-
-/// A quotient, or NaN where the denominator is lost in rounding beside `scale`.
-fn ratio(numerator: f64, denominator: f64, scale: f64) -> f64 {
-    if denominator.abs() > 1e-9 * scale.abs() { numerator / denominator } else { f64::NAN }
 }
 
 impl BondValue {
@@ -137,41 +93,27 @@ impl BondValue {
         model: &AcharyaCarpenter,
         state: State,
         claim: Claim,
-        own: Exposure,
-        host: Exposure,
+        own: &Exposure,
+        host: &Exposure,
     ) -> Self {
         let flows = &model.flows;
-        let quote = Quote::new(flows, [own.price, own.rate_slope], [host.price, host.rate_slope]);
+        let riskless = Sloped { value: host.price.value, slope: host.rate_slope.value };
+        let quote = Quote::new(flows, Sloped { value: own.price, slope: own.rate_slope }, riskless);
         let Quote { price, yield_to_maturity, spread, duration } = quote;
-        let worst = |[p]: [f64; 1]| flows.yield_to_worst(p).map_or(f64::NAN, |worst| worst.rate);
+        let worst = |[price]: [f64; 1]| flows.yield_to_worst(price).map_or(f64::NAN, |worst| worst.rate);
 
-        let assets = model.per_100(state.firm_value);
-        let (firm_shock, rate_shock) =
-            (model.firm.volatility(), model.rates.diffusion(state.short_rate - model.rates.shift(0.0)));
-        let cross = model.firm.rate_correlation() * firm_shock * rate_shock;
-        // The covariance per year of two claims, given their slopes in the log firm value and the rate.
-        let covariance = |a: [f64; 2], b: [f64; 2]| {
-            firm_shock.powi(2) * a[0] * b[0]
-                + cross * (a[0] * b[1] + a[1] * b[0])
-                + rate_shock.powi(2) * a[1] * b[1]
-        };
-        let beta = |slopes: [f64; 2]| covariance(slopes, [1.0, 0.0]) / firm_shock.powi(2);
-        let of = |formula: &dyn Fn(f64, f64, f64) -> f64| {
-            Estimate::propagate([own.price, own.firm_slope, own.rate_slope], |[b, v, r]| formula(b, v, r))
-        };
-        let defaultable = claim.is_defaultable();
-        let has_equity = defaultable && (assets - own.price.value).abs() > own.price.error.max(1e-9 * assets);
-        let of_equity = |formula: &dyn Fn(f64, f64, f64) -> f64| of(formula).filter(|_| has_equity);
-
-        let host_slope = host.rate_slope.value;
-        let host_hedge =
-            of(&|_, v, r| (r + if cross == 0.0 { 0.0 } else { v * cross / rate_shock.powi(2) }) / host_slope);
+        let at = Sensitivities::new(model, state, own, host);
+        let has_issuer = claim.is_defaultable();
+        let has_equity = has_issuer && at.has_equity(own.price.error);
+        let of_issuer = |formula| at.estimate(own, formula).filter(|_| has_issuer);
+        let of_equity = |formula| at.estimate(own, formula).filter(|_| has_equity);
+        let host_hedge = at.estimate(own, Sensitivities::host_hedge);
+        let two_factor_equity_hedge = of_equity(Sensitivities::two_factor_equity_hedge);
+        let equity = Estimate::exact(model.per_100(state.firm_value)) - own.price;
         Self {
             price,
             option_price: host.price - own.price,
-            exercise: own.exercise.filter(|&way| {
-                way == Exercise::Call || model.threshold.is_some() || model.defaults_at_any_time()
-            }),
+            exercise: own.exercise,
             yield_to_maturity,
             yield_to_worst: if claim.is_callable() {
                 Estimate::propagate([price], worst)
@@ -180,25 +122,20 @@ impl BondValue {
             },
             spread,
             duration,
-            equity_value: defaultable.then(|| (Estimate::exact(assets) - own.price) * model.money(1.0)),
-            equity_volatility: of_equity(&|b, v, r| {
-                covariance([assets - v, -r], [assets - v, -r]).max(0.0).sqrt() / (assets - b).abs()
-            }),
-            bond_beta: of(&|b, v, r| beta([v, r]) / b).filter(|_| defaultable),
-            equity_beta: of_equity(&|b, v, r| beta([assets - v, -r]) / (assets - b)),
-            equity_delta: of(&|_, v, _| 1.0 - v / assets).filter(|_| defaultable),
-            underinvestment_margin: of_equity(&|_, v, _| ratio(v, assets - v, assets)),
+            equity_value: has_issuer.then(|| equity * model.money(1.0)),
+            equity_volatility: of_equity(Sensitivities::equity_volatility),
+            bond_beta: of_issuer(Sensitivities::bond_beta),
+            equity_beta: of_equity(Sensitivities::equity_beta),
+            equity_delta: of_issuer(Sensitivities::equity_delta),
+            underinvestment_margin: two_factor_equity_hedge,
             host_hedge,
-            equity_hedge: of_equity(&|_, v, r| {
-                let equity = [assets - v, -r];
-                covariance([v, r], equity) / covariance(equity, equity)
-            }),
-            two_factor_host_hedge: if defaultable {
-                of_equity(&|_, v, r| ratio(assets, assets - v, assets) * r / host_slope)
+            equity_hedge: of_equity(Sensitivities::equity_hedge),
+            two_factor_host_hedge: if has_issuer {
+                of_equity(Sensitivities::two_factor_host_hedge)
             } else {
                 host_hedge
             },
-            two_factor_equity_hedge: of_equity(&|_, v, _| ratio(v, assets - v, assets)),
+            two_factor_equity_hedge,
         }
     }
 

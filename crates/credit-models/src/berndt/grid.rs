@@ -1,187 +1,129 @@
-//! The accurate engine: the issuer's call on a grid in the three factors. The straight bond is in closed form.
+//! The calls and puts on a grid in the three factors.
+//!
+//! The straight bond `S` is in closed form, so the grid holds only the options, `O = S − the bond`. Between decisions
+//! `O` is discounted like any claim, and a decision gives
+//!
+//! ```text
+//! O + (S − O − ceiling)⁺ − (floor − (S − O))⁺
+//! ```
 
-use credit_lattice::cube::{Cube, Generator, Motion};
-use credit_math::special::decay;
-use ndarray::{Array3, Axis};
+use credit_instruments::SAME_TIME;
+use credit_lattice::explicit_3d::{Generator, Grid3, Motion};
+use ndarray::Array3;
 
-use super::schedule::{CallDate, PAID, Schedule};
-use super::spread::Dynamics;
-
-/// How many standard deviations the grid reaches.
-const REACH: f64 = 4.6;
-
-/// The fewest and the most nodes along a factor at a density of 1.
-const NODES: [f64; 2] = [11.0, 72.0];
-
-/// The ranges and the nodes that grids of every density share.
-#[derive(Debug, Clone)]
-pub(super) struct Plan {
-    ranges: [[f64; 2]; 3],
-    nodes: [f64; 3],
-    /// The factor along which the call's kink is smoothed.
-    kinked: usize,
-}
-
-impl Plan {
-    /// Covers `horizon` years from each of `starts`, which are times with states. It resolves what a kink
-    /// becomes after `gap` years, in a bond with up to `term` years left.
-    pub fn new(dynamics: &Dynamics, starts: &[(f64, [f64; 3])], [horizon, gap, term]: [f64; 3]) -> Self {
-        let mut ranges = [[f64::MAX, f64::MIN]; 3];
-        for &(time, start) in starts {
-            dynamics.cover(start, (horizon - time).max(0.0), term, &mut ranges);
-        }
-        ranges[0][0] = ranges[0][0].max(0.0);
-        let typical =
-            starts.iter().map(|(_, state)| state[0]).fold(f64::MAX, f64::min).max(0.1 * ranges[0][1]);
-        let shocks = [
-            typical.sqrt(),
-            dynamics.rates.parameters().volatility * typical.sqrt(),
-            dynamics.pricing.factor.volatility,
-        ];
-        let mut nodes = [0.0f64; 3];
-        for loadings in [term.min(0.5), term].map(|term| dynamics.zero(term).1) {
-            let blur = (0..3)
-                .map(|k| (loadings[k] * shocks[k]).powi(2) * gap)
-                .sum::<f64>()
-                .sqrt()
-                .clamp(1e-12, 0.25);
-            (0..3).for_each(|k| {
-                nodes[k] = nodes[k].max(loadings[k].abs() * (ranges[k][1] - ranges[k][0]) / blur)
-            });
-        }
-        let kinked = if shocks[2] > 0.2 * (dynamics.discount()[1] * shocks[1]).abs() { 2 } else { 1 };
-        let moves = |k: usize| ranges[k][1] - ranges[k][0] > 1e-10;
-        Self {
-            ranges,
-            nodes: [0, 1, 2].map(|k| if moves(k) { nodes[k].clamp(NODES[0], NODES[1]) } else { 0.0 }),
-            kinked,
-        }
-    }
-
-    pub fn grid(&self, density: f64) -> Grid {
-        Grid {
-            cube: Cube::new(self.ranges, self.nodes.map(|nodes| 1 + (nodes * density).ceil() as usize)),
-            kinked: self.kinked,
-        }
-    }
-}
-
-impl Dynamics {
-    /// Widens `ranges` to hold the factors for `horizon` years from `start`, as a zero of up to `term` years weights them.
-    fn cover(&self, start: [f64; 3], horizon: f64, term: f64, ranges: &mut [[f64; 2]; 3]) {
-        const STEPS: u32 = 32;
-        let (p, [constant, by_variance], step) =
-            (self.rates.parameters(), self.drift(), horizon / f64::from(STEPS));
-        let [slow, fast] = [p.variance_reversion, p.mean_reversion]
-            .map(|speed| [(-speed * step).exp(), decay(speed, step), decay(2.0 * speed, step)]);
-        let ([mut v, mut y, _], [mut vv, mut vy, mut yy], loadings) = (start, [0.0f64; 3], self.zero(term).1);
-        for k in 0..=STEPS {
-            let [x, deviation] = self.pricing.factor.moments(start[2], f64::from(k) * step);
-            // The variance is skewed upward. Discounting weights low rates more.
-            let bands = [
-                [v, vv.sqrt(), REACH * REACH * vv / (4.0 * v).max(1e-9)],
-                [y, yy.sqrt(), 0.0],
-                [x, deviation, 0.0],
-            ];
-            for (factor, [mean, deviation, skew]) in bands.into_iter().enumerate() {
-                let (pull, [low, high]) =
-                    (0.5 * loadings[factor] * deviation * deviation, &mut ranges[factor]);
-                (*low, *high) = (
-                    low.min(mean - pull.max(0.0) - REACH * deviation),
-                    high.max(mean - pull.min(0.0) + REACH * deviation + 0.5 * skew),
-                );
-            }
-            let (carried, next) =
-                (by_variance * fast[1], v + p.variance_reversion * (p.long_run_variance - v) * slow[1]);
-            yy = fast[0] * fast[0] * yy
-                + 2.0 * fast[0] * carried * vy
-                + carried * carried * vv
-                + p.volatility.powi(2) * v.max(next) * fast[2];
-            vy = slow[0] * (fast[0] * vy + carried * vv);
-            vv = slow[0] * slow[0] * vv + v.max(next) * slow[2];
-            (y, v) = (fast[0] * y + constant * fast[1] + carried * v, next);
-        }
-    }
-}
+use super::mesh::MeshSpec;
+use super::schedule::{DecisionDate, Schedule};
+use super::spread::{Dynamics, ZeroLoadings};
 
 #[derive(Debug, Clone)]
 pub(super) struct Grid {
-    pub cube: Cube,
+    pub mesh: Grid3,
+    /// The factor along which a kink is smoothed.
     kinked: usize,
 }
 
+/// Each node's weight in the region where the bond is called, and where it is put, if it can be.
+pub(super) struct Regions {
+    pub call: Option<Array3<f32>>,
+    pub put: Option<Array3<f32>>,
+}
+
 impl Grid {
+    pub fn new(spec: &MeshSpec, density: f64) -> Self {
+        Self { mesh: Grid3::new(spec.ranges, spec.nodes(density)), kinked: spec.kinked }
+    }
+
+    /// ```text
+    /// dv = Kvv·(θ − v) dt + √v dZ₁      dy = (a + b·v − Krr·y) dt + σ√v dZ₂      dx = (c − κ·x) dt + Σ dW
+    /// ```
     pub fn generator(&self, dynamics: &Dynamics, discounted: bool) -> Generator {
-        let (p, [constant, by_variance], factor) =
-            (dynamics.rates.parameters(), dynamics.drift(), dynamics.pricing.factor);
-        let (weight, discount) = (f64::from(discounted), dynamics.discount());
-        self.cube.generator(
-            |v| {
-                Motion::new(p.variance_reversion * (p.long_run_variance - v), v)
-                    .discount(weight * discount[0] * v)
+        let p = dynamics.rates.parameters();
+        let [a, b] = dynamics.drift();
+        let spread = dynamics.pricing.factor;
+        let weight = f64::from(discounted);
+        let [by_v, by_y] = dynamics.discount().map(|loading| weight * loading);
+        self.mesh.generator(
+            |v| Motion::new(p.variance_reversion * (p.long_run_variance - v), v).discount(by_v * v),
+            |v, y| Motion::new(a + b * v - p.mean_reversion * y, p.volatility.powi(2) * v).discount(by_y * y),
+            |x| {
+                Motion::new(spread.drift - spread.speed * x, spread.volatility.powi(2))
+                    .discount(weight * (x + dynamics.rise))
             },
-            |v, y| {
-                Motion::new(constant + by_variance * v - p.mean_reversion * y, p.volatility.powi(2) * v)
-                    .discount(weight * discount[1] * y)
-            },
-            |x| Motion::new(factor.drift - factor.speed * x, factor.volatility.powi(2)).discount(weight * x),
         )
     }
 
-    /// Lets the issuer call, given the `option`'s value if it does not. Returns each node's weight in the region where it calls.
-    pub fn exercise(
-        &self,
-        (dynamics, schedule): (&Dynamics, &Schedule),
-        call: &CallDate,
-        option: &mut Array3<f64>,
-    ) -> Array3<f32> {
-        let mut gain = option.mapv(|option| -call.amount - option);
-        let zeros: Vec<[Vec<f64>; 3]> = schedule
-            .remaining(dynamics, call.time)
-            .map(|(log, loadings)| {
-                [0, 1, 2].map(|k| {
-                    self.cube.axes()[k]
-                        .iter()
-                        .map(|x| (if k == 0 { log } else { 0.0 } - loadings[k] * x).exp())
-                        .collect()
-                })
-            })
-            .collect();
-        let columns = self.cube.shape()[1];
-        for (n, mut line) in gain.lanes_mut(Axis(2)).into_iter().enumerate() {
-            for [first, second, third] in &zeros {
-                line.scaled_add(first[n / columns] * second[n % columns], &ndarray::aview1(third));
+    /// Adds a zero's value to each node. It is a product of one exponential along each factor.
+    fn add(&self, values: &mut [f64], zero: ZeroLoadings) {
+        let along = |k: usize, log: f64| -> Vec<f64> {
+            self.mesh.axes()[k].iter().map(|x| (log - zero.loadings[k] * x).exp()).collect()
+        };
+        let [by_v, by_y, by_x] = [along(0, zero.log_price), along(1, 0.0), along(2, 0.0)];
+        for (plane, by_v) in values.chunks_mut(by_y.len() * by_x.len()).zip(by_v) {
+            for (line, by_y) in plane.chunks_mut(by_x.len()).zip(&by_y) {
+                line.iter_mut().zip(&by_x).for_each(|(value, by_x)| *value += by_v * by_y * by_x);
             }
         }
-        let (part, shares) = self.cube.positive_part(&gain, self.kinked);
-        *option += &part;
-        shares
     }
 
-    /// Rolls the option back from the last of `calls` to the first of `times`, which must increase.
-    /// `read` sees it at each of those times, as if the issuer did not call then. `called` sees each region.
+    /// Applies a decision, given the `options`' value if nobody acts.
+    pub fn decide(
+        &self,
+        dynamics: &Dynamics,
+        schedule: &Schedule,
+        date: &DecisionDate,
+        options: &mut Array3<f64>,
+    ) -> Regions {
+        let mut held: Vec<f64> = options
+            .as_standard_layout()
+            .as_slice()
+            .unwrap_or_default()
+            .iter()
+            .map(|options| -options)
+            .collect();
+        schedule.remaining(dynamics, date.time).for_each(|zero| self.add(&mut held, zero));
+        let limits =
+            date.decision.limits(&held, |sum, later| self.add(sum, dynamics.payment(date.time, later)));
+        let mut exercise = |mut limit: Vec<f64>, sign: f64| {
+            limit.iter_mut().zip(&held).for_each(|(limit, held)| *limit = sign * (held - *limit));
+            let gain =
+                Array3::from_shape_vec(self.mesh.shape(), limit).expect("there is a value for each node");
+            let (part, region) = self.mesh.positive_part(&gain, self.kinked);
+            options.scaled_add(sign, &part);
+            region
+        };
+        Regions {
+            call: limits.ceiling.map(|ceiling| exercise(ceiling, 1.0)),
+            put: limits.floor.map(|floor| exercise(floor, -1.0)),
+        }
+    }
+
+    /// Rolls the options back from the last decision to the first of `times`, which must increase.
+    /// `read` sees them at each of those times, as if nobody acted then. `decided` sees each decision's regions.
     pub fn roll_back(
         &self,
-        bond @ (dynamics, _): (&Dynamics, &Schedule),
-        (calls, times): (&[CallDate], &[f64]),
+        dynamics: &Dynamics,
+        schedule: &Schedule,
+        times: &[f64],
         mut read: impl FnMut(usize, &Array3<f64>),
-        mut called: impl FnMut(Array3<f32>),
+        mut decided: impl FnMut(Regions),
     ) {
-        let (generator, mut option) = (self.generator(dynamics, true), Array3::zeros(self.cube.shape()));
-        let (mut now, mut calls) =
-            (calls.last().map_or(0.0, |call| call.time), calls.iter().rev().peekable());
-        let mut move_to = |time: f64, option: &mut Array3<f64>| {
-            if time < now - PAID {
-                *option = generator.advance(option, std::mem::replace(&mut now, time) - time);
+        let generator = self.generator(dynamics, true);
+        let mut options = Array3::zeros(self.mesh.shape());
+        let mut now = schedule.dates.last().map_or(0.0, |date| date.time);
+        let mut move_to = |time: f64, options: &mut Array3<f64>| {
+            if time < now - SAME_TIME {
+                *options = generator.advance(options, now - time);
+                now = time;
             }
         };
+        let mut dates = schedule.dates.iter().rev().peekable();
         for (index, &time) in times.iter().enumerate().rev() {
-            while let Some(call) = calls.next_if(|call| call.time > time + PAID) {
-                move_to(call.time, &mut option);
-                called(self.exercise(bond, call, &mut option));
+            while let Some(date) = dates.next_if(|date| date.time > time + SAME_TIME) {
+                move_to(date.time, &mut options);
+                decided(self.decide(dynamics, schedule, date, &mut options));
             }
-            move_to(time, &mut option);
-            read(index, &option);
+            move_to(time, &mut options);
+            read(index, &options);
         }
     }
 }

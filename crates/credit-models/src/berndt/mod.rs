@@ -1,13 +1,14 @@
 //! Berndt (2004), "Estimating the Term Structure of Yield Spreads from Callable Corporate Bond Price Data".
 //!
 //! A bond's promised payments are discounted at a two-factor reference rate plus a random short spread,
-//! and the issuer calls so as to minimise its value. [`estimation`] fits the spread to a price history.
+//! the issuer calls so as to minimise its value, and the holder puts so as to maximise it.
+//! [`estimation`] fits the spread to a price history.
 //!
 //! ```
 //! use credit_models::berndt::SpreadProcess;
 //! use credit_models::prelude::*;
 //!
-//! let bond = Bond::maturing(8.0).coupon(0.07).call(Call::from(3.0, 100.0)).call_dates(CallDates::Coupon).build()?;
+//! let bond = Bond::maturing(8.0).coupon(0.07).call(Call::starting(3.0, 100.0)).call_dates(CallDates::Coupon).build()?;
 //! let rates = AffineRates::new(AffineParameters::default(), 0.045, 95.0)?;
 //! let mut process = SpreadProcess::default();
 //! (process.rate_loading, process.volatility) = (-0.1, 0.009);
@@ -19,16 +20,20 @@
 mod engine;
 pub mod estimation;
 mod grid;
+mod job;
+mod mesh;
 mod schedule;
 mod simulation;
 mod spread;
 mod valuation;
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use credit_instruments::{CashFlows, Term};
-use credit_math::special::decay;
+use credit_math::special::affine_b;
 use credit_math::{Allowed, InputError};
 use credit_rates::{AffineRates, Measure};
-use schedule::Schedule;
 use serde::{Deserialize, Serialize};
 use spread::{Dynamics, Factor, Pricing};
 pub use spread::{Idiosyncratic, SpreadProcess};
@@ -46,6 +51,8 @@ pub struct Berndt {
     /// Today's benchmark spread, and a further bond's process and level on top of it.
     level: f64,
     further: Option<(Idiosyncratic, f64)>,
+    /// A job sets this to stop a simulation.
+    cancel: Arc<AtomicBool>,
 }
 
 /// How a short spread turns into a default intensity: `s = intensity × loss + liquidity` (equation 1).
@@ -96,7 +103,7 @@ const LEVEL: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
 
 impl Berndt {
     /// The terms of a bond that the model takes.
-    pub const TERMS: &[Term] = &[Term::FixedCoupon, Term::Call];
+    pub const TERMS: &[Term] = &[Term::FixedCoupon, Term::Call, Term::MakeWhole, Term::Notice, Term::Put];
 
     /// `level` is today's whole short spread.
     pub fn new(
@@ -105,9 +112,10 @@ impl Berndt {
         process: SpreadProcess,
         level: f64,
     ) -> Result<Self, InputError> {
-        Schedule::check(&flows)?;
+        Self::check_bond(&flows)?;
         process.check()?;
-        Self { flows, rates, process, level: LEVEL.check("spread.level", level)?, further: None }.checked()
+        let level = LEVEL.check("spread.level", level)?;
+        Self { flows, rates, process, level, further: None, cancel: Arc::default() }.checked()
     }
 
     /// Makes this a further bond of the issuer, whose spread is the benchmark's plus `process`, at `level` today.
@@ -120,7 +128,7 @@ impl Berndt {
     pub fn with_short_spread(&self, spread: f64) -> Result<Self, InputError> {
         match self.further {
             Some((process, _)) => self.clone().with_idiosyncratic(process, spread - self.level),
-            None => Self::new(self.flows.clone(), self.rates, self.process, spread),
+            None => Self { level: LEVEL.check("spread.level", spread)?, ..self.clone() }.checked(),
         }
     }
 
@@ -139,9 +147,15 @@ impl Berndt {
         self.level
     }
 
+    fn check_bond(flows: &CashFlows) -> Result<(), InputError> {
+        flows.require_only(Self::TERMS)?;
+        crate::riskless::require_unexpired(flows)
+    }
+
     fn checked(self) -> Result<Self, InputError> {
-        let price = self.straight(self.pricing(), self.short_spread())?;
-        if price < 1e5 {
+        let dynamics = Dynamics::new(&self.rates, self.pricing(), &self.flows)?;
+        let price = self.straight(&dynamics, self.short_spread());
+        if price < crate::riskless::MAX_PRICE {
             return Ok(self);
         }
         let allowed = "such that it is worth less than 1000 times its face; a long bond needs a positive risk-neutral \
@@ -157,11 +171,10 @@ impl Berndt {
         self.process.pricing(self.further.as_ref().map(|(process, _)| process))
     }
 
-    /// The dirty price without calls.
-    fn straight(&self, pricing: Pricing, spread: f64) -> Result<f64, InputError> {
-        let ([v, y, x], dynamics) =
-            (pricing.state(&self.rates, spread), Dynamics::new(&self.rates, pricing, self.flows.maturity())?);
-        Ok(Schedule::new(&self.flows, 0).straight(&dynamics, 0.0, [v, y], &[x])[0])
+    /// The dirty price without calls or puts, at this short spread.
+    fn straight(&self, dynamics: &Dynamics, spread: f64) -> f64 {
+        let state = dynamics.pricing.state(&self.rates, spread);
+        self.flows.payments().map(|(due, amount)| dynamics.zero(due).times(amount).log_at(state).exp()).sum()
     }
 
     /// A warning if the bond is so long that the spread's own randomness drives its value.
@@ -169,8 +182,9 @@ impl Berndt {
     /// With no risk-neutral mean reversion the spread wanders without limit, also below 0, and a distant
     /// zero gains `Σ²T³/6` in its log.
     pub fn long_bond_warning(&self) -> Option<String> {
-        let (factor, maturity) = (self.pricing().factor, self.flows.maturity());
-        let fall = 0.5 * (factor.volatility * decay(factor.speed, maturity)).powi(2);
+        let factor = self.pricing().factor;
+        let maturity = self.flows.maturity();
+        let fall = 0.5 * (factor.volatility * affine_b(factor.speed, maturity)).powi(2);
         (fall > LARGE_CONVEXITY).then(|| {
             format!(
                 "with a risk-neutral mean reversion of {:.3} the spread's volatility lowers the forward rate at {maturity:.1} years by {:.1}%, \
@@ -186,26 +200,29 @@ impl Berndt {
     /// The spread has no floor, so this can be negative. Under the actual measure the intensity is taken
     /// to be the same process, as in the paper.
     pub fn default_probability(&self, horizon: f64, measure: Measure, loss: Loss) -> Result<f64, InputError> {
-        let (pricing, weight) = (self.pricing(), loss.share.recip());
+        let pricing = self.pricing();
+        let weight = loss.share.recip();
         let [log, by_variance, by_rate] = self
             .rates
             .exponents(measure, pricing.loadings.map(|loading| weight * loading), horizon)?
             .at(horizon);
         let reverting =
             |level: f64, speed: f64, volatility: f64| Factor { drift: speed * level, speed, volatility };
-        let (own, start) = (self.further.unwrap_or_default(), self.level - pricing.explained(&self.rates));
+        let (own, own_level) = self.further.unwrap_or_default();
+        let start = self.level - pricing.explained(&self.rates);
         let factors = match measure {
-            Measure::RiskNeutral => [(pricing.factor, start + own.1), (Factor::default(), 0.0)],
+            Measure::RiskNeutral => [(pricing.factor, start + own_level), (Factor::default(), 0.0)],
             Measure::Actual => [
                 (
                     reverting(self.process.constant, self.process.mean_reversion, self.process.volatility),
                     start,
                 ),
-                (reverting(own.0.long_run_level, own.0.mean_reversion, own.0.volatility), own.1),
+                (reverting(own.long_run_level, own.mean_reversion, own.volatility), own_level),
             ],
         };
         let spread = |(factor, level): &(Factor, f64)| {
-            Some(factor.exponent(weight, horizon)).map_or(0.0, |[log, loading]| log - loading * level)
+            let [log, loading] = factor.exponent(weight, horizon);
+            log - loading * level
         };
         let reference = log - by_variance * self.rates.variance() - by_rate * self.rates.short_rate();
         let probability =

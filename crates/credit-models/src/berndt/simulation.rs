@@ -1,14 +1,31 @@
 //! The paper engine: least-squares Monte Carlo on all paths, with the paper's basis and Uglum's override.
 
-use credit_math::InputError;
+use credit_instruments::{SAME_TIME, Term};
 use credit_math::lanewise::{exp, greater};
 use credit_math::simd::vectorised;
-use credit_math::special::decay;
-use credit_mc::least_squares::{Stopping, View};
-use credit_mc::{BLOCK, Block, Shocks, SquareRootStep};
+use credit_math::special::affine_b;
+use credit_math::{Allowed, Estimate, InputError};
+use credit_mc::least_squares::{Regress, Rule, Stopping, View};
+use credit_mc::{BLOCK, Block, Goal, Shocks, Simulation, SquareRootStep};
 
-use super::schedule::{PAID, Schedule};
-use super::spread::Dynamics;
+use super::Berndt;
+use super::engine::Options;
+use super::schedule::Schedule;
+use super::spread::{Dynamics, State, ZeroLoadings};
+use crate::reduced_form::Redemption;
+use crate::{Error, Method};
+
+/// The paths that the rule is fitted on at least, and by default priced on.
+const PAPER_PATHS: usize = 10_000;
+
+/// The most steps of all paths that a tolerance may take, and that `paths` may ask for.
+const MAX_WORK: f64 = 2e9;
+const MAX_FIXED_WORK: f64 = 5e10;
+
+/// The dual bound starts this many inner paths from each call date of each outer one, so its dates are limited.
+const OUTER_PATHS: usize = 2048;
+const INNER_PATHS: usize = 512;
+const MAX_DUAL_DATES: f64 = 40.0;
 
 /// The longest step, in years, for factors that revert slowly. The discount rate is integrated by the trapezoidal rule.
 const LONGEST_STEP: f64 = 0.25;
@@ -18,13 +35,16 @@ const MAX_ZEROS: usize = 20;
 
 /// A later date of the bond, seen from a call date.
 struct Later {
-    zero: (f64, [f64; 3]),
+    zero: ZeroLoadings,
     payment: f64,
     call: Option<f64>,
     in_basis: bool,
 }
 
+/// The way to a call date from the one before.
 struct Leg {
+    /// The bond's event that the call date is.
+    event: usize,
     steps: usize,
     length: f64,
     variance: SquareRootStep,
@@ -35,64 +55,114 @@ struct Leg {
 
 /// The issuer's right to buy the straight bond. The state is the three factors and the log discount factor.
 pub(super) struct CallRight<'a> {
+    model: &'a Berndt,
     dynamics: &'a Dynamics,
-    start: [f64; 3],
+    start: State,
     legs: Vec<Leg>,
 }
 
 impl<'a> CallRight<'a> {
-    pub fn new(dynamics: &'a Dynamics, schedule: &Schedule, start: [f64; 3]) -> Result<Self, InputError> {
-        let p = dynamics.rates.parameters();
-        let longest = LONGEST_STEP
-            / p.mean_reversion.max(p.variance_reversion).max(dynamics.pricing.factor.speed).max(1.0);
-        let mut times: Vec<f64> = schedule
-            .payments
-            .iter()
-            .map(|payment| payment.0)
-            .chain(schedule.calls.iter().map(|call| call.time))
-            .collect();
+    /// `None` if there is nothing to call after today.
+    pub fn new(model: &'a Berndt, dynamics: &'a Dynamics, start: State) -> Result<Option<Self>, InputError> {
+        let flows = &model.flows;
+        if let Some(term) =
+            [Term::Put, Term::MakeWhole, Term::Notice].into_iter().find(|&term| flows.has(term))
+        {
+            let allowed = format!(
+                "left out under the paper engine and its dual bound, which value the issuer's calls at a price and at \
+                 once; the accurate engine takes {}",
+                term.description()
+            );
+            return Err(InputError::new(term.key(), "given", allowed));
+        }
+        let schedule = Schedule::on_own_dates(flows);
+        let calls: Vec<_> = schedule.dates.iter().flat_map(|date| date.decision.opportunities()).collect();
+        let payments: Vec<(f64, f64)> = flows.payments().collect();
+        let mut times: Vec<f64> =
+            payments.iter().map(|due| due.0).chain(calls.iter().map(|call| call.paid)).collect();
         times.sort_by(|a, b| b.total_cmp(a));
         times.dedup();
-        let leg = |(k, call): (usize, &super::schedule::CallDate)| {
-            let span = call.time - k.checked_sub(1).map_or(0.0, |before| schedule.calls[before].time);
-            let (steps, left) = (
-                (span / longest - 0.05).ceil().max(1.0),
-                times.partition_point(|&time| time > call.time + PAID),
-            );
+
+        let p = dynamics.rates.parameters();
+        let fastest = p.mean_reversion.max(p.variance_reversion).max(dynamics.pricing.factor.speed);
+        let longest = LONGEST_STEP / fastest.max(1.0);
+        let mut legs = Vec::new();
+        for (k, call) in calls.iter().enumerate() {
+            let span = call.paid - k.checked_sub(1).map_or(0.0, |before| calls[before].paid);
+            // A half year that is a few days over gets no extra step.
+            let steps = (span / longest - 0.05).ceil().max(1.0);
+            let left = times.partition_point(|&time| time > call.paid + SAME_TIME);
             let later = |(n, &time): (usize, &f64)| Later {
-                zero: dynamics.zero(time - call.time),
-                payment: schedule
-                    .payments
-                    .iter()
-                    .find(|payment| payment.0 == time)
-                    .map_or(0.0, |payment| payment.1),
-                call: schedule.calls.iter().find(|call| call.time == time).map(|call| call.amount),
+                zero: dynamics.zero(time - call.paid),
+                payment: payments.iter().find(|due| due.0 == time).map_or(0.0, |due| due.1),
+                call: calls.iter().find(|call| call.paid == time).map(|call| call.amount),
                 in_basis: n.is_multiple_of(left.div_ceil(MAX_ZEROS)) || n + 1 == left,
             };
-            let variance =
-                SquareRootStep::new([p.variance_reversion, p.long_run_variance, 1.0], span / steps)?;
-            Ok(Leg {
+            legs.push(Leg {
+                event: call.event,
                 steps: steps as usize,
                 length: span / steps,
-                variance,
+                variance: SquareRootStep::new(
+                    [p.variance_reversion, p.long_run_variance, 1.0],
+                    span / steps,
+                )?,
                 amount: call.amount,
                 later: times[..left].iter().enumerate().map(later).collect(),
-            })
-        };
-        Ok(Self {
-            dynamics,
-            start,
-            legs: schedule.calls.iter().enumerate().map(leg).collect::<Result<_, InputError>>()?,
-        })
+            });
+        }
+        Ok((!legs.is_empty()).then_some(Self { model, dynamics, start, legs }))
     }
 
-    pub fn steps(&self) -> usize {
+    fn steps(&self) -> usize {
         self.legs.iter().map(|leg| leg.steps).sum()
     }
 
-    /// About the arithmetic of one path, in steps.
-    pub fn work(&self) -> usize {
-        self.legs.iter().map(|leg| leg.steps + leg.later.len()).sum()
+    /// The most paths whose arithmetic, counted in steps, is within `work`.
+    fn paths_within(&self, work: f64) -> usize {
+        (work / self.legs.iter().map(|leg| leg.steps + leg.later.len()).sum::<usize>() as f64) as usize
+    }
+
+    fn fit(&self, method: &Method) -> Result<(Rule<'_, Self, 4>, Simulation<'a>), InputError> {
+        if let Some(steps) = method.steps {
+            return Err(InputError::new("method.steps", steps, "left out of a simulation; set method.paths"));
+        }
+        let simulation =
+            Simulation::new(3, self.steps()).antithetic().seed(method.seed).cancel_on(&self.model.cancel);
+        let usual = if method.tolerance.is_some() { 5 * PAPER_PATHS } else { PAPER_PATHS };
+        let paths = method.paths.map_or(usual, |paths| paths.clamp(PAPER_PATHS, 10 * PAPER_PATHS));
+        Ok((Rule::fit(self, &simulation, paths, Regress::All)?, simulation))
+    }
+
+    /// The right's value under the fitted rule, on fresh paths.
+    pub fn value(&self, method: &Method, with_probabilities: bool) -> Result<Options, Error> {
+        let (rule, simulation) = self.fit(method)?;
+        let goal = match (method.paths_up_to(self.paths_within(MAX_FIXED_WORK))?, method.tolerance) {
+            (None, Some(tolerance)) => Goal::standard_error(tolerance).at_most(self.paths_within(MAX_WORK)),
+            (paths, _) => Goal::paths(paths.unwrap_or(PAPER_PATHS)),
+        };
+        let outcome = rule.value(&simulation, goal)?;
+        let mut by_event = Vec::new();
+        if with_probabilities {
+            let never = Estimate::exact(0.0);
+            by_event.extend(self.model.flows.events().iter().map(|event| Redemption {
+                time: event.time,
+                call: never,
+                put: never,
+            }));
+            for (leg, probability) in self.legs.iter().zip(rule.probabilities(&simulation, outcome.paths)) {
+                by_event[leg.event].call = probability;
+            }
+        }
+        Ok(Options { value: Some(outcome.value), by_event, steps: self.steps(), paths: Some(outcome.paths) })
+    }
+
+    /// The most that a better rule could add to that (Andersen and Broadie, 2004).
+    pub fn duality_gap(&self, method: &Method) -> Result<Estimate, InputError> {
+        Allowed::FINITE
+            .at_most(MAX_DUAL_DATES)
+            .check("the number of call dates, for a dual bound,", self.legs.len() as f64)?;
+        let (rule, simulation) = self.fit(method)?;
+        rule.duality_gap(&simulation, Goal::paths(OUTER_PATHS), INNER_PATHS)
     }
 }
 
@@ -105,16 +175,21 @@ impl Stopping<4> for CallRight<'_> {
         [self.start[0], self.start[1], self.start[2], 0.0]
     }
 
+    /// `v` takes Andersen's step. With `v̄` its mean over the step, the other two are Gaussian:
+    ///
+    /// ```text
+    /// y′ = y + B(Krr)·(a + b·v̄ − Krr·y) + σ√(v̄·B(2Krr))·Z₂        x′ = e^(−κ·Δt)·x + c·B(κ) + Σ√B(2κ)·Z₃
+    /// ```
     fn advance(&self, date: usize, [v, y, x, log]: &mut [Block; 4], shocks: &mut Shocks<'_>) {
-        let (leg, p, factor) =
-            (&self.legs[date], self.dynamics.rates.parameters(), self.dynamics.pricing.factor);
-        let ([constant, by_variance], discount) = (self.dynamics.drift(), self.dynamics.discount());
-        let (span, rate_variance) = (
-            decay(p.mean_reversion, leg.length),
-            p.volatility.powi(2) * decay(2.0 * p.mean_reversion, leg.length),
-        );
-        let ([shift, deviation], kept) =
-            (factor.moments(0.0, leg.length), (-factor.speed * leg.length).exp());
+        let leg = &self.legs[date];
+        let p = self.dynamics.rates.parameters();
+        let factor = self.dynamics.pricing.factor;
+        let [constant, by_variance] = self.dynamics.drift();
+        let discount = self.dynamics.discount();
+        let span = affine_b(p.mean_reversion, leg.length);
+        let rate_variance = p.volatility.powi(2) * affine_b(2.0 * p.mean_reversion, leg.length);
+        let [shift, deviation] = factor.moments(0.0, leg.length);
+        let kept = (-factor.speed * leg.length).exp();
         let mut normals = [[0.0; BLOCK]; 3];
         for _ in 0..leg.steps {
             normals.iter_mut().enumerate().for_each(|(factor, normals)| shocks.draw(factor, normals));
@@ -138,6 +213,8 @@ impl Stopping<4> for CallRight<'_> {
         }
     }
 
+    /// The gain from calling is the straight bond less the call. By Uglum's override the issuer waits wherever
+    /// committing now to a later call is worth more.
     fn observe(&self, date: usize, [v, y, x, log]: &[Block; 4], view: &mut View) {
         let leg = &self.legs[date];
         view.basis.resize(1, 1.0);
@@ -146,10 +223,10 @@ impl Stopping<4> for CallRight<'_> {
             || {
                 // `after` is the value of the payments after the date in hand. Never calling is worth 0.
                 let [mut after, mut best, mut zero] = [[0.0; BLOCK]; 3];
-                for &Later { zero: (intercept, [by_v, by_y, by_x]), payment, call, in_basis } in &leg.later {
+                for &Later { zero: loadings, payment, call, in_basis } in &leg.later {
                     let [mut square, mut cube] = [[0.0; BLOCK]; 2];
                     for k in 0..BLOCK {
-                        zero[k] = exp(intercept - by_v * v[k] - by_y * y[k] - by_x * x[k]);
+                        zero[k] = exp(loadings.log_at([v[k], y[k], x[k]]));
                         best[k] = greater(best[k], after[k] - call.unwrap_or(1e100) * zero[k]);
                         after[k] += payment * zero[k];
                         (square[k], cube[k]) = (zero[k] * zero[k], zero[k] * zero[k] * zero[k]);

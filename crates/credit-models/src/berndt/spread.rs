@@ -1,6 +1,8 @@
 //! The short spread, and the zeros that it discounts.
 
-use credit_math::special::{decay, decay_integral, decay_square_integral};
+use credit_instruments::contract::Payment;
+use credit_instruments::{CashFlows, Term};
+use credit_math::special::{affine_b, affine_b_integral, affine_b_square_integral};
 use credit_math::{Allowed, InputError};
 use credit_rates::{AffineRates, Exponents, Measure};
 use serde::{Deserialize, Serialize};
@@ -89,7 +91,8 @@ impl SpreadProcess {
 
     /// How the spread, with a further bond's part, moves under the risk-neutral measure.
     pub(super) fn pricing(&self, further: Option<&Idiosyncratic>) -> Pricing {
-        let (own, speed) = (further.copied().unwrap_or_default(), self.risk_neutral_reversion());
+        let own = further.copied().unwrap_or_default();
+        let speed = self.risk_neutral_reversion();
         Pricing {
             loadings: [self.variance_loading, self.rate_loading],
             factor: Factor {
@@ -112,15 +115,18 @@ pub(super) struct Factor {
 impl Factor {
     /// `[A, B]`, such that the expectation of `exp(−weight·∫x)` is `exp(A − B·x)`.
     pub fn exponent(&self, weight: f64, term: f64) -> [f64; 2] {
-        let convexity = 0.5 * (weight * self.volatility).powi(2) * decay_square_integral(self.speed, term);
-        [convexity - weight * self.drift * decay_integral(self.speed, term), weight * decay(self.speed, term)]
+        let convexity = 0.5 * (weight * self.volatility).powi(2) * affine_b_square_integral(self.speed, term);
+        [
+            convexity - weight * self.drift * affine_b_integral(self.speed, term),
+            weight * affine_b(self.speed, term),
+        ]
     }
 
     /// The mean and the standard deviation after `time`, from `start`.
     pub fn moments(&self, start: f64, time: f64) -> [f64; 2] {
         [
-            start + (self.drift - self.speed * start) * decay(self.speed, time),
-            self.volatility * decay(2.0 * self.speed, time).sqrt(),
+            start + (self.drift - self.speed * start) * affine_b(self.speed, time),
+            self.volatility * affine_b(2.0 * self.speed, time).sqrt(),
         ]
     }
 }
@@ -139,8 +145,8 @@ impl Pricing {
         self.loadings[0] * rates.variance() + self.loadings[1] * rates.short_rate()
     }
 
-    /// `[v, y, x]`. With `y = r − Σrv·v` in place of the rate, the three shocks are independent.
-    pub fn state(&self, rates: &AffineRates, spread: f64) -> [f64; 3] {
+    /// The state at which the whole short spread is `spread`.
+    pub fn state(&self, rates: &AffineRates, spread: f64) -> State {
         [
             rates.variance(),
             rates.short_rate() - rates.parameters().shock_loading * rates.variance(),
@@ -149,34 +155,89 @@ impl Pricing {
     }
 }
 
+/// The factors `[v, y, x]`. With `y = r − Σrv·v` in place of the rate, their three shocks are independent.
+pub(super) type State = [f64; 3];
+
+/// A payment's value, `exp(log_price − loadings · state)`.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct ZeroLoadings {
+    pub log_price: f64,
+    pub loadings: [f64; 3],
+}
+
+impl ZeroLoadings {
+    #[inline(always)]
+    pub fn log_at(&self, [v, y, x]: State) -> f64 {
+        self.log_price - self.loadings[0] * v - self.loadings[1] * y - self.loadings[2] * x
+    }
+
+    pub fn times(self, amount: f64) -> Self {
+        Self { log_price: self.log_price + amount.ln(), ..self }
+    }
+
+    /// The forward value, at the date of another zero.
+    pub fn over(self, other: Self) -> Self {
+        Self {
+            log_price: self.log_price - other.log_price,
+            loadings: [0, 1, 2].map(|k| self.loadings[k] - other.loadings[k]),
+        }
+    }
+}
+
 /// The risk-neutral model in those three factors.
 #[derive(Debug, Clone)]
 pub(super) struct Dynamics {
     pub rates: AffineRates,
     pub pricing: Pricing,
-    exponents: Exponents,
+    /// What is added to every zero rate.
+    pub rise: f64,
+    risky: Exponents,
+    /// Those of the reference curve alone, if a make-whole clause needs them.
+    riskless: Option<Exponents>,
 }
 
 impl Dynamics {
-    pub fn new(rates: &AffineRates, pricing: Pricing, horizon: f64) -> Result<Self, InputError> {
-        let exponents = rates.exponents(
-            Measure::RiskNeutral,
-            [pricing.loadings[0], 1.0 + pricing.loadings[1]],
-            horizon,
-        )?;
-        Ok(Self { rates: *rates, pricing, exponents })
+    pub fn new(rates: &AffineRates, pricing: Pricing, flows: &CashFlows) -> Result<Self, InputError> {
+        let exponents = |[by_variance, by_rate]: [f64; 2]| {
+            rates.exponents(Measure::RiskNeutral, [by_variance, 1.0 + by_rate], flows.maturity())
+        };
+        let riskless = flows.has(Term::MakeWhole).then(|| exponents([0.0; 2])).transpose()?;
+        Ok(Self { rates: *rates, pricing, rise: 0.0, risky: exponents(pricing.loadings)?, riskless })
     }
 
-    /// A risky zero's log price at a state of 0, and its fall per unit of each factor.
-    pub fn zero(&self, term: f64) -> (f64, [f64; 3]) {
-        let ([a, by_variance, by_rate], [b, by_spread]) =
-            (self.exponents.at(term), self.pricing.factor.exponent(1.0, term));
-        (a + b, [by_variance + self.rates.parameters().shock_loading * by_rate, by_rate, by_spread])
+    /// The same after every zero rate has risen by `rise`.
+    pub fn shifted(&self, rise: f64) -> Self {
+        Self { rise, ..self.clone() }
+    }
+
+    fn loadings(&self, exponents: &Exponents, [spread_log, by_spread]: [f64; 2], term: f64) -> ZeroLoadings {
+        let [log, by_variance, by_rate] = exponents.at(term);
+        let by_v = by_variance + self.rates.parameters().shock_loading * by_rate;
+        ZeroLoadings { log_price: log + spread_log - self.rise * term, loadings: [by_v, by_rate, by_spread] }
+    }
+
+    /// The issuer's promise of 1 in `term` years.
+    pub fn zero(&self, term: f64) -> ZeroLoadings {
+        self.loadings(&self.risky, self.pricing.factor.exponent(1.0, term), term)
+    }
+
+    /// The same on the reference curve, for a bond with a make-whole clause.
+    pub fn riskless_zero(&self, term: f64) -> ZeroLoadings {
+        self.riskless
+            .as_ref()
+            .map_or_else(ZeroLoadings::default, |exponents| self.loadings(exponents, [0.0; 2], term))
+    }
+
+    /// A later payment, as it is valued at `time`.
+    pub fn payment(&self, time: f64, later: &Payment) -> ZeroLoadings {
+        let term = later.time - time;
+        if later.is_riskless { self.riskless_zero(term) } else { self.zero(term) }.times(later.amount)
     }
 
     /// `[a, b]`, such that the drift of `y` is `a + b·v − Krr·y`.
     pub fn drift(&self) -> [f64; 2] {
-        let (p, [constant, by_variance]) = (self.rates.parameters(), self.rates.drift(Measure::RiskNeutral));
+        let p = self.rates.parameters();
+        let [constant, by_variance] = self.rates.drift(Measure::RiskNeutral);
         [
             constant - p.shock_loading * p.variance_reversion * p.long_run_variance,
             by_variance + p.shock_loading * (p.variance_reversion - p.mean_reversion),

@@ -1,24 +1,25 @@
 //! The price and its parts, by either engine.
 
+use credit_instruments::Frequency;
+use credit_instruments::contract::Right;
 use credit_math::{Allowed, Estimate, InputError};
-use credit_mc::least_squares::{Regress, Rule};
-use credit_mc::{Goal, Simulation};
 use serde::{Deserialize, Serialize};
 
 use super::Berndt;
-use super::engine::{CallValue, Problem};
+use super::engine::{Options, Problem};
 use super::schedule::Schedule;
 use super::simulation::CallRight;
 use super::spread::{Dynamics, Pricing};
 use crate::invert::Search;
+use crate::reduced_form::Redemption;
 use crate::{Engine, Error, Method};
 
-/// The paths that the paper engine fits on at least, and by default prices on.
-const PAPER_PATHS: usize = 10_000;
+/// The shift each way behind a duration, and the error that is wanted in one, in years.
+const BUMP: f64 = 1e-4;
+const DURATION_TOLERANCE: f64 = 0.02;
 
-/// The most steps of all paths that a tolerance may take, and that `paths` may ask for.
-const MAX_WORK: f64 = 2e9;
-const MAX_FIXED_WORK: f64 = 5e10;
+/// An implied spread is found to this share of the change that would move the price by the tolerance, at a duration of 1.
+const SPREAD_PRECISION: f64 = 2e-3;
 
 /// The price, and what lowers it. Prices are clean and per 100; spreads are over the swap rate, and compound as the bond pays.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -28,9 +29,9 @@ pub struct Valuation {
     pub price: Estimate,
     /// The accrued interest.
     pub accrued: f64,
-    /// The bond without its calls.
+    /// The bond without its calls and puts.
     pub straight_price: f64,
-    /// The bond without its calls or its spread.
+    /// The bond without those or its spread.
     pub riskless_price: f64,
     /// The yield to worst less the swap rate to that date: the spread as it is quoted.
     pub quoted_spread: Option<Estimate>,
@@ -46,97 +47,102 @@ pub struct Valuation {
     pub tolerance_met: bool,
 }
 
+/// The bond under one pricing.
+struct Priced {
+    /// Clean, per 100.
+    price: Estimate,
+    options: Options,
+    /// The right that is used today, with the event by which the bond is then redeemed.
+    at_once: Option<(Right, usize)>,
+}
+
 impl Berndt {
-    /// The clean price, and the call behind it with any paths.
     fn price_under(
         &self,
         pricing: Pricing,
         spread: f64,
         method: &Method,
-        chances: bool,
-    ) -> Result<(Estimate, CallValue, Option<usize>), Error> {
-        let (dynamics, state) =
-            (Dynamics::new(&self.rates, pricing, self.flows.maturity())?, pricing.state(&self.rates, spread));
-        let none = || CallValue { value: Estimate::exact(0.0), probabilities: Vec::new(), steps: 0 };
-        let (call, paths) = match method.engine {
-            Engine::Paper => self
-                .simulate(&dynamics, state, method, chances)?
-                .map_or((none(), None), |(call, paths)| (call, Some(paths))),
-            _ => (
-                Problem::new(&self.flows, &dynamics, state)
-                    .map_or(Ok(none()), |problem| problem.value(method, chances))?,
-                None,
-            ),
+        with_probabilities: bool,
+    ) -> Result<Priced, Error> {
+        let dynamics = Dynamics::new(&self.rates, pricing, &self.flows)?;
+        let state = pricing.state(&self.rates, spread);
+        let options = match method.engine() {
+            Engine::Paper => {
+                CallRight::new(self, &dynamics, state)?.map(|right| right.value(method, with_probabilities))
+            }
+            _ => Problem::new(&self.flows, &dynamics, state, with_probabilities)
+                .map(|problem| problem.value(method)),
         };
-        let held = Estimate::exact(self.straight(pricing, spread)? - self.flows.accrued()) - call.value;
-        Ok((
-            self.flows.events()[0].call_price.map_or(held, |now| held.min(Estimate::exact(now))),
-            call,
-            paths,
-        ))
+        let options = options.transpose()?.unwrap_or_default();
+        let held =
+            Estimate::exact(self.straight(&dynamics, spread)) - options.value.unwrap_or(Estimate::exact(0.0));
+
+        let schedule = Schedule::new(&self.flows, 1);
+        let dirty = schedule.limits_today(&dynamics, state).apply(held.value);
+        let right = if dirty < held.value { Right::Call } else { Right::Put };
+        let used = schedule.today.opportunities().find(|own| own.right == right && dirty != held.value);
+        // A price on a limit is in doubt only as far as the error reaches back across it.
+        let error = (held.error - (dirty - held.value).abs()).max(0.0);
+        let price = Estimate::new(dirty - self.flows.accrued(), error);
+        Ok(Priced { price, options, at_once: used.map(|own| (own.right, own.event)) })
     }
 
-    fn simulate(
-        &self,
-        dynamics: &Dynamics,
-        state: [f64; 3],
-        method: &Method,
-        chances: bool,
-    ) -> Result<Option<(CallValue, usize)>, Error> {
-        let schedule = Schedule::new(&self.flows, 0);
-        if schedule.calls.is_empty() {
-            return Ok(None);
-        }
-        let right = CallRight::new(dynamics, &schedule, state)?;
-        let (rule, simulation) = fit(&right, method)?;
-        let goal =
-            match (method.paths_up_to((MAX_FIXED_WORK / right.work() as f64) as usize)?, method.tolerance) {
-                (None, Some(tolerance)) => {
-                    Goal::standard_error(tolerance).at_most((MAX_WORK / right.work() as f64) as usize)
-                }
-                (paths, _) => Goal::paths(paths.unwrap_or(PAPER_PATHS)),
-            };
-        let outcome = rule.value(&simulation, goal)?;
-        let mut probabilities = vec![Estimate::exact(0.0); self.flows.events().len()];
-        if chances {
-            schedule
-                .calls
-                .iter()
-                .zip(rule.probabilities(&simulation, outcome.paths))
-                .for_each(|(call, chance)| probabilities[call.event] = chance);
-        }
-        Ok(Some((CallValue { value: outcome.value, probabilities, steps: right.steps() }, outcome.paths)))
-    }
-
-    /// The price, split into rates, default and the call.
+    /// The price, split into rates, default and the options.
     pub fn value(&self, method: &Method) -> Result<Valuation, Error> {
-        let (price, call, paths) = self.price_under(self.pricing(), self.short_spread(), method, false)?;
-        let clean = |pricing: Pricing, spread: f64| {
-            Ok::<_, InputError>(self.straight(pricing, spread)? - self.flows.accrued())
+        let Priced { price, options, .. } =
+            self.price_under(self.pricing(), self.short_spread(), method, false)?;
+        let straight = |pricing: Pricing, spread: f64| {
+            let dynamics = Dynamics::new(&self.rates, pricing, &self.flows)?;
+            Ok::<_, InputError>(self.straight(&dynamics, spread) - self.flows.accrued())
         };
-        let (straight_price, swap) =
-            (clean(self.pricing(), self.short_spread())?, self.swap_rate(self.flows.maturity()));
+        let straight_price = straight(self.pricing(), self.short_spread())?;
+        let swap = self.swap_rate(self.flows.maturity());
         let over_swap = |price: f64| Some(self.flows.yield_to_maturity(price).ok()? - swap?);
-        let benchmark = self.further.map(|_| clean(self.process.pricing(None), self.level)).transpose()?;
+        let benchmark = self.further.map(|_| straight(self.process.pricing(None), self.level)).transpose()?;
         Ok(Valuation {
             price,
             accrued: self.flows.accrued(),
             straight_price,
-            riskless_price: clean(Pricing::default(), 0.0)?,
+            riskless_price: straight(Pricing::default(), 0.0)?,
             quoted_spread: Estimate::propagate([price], |[price]| {
                 self.quoted_spread(price).unwrap_or(f64::NAN)
             }),
             call_corrected_spread: over_swap(straight_price),
             call_uncorrected_spread: benchmark.and_then(over_swap),
-            steps: call.steps,
-            paths,
+            steps: options.steps,
+            paths: options.paths,
             tolerance_met: price.error <= method.tolerance(),
         })
     }
 
+    /// The dirty price's relative fall per unit rise in every continuously compounded zero rate, in years. The short
+    /// spread is held, whatever its loading on the rate. It always comes from the grid.
+    pub fn effective_duration(&self) -> Result<Estimate, Error> {
+        let dynamics = Dynamics::new(&self.rates, self.pricing(), &self.flows)?;
+        let state = self.pricing().state(&self.rates, self.short_spread());
+        let schedule = Schedule::new(&self.flows, 1);
+        let shifted = [BUMP, -BUMP].map(|rise| dynamics.shifted(rise));
+        let duration = |options: [f64; 2]| {
+            let [up, down] = [0, 1].map(|k| {
+                let held = self.straight(&shifted[k], self.short_spread()) - options[k];
+                schedule.limits_today(&shifted[k], state).apply(held)
+            });
+            (down - up) / (BUMP * (down + up))
+        };
+        let years = match Problem::new(&self.flows, &dynamics, state, false) {
+            Some(problem) => problem.compare(&shifted, DURATION_TOLERANCE, duration)?,
+            None => Estimate::exact(duration([0.0; 2])),
+        };
+        // A central difference of a zero's price is out by a sixth of (shift × term)².
+        Ok(Estimate::new(
+            years.value,
+            years.error + years.value.abs() * (BUMP * self.flows.maturity()).powi(2) / 6.0,
+        ))
+    }
+
     /// The swap rate, compounded as the bond pays.
     fn swap_rate(&self, maturity: f64) -> Option<f64> {
-        let credit_instruments::Frequency::PerYear(count) = self.flows.frequency() else { return None };
+        let Frequency::PerYear(count) = self.flows.frequency() else { return None };
         Some(
             f64::from(count)
                 * ((1.0 + 0.5 * self.rates.swap_rate(maturity).ok()?).powf(2.0 / f64::from(count)) - 1.0),
@@ -149,27 +155,37 @@ impl Berndt {
         Some(worst.rate - self.swap_rate(worst.time)?)
     }
 
-    /// The clean price per 100 of the same callable bond without its spread.
+    /// The clean price per 100 of the same bond, with its calls and puts, without its spread.
     pub fn riskless_callable_price(&self, method: &Method) -> Result<Estimate, Error> {
-        Ok(self.price_under(Pricing::default(), 0.0, method, false)?.0)
+        Ok(self.price_under(Pricing::default(), 0.0, method, false)?.price)
+    }
+
+    /// For each of the bond's events, the risk-neutral probabilities that a call or a put redeems it then or since the
+    /// event before, were there no default.
+    pub fn exercise_probabilities(&self, method: &Method) -> Result<Vec<Redemption>, Error> {
+        let Priced { options, at_once, .. } =
+            self.price_under(self.pricing(), self.short_spread(), method, true)?;
+        if at_once.is_none() && !options.by_event.is_empty() {
+            return Ok(options.by_event);
+        }
+        let certain =
+            |right: Right, event: usize| Estimate::exact(f64::from(at_once == Some((right, event))));
+        let events = self.flows.events().iter().enumerate();
+        Ok(events
+            .map(|(k, event)| Redemption {
+                time: event.time,
+                call: certain(Right::Call, k),
+                put: certain(Right::Put, k),
+            })
+            .collect())
     }
 
     /// The risk-neutral distribution of the date on which the bond ends, if it does not default.
     ///
-    /// There is an entry for each of its events: the chance of a call then or since the one before. The last includes maturity.
+    /// There is an entry for each of its events: the probability of a call or a put then or since the one before.
+    /// The last includes maturity.
     pub fn redemption_probabilities(&self, method: &Method) -> Result<Vec<Estimate>, Error> {
-        let (price, CallValue { probabilities: mut chances, .. }, _) =
-            self.price_under(self.pricing(), self.short_spread(), method, true)?;
-        let (events, none) = (self.flows.events(), Estimate::exact(0.0));
-        if events[0].call_price == Some(price.value) {
-            chances = vec![Estimate::exact(1.0)];
-        }
-        chances.resize(events.len(), none);
-        chances[events.len() - 1] = chances[..events.len() - 1]
-            .iter()
-            .fold(Estimate::exact(1.0), |left, &called| left - called)
-            .within(0.0, 1.0);
-        Ok(chances)
+        Ok(ending(&self.exercise_probabilities(method)?))
     }
 
     /// A clean price that the true one is above, but for its standard error, by the dual of the paper engine.
@@ -177,45 +193,36 @@ impl Berndt {
     /// That engine's own price is from a rule that is not quite the best, so the true one is below it. Both
     /// are for calls on the bond's own dates alone.
     pub fn price_lower_bound(&self, method: &Method) -> Result<Estimate, Error> {
-        const OUTER: usize = 2048;
-        const INNER: usize = 512;
-        let (method, pricing, schedule) =
-            (Method { engine: Engine::Paper, ..*method }, self.pricing(), Schedule::new(&self.flows, 0));
-        Allowed::FINITE
-            .at_most(40.0)
-            .check("the number of call dates, for a dual bound,", schedule.calls.len() as f64)?;
-        let dynamics = Dynamics::new(&self.rates, pricing, self.flows.maturity())?;
-        let right = CallRight::new(&dynamics, &schedule, pricing.state(&self.rates, self.short_spread()))?;
-        let price = self.price_under(pricing, self.short_spread(), &method, false)?.0;
-        if schedule.calls.is_empty() {
-            return Ok(price);
-        }
-        let (rule, simulation) = fit(&right, &method)?;
-        Ok(price - rule.duality_gap(&simulation, Goal::paths(OUTER), INNER)?)
+        let method = Method { engine: Engine::Paper, ..*method };
+        let pricing = self.pricing();
+        let dynamics = Dynamics::new(&self.rates, pricing, &self.flows)?;
+        let right = CallRight::new(self, &dynamics, pricing.state(&self.rates, self.short_spread()))?;
+        let gap = right.map_or(Ok(Estimate::exact(0.0)), |right| right.duality_gap(&method))?;
+        Ok(self.price_under(pricing, self.short_spread(), &method, false)?.price - gap)
     }
 
     /// The short spread at which the method gives this `clean` price per 100.
     pub fn implied_short_spread(&self, clean: f64, method: &Method) -> Result<Estimate, Error> {
         Allowed::above(0.0).check("market.price", clean)?;
-        if let Some(now) = self.flows.events()[0].call_price.filter(|&now| clean >= now) {
-            return Err(InputError::new(
-                "market.price",
-                clean,
-                format!("below {now}, at which the bond can be called today; no spread gives more"),
-            )
-            .into());
+        let today = Schedule::new(&self.flows, 1).today;
+        if let Some(now) = self.flows.events()[0].call_price.filter(|&now| clean >= now && today.is_fixed()) {
+            let allowed = format!("below {now}, at which the bond can be called today; no spread gives more");
+            return Err(InputError::new("market.price", clean, allowed).into());
+        }
+        if let Some(now) = self.flows.events()[0].put_price.filter(|&now| clean <= now) {
+            let allowed = format!("above {now}, at which the bond can be put today; no spread gives less");
+            return Err(InputError::new("market.price", clean, allowed).into());
         }
         let gap = |spread: f64| {
             Ok::<_, Error>(
-                Estimate::exact(clean) - self.price_under(self.pricing(), spread, method, false)?.0,
+                Estimate::exact(clean) - self.price_under(self.pricing(), spread, method, false)?.price,
             )
         };
-        let guess = self.quoted_spread(clean).unwrap_or(0.0);
         let search = Search {
-            guess,
+            guess: self.quoted_spread(clean).unwrap_or(0.0),
             stride: 0.004,
             limits: [-0.5, 0.95],
-            precision: 2e-3 * method.tolerance().min(0.005) / 100.0,
+            precision: SPREAD_PRECISION * method.tolerance().min(Method::default().tolerance()) / 100.0,
         };
         let unreachable =
             || InputError::new("market.price", clean, "one that a short spread from −50% to 95% can give");
@@ -223,15 +230,10 @@ impl Berndt {
     }
 }
 
-fn fit<'a, 'b>(
-    right: &'a CallRight<'b>,
-    method: &Method,
-) -> Result<(Rule<'a, CallRight<'b>, 4>, Simulation<'static>), InputError> {
-    if let Some(steps) = method.steps {
-        return Err(InputError::new("method.steps", steps, "left out of a simulation; set method.paths"));
-    }
-    let simulation = Simulation::new(3, right.steps()).antithetic().seed(method.seed);
-    let usual = if method.tolerance.is_some() { 5 * PAPER_PATHS } else { PAPER_PATHS };
-    let paths = method.paths.map_or(usual, |paths| paths.clamp(PAPER_PATHS, 10 * PAPER_PATHS));
-    Ok((Rule::fit(right, &simulation, paths, Regress::All)?, simulation))
+/// The probability that the bond ends at each event, in which maturity takes all that is left.
+pub(super) fn ending(by_event: &[Redemption]) -> Vec<Estimate> {
+    let mut ends: Vec<Estimate> =
+        by_event[..by_event.len() - 1].iter().map(|early| early.call + early.put).collect();
+    ends.push(ends.iter().fold(Estimate::exact(1.0), |left, &ended| left - ended).clamp(0.0, 1.0));
+    ends
 }

@@ -4,22 +4,24 @@
 //! if its assets fall to a barrier that covers both, or if paying the one breaches the cover of the other.
 //!
 //! ```
-//! use credit_models::cao_wei::{Covenant, Distribution, WrittenOption};
+//! use credit_models::cao_wei::{Covenant, RecoverySharing, WrittenOption};
 //! use credit_models::prelude::*;
 //!
 //! let rates = ShortRate::vasicek(0.1).mean_reversion(0.2).long_run_rate(0.1).volatility(0.02).build()?;
 //! let firm = Firm::worth(100.0).volatility(0.2).rate_correlation(-0.25).build()?;
 //! let stock = Firm::worth(100.0).volatility(0.25).rate_correlation(-0.4).build()?;
 //! let option = WrittenOption::new(European::call(100.0, 0.5), stock).firm_correlation(0.3);
-//! let model = CaoWei::new(Debt::due(5.0, 82.09), option, rates, firm)?
+//! let model = CaoWei::new(PromisedPayment::due(5.0, 82.09), option, rates, firm)?
 //!     .with_covenant(Covenant::covering(0.85))?
-//!     .with_distribution(Distribution::default().bond_share(0.9))?;
+//!     .with_distribution(RecoverySharing::default().bond_share(0.9))?;
 //! let valuation = model.value(&Method::default())?;
 //! assert!((valuation.option_value.value - 9.498).abs() < 0.01);
 //! # Ok::<(), credit_models::Error>(())
 //! ```
 
 mod calendar;
+mod duration;
+mod job;
 mod paths;
 mod tail;
 mod terms;
@@ -31,10 +33,12 @@ use credit_instruments::Term;
 use credit_math::{Allowed, InputError};
 use credit_rates::ShortRate;
 use serde::{Deserialize, Serialize};
-pub use terms::{Basis, Covenant, Distribution, Estate, ExpiryClaim, LaterChecks, Split};
+pub use terms::{Basis, Covenant, Estate, ExpiryClaim, LaterChecks, RecoverySharing, Split};
 pub use valuation::{Scenarios, Valuation};
 
-use crate::Debt;
+use crate::PromisedPayment;
+#[doc(hidden)]
+pub use crate::renamed::Distribution;
 
 /// An option that the firm has sold.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -62,12 +66,12 @@ impl WrittenOption {
 /// A firm, its bond and its option, and the short rate.
 #[derive(Debug, Clone)]
 pub struct CaoWei {
-    bond: Debt,
+    bond: PromisedPayment,
     option: WrittenOption,
     rates: ShortRate,
     firm: Firm,
     covenant: Covenant,
-    distribution: Distribution,
+    sharing: RecoverySharing,
 }
 
 const SHARE: Allowed = Allowed::at_least(0.0).at_most(1.0).as_rate();
@@ -77,7 +81,12 @@ impl CaoWei {
     pub const TERMS: &[Term] = &[];
 
     /// A firm with no covenant, and nothing lost in default. Rates may be flat, Vasicek or Hull–White.
-    pub fn new(bond: Debt, option: WrittenOption, rates: ShortRate, firm: Firm) -> Result<Self, InputError> {
+    pub fn new(
+        bond: PromisedPayment,
+        option: WrittenOption,
+        rates: ShortRate,
+        firm: Firm,
+    ) -> Result<Self, InputError> {
         Allowed::at_least(0.0).at_most(1e9 * firm.value()).check("bond.face", bond.amount)?;
         Allowed::above(0.0).at_most(200.0).check("bond.maturity", bond.due)?;
         Allowed::at_least(0.0).at_most(1e9 * firm.value()).check("option.strike", option.terms.strike())?;
@@ -90,7 +99,8 @@ impl CaoWei {
         }
         firm.log_variance(&rates, bond.due)?;
         crate::riskless::check_zero(&rates, bond.due.max(option.terms.expiry()))?;
-        let (own, stocks) = (firm.rate_correlation(), option.stock.rate_correlation());
+        let own = firm.rate_correlation();
+        let stocks = option.stock.rate_correlation();
         let room = ((1.0 - own * own) * (1.0 - stocks * stocks)).sqrt();
         if (option.firm_correlation - own * stocks).abs() > room + 1e-12 {
             let [low, high] = [own * stocks - room, own * stocks + room];
@@ -100,26 +110,16 @@ impl CaoWei {
             );
             return Err(InputError::new("option.firm_correlation", option.firm_correlation, allowed));
         }
-        Ok(Self {
-            bond,
-            option,
-            rates,
-            firm,
-            covenant: Covenant::covering(0.0).option_cover(0.0),
-            distribution: Distribution::default(),
-        })
+        let covenant = Covenant::covering(0.0).option_cover(0.0);
+        Ok(Self { bond, option, rates, firm, covenant, sharing: RecoverySharing::default() })
     }
 
     /// The same firm under this covenant, which it must not already be in breach of.
     pub fn with_covenant(self, covenant: Covenant) -> Result<Self, InputError> {
         SHARE.check("covenant.bond_cover", covenant.bond_cover)?;
-        Allowed::at_least(0.0)
-            .at_most(10.0)
-            .as_rate()
-            .check("covenant.option_cover", covenant.option_cover)?;
-        Allowed::at_least(1.0)
-            .at_most(10_000.0)
-            .check("covenant.checks_per_year", covenant.checks_per_year as f64)?;
+        SHARE.at_most(10.0).check("covenant.option_cover", covenant.option_cover)?;
+        let checks = covenant.checks_per_year as f64;
+        Allowed::at_least(1.0).at_most(10_000.0).check("covenant.checks_per_year", checks)?;
         if let Basis::Fixed(value) = covenant.basis {
             Allowed::at_least(0.0).check("covenant.initial_option_value", value)?;
         }
@@ -134,10 +134,10 @@ impl CaoWei {
     }
 
     /// The same firm with these rules for sharing its assets.
-    pub fn with_distribution(self, distribution: Distribution) -> Result<Self, InputError> {
-        SHARE.check("default.bond_share", distribution.bond_share)?;
-        SHARE.check("default.option_share", distribution.option_share)?;
-        Ok(Self { distribution, ..self })
+    pub fn with_distribution(self, sharing: RecoverySharing) -> Result<Self, InputError> {
+        SHARE.check("default.bond_share", sharing.bond_share)?;
+        SHARE.check("default.option_share", sharing.option_share)?;
+        Ok(Self { sharing, ..self })
     }
 
     /// The firm.
@@ -179,17 +179,13 @@ impl CaoWei {
 
     /// The option if the firm had no bond and no covenant, and nothing leaked: Johnson and Stulz's model.
     pub fn johnson_stulz_value(&self) -> Result<f64, InputError> {
-        johnson_stulz::value(
-            self.option.terms,
-            [&self.option.stock, &self.firm],
-            self.option.firm_correlation,
-            &self.rates,
-        )
+        let WrittenOption { terms, stock, firm_correlation } = self.option;
+        johnson_stulz::value(terms, [&stock, &self.firm], firm_correlation, &self.rates)
     }
 
     /// The bond if the firm had written no option, and were checked continuously: Briys and de Varenne's model.
     pub fn briys_de_varenne_value(&self) -> Result<f64, InputError> {
-        let terms = [self.covenant.bond_cover, self.distribution.bond_share];
+        let terms = [self.covenant.bond_cover, self.sharing.bond_share];
         briys_de_varenne::value(&self.firm, &self.rates, (self.bond.amount, self.bond.due), terms)
     }
 

@@ -1,11 +1,13 @@
 //! One block of paths up to the option's expiry: the checks, and Table I's payoffs.
 
-use credit_firm::compound::European;
+use credit_firm::Firm;
+use credit_firm::compound::black_put;
 use credit_math::InputError;
 use credit_math::lanewise::{exp, lesser};
 use credit_mc::{BLOCK, Block, GaussianStep, Shocks, barrier, each_path};
 
-use super::calendar::{Event, Stop};
+use super::calendar::{ASSETS, Event, Stop};
+use super::terms::ByClaim;
 use super::{CaoWei, Estate, ExpiryClaim, LaterChecks, Split};
 use crate::Engine;
 
@@ -14,13 +16,19 @@ pub(super) const BOND: usize = 0;
 pub(super) const OPTION: usize = 1;
 pub(super) const BOTH: usize = 2;
 pub(super) const LEAKAGE: usize = 3;
-/// Default before the first maturity, on it, before the last, and on that.
-pub(super) const SCENARIOS: [usize; 4] = [4, 5, 6, 7];
-/// The accurate engine's controls, each a martingale stopped with the path: the default-free option,
-/// the assets with what was paid from them, and Merton's bond.
-pub(super) const CONTROLS: [usize; 3] = [8, 9, 10];
+/// Table I's scenarios: 1 on a path that defaults so.
+pub(super) const EARLY: usize = 4;
+pub(super) const AT_FIRST_MATURITY: usize = 5;
+pub(super) const LATER: usize = 6;
+pub(super) const AT_LAST_MATURITY: usize = 7;
+/// The accurate engine's control variates, each a martingale stopped with the path: the default-free
+/// option, the assets with what was paid from them, and Merton's bond.
+pub(super) const OPTION_CONTROL: usize = 8;
+pub(super) const ASSET_CONTROL: usize = 9;
+pub(super) const BOND_CONTROL: usize = 10;
+pub(super) const QUANTITIES: usize = 11;
 
-pub(super) type Values = [Block; 11];
+pub(super) type Values = [Block; QUANTITIES];
 
 pub(super) struct Paths<'a> {
     pub model: &'a CaoWei,
@@ -45,13 +53,13 @@ pub(super) struct Walk {
     pub alive_alone: u64,
 }
 
-/// One path at one stop, in units of the numeraire.
-struct Position {
-    assets: f64,
-    /// The default-free claims, and what the option counts for in the barrier.
-    bond: f64,
-    option: f64,
-    basis: f64,
+/// One path at one stop, or a block of them, in units of the numeraire.
+struct Position<T = f64> {
+    assets: T,
+    /// The default-free bond.
+    bond: T,
+    /// What the option counts for in the barrier.
+    basis: T,
 }
 
 impl<'a> Paths<'a> {
@@ -63,13 +71,11 @@ impl<'a> Paths<'a> {
     }
 
     pub fn block(&self, shocks: &mut Shocks<'_>) -> Values {
-        let starts = [self.model.firm.value(), self.model.option.stock.value()]
-            .map(|value| (value / self.numeraire).ln());
-        let state = [starts[0], starts[1], 0.0].map(|start| [start; BLOCK]);
+        let start = |asset: Firm| [(asset.value() / self.numeraire).ln(); BLOCK];
         let mut walk = Walk {
-            state,
+            state: [start(self.model.firm), start(self.model.option.stock), [0.0; BLOCK]],
             alive: u64::MAX,
-            values: [[0.0; BLOCK]; 11],
+            values: [[0.0; BLOCK]; QUANTITIES],
             unpaid: [0.0; BLOCK],
             alive_alone: u64::MAX,
         };
@@ -90,17 +96,19 @@ impl<'a> Paths<'a> {
 
     /// Every path's default-free option.
     pub fn options(&self, stop: &Stop, [_, stock, rate]: &[Block; 3]) -> Block {
-        let (terms, strike, deviation) = (self.model.option.terms, stop.strike, stop.stock_deviation);
+        let &Stop { strike, stock_deviation, .. } = stop;
+        let terms = self.model.option.terms;
         let [options] = each_path(
             #[inline(always)]
-            |k| [terms.black(exp(stock[k]), terms.strike() * strike.at(rate[k]), deviation)],
+            |k| [terms.black(exp(stock[k]), terms.strike() * strike.at(rate[k]), stock_deviation)],
         );
         options
     }
 
-    /// Every path's assets, default-free bond, and constant basis.
-    fn amounts(&self, stop: &Stop, [assets, _, rate]: &[Block; 3]) -> [Block; 3] {
-        let (basis, cash) = (self.basis.unwrap_or(0.0), stop.cash);
+    /// Every path's position. The basis is 0 unless it is a constant.
+    fn positions(&self, stop: &Stop, [assets, _, rate]: &[Block; 3]) -> Position<Block> {
+        let basis = self.basis.unwrap_or(0.0);
+        let cash = stop.cash;
         let [assets, basis] = each_path(
             #[inline(always)]
             |k| [exp(assets[k]), basis * cash.at(rate[k])],
@@ -114,23 +122,19 @@ impl<'a> Paths<'a> {
             Some(_) => [[face; BLOCK]],
             None => [[0.0; BLOCK]],
         };
-        [assets, bond, basis]
+        Position { assets, bond, basis }
     }
 
-    fn position(&self, [assets, bond, basis]: &[Block; 3], options: &Block, path: usize) -> Position {
-        let basis = if self.basis.is_some() { basis[path] } else { options[path] };
-        Position { assets: assets[path], bond: bond[path], option: options[path], basis }
+    /// One path's position, where the default-free option is worth `option`.
+    fn position(&self, all: &Position<Block>, option: f64, path: usize) -> Position {
+        let basis = if self.basis.is_some() { all.basis[path] } else { option };
+        Position { assets: all.assets[path], bond: all.bond[path], basis }
     }
 
-    /// The option's part of the barrier.
-    fn option_barrier(&self, at: &Position) -> f64 {
-        self.model.covenant.option_cover
-            * if self.model.covenant.waiver { lesser(at.basis, at.option) } else { at.basis }
-    }
-
+    /// Dissolves each firm whose assets are at or below `α₁ · bond + α₂ · basis`.
     fn check(&self, stop: &Stop, walk: &mut Walk) {
-        let (amounts @ [assets, bond, basis], covenant) =
-            (&self.amounts(stop, &walk.state), self.model.covenant);
+        let all @ Position { assets, bond, basis } = &self.positions(stop, &walk.state);
+        let covenant = self.model.covenant;
         let distances = |counted: &Block| {
             let [distances] = each_path(
                 #[inline(always)]
@@ -139,8 +143,8 @@ impl<'a> Paths<'a> {
             distances
         };
         // Under a constant basis, the option is priced only once some path is below that barrier.
-        if self.basis.is_some() && barrier::discrete(&mut { walk.alive }, &distances(basis)).next().is_none()
-        {
+        let is_clear = |counted| barrier::discrete(&mut { walk.alive }, &distances(counted)).next().is_none();
+        if self.basis.is_some() && is_clear(basis) {
             return;
         }
         let options = self.options(stop, &walk.state);
@@ -150,84 +154,85 @@ impl<'a> Paths<'a> {
             None => distances(&options),
         };
         for path in barrier::discrete(&mut walk.alive, &distance) {
-            let at = self.position(amounts, &options, path);
-            let estate = if self.model.distribution.estate == Estate::Barrier {
-                at.assets - distance[path]
-            } else {
-                at.assets
-            };
-            self.stop_controls(stop, &at, &mut walk.values, path);
-            self.dissolve(&at, estate, self.shares(), &mut walk.values, path);
-            walk.values[SCENARIOS[if stop.bond.is_some() { 0 } else { 2 }]][path] = 1.0;
+            let at = self.position(all, options[path], path);
+            let overshoot = if self.model.sharing.estate == Estate::Barrier { distance[path] } else { 0.0 };
+            self.stop_controls(stop, &at, options[path], walk, path);
+            let scenario = if stop.bond.is_some() { EARLY } else { LATER };
+            walk.dissolve(path, scenario, at.assets - overshoot, self.recoveries(&at, options[path], false));
         }
-    }
-
-    fn shares(&self) -> [f64; 2] {
-        [self.model.distribution.bond_share, self.model.distribution.option_share]
     }
 
     /// A claim falls due. It is paid unless that would breach the other's cover.
     fn pay(&self, stop: &Stop, walk: &mut Walk) {
-        let (covenant, repays) = (&self.model.covenant, stop.event == Event::Repayment);
-        let (amounts, options) = (self.amounts(stop, &walk.state), self.options(stop, &walk.state));
+        let CaoWei { covenant, sharing, .. } = self.model;
+        let repays = stop.event == Event::Repayment;
+        let all = self.positions(stop, &walk.state);
+        let options = self.options(stop, &walk.state);
         for path in barrier::members(walk.alive) {
-            let Position { assets, bond, option, basis } = self.position(&amounts, &options, path);
-            let keeps_basis = repays || self.model.distribution.expiry_claim == ExpiryClaim::Basis;
-            let at = Position { assets, bond, option, basis: if keeps_basis { basis } else { option } };
+            let option = options[path];
+            let mut at = self.position(&all, option, path);
+            if !repays && sharing.expiry_claim == ExpiryClaim::Payoff {
+                at.basis = option;
+            }
             let (claim, due, cover) = if repays {
-                (BOND, bond, self.option_barrier(&at))
+                let counted = if covenant.waiver { lesser(at.basis, option) } else { at.basis };
+                (BOND, at.bond, covenant.option_cover * counted)
             } else {
-                (OPTION, option, covenant.bond_cover * bond)
+                (OPTION, option, covenant.bond_cover * at.bond)
             };
-            if assets - due <= cover {
-                self.stop_controls(stop, &at, &mut walk.values, path);
+            if at.assets - due <= cover {
                 let last = stop.bond.is_none();
-                self.dissolve(
-                    &at,
-                    assets,
-                    if last { self.model.distribution.final_shares() } else { self.shares() },
-                    &mut walk.values,
-                    path,
-                );
-                walk.values[SCENARIOS[if last { 3 } else { 1 }]][path] = 1.0;
-                walk.alive &= !(1 << path);
+                self.stop_controls(stop, &at, option, walk, path);
+                let scenario = if last { AT_LAST_MATURITY } else { AT_FIRST_MATURITY };
+                walk.dissolve(path, scenario, at.assets, self.recoveries(&at, option, last));
                 continue;
             }
             if repays {
-                walk.values[CONTROLS[1]][path] = due;
+                walk.values[ASSET_CONTROL][path] = due;
                 if self.engine == Engine::Accurate {
-                    walk.values[CONTROLS[2]][path] = due;
+                    walk.values[BOND_CONTROL][path] = due;
                 }
             } else {
-                self.stop_controls(stop, &at, &mut walk.values, path);
+                self.stop_controls(stop, &at, option, walk, path);
             }
             walk.values[claim][path] = due;
-            let left = (assets - due).ln();
-            walk.unpaid[path] += walk.state[0][path] - left;
-            walk.state[0][path] = left;
+            let left = (at.assets - due).ln();
+            walk.unpaid[path] += walk.state[ASSETS][path] - left;
+            walk.state[ASSETS][path] = left;
         }
     }
 
-    fn dissolve(&self, at: &Position, estate: f64, shares: [f64; 2], values: &mut Values, path: usize) {
-        let covenant = &self.model.covenant;
-        let covers = [covenant.bond_cover * at.bond, covenant.option_cover * at.basis];
-        let by_barrier = self.model.distribution.split == Split::Barrier && covers[0] + covers[1] > 0.0;
-        let [bond, option] = if by_barrier { covers } else { [at.bond, at.option] };
-        let weight = if bond > 0.0 { option / (bond + option) } else { 1.0 };
-        let paid = [shares[0] * (1.0 - weight) * estate, shares[1] * weight * estate];
-        values[BOND][path] += paid[0];
-        values[OPTION][path] += paid[1];
-        values[LEAKAGE][path] += estate - paid[0] - paid[1];
+    /// The part of the estate that each creditor gets: its share γ, times its weight in the split.
+    fn recoveries(&self, at: &Position, option: f64, at_last_maturity: bool) -> ByClaim {
+        let CaoWei { covenant, sharing, .. } = self.model;
+        let covers =
+            ByClaim { bond: covenant.bond_cover * at.bond, option: covenant.option_cover * at.basis };
+        let by_barrier = sharing.split == Split::Barrier && covers.bond + covers.option > 0.0;
+        let claims = if by_barrier { covers } else { ByClaim { bond: at.bond, option } };
+        let weight = if claims.bond > 0.0 { claims.option / (claims.bond + claims.option) } else { 1.0 };
+        let shares = sharing.shares(at_last_maturity);
+        ByClaim { bond: shares.bond * (1.0 - weight), option: shares.option * weight }
     }
 
-    fn stop_controls(&self, stop: &Stop, at: &Position, values: &mut Values, path: usize) {
+    fn stop_controls(&self, stop: &Stop, at: &Position, option: f64, walk: &mut Walk, path: usize) {
         if self.engine == Engine::Accurate {
-            values[CONTROLS[0]][path] = at.option;
-            values[CONTROLS[1]][path] += at.assets;
+            walk.values[OPTION_CONTROL][path] = option;
+            walk.values[ASSET_CONTROL][path] += at.assets;
             if stop.bond.is_some() {
-                values[CONTROLS[2]][path] =
-                    at.bond - European::put(0.0, 0.0).black(at.assets, at.bond, stop.firm_deviation);
+                walk.values[BOND_CONTROL][path] =
+                    at.bond - black_put(at.assets, at.bond, stop.firm_deviation);
             }
         }
+    }
+}
+
+impl Walk {
+    /// Ends a path in one of Table I's scenarios. Each creditor gets its part of `estate`, and the rest leaks.
+    pub fn dissolve(&mut self, path: usize, scenario: usize, estate: f64, parts: ByClaim) {
+        self.alive &= !(1 << path);
+        self.values[scenario][path] = 1.0;
+        self.values[BOND][path] += parts.bond * estate;
+        self.values[OPTION][path] += parts.option * estate;
+        self.values[LEAKAGE][path] += estate - parts.bond * estate - parts.option * estate;
     }
 }

@@ -5,9 +5,10 @@ use credit_math::InputError;
 use credit_math::lanewise::exp;
 use credit_mc::{BLOCK, Block, Shocks, barrier, each_path};
 
-use super::calendar::{Event, Stop};
-use super::paths::{BOND, CONTROLS, LEAKAGE, Paths, SCENARIOS, Walk};
-use super::{Estate, LaterChecks};
+use super::calendar::{ASSETS, Event, RATE, Stop};
+use super::paths::{AT_LAST_MATURITY, BOND, BOND_CONTROL, LATER, LEAKAGE, OPTION_CONTROL, Paths, Walk};
+use super::terms::ByClaim;
+use super::{CaoWei, Estate, LaterChecks};
 use crate::Engine;
 
 /// Broadie, Glasserman and Kou's (1997) shift of a barrier that is checked on dates, in deviations of one step.
@@ -18,18 +19,16 @@ impl Paths<'_> {
         self.model.covenant.bond_cover * self.model.bond.amount
     }
 
-    /// The bond and the leakage, given the chance that it is `repaid` and the expected assets in either kind of default.
-    fn bond_of(&self, repaid: f64, [at_breach, at_maturity]: [f64; 2]) -> [f64; 2] {
-        let rules = &self.model.distribution;
-        let recovered = rules.bond_share * at_breach + rules.final_shares()[0] * at_maturity;
-        [self.model.bond.amount * repaid + recovered, at_breach + at_maturity - recovered]
+    /// What the bondholders recover, given the expected assets in either kind of default.
+    fn recovered(&self, at_breach: f64, at_maturity: f64) -> f64 {
+        self.model.sharing.bond_share * at_breach + self.model.sharing.shares(true).bond * at_maturity
     }
 
     /// Values the bond of each firm that paid its option, and completes the paper's controls.
     pub fn finish(&self, walk: &mut Walk, shocks: &mut Shocks<'_>) {
         let Some(expiry) = self.stops.last() else { return };
         if self.engine == Engine::Paper {
-            walk.values[CONTROLS[0]] = self.options(expiry, &walk.state);
+            walk.values[OPTION_CONTROL] = self.options(expiry, &walk.state);
         }
         if expiry.bond.is_none() {
             return;
@@ -44,56 +43,54 @@ impl Paths<'_> {
         }
     }
 
+    /// Briys and de Varenne's formula, from each path's assets at the expiry.
     fn in_closed_form(&self, expiry: &Stop, walk: &mut Walk) {
-        let (assets, terms, deviation) =
-            (&walk.state[0], [self.model.bond.amount, self.cover()], expiry.firm_deviation);
+        let assets = &walk.state[ASSETS];
+        let face = self.model.bond.amount;
+        let cover = self.cover();
+        let deviation = expiry.firm_deviation;
         let [breached, repaid, at_breach, at_maturity] = each_path(
             #[inline(always)]
             |k| {
-                let outcomes = Outcomes::new(exp(assets[k]), terms, deviation);
+                let outcomes = Outcomes::new(exp(assets[k]), [face, cover], deviation);
                 [outcomes.breached, outcomes.repaid, outcomes.assets_at_breach, outcomes.assets_at_maturity]
             },
         );
         for k in barrier::members(walk.alive) {
-            [walk.values[BOND][k], walk.values[LEAKAGE][k]] =
-                self.bond_of(repaid[k], [at_breach[k], at_maturity[k]]);
-            [walk.values[SCENARIOS[2]][k], walk.values[SCENARIOS[3]][k]] =
-                [breached[k], 1.0 - breached[k] - repaid[k]];
+            let recovered = self.recovered(at_breach[k], at_maturity[k]);
+            walk.values[BOND][k] = face * repaid[k] + recovered;
+            walk.values[LEAKAGE][k] = at_breach[k] + at_maturity[k] - recovered;
+            walk.values[LATER][k] = breached[k];
+            walk.values[AT_LAST_MATURITY][k] = 1.0 - breached[k] - repaid[k];
         }
     }
 
     /// What is shared when a firm with these log assets, and no option, breaches the bond's cover.
     fn estate(&self, assets: f64, cover: f64) -> f64 {
-        if self.model.distribution.estate == Estate::Barrier { cover } else { assets.exp() }
+        if self.model.sharing.estate == Estate::Barrier { cover } else { assets.exp() }
     }
 
     fn step_on(&self, walk: &mut Walk, shocks: &mut Shocks<'_>) {
-        let (rules, face, floor) = (&self.model.distribution, self.model.bond.amount, self.cover().ln());
-        let settle = |walk: &mut Walk, path: usize, estate: f64, share: f64, scenario: usize| {
-            [walk.values[BOND][path], walk.values[LEAKAGE][path]] = [share * estate, (1.0 - share) * estate];
-            walk.values[scenario][path] = 1.0;
-        };
+        let sharing = &self.model.sharing;
+        let face = self.model.bond.amount;
+        let floor = self.cover().ln();
+        let to_bond = |at_maturity: bool| ByClaim { option: 0.0, ..sharing.shares(at_maturity) };
         for (count, step) in (1..).zip(&self.later) {
-            step.apply(std::array::from_mut(&mut walk.state[0]), shocks);
+            step.apply(std::array::from_mut(&mut walk.state[ASSETS]), shocks);
             if count == self.later.len() {
                 break;
             }
-            for path in barrier::discrete(&mut walk.alive, &walk.state[0].map(|assets| assets - floor)) {
-                settle(
-                    walk,
-                    path,
-                    self.estate(walk.state[0][path], self.cover()),
-                    rules.bond_share,
-                    SCENARIOS[2],
-                );
+            for path in barrier::discrete(&mut walk.alive, &walk.state[ASSETS].map(|assets| assets - floor)) {
+                let estate = self.estate(walk.state[ASSETS][path], self.cover());
+                walk.dissolve(path, LATER, estate, to_bond(false));
             }
             if self.engine == Engine::Paper {
                 self.breach_alone(walk, &[floor; BLOCK]);
             }
         }
         for path in barrier::members(walk.alive) {
-            match walk.state[0][path].exp() {
-                assets if assets < face => settle(walk, path, assets, rules.final_shares()[0], SCENARIOS[3]),
+            match walk.state[ASSETS][path].exp() {
+                assets if assets < face => walk.dissolve(path, AT_LAST_MATURITY, assets, to_bond(true)),
                 _ => walk.values[BOND][path] = face,
             }
         }
@@ -104,27 +101,26 @@ impl Paths<'_> {
         let Some(zero) = stop.bond else { return };
         let floor = self.cover().ln();
         match stop.event {
-            Event::Repayment => self.mature_alone(walk, &walk.state[2].map(|rate| zero.at(rate))),
+            Event::Repayment => self.mature_alone(walk, &walk.state[RATE].map(|rate| zero.at(rate))),
             Event::Expiry if self.later.is_empty() => {}
-            _ => self.breach_alone(walk, &walk.state[2].map(|rate| floor + zero.log_at(rate))),
+            _ => self.breach_alone(walk, &walk.state[RATE].map(|rate| floor + zero.log_at(rate))),
         }
     }
 
     fn breach_alone(&self, walk: &mut Walk, floor: &Block) {
-        let distance = std::array::from_fn(|k| walk.state[0][k] + walk.unpaid[k] - floor[k]);
+        let distance = std::array::from_fn(|k| walk.state[ASSETS][k] + walk.unpaid[k] - floor[k]);
         for path in barrier::discrete(&mut walk.alive_alone, &distance) {
-            walk.values[CONTROLS[2]][path] = self.model.distribution.bond_share
-                * self.estate(floor[path] + distance[path], floor[path].exp());
+            walk.values[BOND_CONTROL][path] =
+                self.model.sharing.bond_share * self.estate(floor[path] + distance[path], floor[path].exp());
         }
     }
 
     /// `unit` is 1 at the bond's maturity.
     fn mature_alone(&self, walk: &mut Walk, unit: &Block) {
         for path in barrier::members(std::mem::take(&mut walk.alive_alone)) {
-            let (assets, face) =
-                ((walk.state[0][path] + walk.unpaid[path]).exp(), self.model.bond.amount * unit[path]);
-            walk.values[CONTROLS[2]][path] =
-                if assets < face { self.model.distribution.final_shares()[0] * assets } else { face };
+            let assets = (walk.state[ASSETS][path] + walk.unpaid[path]).exp();
+            let face = self.model.bond.amount * unit[path];
+            walk.values[BOND_CONTROL][path] = if assets < face { self.recovered(0.0, assets) } else { face };
         }
     }
 
@@ -133,20 +129,18 @@ impl Paths<'_> {
     /// The paper takes the continuous formula. That also takes out most of the effect of checking daily
     /// after the expiry, which is why its tables agree with continuous checks there.
     pub fn alone_mean(&self) -> Result<f64, InputError> {
-        let (model, bond) = (self.model, self.model.bond);
-        let (zero, deviation) =
-            (model.rates.zero_price(bond.due), model.firm.log_variance(&model.rates, bond.due)?.sqrt());
-        let stays_discrete = model.covenant.later_checks == LaterChecks::Discrete || self.later.is_empty();
-        let shift = if stays_discrete {
-            DISCRETE_SHIFT * deviation / (bond.due * model.covenant.checks_per_year as f64).sqrt()
-        } else {
-            0.0
-        };
+        let CaoWei { bond, rates, firm, covenant, sharing, .. } = self.model;
+        let zero = rates.zero_price(bond.due);
+        let deviation = firm.log_variance(rates, bond.due)?.sqrt();
+        let stays_discrete = covenant.later_checks == LaterChecks::Discrete || self.later.is_empty();
+        let checks = bond.due * covenant.checks_per_year as f64;
+        let shift = if stays_discrete { DISCRETE_SHIFT * deviation / checks.sqrt() } else { 0.0 };
         let mut outcomes =
-            Outcomes::new(model.firm.value() / zero, [bond.amount, self.cover() * (-shift).exp()], deviation);
-        if model.distribution.estate == Estate::Barrier {
+            Outcomes::new(firm.value() / zero, [bond.amount, self.cover() * (-shift).exp()], deviation);
+        if sharing.estate == Estate::Barrier {
             outcomes.assets_at_breach *= shift.exp();
         }
-        Ok(zero * self.bond_of(outcomes.repaid, [outcomes.assets_at_breach, outcomes.assets_at_maturity])[0])
+        let recovered = self.recovered(outcomes.assets_at_breach, outcomes.assets_at_maturity);
+        Ok(zero * (bond.amount * outcomes.repaid + recovered))
     }
 }

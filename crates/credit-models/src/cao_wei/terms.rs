@@ -121,9 +121,9 @@ pub enum ExpiryClaim {
 
 /// Who gets what in a default. The default is the barrier's split, with nothing lost.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, rename = "Distribution")]
 #[must_use]
-pub struct Distribution {
+pub struct RecoverySharing {
     pub(super) split: Split,
     pub(super) bond_share: f64,
     pub(super) option_share: f64,
@@ -132,13 +132,13 @@ pub struct Distribution {
     pub(super) leaks_at_maturity: bool,
 }
 
-impl Default for Distribution {
+impl Default for RecoverySharing {
     fn default() -> Self {
         Self::by(Split::default())
     }
 }
 
-impl Distribution {
+impl RecoverySharing {
     /// Shares the assets by this rule.
     pub fn by(split: Split) -> Self {
         Self {
@@ -176,8 +176,18 @@ impl Distribution {
         Self { leaks_at_maturity, ..self }
     }
 
-    /// The shares that apply then.
-    pub(super) fn final_shares(&self) -> [f64; 2] {
-        if self.leaks_at_maturity { [self.bond_share, self.option_share] } else { [1.0; 2] }
+    /// The shares that creditors get in a default, which may be at the last maturity.
+    pub(super) fn shares(&self, at_last_maturity: bool) -> ByClaim {
+        if at_last_maturity && !self.leaks_at_maturity {
+            return ByClaim { bond: 1.0, option: 1.0 };
+        }
+        ByClaim { bond: self.bond_share, option: self.option_share }
     }
+}
+
+/// A number for each of the two creditors.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct ByClaim {
+    pub bond: f64,
+    pub option: f64,
 }

@@ -1,25 +1,34 @@
 //! Runs either engine, and reads the results.
 
+use std::array::from_fn;
+use std::sync::atomic::AtomicBool;
+
 use credit_firm::merton;
 use credit_math::{Estimate, InputError};
-use credit_mc::{Block, Goal, Progress, Sample, Shocks, Simulation};
+use credit_mc::{Goal, Progress, Sample, Shocks, Simulation};
 use serde::{Deserialize, Serialize};
 
 use super::CaoWei;
-use super::paths::{BOND, BOTH, CONTROLS, LEAKAGE, OPTION, Paths, SCENARIOS};
+use super::paths::{self, BOND, BOND_CONTROL, BOTH, OPTION, OPTION_CONTROL, Paths, QUANTITIES, Values};
 use crate::{Engine, Error, Method};
 
 /// The paper's 10,000 antithetic pairs.
 const PAPER_PATHS: usize = 20_000;
 
 /// The most steps of all paths that a tolerance may take, and that `paths` may ask for.
-const MAX_WORK: f64 = 3e9;
+pub(super) const MAX_WORK: f64 = 3e9;
 const MAX_FIXED_WORK: f64 = 1e11;
+
+/// What a path costs beyond its steps, in steps: its payoffs and its closed forms.
+const PATH_OVERHEAD: usize = 30;
+
+/// The share of a claim that a default too rare to be met is taken to cost.
+pub(super) const RARE_LOSS: f64 = 0.25;
 
 /// With fewer defaults than this in the sample, their spread says little about the error.
 const FEW_DEFAULTS: f64 = 10.0;
 
-/// The chance of each way to default, under the forward measure of the last maturity.
+/// The probability of each way to default, under the forward measure of the last maturity.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Scenarios {
@@ -74,118 +83,145 @@ impl CaoWei {
         method: &Method,
         report: &(dyn Fn(Progress) + Sync),
     ) -> Result<Valuation, Error> {
-        if let Some(steps) = method.steps {
-            return Err(InputError::new(
-                "method.steps",
-                steps,
-                "left out, since covenant.checks_per_year sets them",
-            )
-            .into());
-        }
-        let paths = Paths::new(self, method.engine)?;
-        let (steps, paper) = (paths.stops.len() + paths.later.len(), method.engine == Engine::Paper);
-        let goal = match (
-            method.paths_up_to((MAX_FIXED_WORK / steps as f64).min(1e9) as usize)?,
-            method.tolerance,
-        ) {
-            (Some(paths), _) => Goal::paths(paths),
-            (None, None) if paper => Goal::paths(PAPER_PATHS),
-            _ => Goal::standard_error(method.tolerance()).at_most((MAX_WORK / (steps + 30) as f64) as usize),
-        };
-        let option = self.riskless_option_value()?;
-        let bond = if paper {
-            paths.alone_mean()?
-        } else if self.bond.amount == 0.0 {
-            0.0
-        } else {
-            merton::Debt::new(&self.firm, &self.rates, self.bond.amount, self.bond.due)?.value()
-        };
-        let known = [option, self.firm.value(), bond].map(|value| value / paths.numeraire);
-        let block = |shocks: &mut Shocks<'_>| {
-            let mut values = paths.block(shocks);
-            if paper {
-                // The paper's controls have a coefficient of 1.
-                let [option, bond]: [Block; 2] =
-                    [0, 2].map(|k| values[CONTROLS[k]].map(|value| value - known[k]));
-                for (quantity, noise) in [(OPTION, option), (BOTH, option), (BOND, bond), (BOTH, bond)] {
-                    values[quantity].iter_mut().zip(noise).for_each(|(value, noise)| *value -= noise);
-                }
-            }
-            values
-        };
-        let controls: Vec<(usize, f64)> = CONTROLS.into_iter().zip(known).filter(|_| !paper).collect();
-        let read = |sample: &Sample<11>| self.read(sample, &controls, paths.numeraire, steps, method);
-        let simulation =
-            Simulation::new(3, if paths.later.is_empty() || paper { steps } else { paths.stops.len() });
-        let simulation = simulation.antithetic().seed(method.seed).progress(report);
-        let valuation = read(&if paper { simulation } else { simulation.sobol() }.run(
-            goal,
-            block,
-            |sample| read(sample).worst_error,
-        )?);
+        self.simulate(method, report, &AtomicBool::new(false))
+    }
+
+    /// The same, which fails once `cancel` is set.
+    pub(super) fn simulate(
+        &self,
+        method: &Method,
+        report: &(dyn Fn(Progress) + Sync),
+        cancel: &AtomicBool,
+    ) -> Result<Valuation, Error> {
+        let sampler = Sampler::new(self, method)?;
+        let simulation = sampler.simulation().progress(report).cancel_on(cancel);
+        let error = |sample: &_| sampler.read(sample).worst_error;
+        let valuation =
+            sampler.read(&simulation.run(sampler.goal()?, |shocks| sampler.block(shocks), error)?);
         if !(valuation.equity_value.value + valuation.equity_value.error).is_finite() {
-            return Err(Error::Numerical(
-                "the paths overflowed; the inputs are too extreme for this horizon".into(),
-            ));
+            return Err(overflow());
         }
         Ok(valuation)
     }
+}
 
-    fn read(
-        &self,
-        sample: &Sample<11>,
-        controls: &[(usize, f64)],
-        numeraire: f64,
-        steps: usize,
-        method: &Method,
-    ) -> Valuation {
-        let count = sample.paths() as f64;
-        let chance = |quantity: usize| {
-            let chance = sample.mean(quantity).within(0.0, 1.0);
-            if chance.value * count < FEW_DEFAULTS {
-                Estimate::new(chance.value, chance.error.hypot(count.recip()))
-            } else {
-                chance
-            }
+pub(super) fn overflow() -> Error {
+    Error::Numerical("the paths overflowed; the inputs are too extreme for this horizon".into())
+}
+
+/// A model's paths under one method, with their control variates.
+pub(super) struct Sampler<'a> {
+    pub paths: Paths<'a>,
+    method: &'a Method,
+    /// Each control, and its true mean in units of the numeraire.
+    known: [(usize, f64); 3],
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(model: &'a CaoWei, method: &'a Method) -> Result<Self, InputError> {
+        if let Some(steps) = method.steps {
+            let allowed = "left out, since covenant.checks_per_year sets them";
+            return Err(InputError::new("method.steps", steps, allowed));
+        }
+        let paths = Paths::new(model, method.engine)?;
+        let bond = if method.engine == Engine::Paper {
+            paths.alone_mean()?
+        } else if model.bond.amount == 0.0 {
+            0.0
+        } else {
+            merton::MertonDebt::new(&model.firm, &model.rates, model.bond.amount, model.bond.due)?.value()
         };
-        let [early, first_maturity, later, last_maturity] = SCENARIOS.map(chance);
+        let known = [
+            (OPTION_CONTROL, model.riskless_option_value()? / paths.numeraire),
+            (paths::ASSET_CONTROL, model.firm.value() / paths.numeraire),
+            (BOND_CONTROL, bond / paths.numeraire),
+        ];
+        Ok(Self { paths, method, known })
+    }
+
+    fn is_paper(&self) -> bool {
+        self.method.engine == Engine::Paper
+    }
+
+    fn steps(&self) -> usize {
+        self.paths.stops.len() + self.paths.later.len()
+    }
+
+    fn goal(&self) -> Result<Goal, InputError> {
+        let most = (MAX_FIXED_WORK / self.steps() as f64).min(1e9) as usize;
+        Ok(match (self.method.paths_up_to(most)?, self.method.tolerance) {
+            (Some(paths), _) => Goal::paths(paths),
+            (None, None) if self.is_paper() => Goal::paths(PAPER_PATHS),
+            _ => self.within(self.method.tolerance(), MAX_WORK),
+        })
+    }
+
+    /// Aims at this standard error, but gives up after `work` steps in all.
+    pub fn within(&self, error: f64, work: f64) -> Goal {
+        Goal::standard_error(error).at_most((work / (self.steps() + PATH_OVERHEAD) as f64) as usize)
+    }
+
+    pub fn simulation<'s>(&self) -> Simulation<'s> {
+        let simulation = |steps: usize| Simulation::new(3, steps).antithetic().seed(self.method.seed);
+        if self.is_paper() { simulation(self.steps()) } else { simulation(self.paths.stops.len()).sobol() }
+    }
+
+    /// The controls to regress on. The paper's have a coefficient of 1, and are taken off path by path.
+    pub fn controls(&self) -> &[(usize, f64)] {
+        if self.is_paper() { &[] } else { &self.known }
+    }
+
+    pub fn block(&self, shocks: &mut Shocks<'_>) -> Values {
+        let mut values = self.paths.block(shocks);
+        if self.is_paper() {
+            let [option, _, bond] = self.known;
+            let controlled = [(OPTION, option), (BOTH, option), (BOND, bond), (BOTH, bond)];
+            for (quantity, (control, mean)) in controlled {
+                values[quantity] = from_fn(|path| values[quantity][path] - (values[control][path] - mean));
+            }
+        }
+        values
+    }
+
+    fn read(&self, sample: &Sample<QUANTITIES>) -> Valuation {
+        let model = self.paths.model;
+        let count = sample.paths() as f64;
+        let probability = |quantity: usize| {
+            let Estimate { value, error, .. } = sample.mean(quantity).clamp(0.0, 1.0);
+            Estimate::new(value, error.hypot(if value * count < FEW_DEFAULTS { count.recip() } else { 0.0 }))
+        };
+        let early = probability(paths::EARLY);
+        let first_maturity = probability(paths::AT_FIRST_MATURITY);
+        let later = probability(paths::LATER);
+        let last_maturity = probability(paths::AT_LAST_MATURITY);
+        let survival =
+            (Estimate::exact(1.0) - early - first_maturity - later - last_maturity).clamp(0.0, 1.0);
         // A loss that no path met leaves no trace in the sample's spread, so allow for one such path.
         let rare = (early.value + first_maturity.value) * count < FEW_DEFAULTS;
-        let money = |quantity: usize, loss: f64| {
-            let value = (sample.controlled(quantity, controls) * numeraire).within(0.0, f64::MAX);
-            Estimate::new(value.value, value.error.hypot(if rare { loss / count } else { 0.0 }))
+        let money = |quantity: usize, size: f64| {
+            let value =
+                (sample.controlled(quantity, self.controls()) * self.paths.numeraire).clamp(0.0, f64::MAX);
+            Estimate::new(value.value, value.error.hypot(if rare { RARE_LOSS * size / count } else { 0.0 }))
         };
-        let sizes = [self.option.stock.value(), self.option.terms.strike(), self.firm.value()];
+        let sizes = [model.option.stock.value(), model.option.terms.strike(), model.firm.value()];
         let option_scale = sizes.into_iter().filter(|&size| size > 0.0).fold(f64::MAX, f64::min);
-        let losses = [0.25 * self.riskless_bond_value(), 0.25 * option_scale];
-        let (bond_value, option_value) = (money(BOND, losses[0]), money(OPTION, losses[1]));
-        let worst_error = 100.0
-            * (bond_value.error / self.bond.amount.max(f64::MIN_POSITIVE))
-                .max(option_value.error / option_scale);
-        let defaults = [early, first_maturity, later, last_maturity];
+        let bond_value = money(BOND, model.riskless_bond_value());
+        let option_value = money(OPTION, option_scale);
+        let both = money(BOTH, model.riskless_bond_value() + option_scale);
+        let equity = model.firm.value() - bond_value.value - option_value.value;
+        let bond_error = bond_value.error / model.bond.amount.max(f64::MIN_POSITIVE);
+        let worst_error = 100.0 * bond_error.max(option_value.error / option_scale);
         Valuation {
             bond_value,
             option_value,
-            equity_value: Estimate::new(
-                self.firm.value() - bond_value.value - option_value.value,
-                money(BOTH, losses[0] + losses[1]).error,
-            ),
-            leakage_value: money(LEAKAGE, 0.0),
-            spread: Estimate::propagate([bond_value], |[value]| self.spread(value).unwrap_or(f64::NAN)),
-            scenarios: Scenarios {
-                early,
-                first_maturity,
-                later,
-                last_maturity,
-                survival: defaults
-                    .into_iter()
-                    .fold(Estimate::exact(1.0), |left, part| left - part)
-                    .within(0.0, 1.0),
-            },
+            equity_value: Estimate::new(equity, both.error),
+            leakage_value: money(paths::LEAKAGE, 0.0),
+            spread: Estimate::propagate([bond_value], |[value]| model.spread(value).unwrap_or(f64::NAN)),
+            scenarios: Scenarios { early, first_maturity, later, last_maturity, survival },
             paths: sample.paths(),
-            steps,
+            steps: self.steps(),
             worst_error,
-            tolerance_met: worst_error <= method.tolerance(),
+            tolerance_met: worst_error <= self.method.tolerance(),
         }
     }
 }

@@ -52,7 +52,8 @@ impl Valuation {
         face.map(|face| Allowed::above(0.0).check("cds.face", face)).transpose()?;
         let [mut default_leg, mut protection_leg, mut cheapest_protection_leg, mut premium_leg] =
             [Estimate::exact(0.0); 4];
-        let (mut since, mut earlier_zero) = (0.0, 1.0);
+        let mut since = 0.0;
+        let mut earlier_zero = 1.0;
         let mut swaps = Vec::new();
         for (k, date) in self.dates.iter().enumerate() {
             let zero = date.riskless_discount_factor;
@@ -68,7 +69,8 @@ impl Valuation {
                 protection_leg + default - date.recovery_value * (1.0 / shared_over.max(f64::MIN_POSITIVE));
             cheapest_protection_leg = cheapest_protection_leg + default - date.cheapest_recovery;
             premium_leg = premium_leg + survival * (zero * (date.debt.due - since));
-            (since, earlier_zero) = (date.debt.due, zero);
+            since = date.debt.due;
+            earlier_zero = zero;
             let par = |leg: Estimate| {
                 Estimate::propagate([leg, premium_leg], |[leg, premium]| leg / premium.max(0.0))
             };

@@ -1,10 +1,11 @@
 //! Section 5: the models of Jarrow and Turnbull (1995) and of Duffie and Singleton (1999), with a
 //! constant hazard, on the firm's dates.
 
-use credit_math::{Allowed, InputError, roots};
+use credit_math::{Allowed, InputError};
 use serde::{Deserialize, Serialize};
 
-use super::{ChenGeske, Convention};
+use super::{ChenGeske, Convention, SHARE};
+use crate::invert::Search;
 
 /// A constant rate of default, and what is recovered.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -37,10 +38,7 @@ impl Hazard {
     pub fn new(rate: f64, recovery_rate: f64) -> Result<Self, InputError> {
         Ok(Self {
             rate: Allowed::at_least(0.0).below(1.0).as_rate().check("reduced_form.hazard", rate)?,
-            recovery_rate: Allowed::at_least(0.0)
-                .at_most(1.0)
-                .as_rate()
-                .check("reduced_form.recovery_rate", recovery_rate)?,
+            recovery_rate: SHARE.check("reduced_form.recovery_rate", recovery_rate)?,
         })
     }
 }
@@ -86,10 +84,8 @@ impl HazardModels<'_> {
     /// The promised payments, each weighted by survival to the power `loss`.
     fn payments(&self, rate: f64, loss: f64) -> f64 {
         let ChenGeske { dates, rates, .. } = self.model;
-        dates
-            .iter()
-            .map(|date| date.amount * rates.zero_price(date.due) * self.survival(rate, date.due).powf(loss))
-            .sum()
+        let surviving = |due: f64| self.survival(rate, due).powf(loss);
+        dates.iter().map(|date| date.amount * rates.zero_price(date.due) * surviving(date.due)).sum()
     }
 
     /// Equation 29: a share of the face is recovered on the date after default.
@@ -97,7 +93,8 @@ impl HazardModels<'_> {
         let ChenGeske { dates, rates, .. } = self.model;
         let [mut default_leg, mut claim, mut premium_leg] = [0.0; 3];
         for (k, date) in dates.iter().enumerate() {
-            let (start, alive) = (self.model.before(k), self.survival(hazard.rate, date.due));
+            let start = self.model.before(k);
+            let alive = self.survival(hazard.rate, date.due);
             let paid_at = if self.convention == Convention::Inferred { start } else { date.due };
             let default = rates.zero_price(paid_at) * (self.survival(hazard.rate, start) - alive);
             default_leg += default;
@@ -106,11 +103,8 @@ impl HazardModels<'_> {
         }
         let recovery_value = hazard.recovery_rate * claim;
         let par_spread = (1.0 - hazard.recovery_rate) * default_leg / premium_leg;
-        HazardValue {
-            debt_value: self.payments(hazard.rate, 1.0) + recovery_value,
-            recovery_value,
-            par_spread,
-        }
+        let debt_value = self.payments(hazard.rate, 1.0) + recovery_value;
+        HazardValue { debt_value, recovery_value, par_spread }
     }
 
     /// Equation 30: a share of the market value is recovered. The result is in money.
@@ -118,19 +112,21 @@ impl HazardModels<'_> {
         self.payments(hazard.rate, 1.0 - hazard.recovery_rate)
     }
 
-    fn hazard_for(&self, value: f64, loss: f64) -> Option<f64> {
-        let gap = |rate: f64| value - self.payments(rate, loss);
+    /// The hazard at which the payments alone are worth `value`.
+    fn hazard_for(&self, value: f64) -> Option<f64> {
+        let gap = |rate: f64| value - self.payments(rate, 1.0);
         if gap(0.0) >= 0.0 {
-            Some(0.0)
-        } else {
-            roots::increasing(gap, 0.0, 0.05, [0.0, 1e4], 1e-14).ok().filter(|_| value > 0.0)
+            return Some(0.0);
         }
+        let search = Search { guess: 0.0, stride: 0.05, limits: [0.0, 1e4], precision: 1e-14 };
+        let Ok(rate) = search.root(|rate| Ok::<_, std::convert::Infallible>(gap(rate)));
+        rate.filter(|_| value > 0.0)
     }
 
     /// The hazard and recovery rate that give both the debt's value and its recovery value, in money.
     /// `None` if no default is priced in, so that the recovery rate is open, or if nothing else is.
     pub fn fit_jarrow_turnbull(&self, debt_value: f64, recovery_value: f64) -> Option<Hazard> {
-        let rate = self.hazard_for(debt_value - recovery_value, 1.0)?;
+        let rate = self.hazard_for(debt_value - recovery_value)?;
         let recovery_rate =
             recovery_value / self.jarrow_turnbull(Hazard { rate, recovery_rate: 1.0 }).recovery_value;
         recovery_rate.is_finite().then_some(Hazard { rate, recovery_rate })
@@ -139,6 +135,6 @@ impl HazardModels<'_> {
     /// The loss rate, the hazard times the share lost, that gives the debt's value. A price cannot tell
     /// Duffie–Singleton's two parameters apart, so this is the hazard at a recovery of 0.
     pub fn fit_duffie_singleton(&self, debt_value: f64) -> Option<f64> {
-        self.hazard_for(debt_value, 1.0)
+        self.hazard_for(debt_value)
     }
 }

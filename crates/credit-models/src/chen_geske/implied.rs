@@ -11,9 +11,8 @@ use crate::{Engine, Error, Method};
 impl ChenGeske {
     /// The firm at which the accurate engine gives the equity this value, and this volatility if it is given.
     pub fn implied_firm(&self, equity: Equity, method: &Method) -> Result<ImpliedFirm, Error> {
-        let debt: f64 = self.dates.iter().map(|date| date.amount * self.rates.zero_price(date.due)).sum();
         let method = Method { engine: Engine::Accurate, steps: None, ..*method };
-        equity.implied_firm(&self.firm, debt, 1e-7, |firm| {
+        equity.implied_firm(&self.firm, self.riskless_value(), 1e-7, |firm| {
             let claims = self.with_firm(*firm)?.equity(&method)?;
             Ok([claims.equity_value, claims.equity_volatility.unwrap_or(Estimate::exact(f64::NAN))])
         })
@@ -27,8 +26,7 @@ impl ChenGeske {
         method: &Method,
     ) -> Result<Estimate, Error> {
         let per_100 = 100.0 / bond.face();
-        let riskless: f64 =
-            self.dates.iter().map(|date| per_100 * date.amount * self.rates.zero_price(date.due)).sum();
+        let riskless = per_100 * self.riskless_value();
         Allowed::above(0.0).below(riskless - bond.accrued()).check("market.price", price)?;
         let dirty = Estimate::exact(price + bond.accrued());
         let gap = |log: f64| {
@@ -36,14 +34,8 @@ impl ChenGeske {
         };
         let guess = (dirty.value / per_100).ln();
         let search = Search { guess, stride: 0.3, limits: [guess - 8.0, guess + 15.0], precision: 1e-7 };
-        let vague = || {
-            InputError::new(
-                "market.price",
-                price,
-                "further from the riskless price to say anything about the firm",
-            )
-        };
-        let log = search.estimate(0.01, gap)?.filter(|log| log.error < 1.0).ok_or_else(vague)?;
-        Ok(Estimate::new(log.value.exp(), log.value.exp() * log.error))
+        let allowed = "further from the riskless price to say anything about the firm";
+        let vague = || InputError::new("market.price", price, allowed);
+        Ok(search.estimate(0.01, gap)?.filter(|log| log.error < 1.0).ok_or_else(vague)?.exp())
     }
 }

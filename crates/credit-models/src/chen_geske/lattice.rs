@@ -6,24 +6,30 @@
 
 use credit_math::InputError;
 use credit_rates::ShortRate;
-use ndarray::s;
+use ndarray::{ArrayViewMut1, azip, s};
 
 use super::ChenGeske;
+use super::scheme::{Field, Scheme, Today};
 use super::tree::Steps;
-use super::waterfall::{Field, Scheme};
 
-/// How many standard deviations the lattice reaches.
+/// How many standard deviations the lattice reaches, and the most in `x`, beyond which no debt feels the firm.
 const REACH: f64 = 5.0;
+const MAX_REACH: f64 = 60.0;
 
 /// The most nodes in one step, and the most node updates in one sweep.
 const MAX_NODES: f64 = 1e6;
 const MAX_WORK: f64 = 4e9;
 
+/// Nearer to ±1, `R` has too little randomness of its own for its jumps to carry its drift.
+const MAX_CORRELATION: f64 = 0.99;
+
 /// One step's numbers at each node. Even and odd steps have different values of `R`.
 struct Layer {
+    /// The probability that `R` jumps up.
     up: Field,
-    /// The implicit step without and with discounting.
-    systems: [System; 2],
+    /// The implicit step in `x`.
+    undiscounted: System,
+    discounted: System,
 }
 
 /// Tridiagonal systems down each column, factored.
@@ -34,6 +40,21 @@ struct System {
 }
 
 impl System {
+    /// `(1 + interest + d + u) fᵢ − d fᵢ₋₁ − u fᵢ₊₁ = fᵢ(next)`, where `d` and `u` are `½ ∓ skew`, and 0 at the ends.
+    fn new(skew: &Field, interest: impl Fn([usize; 2]) -> f64) -> Self {
+        let [mut below, mut inverse, mut above] = [(); 3].map(|()| Field::zeros(skew.dim()));
+        for ((i, j), lean) in skew.indexed_iter() {
+            let (down, up) =
+                if i == 0 || i + 1 == skew.nrows() { (0.0, 0.0) } else { (0.5 - lean, 0.5 + lean) };
+            let carried = if i == 0 { 0.0 } else { down * above[[i - 1, j]] };
+            let pivot = 1.0 / (1.0 + interest([i, j]) + down + up - carried);
+            below[[i, j]] = down * pivot;
+            inverse[[i, j]] = pivot;
+            above[[i, j]] = up * pivot;
+        }
+        Self { below, inverse, above }
+    }
+
     /// Solves the systems in place, or their transposes.
     fn solve(&self, values: &mut Field, transposed: bool) {
         let rows = values.nrows();
@@ -41,10 +62,7 @@ impl System {
         let carry = |values: &mut Field, from: usize, to: usize, weights: &Field| {
             let (from_row, to_row) = values.multi_slice_mut((s![from, ..], s![to, ..]));
             let weights = weights.row(if transposed { from } else { to });
-            ndarray::Zip::from(to_row)
-                .and(&from_row)
-                .and(weights)
-                .for_each(|to, from, weight| *to += weight * from);
+            azip!((to in to_row, from in &from_row, weight in weights) *to += weight * from);
         };
         if !transposed {
             *values *= &self.inverse;
@@ -64,74 +82,62 @@ pub(super) struct Lattice {
     assets: Field,
     /// Today's node.
     origin: [usize; 2],
-    /// The gaps in `x` and between jumps of `R`, and `ργ/σ`.
-    gaps: [f64; 2],
-    tilt: f64,
+    /// The gap between nodes in `x`, and the size of a jump of `R`.
+    gap: f64,
+    jump: f64,
+    /// `ργ/σ`, the slope of the regression of `r` on `x`.
+    regression_slope: f64,
 }
 
 impl Lattice {
     pub fn new(model: &ChenGeske, count: usize, sweeps: usize) -> Result<Self, InputError> {
-        let (rates, steps, firm) = (model.unshifted(false)?, Steps::new(model, count), model.firm);
-        let (volatility, correlation, dt, horizon) =
-            (firm.volatility(), firm.rate_correlation(), steps.length, model.horizon());
-        if correlation.abs() > 0.99 {
-            return Err(InputError::new(
-                "firm.rate_correlation",
-                correlation,
-                "from -0.99 to 0.99 for the paper engine",
-            ));
+        let rates = model.unshifted()?;
+        let steps = Steps::new(model, count);
+        let firm = model.firm;
+        let volatility = firm.volatility();
+        let correlation = firm.rate_correlation();
+        let dt = steps.length;
+        let horizon = model.horizon();
+        if correlation.abs() > MAX_CORRELATION {
+            let allowed = format!("from -{MAX_CORRELATION} to {MAX_CORRELATION} for the paper engine");
+            return Err(InputError::new("firm.rate_correlation", correlation, allowed));
         }
-        let tilt = correlation * rates.volatility() / volatility;
+        let regression_slope = correlation * rates.volatility() / volatility;
         // The paper gives no spacing for x; this is the binomial tree's.
-        let gaps =
-            [volatility * dt.sqrt(), rates.volatility() * ((1.0 - correlation * correlation) * dt).sqrt()];
+        let gap = volatility * dt.sqrt();
+        let jump = rates.volatility() * ((1.0 - correlation * correlation) * dt).sqrt();
         let travel = (rates.mean_integral(horizon) - firm.payout() * horizon).abs()
             + 0.5 * volatility * volatility * horizon;
-        let reach = (REACH * firm.log_variance(&rates, horizon)?.sqrt().max(volatility * horizon.sqrt())
-            + travel)
-            .min(60.0);
+        let deviation = firm.log_variance(&rates, horizon)?.sqrt().max(volatility * horizon.sqrt());
+        let reach = (REACH * deviation + travel).min(MAX_REACH);
         let rate_reach = REACH * rates.variance(horizon).sqrt()
             + (rates.mean(horizon) - rates.short_rate()).abs()
-            + tilt.abs() * reach;
-        let halves = [
-            (reach / gaps[0]).ceil() + 1.0,
-            (0.5 * rate_reach / gaps[1]).min(0.5 * count as f64).ceil() + 1.0,
-        ];
-        let nodes = 4.0 * halves[0] * halves[1];
+            + regression_slope.abs() * reach;
+        // The nodes on either side of today's.
+        let half_rows = (reach / gap).ceil() + 1.0;
+        let half_columns = (0.5 * rate_reach / jump).min(0.5 * count as f64).ceil() + 1.0;
+        let nodes = 4.0 * half_rows * half_columns;
         if nodes > MAX_NODES || nodes * (count * sweeps) as f64 > MAX_WORK {
-            return Err(InputError::new(
-                "method.steps",
-                count,
-                "fewer, or the lattice is too large; the accurate engine needs far less",
-            ));
+            let allowed = "fewer, or the lattice is too large; the accurate engine needs far less";
+            return Err(InputError::new("method.steps", count, allowed));
         }
-        let origin = halves.map(|half| half as usize);
+        let origin = [half_rows as usize, half_columns as usize];
         let shape = (2 * origin[0] + 1, 2 * origin[1] + 1);
-        let x = |i: usize| (i as f64 - halves[0]) * gaps[0];
+        let x = |i: usize| (i as f64 - half_rows) * gap;
         let layer = |parity: f64| {
-            let rate = Field::from_shape_fn(shape, |(i, j)| {
-                rates.short_rate() + (2.0 * (j as f64 - halves[1]) + parity) * gaps[1] + tilt * x(i)
-            });
+            let factor = |j: usize| rates.short_rate() + (2.0 * (j as f64 - half_columns) + parity) * jump;
+            let rate = Field::from_shape_fn(shape, |(i, j)| factor(j) + regression_slope * x(i));
             let drift = rate.mapv(|rate| rate - firm.payout() - 0.5 * volatility * volatility);
             // Equation 44. Past the bounds of equation 45 the probability stays at 0 or 1.
-            let up = (rate.mapv(|rate| rates.drift(rate)) - tilt * &drift)
-                .mapv(|drift| (0.5 + 0.5 * drift * dt / gaps[1]).clamp(0.0, 1.0));
-            let system = |discounted: f64| {
-                let [mut below, mut inverse, mut above] = [(); 3].map(|()| Field::zeros(shape));
-                for ((i, j), &rate) in rate.indexed_iter() {
-                    let lean = 0.5 * drift[[i, j]] * dt / gaps[0];
-                    let (down, up) =
-                        if i == 0 || i + 1 == shape.0 { (0.0, 0.0) } else { (0.5 - lean, 0.5 + lean) };
-                    let carried = if i == 0 { 0.0 } else { down * above[[i - 1, j]] };
-                    let pivot = 1.0 / (1.0 + discounted * rate * dt + down + up - carried);
-                    (below[[i, j]], inverse[[i, j]], above[[i, j]]) = (down * pivot, pivot, up * pivot);
-                }
-                System { below, inverse, above }
-            };
-            Layer { up, systems: [system(0.0), system(1.0)] }
+            let up = (rate.mapv(|rate| rates.drift(rate)) - regression_slope * &drift)
+                .mapv(|drift| (0.5 + 0.5 * drift * dt / jump).clamp(0.0, 1.0));
+            let skew = drift.mapv(|drift| 0.5 * drift * dt / gap);
+            let discounted = System::new(&skew, |node| rate[node] * dt);
+            Layer { up, undiscounted: System::new(&skew, |_| 0.0), discounted }
         };
-        let assets = Field::from_shape_fn(shape, |(i, _)| 100.0 * firm.value() / model.face() * x(i).exp());
-        Ok(Self { layers: [layer(0.0), layer(1.0)], rates, steps, assets, origin, gaps, tilt })
+        let layers = [layer(0.0), layer(1.0)];
+        let assets = Field::from_shape_fn(shape, |(i, _)| model.per_100(firm.value()) * x(i).exp());
+        Ok(Self { rates, steps, layers, assets, origin, gap, jump, regression_slope })
     }
 
     /// The columns of the next step that a move down and a move up lead to.
@@ -159,17 +165,13 @@ impl Scheme for Lattice {
         let mut padded = vec![0.0; last + 3];
         for step in self.steps.to(date).rev() {
             let layer = &self.layers[step % 2];
-            for (mut row, up) in values.rows_mut().into_iter().zip(layer.up.rows()) {
-                ndarray::ArrayViewMut1::from(&mut padded[1..=last + 1]).assign(&row);
+            for (row, up) in values.rows_mut().into_iter().zip(layer.up.rows()) {
+                ArrayViewMut1::from(&mut padded[1..=last + 1]).assign(&row);
                 (padded[0], padded[last + 2]) = (row[0], row[last]);
                 let [lower, upper] = [0, 1].map(|k| &padded[step % 2 + k..][..=last]);
-                ndarray::Zip::from(&mut row)
-                    .and(up)
-                    .and(lower)
-                    .and(upper)
-                    .for_each(|value, up, low, high| *value = low + up * (high - low));
+                azip!((value in row, up in up, low in lower, high in upper) *value = low + up * (high - low));
             }
-            layer.systems[1].solve(&mut values, false);
+            layer.discounted.solve(&mut values, false);
         }
         values
     }
@@ -177,8 +179,10 @@ impl Scheme for Lattice {
     fn forward(&self, date: usize, mass: Option<&Field>, discounted: bool) -> Field {
         let spike = || Field::from_shape_fn(self.assets.dim(), |(i, j)| f64::from([i, j] == self.origin));
         self.steps.to(date).fold(mass.cloned().unwrap_or_else(spike), |mut mass, step| {
-            let (layer, mut next) = (&self.layers[step % 2], Field::zeros(mass.dim()));
-            layer.systems[usize::from(discounted)].solve(&mut mass, true);
+            let layer = &self.layers[step % 2];
+            let system = if discounted { &layer.discounted } else { &layer.undiscounted };
+            system.solve(&mut mass, true);
+            let mut next = Field::zeros(mass.dim());
             for ((i, j), &here) in mass.indexed_iter() {
                 let [down, up] = self.targets(step, j);
                 next[[i, down]] += here * (1.0 - layer.up[[i, j]]);
@@ -188,10 +192,10 @@ impl Scheme for Lattice {
         })
     }
 
-    fn today(&self, values: &Field) -> [f64; 3] {
+    fn today(&self, values: &Field) -> Today {
         let [i, j] = self.origin;
-        let by_rate = (values[[i, j + 1]] - values[[i, j - 1]]) / (4.0 * self.gaps[1]);
-        let along_x = (values[[i + 1, j]] - values[[i - 1, j]]) / (2.0 * self.gaps[0]);
-        [values[[i, j]], along_x - self.tilt * by_rate, by_rate]
+        let rate_slope = (values[[i, j + 1]] - values[[i, j - 1]]) / (4.0 * self.jump);
+        let along_x = (values[[i + 1, j]] - values[[i - 1, j]]) / (2.0 * self.gap);
+        Today { value: values[[i, j]], firm_slope: along_x - self.regression_slope * rate_slope, rate_slope }
     }
 }

@@ -6,7 +6,8 @@ use ndarray::s;
 use serde::{Deserialize, Serialize};
 
 use super::ChenGeske;
-use super::waterfall::{Field, Scheme, Waterfall};
+use super::scheme::{Field, MAX_LOG_VALUE, Scheme, Today};
+use super::waterfall::Waterfall;
 
 /// Equal steps, with each date moved to the nearest one, but not onto today.
 pub(super) struct Steps {
@@ -17,10 +18,8 @@ pub(super) struct Steps {
 impl Steps {
     pub fn new(model: &ChenGeske, count: usize) -> Self {
         let length = model.horizon() / count as f64;
-        Self {
-            length,
-            ends: model.dates.iter().map(|date| ((date.due / length).round() as usize).max(1)).collect(),
-        }
+        let ends = model.dates.iter().map(|date| ((date.due / length).round() as usize).max(1)).collect();
+        Self { length, ends }
     }
 
     /// The steps that lead up to a date, each named by its start.
@@ -40,15 +39,16 @@ pub(super) struct Tree {
 
 impl Tree {
     pub fn new(model: &ChenGeske, count: usize) -> Result<Self, InputError> {
-        let (rates, steps) = (model.unshifted(true)?, Steps::new(model, count));
+        let rates = model.flattened()?;
+        let steps = Steps::new(model, count);
         let jump = model.firm.volatility() * steps.length.sqrt();
         let up = (((rates.short_rate() - model.firm.payout()) * steps.length).exp() - (-jump).exp())
             / (2.0 * jump.sinh());
-        if !(0.0..=1.0).contains(&up) || jump * count as f64 > 600.0 {
+        if !(0.0..=1.0).contains(&up) || jump * count as f64 > MAX_LOG_VALUE {
             let allowed = "such that the tree's probabilities lie in [0, 1] and its values are finite; use the accurate engine";
             return Err(InputError::new("method.steps", count, allowed));
         }
-        Ok(Self { rates, steps, start: 100.0 * model.firm.value() / model.face(), jump, up })
+        Ok(Self { rates, steps, start: model.per_100(model.firm.value()), jump, up })
     }
 
     fn nodes(&self, step: usize) -> Field {
@@ -88,8 +88,9 @@ impl Scheme for Tree {
         })
     }
 
-    fn today(&self, values: &Field) -> [f64; 3] {
-        [self.step_back(values)[[0, 0]], (values[[0, 0]] - values[[1, 0]]) / (2.0 * self.jump.sinh()), 0.0]
+    fn today(&self, values: &Field) -> Today {
+        let firm_slope = (values[[0, 0]] - values[[1, 0]]) / (2.0 * self.jump.sinh());
+        Today { value: self.step_back(values)[[0, 0]], firm_slope, rate_slope: 0.0 }
     }
 }
 
@@ -112,23 +113,20 @@ impl ChenGeske {
         Allowed::at_least(1.0).at_most(200.0).check("method.steps", steps as f64)?;
         let tree = Tree::new(self, steps)?;
         if tree.rates != self.rates || (0..self.dates.len()).any(|date| tree.steps.to(date).is_empty()) {
-            return Err(InputError::new(
-                "the tree",
-                "not drawable",
-                "under a flat rate, with each date on a step of its own",
-            ));
+            let allowed = "under a flat rate, with each date on a step of its own";
+            return Err(InputError::new("the tree", "not drawable", allowed));
         }
-        let (waterfall, count) = (Waterfall::new(self, &tree), self.dates.len());
+        let waterfall = Waterfall::new(self, &tree);
+        let count = self.dates.len();
         let money = |field: Field| (field * (self.face() / 100.0)).into_iter().collect::<Vec<f64>>();
-        let tranches = |sums: &[Field]| {
-            (0..count)
-                .map(|j| money(if j == 0 { sums[0].clone() } else { &sums[j] - &sums[j - 1] }))
-                .collect()
-        };
+        let tranche =
+            |sums: &[Field], j: usize| if j == 0 { sums[0].clone() } else { &sums[j] - &sums[j - 1] };
+        let tranches = |sums: &[Field]| (0..count).map(|j| money(tranche(sums, j))).collect();
         let mut sums = vec![Field::zeros((steps + 1, 1)); count];
         let mut drawn = Vec::new();
         for step in (0..=steps).rev() {
-            let (assets, continuation) = (tree.nodes(step), tranches(&sums));
+            let assets = tree.nodes(step);
+            let continuation = tranches(&sums);
             if let Some(date) = (0..count).find(|&date| tree.steps.to(date).end == step) {
                 sums[date..].iter_mut().for_each(|sum| *sum = waterfall.settle(date, &assets, sum).0);
             }

@@ -4,9 +4,9 @@ use credit_math::Estimate;
 use serde::{Deserialize, Serialize};
 
 use super::engine::Solved;
-use super::waterfall::{Part, Request};
-use super::{ChenGeske, Debt};
-use crate::quote::equity_shock;
+use super::waterfall::Request;
+use super::{ChenGeske, PromisedPayment};
+use crate::quote::equity_deviation;
 use crate::{Error, Method};
 
 /// One debt's value.
@@ -14,7 +14,7 @@ use crate::{Error, Method};
 #[non_exhaustive]
 pub struct Tranche {
     /// The debt.
-    pub debt: Debt,
+    pub debt: PromisedPayment,
     /// Its value, in money.
     pub value: Estimate,
     /// The risky discount factor: the value per unit of face. `None` if nothing is due on its date.
@@ -52,7 +52,7 @@ pub struct Claims {
 #[non_exhaustive]
 pub struct DateValue {
     /// The date, and all that is due on it.
-    pub debt: Debt,
+    pub debt: PromisedPayment,
     /// The riskless discount factor.
     pub riskless_discount_factor: f64,
     /// The firm value below which the firm defaults, at the expected short rate; `None` if nothing is due.
@@ -73,6 +73,13 @@ pub struct DateValue {
     pub cheapest_recovery: Estimate,
 }
 
+impl DateValue {
+    /// The value today of `amount`, paid on this date if the firm survives it.
+    fn paid(&self, amount: f64) -> Estimate {
+        self.forward_survival * (amount * self.riskless_discount_factor)
+    }
+}
+
 /// The claims, and default by date.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -89,6 +96,19 @@ pub struct Valuation {
     pub date_indices: Vec<usize>,
 }
 
+impl Valuation {
+    /// The whole debt's relative fall per unit parallel rise in the zero rates, in years, with the firm's
+    /// value held; `None` if the debt is worthless.
+    ///
+    /// A rise of `ε` is the same as scaling each amount `K` due at `t` by `exp(−εt)`. The shareholders default
+    /// optimally, so the barriers' moves cost nothing at first order, and `D · duration = Σ t·K·P(t)·Q(t)`,
+    /// where `Q` is the forward probability of survival. It needs no further solve.
+    pub fn effective_duration(&self) -> Option<Estimate> {
+        let weighted = self.dates.iter().map(|date| date.paid(date.debt.amount) * date.debt.due).sum();
+        Estimate::propagate([weighted, self.claims.debt_value], |[weighted, debt]| weighted / debt.max(0.0))
+    }
+}
+
 impl ChenGeske {
     /// The equity, its volatility and the total debt. They take one sweep, linear in the number of dates.
     pub fn equity(&self, method: &Method) -> Result<Claims, Error> {
@@ -103,30 +123,29 @@ impl ChenGeske {
     /// Those, and the barrier, survival and recovery on each date.
     pub fn value(&self, method: &Method) -> Result<Valuation, Error> {
         let solved = self.solve(Request::Everything, method)?;
-        let (claims, parts, money) = (self.claims_from(&solved, method), &solved.parts, self.face() / 100.0);
-        let chance = |estimate: Estimate| estimate.within(0.0, 1.0);
+        let claims = self.claims_from(&solved, method);
+        let money = self.face() / 100.0;
+        let probability = |estimate: Estimate| estimate.clamp(0.0, 1.0);
         let mut assets_alive = Estimate::exact(1.0);
-        let date = |(k, &debt): (usize, &Debt)| {
-            let (zero, recovery_value) =
-                (self.rates.zero_price(debt.due), (parts[Part::Recovery][k] * money).within(0.0, f64::MAX));
-
+        let date = |(k, &debt): (usize, &PromisedPayment)| {
+            let found = solved.outputs.dates[k];
+            let zero = self.rates.zero_price(debt.due);
+            let recovery_value = (found.recovery * money).clamp(0.0, f64::MAX);
+            let default = if debt.amount == 0.0 { Estimate::exact(0.0) } else { found.default };
+            let barrier = solved.outputs.barriers[k].map(|level| level * money);
             assets_alive =
                 assets_alive - recovery_value * ((self.firm.payout() * debt.due).exp() / self.firm.value());
             DateValue {
                 debt,
                 riskless_discount_factor: zero,
-                barrier: Some(parts[Part::Barrier][k] * money).filter(|barrier| barrier.value.is_finite()),
-                survival: chance(parts[Part::Survival][k]),
-                forward_survival: chance(parts[Part::ForwardSurvival][k]),
-                asset_survival: chance(assets_alive),
-                default_probability: if debt.amount == 0.0 {
-                    Estimate::exact(0.0)
-                } else {
-                    chance(parts[Part::Default][k])
-                },
-                default_price: chance(parts[Part::ForwardDefault][k]) * zero,
+                barrier: barrier.filter(|level| level.value.is_finite()),
+                survival: probability(found.survival),
+                forward_survival: probability(found.forward_survival),
+                asset_survival: probability(assets_alive),
+                default_probability: probability(default),
+                default_price: probability(found.forward_default) * zero,
                 recovery_value,
-                cheapest_recovery: chance(parts[Part::Cheapest][k]) * zero,
+                cheapest_recovery: probability(found.cheapest) * zero,
             }
         };
         let dates: Vec<DateValue> = self.dates.iter().enumerate().map(date).collect();
@@ -134,11 +153,10 @@ impl ChenGeske {
             self.debts.iter().filter_map(|debt| self.date_index(debt.due)).collect();
         // A debt is paid its face if the firm survives its date, and otherwise only what it recovers.
         let recovered = |(tranche, &k): (&Tranche, &usize)| {
-            let paid = dates[k].forward_survival * (tranche.debt.amount * tranche.riskless_discount_factor);
-            (tranche.value - paid).within(0.0, f64::MAX)
+            (tranche.value - dates[k].paid(tranche.debt.amount)).clamp(0.0, f64::MAX)
         };
         Ok(Valuation {
-            recovery_value: dates.iter().fold(Estimate::exact(0.0), |sum, date| sum + date.recovery_value),
+            recovery_value: dates.iter().map(|date| date.recovery_value).sum(),
             recovery_values: claims.tranches.iter().zip(&date_indices).map(recovered).collect(),
             claims,
             dates,
@@ -147,27 +165,31 @@ impl ChenGeske {
     }
 
     /// Each distinct date's risky discount factor.
-    pub(super) fn discount_factors(&self, solved: &Solved) -> Vec<Option<Estimate>> {
-        let factor = |(date, &value): (&Debt, &Estimate)| {
-            (date.amount > 0.0).then(|| (value * (self.face() / 100.0 / date.amount)).within(0.0, f64::MAX))
+    fn discount_factors(&self, solved: &Solved) -> Vec<Option<Estimate>> {
+        let factor = |(date, &value): (&PromisedPayment, &Estimate)| {
+            (date.amount > 0.0).then(|| (value * (self.face() / 100.0 / date.amount)).clamp(0.0, f64::MAX))
         };
-        self.dates.iter().zip(&solved.parts[Part::Tranche]).map(factor).collect()
+        self.dates.iter().zip(&solved.outputs.tranches).map(factor).collect()
     }
 
     pub(super) fn claims_from(&self, solved: &Solved, method: &Method) -> Claims {
-        let (parts, firm, money) = (&solved.parts, &self.firm, self.face() / 100.0);
-        let [debt, firm_slope, rate_slope] = [0, 1, 2].map(|k| parts[Part::Total][k] * money);
-        let debt_value = debt.within(0.0, firm.value() * (-firm.payout() * self.horizon()).exp().max(1.0));
+        let Solved { outputs, steps } = solved;
+        let firm = &self.firm;
+        let money = self.face() / 100.0;
+        let firm_slope = outputs.debt.firm_slope * money;
+        let rate_slope = outputs.debt.rate_slope * money;
+        let debt_value = (outputs.debt.value * money)
+            .clamp(0.0, firm.value() * (-firm.payout() * self.horizon()).exp().max(1.0));
         let equity_value = Estimate::exact(firm.value()) - debt_value;
         let volatility = |[equity, firm_slope, rate_slope]: [f64; 3]| {
-            equity_shock(firm, &self.rates, [firm_slope, rate_slope]) / equity
+            equity_deviation(firm, &self.rates, firm_slope, rate_slope) / equity
         };
         let factors = self.discount_factors(solved);
         let spread = |k: usize| {
             let due = self.dates[k].due;
             Estimate::propagate([factors[k]?], |[factor]| (self.rates.zero_price(due) / factor).ln() / due)
         };
-        let tranche = |&debt: &Debt| {
+        let tranche = |&debt: &PromisedPayment| {
             let k = self.date_index(debt.due).filter(|&k| k < factors.len())?;
             Some(Tranche {
                 debt,
@@ -178,18 +200,16 @@ impl ChenGeske {
             })
         };
         let worst_error =
-            parts[Part::Tranche].iter().map(|value| value.error).fold(parts[Part::Total][0].error, f64::max);
-        let mut spreads = (0..factors.len()).filter(|&k| factors[k].is_some()).map(spread);
+            outputs.tranches.iter().map(|value| value.error).fold(outputs.debt.value.error, f64::max);
+        let spreads = (0..factors.len()).filter(|&k| factors[k].is_some()).map(spread);
         Claims {
             equity_value,
             equity_volatility: Estimate::propagate([equity_value, firm_slope, rate_slope], volatility)
                 .filter(|_| equity_value.value > equity_value.error.max(1e-9 * firm.value())),
             debt_value,
             tranches: self.debts.iter().filter_map(tranche).collect(),
-            aggregate_spread: spreads
-                .next()
-                .and_then(|first| spreads.try_fold(first?, |sum, spread| Some(sum + spread?))),
-            steps: solved.steps,
+            aggregate_spread: if factors.is_empty() { None } else { spreads.sum() },
+            steps: *steps,
             worst_error,
             tolerance_met: worst_error <= method.tolerance(),
         }

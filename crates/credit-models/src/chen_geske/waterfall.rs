@@ -1,51 +1,20 @@
 //! The random-strike recursion, on any scheme that can carry values from one date to the one before.
 //!
-//! The debts up to `j` are together the whole debt of a firm that owes only those:
-//! `S = min(V, K + S*)`, where `S*` is the value if the firm carries on. A tranche is the difference of
-//! two such sums, so the claims add up to the firm and seniority holds by construction.
+//! The debts up to `j` are together the whole debt of a firm that owes only those. On a date with `K` due,
+//!
+//! ```text
+//! Sⱼ = min(V, K + Sⱼ*)
+//! ```
+//!
+//! where `Sⱼ*` is the value if the firm carries on. A tranche is `Sⱼ − Sⱼ₋₁`, so the claims add up to the
+//! firm and seniority holds by construction.
 
-use credit_rates::ShortRate;
-use ndarray::{Array2, Zip};
+use ndarray::{Array2, azip};
 use rayon::prelude::*;
 
 use super::ChenGeske;
-use super::applications::{Conversion, Convertible, ShareTiming};
-
-pub(super) type Field = Array2<f64>;
-
-/// A numerical method between dates. Money is per 100 of the total face.
-pub(super) trait Scheme: Sync {
-    /// The rates that it solves under.
-    fn rates(&self) -> &ShortRate;
-
-    /// The firm's value at each node of a date.
-    fn assets(&self, date: usize) -> Field;
-
-    /// The discounted expectation, at the date before or today, of values at `date`.
-    fn back(&self, date: usize, values: &Field) -> Field;
-
-    /// The transpose of that: it carries probability, or with `discounted` state prices, to `date`.
-    /// At the first date there is no mass yet, and it starts from today's state.
-    fn forward(&self, date: usize, mass: Option<&Field>, discounted: bool) -> Field;
-
-    /// Today's value, and its derivatives in the log of the firm's value and in the short rate.
-    fn today(&self, values: &Field) -> [f64; 3];
-
-    /// The positive part of `excess`, and the share of each node at which it is positive.
-    fn positive_part(&self, excess: &Field) -> (Field, Array2<f32>) {
-        (excess.mapv(|d| d.max(0.0)), excess.mapv(|d| f32::from(d > 0.0)))
-    }
-
-    /// The firm value at which `excess` changes sign, at the expected short rate.
-    fn crossing(&self, _date: usize, _excess: &Field) -> Option<f64> {
-        None
-    }
-
-    /// Whether every interval is carried in the same way.
-    fn is_even(&self) -> bool {
-        false
-    }
-}
+use super::convertible::{Conversion, Convertible, ShareTiming};
+use super::scheme::{Field, Scheme, Today};
 
 /// How much to work out.
 #[derive(Debug, Clone, Copy)]
@@ -55,49 +24,75 @@ pub(super) enum Request<'a> {
     Tranches,
     /// The tranches, and what happens on each date.
     Everything,
+    /// The tranches, and the right to convert a bond that matures on the date of this index.
     Convertible(&'a Convertible, usize),
 }
 
-/// The lists that a solve yields, each in money per 100 of face or a probability.
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Part {
-    /// The whole debt and its two slopes.
-    Total,
-    /// The rest have one entry for each date.
-    Tranche,
-    /// The risk-neutral probability of surviving.
-    Survival,
-    /// That of default on the date.
-    Default,
-    /// The value of 1 paid on survival, over the riskless discount factor.
-    ForwardSurvival,
-    /// The value of 1 paid on a default at that date, over the riskless discount factor.
-    ForwardDefault,
-    /// The value of the assets handed over then.
-    Recovery,
-    /// The value of the lowest recovery per unit of face then, over the riskless discount factor.
-    Cheapest,
-    /// The default barrier; NaN if the scheme does not find one.
-    Barrier,
-    /// One entry: the value of the right to convert later, in money.
-    Option,
-}
-
+/// What a solve yields. Money is per 100 of face, and whatever was not requested is empty or 0.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Parts<T>(pub [Vec<T>; 10]);
+pub(super) struct WaterfallOutputs<T = f64> {
+    /// The whole debt.
+    pub debt: Today<T>,
+    /// Each date's debt.
+    pub tranches: Vec<T>,
+    pub dates: Vec<DateOutputs<T>>,
+    /// Each date's default barrier, where the scheme finds one.
+    pub barriers: Vec<Option<T>>,
+    /// The right to convert later, in money.
+    pub conversion_right: T,
+}
 
-impl<T> std::ops::Index<Part> for Parts<T> {
-    type Output = Vec<T>;
+#[derive(Debug, Clone, Copy)]
+pub(super) struct DateOutputs<T> {
+    /// The risk-neutral probabilities of surviving the date, and of default on it.
+    pub survival: T,
+    pub default: T,
+    /// The same under the date's forward measure.
+    pub forward_survival: T,
+    pub forward_default: T,
+    /// The value of the assets handed over then.
+    pub recovery: T,
+    /// The value of the lowest recovery per unit of face then, over the riskless discount factor.
+    pub cheapest: T,
+}
 
-    fn index(&self, part: Part) -> &Vec<T> {
-        &self.0[part as usize]
+/// Reads one number from any solve of the same request.
+pub(super) type Reader<'a> = &'a dyn Fn(&WaterfallOutputs) -> f64;
+
+impl WaterfallOutputs {
+    /// Replaces each number by what `convert` makes of it, given a way to read the same number from other solves.
+    /// The barriers are left out, since a coarse solve may lack them.
+    pub fn map<T>(&self, convert: impl Fn(Reader<'_>) -> T) -> WaterfallOutputs<T> {
+        let date = |k: usize| DateOutputs {
+            survival: convert(&|solve| solve.dates[k].survival),
+            default: convert(&|solve| solve.dates[k].default),
+            forward_survival: convert(&|solve| solve.dates[k].forward_survival),
+            forward_default: convert(&|solve| solve.dates[k].forward_default),
+            recovery: convert(&|solve| solve.dates[k].recovery),
+            cheapest: convert(&|solve| solve.dates[k].cheapest),
+        };
+        WaterfallOutputs {
+            debt: Today {
+                value: convert(&|solve| solve.debt.value),
+                firm_slope: convert(&|solve| solve.debt.firm_slope),
+                rate_slope: convert(&|solve| solve.debt.rate_slope),
+            },
+            tranches: (0..self.tranches.len()).map(|k| convert(&|solve| solve.tranches[k])).collect(),
+            dates: (0..self.dates.len()).map(date).collect(),
+            barriers: Vec::new(),
+            conversion_right: convert(&|solve| solve.conversion_right),
+        }
     }
 }
 
-impl<T> std::ops::IndexMut<Part> for Parts<T> {
-    fn index_mut(&mut self, part: Part) -> &mut Vec<T> {
-        &mut self.0[part as usize]
-    }
+/// One date of the backward sweep.
+struct Settlement<'a> {
+    date: usize,
+    assets: &'a Field,
+    /// The continuation values `S*` of the debts up to the last, the last but one, and so on to this date's.
+    sums: &'a [Field],
+    /// The share of each node at which the whole firm defaults.
+    defaulted: Array2<f32>,
 }
 
 /// What the forward sweep needs of a date: the share of each node that defaults, and the lowest recovery there.
@@ -106,28 +101,20 @@ struct Defaults {
     cheapest: Array2<f32>,
 }
 
-pub(super) struct Waterfall<'a, S> {
+pub(super) struct Waterfall<'a> {
     model: &'a ChenGeske,
-    scheme: &'a S,
+    scheme: &'a dyn Scheme,
     /// For each date, what money then is multiplied by to move it to the scheme's rates.
     scales: Vec<f64>,
     /// The amounts in the scheme's terms.
     amounts: Vec<f64>,
 }
 
-impl<'a, S: Scheme> Waterfall<'a, S> {
-    pub fn new(model: &'a ChenGeske, scheme: &'a S) -> Self {
-        let scales: Vec<f64> = model
-            .dates
-            .iter()
-            .map(|date| model.rates.zero_price(date.due) / scheme.rates().zero_price(date.due))
-            .collect();
-        let amounts = model
-            .dates
-            .iter()
-            .zip(&scales)
-            .map(|(date, scale)| 100.0 * date.amount / model.face() * scale)
-            .collect();
+impl<'a> Waterfall<'a> {
+    pub fn new(model: &'a ChenGeske, scheme: &'a dyn Scheme) -> Self {
+        let scale = |due: f64| model.rates.zero_price(due) / scheme.rates().zero_price(due);
+        let scales: Vec<f64> = model.dates.iter().map(|date| scale(date.due)).collect();
+        let amounts = (0..scales.len()).map(|k| model.per_100(model.dates[k].amount) * scales[k]).collect();
         Self { model, scheme, scales, amounts }
     }
 
@@ -142,102 +129,115 @@ impl<'a, S: Scheme> Waterfall<'a, S> {
         (owed - short, shares)
     }
 
-    pub fn solve(&self, request: Request<'_>) -> Parts<f64> {
-        let (scheme, count) = (self.scheme, self.amounts.len());
-        let level = scheme.is_even()
+    pub fn solve(&self, request: Request<'_>) -> WaterfallOutputs {
+        match request {
+            Request::Total => self.total(),
+            Request::Tranches => self.tranches(|_| {}),
+            Request::Everything => self.everything(),
+            Request::Convertible(terms, last) => self.convertible(terms, last),
+        }
+    }
+
+    /// Settles a sum of debts at `date`, and carries it to the date before.
+    fn step_back(&self, date: usize, assets: &Field, continuation: &Field) -> Field {
+        self.scheme.back(date, &self.settle(date, assets, continuation).0)
+    }
+
+    fn total(&self) -> WaterfallOutputs {
+        let mut sum = Field::zeros(self.scheme.assets(self.amounts.len() - 1).dim());
+        for date in (0..self.amounts.len()).rev() {
+            sum = self.step_back(date, &self.scheme.assets(date), &sum);
+        }
+        WaterfallOutputs { debt: self.scheme.today(&sum), ..Default::default() }
+    }
+
+    /// Rolls back every sum of debts, and shows each date to `visit`, the last first.
+    fn tranches(&self, mut visit: impl FnMut(Settlement<'_>)) -> WaterfallOutputs {
+        let scheme = self.scheme;
+        // With equal debts on even dates, the shorter schedules are the longest one, seen later.
+        let repeats = scheme.is_even()
             && self.amounts.iter().all(|amount| (amount / self.amounts[0] - 1.0).abs() < 1e-12);
-        let mut parts = Parts::default();
-        let mut defaults = Vec::new();
-        // The right to convert, less the multiple of the assets that keeps it bounded; and that multiple.
-        let mut option: Option<(Field, f64)> = None;
-        // The continuation values of the debts up to the last, the last but one, and so on.
         let mut sums: Vec<Field> = Vec::new();
-        for date in (0..count).rev() {
+        for date in (0..self.amounts.len()).rev() {
             let assets = scheme.assets(date);
-            if sums.is_empty() || !matches!(request, Request::Total) {
-                sums.push(Field::zeros(assets.dim()));
-            }
-            let (whole, shares) = self.settle(date, &assets, &sums[0]);
-            if let Request::Everything = request {
-                let barrier = scheme
-                    .crossing(date, &(&assets - &sums[0] - self.amounts[date]))
-                    .filter(|_| self.amounts[date] > 0.0);
-                parts[Part::Barrier].insert(0, barrier.map_or(f64::NAN, |level| level / self.scales[date]));
-                defaults.push(Defaults { cheapest: self.cheapest(date, &assets, &sums), shares });
-            } else if let Request::Convertible(terms, last) = request
-                && date <= last
-            {
-                let (rest, multiple) = option.unwrap_or_else(|| (Field::zeros(assets.dim()), 0.0));
-                let (right, multiple) = if date == last || terms.rule == Conversion::AnyDate {
-                    let right =
-                        self.conversion((terms, last), date, &assets, &sums, rest + &assets * multiple);
-                    (right, multiple.max(terms.equity_share * self.model.face() / 100.0))
-                } else {
-                    (rest + &assets * multiple, multiple)
-                };
-                let rest = right * shares.mapv(|share| 1.0 - f64::from(share)) - &assets * multiple;
-                let paid_out =
-                    self.model.firm.payout() * (self.model.dates[date].due - self.model.before(date));
-                option = Some((scheme.back(date, &rest), multiple * (-paid_out).exp()));
-            }
-            if level && !matches!(request, Request::Total) {
-                // Equal debts on even dates: the shorter schedules are the longest one, seen later.
+            sums.push(Field::zeros(assets.dim()));
+            let (whole, defaulted) = self.settle(date, &assets, &sums[0]);
+            visit(Settlement { date, assets: &assets, sums: &sums, defaulted });
+            if repeats {
                 sums.pop();
                 sums.insert(0, scheme.back(date, &whole));
             } else {
-                let carry = |(k, sum): (usize, &mut Field)| {
-                    *sum = if k == 0 {
-                        scheme.back(date, &whole)
-                    } else {
-                        scheme.back(date, &self.settle(date, &assets, sum).0)
-                    };
-                };
-                sums.par_iter_mut().enumerate().for_each(carry);
+                sums.par_iter_mut().enumerate().for_each(|(k, sum)| match k {
+                    0 => *sum = scheme.back(date, &whole),
+                    _ => *sum = self.step_back(date, &assets, sum),
+                });
             }
         }
-        parts[Part::Total] = scheme.today(&sums[0]).into();
-        if !matches!(request, Request::Total) {
-            let totals: Vec<f64> =
-                [0.0].into_iter().chain(sums.iter().rev().map(|sum| scheme.today(sum)[0])).collect();
-            parts[Part::Tranche] = totals.array_windows().map(|[senior, with]| with - senior).collect();
-        }
-        let assets = 100.0 * self.model.firm.value() / self.model.face();
-        parts[Part::Option].extend(option.map(|(rest, multiple)| scheme.today(&rest)[0] + multiple * assets));
-        defaults.reverse();
-        self.sweep_forward(&defaults, &mut parts);
-        parts
+        let totals: Vec<f64> =
+            [0.0].into_iter().chain(sums.iter().rev().map(|sum| scheme.today(sum).value)).collect();
+        let tranches = totals.array_windows().map(|[senior, with]| with - senior).collect();
+        WaterfallOutputs { debt: scheme.today(&sums[0]), tranches, ..Default::default() }
+    }
+
+    /// The backward sweep finds where the firm defaults, and the forward sweep how likely that is.
+    fn everything(&self) -> WaterfallOutputs {
+        let mut barriers = Vec::new();
+        let mut defaults = Vec::new();
+        let outputs = self.tranches(|at| {
+            let due = self.amounts[at.date];
+            let barrier =
+                self.scheme.crossing(at.date, &(at.assets - &at.sums[0] - due)).filter(|_| due > 0.0);
+            barriers.insert(0, barrier.map(|level| level / self.scales[at.date]));
+            defaults.insert(0, Defaults { cheapest: self.cheapest(&at), shares: at.defaulted });
+        });
+        WaterfallOutputs { dates: self.sweep_forward(&defaults), barriers, ..outputs }
+    }
+
+    /// The right to convert grows with the assets, so it is carried as `bounded + multiple · V`, whose
+    /// second part needs no scheme. It dies in default.
+    fn convertible(&self, terms: &Convertible, last: usize) -> WaterfallOutputs {
+        let model = self.model;
+        let mut bounded = Field::zeros(self.scheme.assets(last).dim());
+        let mut multiple = 0.0;
+        let outputs = self.tranches(|at| {
+            if at.date > last {
+                return;
+            }
+            let mut right = &bounded + at.assets * multiple;
+            if at.date == last || terms.rule == Conversion::AnyDate {
+                right += &self.scheme.positive_part(&(self.conversion_gain(terms, last, &at) - &right)).0;
+                multiple = f64::max(multiple, terms.equity_share * model.face() / 100.0);
+            }
+            let surviving = right * at.defaulted.mapv(|share| 1.0 - f64::from(share));
+            bounded = self.scheme.back(at.date, &(surviving - at.assets * multiple));
+            multiple *= (-model.firm.payout() * model.interval(at.date)).exp();
+        });
+        let conversion_right =
+            self.scheme.today(&bounded).value + multiple * model.per_100(model.firm.value());
+        WaterfallOutputs { conversion_right, ..outputs }
     }
 
     /// The lowest value per unit of face, among the debts still outstanding, at each node.
-    fn cheapest(&self, date: usize, assets: &Field, sums: &[Field]) -> Array2<f32> {
-        let (mut lowest, mut senior) = (Field::from_elem(assets.dim(), f64::MAX), Field::zeros(assets.dim()));
+    fn cheapest(&self, &Settlement { date, assets, sums, .. }: &Settlement<'_>) -> Array2<f32> {
+        let mut lowest = Field::from_elem(assets.dim(), f64::MAX);
+        let mut senior = Field::zeros(assets.dim());
         let last = self.amounts.iter().rposition(|&amount| amount > 0.0);
-        for (later, sum) in
-            sums.iter().rev().enumerate().filter(|(later, _)| self.amounts[date + later] > 0.0)
-        {
+        for (due, sum) in (date..).zip(sums.iter().rev()).filter(|&(due, _)| self.amounts[due] > 0.0) {
             // The last debt takes all that is left even past the barrier, so that there is no kink on it.
-            let room = if last == Some(date + later) { f64::MAX } else { self.amounts[date] };
-            let face = self.amounts[date + later] / self.scales[date + later] * self.scales[date];
-            Zip::from(&mut lowest).and(&mut senior).and(sum).and(assets).for_each(
-                |lowest, senior, sum, &assets| {
-                    let with = assets.min(room + sum);
-                    (*lowest, *senior) = (lowest.min((with - *senior).max(0.0) / face), with);
-                },
-            );
+            let room = if last == Some(due) { f64::MAX } else { self.amounts[date] };
+            let face = self.amounts[due] / self.scales[due] * self.scales[date];
+            azip!((lowest in &mut lowest, senior in &mut senior, sum in sum, &assets in assets) {
+                let with = assets.min(room + sum);
+                *lowest = lowest.min((with - *senior).max(0.0) / face);
+                *senior = with;
+            });
         }
         lowest.mapv(|lowest| lowest.min(1e6) as f32)
     }
 
-    /// Adds the choice at `date` to the `right` to convert later, in a firm that survives the date. Its
-    /// money is scaled like the amounts.
-    fn conversion(
-        &self,
-        (terms, last): (&Convertible, usize),
-        date: usize,
-        assets: &Field,
-        sums: &[Field],
-        mut right: Field,
-    ) -> Field {
+    /// The shares less the bond, in a firm that survives the date. Its money is scaled like the amounts.
+    fn conversion_gain(&self, terms: &Convertible, last: usize, at: &Settlement<'_>) -> Field {
+        let &Settlement { date, assets, sums, .. } = at;
         let payments = self.model.bond_payments(terms.face, terms.coupon, last);
         let sum = |through: usize| &sums[self.amounts.len() - 1 - through];
         let mut bond = Field::zeros(assets.dim());
@@ -247,36 +247,42 @@ impl<'a, S: Scheme> Waterfall<'a, S> {
         let share = terms.equity_share * self.model.face() / 100.0;
         let after = (assets - &sums[0]) * share - bond;
         // Converting after a payment keeps its coupon and escapes the call on the shareholders.
-        let gain = match terms.timing {
+        match terms.timing {
             _ if date < last => after,
             ShareTiming::AfterPayment => after - terms.face * self.scales[date],
             ShareTiming::BeforePayment => {
                 after - share * self.amounts[date] - payments[date] * self.scales[date]
             }
-        };
-        right += &self.scheme.positive_part(&(gain - &right)).0;
-        right
+        }
     }
 
-    fn sweep_forward(&self, defaults: &[Defaults], parts: &mut Parts<f64>) {
-        let (mut chance, mut price, mut alive) = (None, None, 1.0);
+    /// Carries the surviving firms' probabilities and state prices from date to date.
+    fn sweep_forward(&self, defaults: &[Defaults]) -> Vec<DateOutputs<f64>> {
+        let mut probabilities = None;
+        let mut state_prices = None;
+        let mut survival = 1.0;
+        let mut dates = Vec::new();
         for (date, Defaults { shares, cheapest }) in defaults.iter().enumerate() {
-            let carried = |mass: &Option<Field>, discounted: bool| {
-                let mass = self.scheme.forward(date, mass.as_ref(), discounted);
-                let stopped = &mass * &shares.mapv(f64::from);
-                (mass - &stopped, stopped)
+            // It keeps what survives, and returns what defaults.
+            let carry = |surviving: &mut Option<Field>, discounted: bool| {
+                let mass = self.scheme.forward(date, surviving.as_ref(), discounted);
+                let defaulted = &mass * &shares.mapv(f64::from);
+                *surviving = Some(mass - &defaulted);
+                defaulted
             };
-            let ((left, lost), (paid, stopped)) =
-                rayon::join(|| carried(&chance, false), || carried(&price, true));
+            let (default_probabilities, default_prices) =
+                rayon::join(|| carry(&mut probabilities, false), || carry(&mut state_prices, true));
             let zero = self.scheme.rates().zero_price(self.model.dates[date].due);
-            alive -= lost.sum();
-            parts[Part::Survival].push(alive);
-            parts[Part::Default].push(lost.sum());
-            parts[Part::ForwardSurvival].push(paid.sum() / zero);
-            parts[Part::ForwardDefault].push(stopped.sum() / zero);
-            parts[Part::Recovery].push((&stopped * &self.scheme.assets(date)).sum());
-            parts[Part::Cheapest].push((&stopped * &cheapest.mapv(f64::from)).sum() / zero);
-            (chance, price) = (Some(left), Some(paid));
+            survival -= default_probabilities.sum();
+            dates.push(DateOutputs {
+                survival,
+                default: default_probabilities.sum(),
+                forward_survival: state_prices.as_ref().map_or(0.0, |prices| prices.sum()) / zero,
+                forward_default: default_prices.sum() / zero,
+                recovery: (&default_prices * &self.scheme.assets(date)).sum(),
+                cheapest: (&default_prices * &cheapest.mapv(f64::from)).sum() / zero,
+            });
         }
+        dates
     }
 }

@@ -1,15 +1,24 @@
 //! Merton's (1974) and Black and Cox's (1976) models of a firm whose only debt is one zero-coupon bond.
 
-use credit_firm::black_cox::{self, Covenant};
+pub(crate) mod job;
+
+use credit_firm::Firm;
+use credit_firm::black_cox::{BlackCoxDebt, Covenant};
 use credit_firm::calibration::{Equity, ImpliedFirm};
-use credit_firm::{Firm, merton};
+use credit_firm::merton::{self, MertonDebt};
 use credit_instruments::{CashFlows, Term};
-use credit_math::{Allowed, Estimate, InputError, roots};
+use credit_math::{Allowed, Estimate, InputError};
 use credit_rates::ShortRate;
 use serde::{Deserialize, Serialize};
 
-use crate::quote::{Quote, equity_shock};
-use crate::riskless;
+use crate::invert::Search;
+use crate::quote::{Quote, equity_deviation};
+use crate::riskless::{self, Sloped};
+
+/// The steps of Black–Cox's central differences, in the log of the firm's value and in the rate. They
+/// balance rounding against curvature, at about 1e-9.
+const FIRM_STEP: f64 = 1e-5;
+const RATE_STEP: f64 = 1e-6;
 
 /// A zero-coupon bond, its issuer and the short rate, under either model.
 ///
@@ -79,7 +88,7 @@ impl ClosedForm {
     }
 
     fn checked(self) -> Result<Self, InputError> {
-        crate::Debt::of_zero(&self.flows)?;
+        crate::PromisedPayment::of_zero(&self.flows)?;
         riskless::check(&self.flows, &self.rates)?;
         self.debt(&self.firm, &self.rates)?;
         Ok(self)
@@ -120,86 +129,108 @@ impl ClosedForm {
         merton::actual_default(&self.firm, expected_return, self.flows.face(), self.flows.maturity())
     }
 
-    /// The debt's value, and its risk-neutral and forward default probabilities.
-    fn debt(&self, firm: &Firm, rates: &ShortRate) -> Result<[f64; 3], InputError> {
-        let (face, maturity) = (self.flows.face(), self.flows.maturity());
-        Ok(match self.covenant {
-            Some(covenant) => {
-                let debt = black_cox::Debt::new(firm, rates, face, maturity, covenant)?;
-                [debt.value(), debt.default_probability(), debt.default_probability()]
-            }
-            None => {
-                let debt = merton::Debt::new(firm, rates, face, maturity)?;
-                [debt.value(), debt.default_probability(), debt.forward_default_probability()]
-            }
+    fn merton_debt(&self, firm: &Firm, rates: &ShortRate) -> Result<MertonDebt, InputError> {
+        MertonDebt::new(firm, rates, self.flows.face(), self.flows.maturity())
+    }
+
+    /// `None` under Merton's model.
+    fn black_cox_debt(&self, firm: &Firm, rates: &ShortRate) -> Result<Option<BlackCoxDebt>, InputError> {
+        let debt =
+            |covenant| BlackCoxDebt::new(firm, rates, self.flows.face(), self.flows.maturity(), covenant);
+        self.covenant.map(debt).transpose()
+    }
+
+    /// The debt's value, in money.
+    fn debt(&self, firm: &Firm, rates: &ShortRate) -> Result<f64, InputError> {
+        Ok(match self.black_cox_debt(firm, rates)? {
+            Some(debt) => debt.value(),
+            None => self.merton_debt(firm, rates)?.value(),
         })
     }
 
-    /// The debt's derivatives in the log of the firm's value and in the short rate, in money.
-    fn slopes(&self, debt: f64) -> Result<[f64; 2], InputError> {
-        let (firm, rates, maturity) = (&self.firm, &self.rates, self.flows.maturity());
-        let Some(covenant) = self.covenant else {
-            // The debt is homogeneous in the assets and the riskless zero.
-            let firm_slope = merton::Debt::new(firm, rates, self.flows.face(), maturity)?.firm_slope();
-            return Ok([firm_slope, -(debt - firm_slope) * rates.zero(0.0, maturity).loading()]);
-        };
-        let distance = (firm.value() / covenant.level(maturity)).ln();
-        if distance <= 0.0 {
-            return Ok([debt, 0.0]);
+    /// The debt's derivative in the log of the firm's value, in money.
+    fn firm_slope(&self) -> Result<f64, InputError> {
+        let Self { firm, rates, .. } = self;
+        let Some(covenant) = self.covenant else { return Ok(self.merton_debt(firm, rates)?.firm_slope()) };
+        // The difference stays on this side of the threshold, beyond which the debt is the firm.
+        let step = (firm.value() / covenant.level(self.flows.maturity())).ln().min(FIRM_STEP);
+        if step <= 0.0 {
+            return Ok(firm.value());
         }
-        // Central differences, good to about 1e-9, that stay on this side of the threshold.
-        let (step, shift) = (distance.min(1e-5), 1e-6f64.min(0.5 * (1.0 - rates.short_rate().abs())));
-        let richer = |by: f64| Ok(self.debt(&firm.with_value(firm.value() * by.exp())?, rates)?[0]);
-        let dearer = |by: f64| Ok(self.debt(firm, &rates.with_short_rate(rates.short_rate() + by)?)?[0]);
-        let slope = |f: &dyn Fn(f64) -> Result<f64, InputError>, h: f64| {
-            Ok::<_, InputError>((f(h)? - f(-h)?) / (2.0 * h))
+        let debt = |by: f64| self.debt(&firm.with_value(firm.value() * by.exp())?, rates);
+        Ok((debt(step)? - debt(-step)?) / (2.0 * step))
+    }
+
+    /// Black–Cox's derivative in its flat rate, in money.
+    fn flat_rate_slope(&self, step: f64) -> Result<f64, InputError> {
+        let rate = self.rates.short_rate();
+        let step = step.min(0.5 * (1.0 - rate.abs()));
+        let debt = |by: f64| self.debt(&self.firm, &self.rates.with_short_rate(rate + by)?);
+        Ok((debt(step)? - debt(-step)?) / (2.0 * step))
+    }
+
+    /// The bond's relative fall per unit parallel rise in the zero rates, in years, with the firm's value
+    /// held; `None` if it is worthless.
+    ///
+    /// Merton's debt `D` is homogeneous in the assets and the riskless zero, so it is `T · (1 − V·D_V / D)`.
+    pub fn effective_duration(&self) -> Result<Option<Estimate>, InputError> {
+        let debt = self.debt(&self.firm, &self.rates)?;
+        let slope = match self.covenant {
+            None => Estimate::exact((self.firm_slope()? - debt) * self.flows.maturity()),
+            // A step ten times as long shows both the rounding and the curvature.
+            Some(_) => Estimate::with_error_against(
+                self.flat_rate_slope(RATE_STEP)?,
+                Estimate::exact(self.flat_rate_slope(10.0 * RATE_STEP)?),
+            ),
         };
-        Ok([slope(&richer, step)?, slope(&dearer, shift)?])
+        Ok(Estimate::propagate([slope], |[slope]| -slope / debt))
     }
 
     /// Values the bond and the equity.
     pub fn value(&self) -> Result<Valuation, InputError> {
-        let (firm, rates, flows) = (&self.firm, &self.rates, &self.flows);
-        let [debt, default_probability, forward_default_probability] = self.debt(firm, rates)?;
-        let [firm_slope, rate_slope] = self.slopes(debt)?;
-        let twin = riskless::price_and_slope(flows, rates, 0.0, rates.short_rate());
-        let own = [debt, rate_slope].map(|money| Estimate::exact(100.0 * money / flows.face()));
-        let quote = Quote::new(flows, own, twin.map(Estimate::exact));
-
+        let Self { firm, rates, flows, covenant } = self;
+        let debt = self.debt(firm, rates)?;
+        let merton = self.merton_debt(firm, rates)?;
+        let black_cox = self.black_cox_debt(firm, rates)?.map(|debt| debt.default_probability());
+        let firm_slope = self.firm_slope()?;
+        let rate_slope = match covenant {
+            None => -(debt - firm_slope) * rates.zero(0.0, flows.maturity()).loading(),
+            Some(_) => self.flat_rate_slope(RATE_STEP)?,
+        };
+        let riskless = riskless::price_and_slope(flows, rates, 0.0, rates.short_rate());
+        let per_100 = |money: f64| Estimate::exact(flows.principal() * money / flows.face());
+        let quote = Quote::new(flows, Sloped { value: per_100(debt), slope: per_100(rate_slope) }, riskless);
         let equity = firm.value() - debt;
-
-        let distance = merton::Debt::new(firm, rates, flows.face(), flows.maturity())?.distance();
         Ok(Valuation {
             price: quote.price.value,
-            riskless_price: twin[0],
+            riskless_price: riskless.value,
             yield_to_maturity: quote.yield_to_maturity.map(|rate| rate.value),
             spread: quote.spread.map(|rate| rate.value),
             duration: quote.duration.map(|years| years.value),
             debt_value: debt,
             equity_value: equity,
             equity_volatility: (equity.abs() > 1e-9 * firm.value())
-                .then(|| equity_shock(firm, rates, [firm_slope, rate_slope]) / equity.abs()),
-            default_probability,
-            forward_default_probability,
-            distance_to_default: (self.covenant.is_none() && distance.is_finite()).then_some(distance),
+                .then(|| equity_deviation(firm, rates, firm_slope, rate_slope) / equity.abs()),
+            default_probability: black_cox.unwrap_or(merton.default_probability()),
+            forward_default_probability: black_cox.unwrap_or(merton.forward_default_probability()),
+            distance_to_default: Some(merton.distance()).filter(|d| covenant.is_none() && d.is_finite()),
         })
     }
 
     /// The firm value, in money, that gives the bond this `price` per 100.
     pub fn implied_firm_value(&self, price: f64) -> Result<f64, InputError> {
         let face = self.flows.face();
-        let twin = 100.0 * self.rates.zero_price(self.flows.maturity());
-        let unreachable = || {
-            InputError::new("market.price", price, format!("above 0 and below the riskless price, {twin}"))
-        };
-        Allowed::above(0.0).below(twin).check("market.price", price).map_err(|_| unreachable())?;
+        let principal = self.flows.principal();
+        let riskless = principal * self.rates.zero_price(self.flows.maturity());
+        let allowed = format!("above 0 and below the riskless price, {riskless}");
+        let unreachable = || InputError::new("market.price", price, &allowed);
+        Allowed::above(0.0).below(riskless).check("market.price", price).map_err(|_| unreachable())?;
         let gap = |log_cover: f64| {
-            let debt =
-                self.firm.with_value(face * log_cover.exp()).and_then(|firm| self.debt(&firm, &self.rates));
-            debt.map_or(f64::NAN, |debt| 100.0 * debt[0] / face - price)
+            let debt = self.debt(&self.firm.with_value(face * log_cover.exp())?, &self.rates)?;
+            Ok::<_, InputError>(principal * debt / face - price)
         };
-        let log_cover = roots::increasing(gap, (0.01 * price).ln(), 0.1, [-200.0, 200.0], 1e-14)
-            .map_err(|_| unreachable())?;
-        Ok(face * log_cover.exp())
+        let search =
+            Search { guess: (0.01 * price).ln(), stride: 0.1, limits: [-200.0, 200.0], precision: 1e-14 };
+        Ok(face * search.root(gap).ok().flatten().ok_or_else(unreachable)?.exp())
     }
 }

@@ -1,17 +1,40 @@
-//! The parts of a grid that do not depend on the model: the short rate's axis and the time steps.
+//! The parts of a grid that do not depend on the model: the short rate's axis, the stops and the time steps.
 
 mod rate_axis;
 mod rate_band;
 mod timeline;
 
+use credit_instruments::CashFlows;
+use credit_instruments::contract::Contract;
 use credit_rates::{Curve, ShortRate};
 pub(crate) use rate_axis::RateAxis;
 pub(crate) use rate_band::RateBand;
 pub(crate) use timeline::{Interval, Timeline};
 
+/// A smaller jump in the forward rate than this moves no price by enough to need a stop.
+const LEAST_JUMP: f64 = 5e-4;
+/// A curve with many points has many small jumps, of which only the largest get one.
+const MAX_JUMPS: usize = 24;
+/// A time this far before a curve's knot, in years, is on the segment that ends there.
+const JUST_BEFORE: f64 = 1e-7;
+
+/// The bond's contract, with its windows cut where the forward rate jumps most.
+pub(crate) fn contract(flows: &CashFlows, rates: &ShortRate) -> Contract {
+    let mut jumps: Vec<(f64, f64)> = Vec::new();
+    if let Some(curve) = rates.curve() {
+        let knots = curve.maturities().take_while(|&time| time < flows.maturity());
+        let sizes = knots.map(|time| (time, (curve.forward(time) - curve.forward(time - JUST_BEFORE)).abs()));
+        jumps.extend(sizes.filter(|&(_, size)| size > LEAST_JUMP));
+    }
+    jumps.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut times: Vec<f64> = jumps.into_iter().take(MAX_JUMPS).map(|(time, _)| time).collect();
+    times.sort_by(f64::total_cmp);
+    flows.contract(&times)
+}
+
 /// The shift's mean over a step. Its value in the middle would miss the jumps in a curve's forward rates.
 pub(crate) fn mean_shift(rates: &ShortRate, [start, end]: [f64; 2]) -> f64 {
-    if end - start < 1e-7 {
+    if end - start < JUST_BEFORE {
         return rates.shift(start.max(0.0));
     }
     (rates.shift_integral(end) - rates.shift_integral(start)) / (end - start)

@@ -1,16 +1,16 @@
 //! The short rate as a factor of a grid.
 
-use credit_lattice::grid::{Axis, Coefficients, Edge, Spacing};
+use credit_lattice::adi::{Axis, Coefficients, Edge, Spacing};
 use credit_math::InputError;
 use credit_math::simd::MAX_LANES;
-use credit_math::special::{decay, decay_integral};
+use credit_math::special::{affine_b, affine_b_integral};
 use credit_rates::{RateKind, ShortRate};
 
 /// How many standard deviations the axis reaches each way.
 const REACH: f64 = 5.0;
 
 /// A rate that strays less than this is as good as known.
-const STILL: f64 = 1e-6;
+const LEAST_DEVIATION: f64 = 1e-6;
 
 /// How a grid coordinate `y` stands for the short rate.
 ///
@@ -24,7 +24,7 @@ pub(crate) struct RateAxis {
     factor: ShortRate,
     follows_mean: bool,
     spacing: Spacing,
-    still: bool,
+    deterministic: bool,
     likely: [f64; 2],
 }
 
@@ -41,19 +41,19 @@ impl RateAxis {
         let [low, high] = cover.unwrap_or([today; 2]);
         let cir = rates.kind() == RateKind::Cir;
         // The root of a CIR rate is close to Gaussian, with this standard deviation.
-        let root_deviation = 0.5 * rates.volatility() * decay(rates.mean_reversion(), horizon).sqrt();
+        let root_deviation = 0.5 * rates.volatility() * affine_b(rates.mean_reversion(), horizon).sqrt();
         let clear_of_zero = least_mean.min(low).max(0.0).sqrt() > 4.0 * root_deviation
             || last - today > 6.0 * deviation
-            || deviation < STILL;
+            || deviation < LEAST_DEVIATION;
         let top = |rate: f64| (rate.max(0.0).sqrt() + (REACH + 0.5) * root_deviation).powi(2);
         let follows_mean = !cir || clear_of_zero;
         let spacing = if follows_mean {
-            let deviation = deviation.max(STILL);
+            let deviation = deviation.max(LEAST_DEVIATION);
             // Discounting weights low rates more, which pulls the paths that matter downward.
-            let pull =
-                rates.diffusion(greatest_mean).powi(2) * decay_integral(rates.mean_reversion(), horizon);
-            let below = REACH * deviation + pull.min(REACH * deviation);
-            let above = (REACH * deviation).max(if cir && deviation > STILL {
+            let measure_drift =
+                rates.diffusion(greatest_mean).powi(2) * affine_b_integral(rates.mean_reversion(), horizon);
+            let below = REACH * deviation + measure_drift.min(REACH * deviation);
+            let above = (REACH * deviation).max(if cir && deviation > LEAST_DEVIATION {
                 top(greatest_mean) - greatest_mean
             } else {
                 0.0
@@ -78,13 +78,13 @@ impl RateAxis {
             follows_mean,
             spacing,
             likely,
-            still: deviation < STILL && cover.is_none(),
+            deterministic: deviation < LEAST_DEVIATION && cover.is_none(),
         }
     }
 
     /// Whether the rate is known in advance, so that more nodes would add nothing.
-    pub fn is_still(&self) -> bool {
-        self.still
+    pub fn is_deterministic(&self) -> bool {
+        self.deterministic
     }
 
     /// The range that the rate mostly stays in.
@@ -94,7 +94,7 @@ impl RateAxis {
 
     /// The axis with `vectors` times eight nodes, which fills whole vector registers.
     pub fn axis(&self, vectors: usize) -> Result<Axis, InputError> {
-        let mut nodes = self.spacing.nodes(MAX_LANES * if self.still { 1 } else { vectors });
+        let mut nodes = self.spacing.nodes(MAX_LANES * if self.deterministic { 1 } else { vectors });
         nodes.pop();
         if !self.follows_mean {
             nodes.iter_mut().for_each(|root| *root *= *root);

@@ -1,8 +1,8 @@
 //! A Gaussian short rate on an axis that stands still, for an equation that must not depend on the date.
 
-use credit_lattice::grid::{Axis, Edge, Spacing};
+use credit_lattice::adi::{Axis, Edge, Spacing};
 use credit_math::InputError;
-use credit_math::special::{decay, decay_integral};
+use credit_math::special::{affine_b, affine_b_integral};
 use credit_rates::ShortRate;
 
 #[derive(Debug, Clone)]
@@ -19,9 +19,9 @@ impl RateBand {
     /// The band for `horizon` years of a rate that starts between `least` and `most`.
     pub fn new(rates: &ShortRate, [least, most]: [f64; 2], horizon: f64) -> Self {
         let speed = rates.mean_reversion();
-        let drifted = |rate: f64| rate + rates.drift(rate) * decay(speed, 1.5 * horizon);
+        let drifted = |rate: f64| rate + rates.drift(rate) * affine_b(speed, 1.5 * horizon);
         // Discounting weights low rates more.
-        let pull = rates.volatility().powi(2) * decay_integral(speed, horizon);
+        let pull = rates.volatility().powi(2) * affine_b_integral(speed, horizon);
         let (low, high) = (least.min(drifted(least)) - pull, most.max(drifted(most)));
         let deviation = rates.variance(horizon).sqrt();
         let margin = (4.5 * deviation + 0.2 * (high - low)).max(1e-5);

@@ -1,217 +1,149 @@
 //! Runs either engine. Everything that the model prices is linear in two moments of default, so both
 //! engines supply just those, and share the rest.
 
-use credit_lattice::{Goal, Ladder};
+use credit_lattice::{Goal, Refinement};
 use credit_math::{Estimate, InputError};
 use rayon::prelude::*;
 
 use super::LongstaffSchwartz;
 use super::passage::{Measure, Problem, Solved};
-use super::recursion::{MAX_STEPS, PAPER_STEPS};
+use super::payments::{Payment, PaymentGroup, Sloped};
+use super::recursion::paper_steps;
 use crate::{Engine, Error, Method, State};
 
 /// The most node updates that refining may spend on one grid, and that fixed steps may ask for.
-const MAX_WORK: f64 = 5e8;
+pub(super) const MAX_WORK: f64 = 5e8;
 const MAX_FIXED_WORK: f64 = 4e9;
 
-/// The most terms of the printed recursion that one call may ask for: about a minute.
-const MAX_TERMS: f64 = 4e9;
+/// The tolerance of the grid's values that the printed recursion's errors are measured against.
+const REFERENCE_TOLERANCE: f64 = 0.002;
 
-/// The shift in the short rate for the printed recursion's slopes.
-const SHIFT: f64 = 1e-6;
-
-/// A payment of `fixed + floating · r(reset)` at `time`, if there is no default.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Payment {
-    pub time: f64,
-    pub fixed: f64,
-    pub floating: f64,
-    pub reset: f64,
-}
-
-impl Payment {
-    pub fn fixed(time: f64, amount: f64) -> Self {
-        Self { time, fixed: amount, floating: 0.0, reset: time }
-    }
-}
-
-/// Payments whose loss in default is wanted as one number.
-#[derive(Debug, Clone)]
-pub(super) struct Bundle {
-    /// An index into the states.
-    pub state: usize,
-    pub payments: Vec<Payment>,
-    /// Whether the payments are discounted. If not, one payment of 1 gives a probability.
-    pub discounted: bool,
-    /// What an error in the loss counts for against the tolerance.
-    pub weight: f64,
-}
-
-/// For each bundle, the value of what it pays after default and that value's slope in the short rate.
+/// For each group, the value of what it pays after default.
 pub(super) struct Losses {
-    pub values: Vec<[Estimate; 2]>,
+    pub values: Vec<Sloped<Estimate>>,
     pub steps: usize,
 }
 
-/// A payment's forward mean on default, with its slope, turned into a bundle's terms.
-fn discount(model: &LongstaffSchwartz, bundle: &Bundle, time: f64, [mean, slope]: [f64; 2]) -> [f64; 2] {
-    if !bundle.discounted {
-        return [mean, slope];
-    }
-    let zero = model.rates.zero(0.0, time);
-    let price = zero.price(model.rates.short_rate());
-    [price * mean, price * (slope - zero.loading() * mean)]
+/// The first-passage problems behind some payments: one, or with a fitted curve one for each payment date.
+pub(super) struct Grids {
+    /// The model as started in each state.
+    models: Vec<LongstaffSchwartz>,
+    groups: Vec<PaymentGroup>,
+    /// Each problem's maturity, the longest first.
+    horizons: Vec<f64>,
+    problems: Vec<Problem>,
 }
 
-fn total(terms: impl Iterator<Item = [f64; 2]>) -> [f64; 2] {
-    terms.fold([0.0; 2], |sum, term| [sum[0] + term[0], sum[1] + term[1]])
+/// The problem that a payment is read from: the shortest that reaches it.
+fn place(horizons: &[f64], payment: &Payment) -> usize {
+    horizons.partition_point(|&horizon| horizon >= payment.time) - 1
+}
+
+impl Grids {
+    pub fn new(
+        model: &LongstaffSchwartz,
+        measure: Measure,
+        states: &[State],
+        groups: Vec<PaymentGroup>,
+    ) -> Result<Self, InputError> {
+        let payments = || groups.iter().flat_map(|group| &group.payments);
+        let mut horizons: Vec<f64> = payments().map(|payment| payment.time).chain([0.0]).collect();
+        horizons.sort_by(|a, b| b.total_cmp(a));
+        horizons.dedup();
+        horizons.truncate(if model.rates.curve().is_some() { horizons.len().max(2) - 1 } else { 1 });
+        let mut lags = vec![Vec::new(); horizons.len()];
+        for payment in payments().filter(|payment| payment.floating != 0.0) {
+            lags[place(&horizons, payment)].push(payment.time - payment.reset);
+        }
+        let problem = |(&horizon, lags)| Problem::new(model, measure, states, horizon, lags);
+        let problems = horizons.iter().zip(lags).map(problem).collect::<Result<_, _>>()?;
+        Ok(Self { models: model.started_in(states)?, groups, horizons, problems })
+    }
+
+    /// The greatest multiplier that `work` node updates allow. The problems share them equally.
+    pub fn finest_within(&self, work: f64) -> usize {
+        self.problems[0].finest_within(work / self.problems.len() as f64)
+    }
+
+    /// A group's value without default.
+    pub fn riskless(&self, group: usize) -> Sloped {
+        self.models[self.groups[group].state].riskless(&self.groups[group])
+    }
+
+    /// Each group's loss on one grid.
+    pub fn losses(&self, multiplier: usize) -> Result<Vec<Sloped>, Error> {
+        let solved = self.problems.par_iter().map(|problem| problem.solve(multiplier));
+        let solved: Vec<Solved> = solved.collect::<Result<_, _>>()?;
+        let losses: Vec<Sloped> = self.groups.iter().map(|group| self.loss(group, &solved)).collect();
+        if losses.iter().all(|loss| (loss.value + loss.slope).is_finite()) {
+            return Ok(losses);
+        }
+        Err(Error::Numerical(
+            "the grid's values overflowed; the inputs are too extreme for this maturity".into(),
+        ))
+    }
+
+    /// `E[payment · 1(default)] = E[payment] − fixed · E[1(survival)] − floating · E[r(reset) · 1(survival)]`.
+    fn loss(&self, group: &PaymentGroup, solved: &[Solved]) -> Sloped {
+        let model = &self.models[group.state];
+        if model.ratio() <= 1.0 {
+            return model.riskless(group);
+        }
+        let on_default = |payment @ &Payment { time, fixed, floating, reset }: &Payment| {
+            if time == 0.0 {
+                return Sloped::default();
+            }
+            let solved = &solved[place(&self.horizons, payment)];
+            let survival = solved.survival.at(group.state, time);
+            let rate = if floating == 0.0 { None } else { solved.surviving_rate(group.state, reset, time) };
+            model.promised(payment).plus(-fixed, survival).plus(-floating, rate.unwrap_or_default())
+        };
+        model.total(group, group.payments.iter().map(on_default))
+    }
+
+    /// The losses, from grids that are as fine as the method asks.
+    pub fn refined(&self, method: &Method) -> Result<Losses, Error> {
+        let unit = self.problems[0].steps();
+        let goal = match method.steps_up_to(unit * self.finest_within(MAX_FIXED_WORK))? {
+            Some(steps) => Goal::multiplier(steps.div_ceil(unit)),
+            None => Goal::tolerance(method.tolerance(), self.finest_within(MAX_WORK)),
+        };
+        let loss = |solves: &Refinement<Vec<Sloped>>, k: usize| solves.smooth_estimate(|all| all[k].value);
+        let groups = || self.groups.iter().enumerate();
+        let error = |solves: &_| groups().map(|(k, g)| g.weight * loss(solves, k).error).fold(0.0, f64::max);
+        let solves = Refinement::run(goal, |multiplier| self.losses(multiplier), error)?;
+        let read = |(k, group): (usize, &PaymentGroup)| {
+            let mut value = loss(&solves, k);
+            // Fixed payments lose no less than nothing and no more than everything.
+            if group.payments.iter().all(|payment| payment.floating == 0.0 && payment.fixed >= 0.0) {
+                value = value.clamp(0.0, self.riskless(k).value);
+            }
+            Sloped { value, slope: solves.smooth_estimate(|all| all[k].slope) }
+        };
+        Ok(Losses { values: groups().map(read).collect(), steps: unit * solves.multiplier() })
+    }
 }
 
 impl LongstaffSchwartz {
-    /// A payment's forward mean, with its slope in the short rate.
-    fn promised(&self, payment: &Payment) -> [f64; 2] {
-        let kept = (-self.rates.mean_reversion() * payment.reset).exp();
-        [
-            payment.fixed + payment.floating * self.forward_rate(payment.reset, payment.time),
-            payment.floating * kept,
-        ]
-    }
-
-    /// The bundle's value without default, with its slope.
-    pub(super) fn riskless(&self, bundle: &Bundle) -> [f64; 2] {
-        total(
-            bundle
-                .payments
-                .iter()
-                .map(|payment| discount(self, bundle, payment.time, self.promised(payment))),
-        )
-    }
-
     /// The recursion does not converge to the model, so its errors are its distances from the grid's values.
     pub(super) fn losses(
         &self,
         states: &[State],
-        bundles: &[Bundle],
+        groups: &[PaymentGroup],
         method: &Method,
     ) -> Result<Losses, Error> {
+        let grids = Grids::new(self, Measure::Forward, states, groups.to_vec())?;
         if method.engine == Engine::Accurate {
-            return self.on_grid(Measure::Forward, states, bundles, method);
+            return grids.refined(method);
         }
-        let terms = 1.5 * bundles.iter().map(|bundle| bundle.payments.len()).sum::<usize>() as f64;
-        let most = ((MAX_TERMS / terms.max(1.0)).sqrt() as usize).clamp(PAPER_STEPS, MAX_STEPS);
-        let steps = method.steps_up_to(most)?.unwrap_or(PAPER_STEPS);
-        let reference =
-            self.on_grid(Measure::Forward, states, bundles, &Method::default().with_tolerance(0.002)?)?;
-        let printed = |(bundle, better): (&Bundle, &[Estimate; 2])| {
-            let loss = self.started_at(states[bundle.state])?.printed_loss(bundle, steps)?;
-            Ok([0, 1].map(|k| Estimate::beside(loss[k], better[k])))
+        let steps = paper_steps(groups, method)?;
+        let reference = grids.refined(&Method::default().with_tolerance(REFERENCE_TOLERANCE)?)?;
+        let loss = |(group, better): (&PaymentGroup, Sloped<Estimate>)| {
+            let printed = grids.models[group.state].printed_loss(group, steps)?;
+            let value = Estimate::with_error_against(printed.value, better.value);
+            Ok(Sloped { value, slope: Estimate::with_error_against(printed.slope, better.slope) })
         };
-        let values =
-            bundles.par_iter().zip(&reference.values).map(printed).collect::<Result<_, InputError>>()?;
+        let values = groups.par_iter().zip(reference.values).map(loss).collect::<Result<_, Error>>()?;
         Ok(Losses { values, steps })
-    }
-
-    fn printed_loss(&self, bundle: &Bundle, steps: usize) -> Result<[f64; 2], InputError> {
-        let shift = SHIFT.min(0.5 * (1.0 - self.rates.short_rate().abs()));
-        let shifted = |by: f64| {
-            self.started_at(State::new(self.rates.short_rate() + by, self.firm.value()))?.recursion(steps)
-        };
-        let recursions = [shifted(0.0)?, shifted(shift)?, shifted(-shift)?];
-        let term = |payment: &Payment| {
-            let [here, up, down] = recursions.each_ref().map(|recursion| {
-                let moments = recursion.default_moments(payment.reset, payment.time);
-                moments.map(|[chance, rate]| payment.fixed * chance + payment.floating * rate)
-            });
-            Ok(discount(self, bundle, payment.time, [here?, (up? - down?) / (2.0 * shift)]))
-        };
-        let terms: Vec<[f64; 2]> = bundle.payments.par_iter().map(term).collect::<Result<_, InputError>>()?;
-        Ok(total(terms.into_iter()))
-    }
-
-    pub(super) fn on_grid(
-        &self,
-        measure: Measure,
-        states: &[State],
-        bundles: &[Bundle],
-        method: &Method,
-    ) -> Result<Losses, Error> {
-        let models: Vec<Self> =
-            states.iter().map(|&state| self.started_at(state)).collect::<Result<_, _>>()?;
-        let payments = || bundles.iter().flat_map(|bundle| &bundle.payments);
-        let mut horizons: Vec<f64> = payments().map(|payment| payment.time).chain([0.0]).collect();
-        horizons.sort_by(|a, b| b.total_cmp(a));
-        horizons.dedup();
-        horizons.truncate(if self.rates.curve().is_some() { horizons.len().max(2) - 1 } else { 1 });
-        // The march that a payment is read from: the shortest that reaches it.
-        let place = |payment: &Payment| horizons.partition_point(|&horizon| horizon >= payment.time) - 1;
-        let mut lags = vec![Vec::new(); horizons.len()];
-        for payment in payments().filter(|payment| payment.floating != 0.0) {
-            lags[place(payment)].push(payment.time - payment.reset);
-        }
-        let problem = |(&horizon, lags): (&f64, Vec<f64>)| Problem::new(self, measure, states, horizon, lags);
-        let problems: Vec<Problem> = horizons.iter().zip(lags).map(problem).collect::<Result<_, _>>()?;
-        let (problem, share) = (&problems[0], (problems.len() as f64).recip());
-        let goal =
-            match method.steps_up_to(problem.steps() * problem.finest_within(share * MAX_FIXED_WORK))? {
-                Some(steps) => Goal::fineness(steps.div_ceil(problem.steps())),
-                None => Goal::tolerance(method.tolerance(), problem.finest_within(share * MAX_WORK)),
-            };
-        let solve = |fineness: usize| {
-            let solved: Vec<Solved> =
-                problems.par_iter().map(|problem| problem.solve(fineness)).collect::<Result<_, _>>()?;
-            let loss =
-                |bundle: &Bundle| models[bundle.state].grid_loss(bundle, |payment| &solved[place(payment)]);
-            let losses: Vec<[f64; 2]> = bundles.iter().map(loss).collect();
-            if losses.as_flattened().iter().all(|loss| loss.is_finite()) {
-                Ok(losses)
-            } else {
-                Err(Error::Numerical(
-                    "the grid's values overflowed; the inputs are too extreme for this maturity".into(),
-                ))
-            }
-        };
-        let read = |ladder: &Ladder<Vec<[f64; 2]>>, index: usize, part: usize| {
-            ladder.smooth_estimate(|losses| losses[index][part])
-        };
-        let worst = |ladder: &Ladder<_>| {
-            bundles
-                .iter()
-                .enumerate()
-                .map(|(index, bundle)| bundle.weight * read(ladder, index, 0).error)
-                .fold(0.0, f64::max)
-        };
-        let ladder = Ladder::climb(goal, solve, worst)?;
-        let bounded = |(index, bundle): (usize, &Bundle)| {
-            let loss = read(&ladder, index, 0);
-            let positive =
-                bundle.payments.iter().all(|payment| payment.floating == 0.0 && payment.fixed >= 0.0);
-            [
-                if positive { loss.within(0.0, models[bundle.state].riskless(bundle)[0]) } else { loss },
-                read(&ladder, index, 1),
-            ]
-        };
-        Ok(Losses {
-            values: bundles.iter().enumerate().map(bounded).collect(),
-            steps: problem.steps() * ladder.fineness(),
-        })
-    }
-
-    fn grid_loss<'a>(&self, bundle: &Bundle, solved: impl Fn(&Payment) -> &'a Solved) -> [f64; 2] {
-        if self.ratio() <= 1.0 {
-            return self.riskless(bundle);
-        }
-        let term = |payment: &Payment| {
-            let (&Payment { time, fixed, floating, reset }, solved) = (payment, solved(payment));
-            let (promised, survival) = (self.promised(payment), solved.survival(bundle.state, time));
-            let rate =
-                if floating == 0.0 { [0.0; 2] } else { solved.surviving_rate(bundle.state, reset, time) };
-            discount(
-                self,
-                bundle,
-                time,
-                [0, 1].map(|k| promised[k] - fixed * survival[k] - floating * rate[k]),
-            )
-        };
-        total(bundle.payments.iter().filter(|payment| payment.time > 0.0).map(term))
     }
 }

@@ -19,15 +19,14 @@ impl LongstaffSchwartz {
         let price =
             |distance: f64| self.with_firm_value(self.threshold * distance.exp())?.value(issue, method);
         let defaulted = price(0.0)?;
-        let (floor, ceiling) = (defaulted.price.value, defaulted.riskless_price);
-        let unreachable = || {
-            let allowed = format!(
-                "strictly between {floor:.4}, the price in default, and {ceiling:.4}, the riskless price"
-            );
-            Error::from(InputError::new("market.price", clean, allowed))
-        };
+        let floor = defaulted.price.value;
+        let ceiling = defaulted.riskless_price;
+        let refusal = |allowed: String| Error::from(InputError::new("market.price", clean, allowed));
+        let between = format!(
+            "strictly between {floor:.4}, the price in default, and {ceiling:.4}, the riskless price"
+        );
         if (clean - floor) * (ceiling - clean) <= 0.0 {
-            return Err(unreachable());
+            return Err(refusal(between));
         }
         // The share of the way from the one price to the other, which rises with the distance for any writedown.
         let gap = |distance: f64| {
@@ -35,13 +34,12 @@ impl LongstaffSchwartz {
         };
         let precision = if method.engine() == Engine::Paper { 1e-10 } else { 1e-7 };
         let search = Search { guess: 0.5, stride: 0.25, limits: [0.0, MAX_DISTANCE], precision };
-        let distance = search.estimate(0.01, gap)?.ok_or_else(unreachable)?;
+        let distance = search.estimate(0.01, gap)?.ok_or_else(|| refusal(between))?;
         if distance.error > 1.0 {
             let allowed =
                 format!("further from the riskless price, {ceiling:.4}, to say anything about the firm");
-            return Err(InputError::new("market.price", clean, allowed).into());
+            return Err(refusal(allowed));
         }
-        let value = self.threshold * distance.value.exp();
-        Ok(Estimate::new(value, value * distance.error))
+        Ok(distance.exp() * self.threshold)
     }
 }

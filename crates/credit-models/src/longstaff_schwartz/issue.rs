@@ -5,7 +5,7 @@ use credit_math::{Allowed, Estimate, InputError, quadrature};
 use serde::{Deserialize, Serialize};
 
 use super::LongstaffSchwartz;
-use super::engine::{Bundle, Payment};
+use super::payments::{Payment, PaymentGroup, Sloped};
 use crate::quote::Quote;
 use crate::{Error, Method, State, riskless};
 
@@ -20,7 +20,7 @@ pub(super) fn check_writedown(writedown: f64) -> Result<f64, InputError> {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Issue {
     flows: CashFlows,
-    writedown: f64,
+    pub(super) writedown: f64,
 }
 
 impl Issue {
@@ -91,57 +91,48 @@ impl LongstaffSchwartz {
         issues: &[Issue],
         method: &Method,
     ) -> Result<Vec<Vec<Valuation>>, Error> {
-        let models: Vec<Self> =
-            states.iter().map(|&state| self.started_at(state)).collect::<Result<_, _>>()?;
-        let mut bundles = Vec::new();
+        let models = self.started_in(states)?;
+        // Each bond in each state has two groups: its payments, and its probability of default.
+        let mut groups = Vec::new();
         for (state, model) in models.iter().enumerate() {
             for issue in issues {
                 riskless::check(&issue.flows, &model.rates)?;
-                let chance = vec![Payment::fixed(issue.flows.maturity(), 1.0)];
-                bundles.push(Bundle {
-                    state,
-                    payments: model.payments(&issue.flows),
-                    discounted: true,
-                    weight: issue.writedown.abs(),
-                });
-                bundles.push(Bundle {
-                    state,
-                    payments: chance,
-                    discounted: false,
-                    weight: PROBABILITY_WEIGHT,
-                });
+                groups.push(model.group(state, issue));
+                groups.push(PaymentGroup::probability(state, issue.flows.maturity(), PROBABILITY_WEIGHT));
             }
         }
-        let losses = self.losses(states, &bundles, method)?;
+        let losses = self.losses(states, &groups, method)?;
         let valuation = |state: usize, index: usize| {
-            let (model, issue, at) = (&models[state], &issues[index], 2 * (state * issues.len() + index));
-            let whole = model.riskless(&bundles[at]);
-            let own = [0, 1].map(|k| Estimate::exact(whole[k]) - losses.values[at][k] * issue.writedown);
+            let model = &models[state];
+            let issue = &issues[index];
+            let at = 2 * (state * issues.len() + index);
+            let whole = model.riskless(&groups[at]);
+            let Sloped { value, slope } = whole.written_down(losses.values[at], issue.writedown);
             let flows = model.projected(&issue.flows);
-            let twin_slope =
-                riskless::price_and_slope(&flows, &model.rates, 0.0, model.rates.short_rate())[1];
-            let quote = Quote::new(&flows, own, [whole[0], twin_slope].map(Estimate::exact));
+            let projected = riskless::price_and_slope(&flows, &model.rates, 0.0, model.rates.short_rate());
+            let quote =
+                Quote::new(&flows, Sloped { value, slope }, Sloped { value: whole.value, ..projected });
             Valuation {
                 price: quote.price,
-                riskless_price: whole[0] - flows.accrued(),
+                riskless_price: whole.value - flows.accrued(),
                 accrued: flows.accrued(),
                 yield_to_maturity: quote.yield_to_maturity,
                 spread: quote.spread,
                 duration: quote.duration,
-                short_rate_duration: Estimate::propagate(own, |[price, slope]| -slope / price),
-                forward_default_probability: losses.values[at + 1][0],
+                short_rate_duration: Estimate::propagate([value, slope], |[price, slope]| -slope / price),
+                forward_default_probability: losses.values[at + 1].value,
                 steps: losses.steps,
                 tolerance_met: quote.price.error <= method.tolerance(),
             }
         };
-        Ok((0..states.len())
-            .map(|state| (0..issues.len()).map(|index| valuation(state, index)).collect())
-            .collect())
+        let in_state = |state: usize| (0..issues.len()).map(|index| valuation(state, index)).collect();
+        Ok((0..states.len()).map(in_state).collect())
     }
 
     /// A floating period's yearly rate. A yield is linear in the short rate, as the paper's Section III uses.
     fn floating_rate(&self, floating: Floating, period: &Period) -> Payment {
-        let (tenor, reset) = (floating.tenor(), floating.reset(period));
+        let tenor = floating.tenor();
+        let reset = floating.reset(period);
         let zero = self.rates.zero(reset.max(0.0), reset.max(0.0) + tenor);
         let [level, loading] =
             if tenor == 0.0 { [0.0, 1.0] } else { [-zero.log_price(0.0) / tenor, zero.loading() / tenor] };
@@ -162,12 +153,14 @@ impl LongstaffSchwartz {
         })
     }
 
-    fn payments(&self, flows: &CashFlows) -> Vec<Payment> {
+    /// A bond's payments.
+    pub(super) fn group(&self, state: usize, Issue { flows, writedown }: &Issue) -> PaymentGroup {
         let mut payments: Vec<Payment> =
             flows.payments().map(|(time, amount)| Payment::fixed(time, amount)).collect();
         if let Some(floating) = flows.floating() {
             payments.extend(flows.periods().iter().map(|period| {
-                let (rate, amount) = (self.floating_rate(floating, period), 100.0 * period.fraction);
+                let rate = self.floating_rate(floating, period);
+                let amount = flows.principal() * period.fraction;
                 Payment { fixed: amount * rate.fixed, floating: amount * rate.floating, ..rate }
             }));
         }
@@ -179,6 +172,6 @@ impl LongstaffSchwartz {
             };
             payments.extend(quadrature::points(0.0, 1.0, 0.2).map(stream));
         }
-        payments
+        PaymentGroup { state, payments, discounted: true, weight: writedown.abs() }
     }
 }

@@ -18,11 +18,14 @@
 //! # Ok::<(), credit_models::Error>(())
 //! ```
 
+mod duration;
 mod engine;
 mod implied;
 mod issue;
+mod job;
 mod moments;
 mod passage;
+mod payments;
 mod recursion;
 pub mod study;
 mod term_structure;
@@ -33,9 +36,11 @@ use credit_math::{Allowed, InputError};
 use credit_rates::ShortRate;
 pub use issue::{Issue, Valuation};
 pub use recursion::{Recursion, Repair};
-pub use term_structure::{FloatingPayment, Zero};
+pub use term_structure::{FloatingPayment, RiskyZeroQuote};
 
 use crate::State;
+#[doc(hidden)]
+pub use crate::renamed::Zero;
 
 /// A firm, its default threshold, and the short rate.
 #[derive(Debug, Clone)]
@@ -53,8 +58,8 @@ impl LongstaffSchwartz {
     /// matters, and a firm that starts at or below it has defaulted. Rates must be Gaussian.
     pub fn new(rates: ShortRate, firm: Firm, threshold: f64) -> Result<Self, InputError> {
         rates.require_gaussian()?;
-        let model =
-            Self { rates, firm, threshold: Allowed::above(0.0).check("default.threshold", threshold)? };
+        Allowed::above(0.0).check("default.threshold", threshold)?;
+        let model = Self { rates, firm, threshold };
         model.distance(firm.value())?;
         Ok(model)
     }
@@ -86,11 +91,12 @@ impl LongstaffSchwartz {
 
     /// The same model started from another state.
     fn started_at(&self, state: State) -> Result<Self, InputError> {
-        Self::new(
-            self.rates.with_short_rate(state.short_rate)?,
-            self.firm.with_value(state.firm_value)?,
-            self.threshold,
-        )
+        let rates = self.rates.with_short_rate(state.short_rate)?;
+        Self::new(rates, self.firm.with_value(state.firm_value)?, self.threshold)
+    }
+
+    fn started_in(&self, states: &[State]) -> Result<Vec<Self>, InputError> {
+        states.iter().map(|&state| self.started_at(state)).collect()
     }
 
     /// `ln X` for a firm worth `value`.

@@ -3,7 +3,7 @@
 //! As printed they hold `exp(βt)`, which overflows, and powers of `1/β`, which cancel. These are the
 //! same functions written with `B(t)` and its integrals, using `B(v + d) = B(d) + exp(−βd)·B(v)`.
 
-use credit_math::special::{decay, decay_integral, decay_square_integral};
+use credit_math::special::{affine_b, affine_b_integral, affine_b_square_integral};
 
 use super::LongstaffSchwartz;
 
@@ -15,21 +15,23 @@ impl LongstaffSchwartz {
 
     /// `M(t, T)`, the mean change in `ln X` by `time`.
     pub(super) fn log_mean(&self, time: f64, maturity: f64) -> f64 {
-        let (speed, left) = (self.rates.mean_reversion(), maturity - time);
-        let (loading, kept) = (decay(speed, left), (-speed * left).exp());
-        let (plain, square) = (decay_integral(speed, time), decay_square_integral(speed, time));
+        let speed = self.rates.mean_reversion();
+        let loading = affine_b(speed, maturity - time);
+        let persistence = (-speed * (maturity - time)).exp();
+        let plain = affine_b_integral(speed, time);
+        let square = affine_b_square_integral(speed, time);
         self.rates.mean_integral(time)
             - (self.firm.payout() + 0.5 * self.firm.volatility().powi(2)) * time
-            - self.cross() * (loading * time + kept * plain)
-            - self.rates.volatility().powi(2) * (loading * plain + kept * square)
+            - self.cross() * (loading * time + persistence * plain)
+            - self.rates.volatility().powi(2) * (loading * plain + persistence * square)
     }
 
     /// `S(t)` with its cross term taken `crosses` times. The variance of `ln X` has 2; the paper prints 1.
-    pub(super) fn log_spread(&self, time: f64, crosses: f64) -> f64 {
+    pub(super) fn log_variance(&self, time: f64, crosses: f64) -> f64 {
         let speed = self.rates.mean_reversion();
         self.firm.volatility().powi(2) * time
-            + crosses * self.cross() * decay_integral(speed, time)
-            + self.rates.volatility().powi(2) * decay_square_integral(speed, time)
+            + crosses * self.cross() * affine_b_integral(speed, time)
+            + self.rates.volatility().powi(2) * affine_b_square_integral(speed, time)
     }
 
     /// `R(r, τ, T)`, the mean short rate at `reset`.
@@ -39,18 +41,19 @@ impl LongstaffSchwartz {
 
     /// `C(τ, t)`, the covariance of the short rate at `reset` with `ln X` at `time`.
     pub(super) fn covariance(&self, reset: f64, time: f64) -> f64 {
-        let (speed, shared) = (self.rates.mean_reversion(), reset.min(time));
-        let at_shared = self.cross() * decay(speed, shared) + self.rate_covariance(shared, time - shared);
+        let speed = self.rates.mean_reversion();
+        let shared = reset.min(time);
+        let at_shared = self.cross() * affine_b(speed, shared) + self.rate_covariance(shared, time - shared);
         (-speed * (reset - shared)).exp() * at_shared
     }
 
     /// The covariance of the short rate at `time` with its integral from today to `later` years after.
     fn rate_covariance(&self, time: f64, later: f64) -> f64 {
         let speed = self.rates.mean_reversion();
-        let loading = decay(speed, time);
+        let loading = affine_b(speed, time);
         self.rates.volatility().powi(2)
             * loading
-            * (decay(speed, later) + 0.5 * (-speed * later).exp() * loading)
+            * (affine_b(speed, later) + 0.5 * (-speed * later).exp() * loading)
     }
 }
 
@@ -81,7 +84,7 @@ mod tests {
                 - v / (2.0 * b2) * e(-tau - t) * (e(2.0 * low) - 1.0);
             let ours = [
                 model.log_mean(t, end),
-                model.log_spread(t, 1.0),
+                model.log_variance(t, 1.0),
                 model.forward_rate(tau, end),
                 model.covariance(tau, t),
             ];

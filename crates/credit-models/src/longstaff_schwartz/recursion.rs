@@ -2,15 +2,30 @@
 
 use credit_math::special::normal_cdf;
 use credit_math::{Allowed, InputError};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::LongstaffSchwartz;
+use super::payments::{Payment, PaymentGroup, Sloped};
+use crate::{Method, State};
 
 /// The paper's `n`.
-pub(super) const PAPER_STEPS: usize = 200;
+const PAPER_STEPS: usize = 200;
 
-/// The work grows with the square of the steps.
-pub(super) const MAX_STEPS: usize = 20_000;
+/// The work grows with the square of the steps. One call may ask for about a minute's terms.
+const MAX_STEPS: usize = 20_000;
+const MAX_TERMS: f64 = 4e9;
+
+/// The shift in the short rate for the slopes.
+const SHIFT: f64 = 1e-6;
+
+/// The subperiods, refused if so many would take too long for these payments.
+pub(super) fn paper_steps(groups: &[PaymentGroup], method: &Method) -> Result<usize, InputError> {
+    // Each payment takes three recursions of n²/2 terms.
+    let terms = 1.5 * groups.iter().map(|group| group.payments.len()).sum::<usize>() as f64;
+    let most = ((MAX_TERMS / terms.max(1.0)).sqrt() as usize).clamp(PAPER_STEPS, MAX_STEPS);
+    Ok(method.steps_up_to(most)?.unwrap_or(PAPER_STEPS))
+}
 
 /// A fault of the printed formulas that can be mended within them.
 ///
@@ -24,6 +39,13 @@ pub enum Repair {
     Variance,
     /// Uses `ln X + M` in place of `M` in `G`, as the conditional mean in equation A11 needs.
     FloatingMean,
+}
+
+/// One subperiod of the recursion: the paper's `M` and `S` at its end, and `q`, the probability of passage in it.
+struct Subperiod {
+    mean: f64,
+    variance: f64,
+    passage: f64,
 }
 
 /// The printed recursion, which approximates the model but does not converge to it.
@@ -50,6 +72,22 @@ impl LongstaffSchwartz {
         Allowed::at_least(1.0).at_most(MAX_STEPS as f64).check("method.steps", steps as f64)?;
         Ok(Recursion { model: self.clone(), steps, repairs: Vec::new() })
     }
+
+    /// The value of what a group pays after default, by that recursion.
+    pub(super) fn printed_loss(&self, group: &PaymentGroup, steps: usize) -> Result<Sloped, InputError> {
+        let shift = SHIFT.min(0.5 * (1.0 - self.rates.short_rate().abs()));
+        let on_default = |payment: &Payment, by: f64| {
+            let model = self.started_at(State::new(self.rates.short_rate() + by, self.firm.value()))?;
+            let [probability, rate] = model.recursion(steps)?.default_moments(payment.reset, payment.time)?;
+            Ok::<_, InputError>(payment.fixed * probability + payment.floating * rate)
+        };
+        let mean = |payment: &Payment| {
+            let slope = (on_default(payment, shift)? - on_default(payment, -shift)?) / (2.0 * shift);
+            Ok(Sloped { value: on_default(payment, 0.0)?, slope })
+        };
+        let means: Vec<Sloped> = group.payments.par_iter().map(mean).collect::<Result<_, InputError>>()?;
+        Ok(self.total(group, means.into_iter()))
+    }
 }
 
 impl Recursion {
@@ -69,26 +107,30 @@ impl Recursion {
         Allowed::at_least(0.0).at_most(1000.0).check("maturity", maturity)?;
         Allowed::at_least(0.0).at_most(maturity).check("reset", reset)?;
         let model = &self.model;
-        let (distance, forward) = (model.ratio().ln(), model.forward_rate(reset, maturity));
+        let distance = model.ratio().ln();
+        let forward = model.forward_rate(reset, maturity);
         if distance <= 0.0 || maturity == 0.0 {
             let defaulted = f64::from(distance <= 0.0);
             return Ok([defaulted, defaulted * forward]);
         }
         let crosses = if self.repairs.contains(&Repair::Variance) { 2.0 } else { 1.0 };
         let offset = if self.repairs.contains(&Repair::FloatingMean) { distance } else { 0.0 };
-        // Each subperiod's M, S and q.
-        let mut earlier: Vec<[f64; 3]> = Vec::with_capacity(self.steps);
-        let (mut total, mut adjustment) = (0.0, 0.0);
+        let below = |gap: f64, variance: f64| normal_cdf(gap / variance.max(f64::MIN_POSITIVE).sqrt());
+        let mut earlier: Vec<Subperiod> = Vec::with_capacity(self.steps);
+        let mut total = 0.0;
+        let mut adjustment = 0.0;
+        // qᵢ = N((−ln X − Mᵢ)/√Sᵢ) − Σⱼ qⱼ N((Mⱼ − Mᵢ)/√(Sᵢ − Sⱼ)),  Q = Σ qᵢ,  G = Σ qᵢ Cᵢ Mᵢ / Sᵢ
         for i in 1..=self.steps {
             let time = maturity * i as f64 / self.steps as f64;
-            let (mean, spread) = (model.log_mean(time, maturity), model.log_spread(time, crosses));
-            let below = |gap: f64, variance: f64| normal_cdf(gap / variance.max(f64::MIN_POSITIVE).sqrt());
-            let before: f64 = earlier.iter().map(|[m, s, q]| q * below(m - mean, spread - s)).sum();
-            let passage = below(-distance - mean, spread) - before;
+            let mean = model.log_mean(time, maturity);
+            let variance = model.log_variance(time, crosses);
+            let before: f64 =
+                earlier.iter().map(|j| j.passage * below(j.mean - mean, variance - j.variance)).sum();
+            let passage = below(-distance - mean, variance) - before;
             total += passage;
             adjustment +=
-                passage * model.covariance(reset, time) / spread.max(f64::MIN_POSITIVE) * (offset + mean);
-            earlier.push([mean, spread, passage]);
+                passage * model.covariance(reset, time) / variance.max(f64::MIN_POSITIVE) * (offset + mean);
+            earlier.push(Subperiod { mean, variance, passage });
         }
         Ok([total, forward * total - adjustment])
     }

@@ -51,10 +51,22 @@ impl Observation {
         Self { equity_return: decimal.into(), ..self }
     }
 
-    /// The spread and the relative spread.
-    fn spreads(&self) -> Option<[f64; 2]> {
-        self.corporate.zip(self.benchmark).map(|(own, benchmark)| [own - benchmark, own / benchmark])
+    fn spread(&self) -> Option<f64> {
+        Some(self.corporate? - self.benchmark?)
     }
+
+    fn relative_spread(&self) -> Option<f64> {
+        Some(self.corporate? / self.benchmark?)
+    }
+}
+
+/// The variables of equations 9 and 12 over one period.
+struct Change {
+    spread: f64,
+    relative_spread: f64,
+    treasury: f64,
+    relative_treasury: f64,
+    equity_return: f64,
 }
 
 /// A sample's mean, and its standard deviation with divisor `n − 1`.
@@ -99,43 +111,35 @@ impl Study {
     /// left out, so none spans a gap. `lags` is for the Newey–West errors, as in [`Regression::fit`].
     pub fn new(history: &[Observation], lags: Option<usize>) -> Result<Self, InputError> {
         for period in history {
-            let mut divisors = period.treasury.into_iter().chain(period.benchmark);
-            divisors.try_for_each(|rate| {
-                Allowed::above(0.0).check("a Treasury yield, which equation 12 divides by,", rate).map(drop)
-            })?;
+            for rate in period.treasury.into_iter().chain(period.benchmark) {
+                Allowed::above(0.0).check("a Treasury yield, which equation 12 divides by,", rate)?;
+            }
             Allowed::FINITE.check("a corporate yield", period.corporate.unwrap_or(0.0))?;
         }
-        let change = |pair: &[Observation]| {
-            let (before, after, [from, to]) =
-                (pair[0].spreads()?, pair[1].spreads()?, [pair[0].treasury?, pair[1].treasury?]);
-            Some([
-                after[0] - before[0],
-                after[1] - before[1],
-                to - from,
-                to / from - 1.0,
-                pair[1].equity_return?,
-            ])
+        let change = |[before, after]: &[Observation; 2]| {
+            Some(Change {
+                spread: after.spread()? - before.spread()?,
+                relative_spread: after.relative_spread()? - before.relative_spread()?,
+                treasury: after.treasury? - before.treasury?,
+                relative_treasury: after.treasury? / before.treasury? - 1.0,
+                equity_return: after.equity_return?,
+            })
         };
-        let changes: Vec<[f64; 5]> = history.windows(2).filter_map(change).collect();
-        let [spread, relative, rate, relative_rate, equity] =
-            [0, 1, 2, 3, 4].map(|k| changes.iter().map(|row| row[k]).collect::<Vec<_>>());
-        let fit = |response: &[f64], rate: &[f64]| {
-            Regression::fit(
-                response,
-                &[("the change in the Treasury yield", rate), ("the equity return", &equity)],
-                lags,
-            )
+        let changes: Vec<Change> = history.array_windows().filter_map(change).collect();
+        let column = |read: fn(&Change) -> f64| changes.iter().map(read).collect::<Vec<f64>>();
+        let equity = column(|change| change.equity_return);
+        let fit = |response: Vec<f64>, rate: Vec<f64>| {
+            let terms = [("the change in the Treasury yield", &rate[..]), ("the equity return", &equity)];
+            Regression::fit(&response, &terms, lags)
         };
-        let (absolute, relative) = (fit(&spread, &rate)?, fit(&relative, &relative_rate)?);
-        let levels = || history.iter().filter_map(Observation::spreads);
         Ok(Self {
-            observations: levels().count(),
-            spread: Summary::of(levels().map(|level| level[0])),
-            relative_spread: Summary::of(levels().map(|level| level[1])),
-            yield_change: Summary::of(rate.iter().copied()),
-            absolute,
-            relative,
-            changes: rate.into_iter().zip(spread).collect(),
+            absolute: fit(column(|row| row.spread), column(|row| row.treasury))?,
+            relative: fit(column(|row| row.relative_spread), column(|row| row.relative_treasury))?,
+            observations: history.iter().filter_map(Observation::spread).count(),
+            spread: Summary::of(history.iter().filter_map(Observation::spread)),
+            relative_spread: Summary::of(history.iter().filter_map(Observation::relative_spread)),
+            yield_change: Summary::of(changes.iter().map(|change| change.treasury)),
+            changes: changes.iter().map(|change| (change.treasury, change.spread)).collect(),
         })
     }
 }

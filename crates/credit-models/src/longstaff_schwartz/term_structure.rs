@@ -4,19 +4,24 @@ use credit_math::{Allowed, Estimate, InputError};
 use serde::{Deserialize, Serialize};
 
 use super::LongstaffSchwartz;
-use super::engine::{Bundle, Payment};
+use super::engine::Grids;
 use super::issue::{PROBABILITY_WEIGHT, check_writedown};
 use super::passage::Measure;
+use super::payments::{Payment, PaymentGroup, Sloped};
 use crate::{Error, Method};
 
 /// The tolerance per 100 that goes with an error of 0.1 bp in a zero's spread, as it does in a
 /// five-year bond.
 const SPREAD_WEIGHT: f64 = 0.005 / 1e-5;
 
+/// A floating payment's error counts as much as that of twenty such coupons of a note of 100.
+const FLOATING_WEIGHT: f64 = 2000.0;
+
 /// A risky zero (Proposition 1).
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename = "Zero")]
 #[non_exhaustive]
-pub struct Zero {
+pub struct RiskyZeroQuote {
     /// The years to maturity.
     pub maturity: f64,
     /// The price of 1.
@@ -45,39 +50,33 @@ fn check_maturity(maturity: f64) -> Result<f64, InputError> {
     Allowed::at_least(0.0).at_most(200.0).check("maturity", maturity)
 }
 
-fn chance(maturity: f64, weight: f64) -> Result<Bundle, InputError> {
-    Ok(Bundle {
-        state: 0,
-        payments: vec![Payment::fixed(check_maturity(maturity)?, 1.0)],
-        discounted: false,
-        weight,
-    })
+fn probability(maturity: f64, weight: f64) -> Result<PaymentGroup, InputError> {
+    Ok(PaymentGroup::probability(0, check_maturity(maturity)?, weight))
 }
 
 impl LongstaffSchwartz {
     /// The whole term structure from one solve. At the default tolerance the accurate engine refines
     /// until each spread is good to about 0.1 bp.
-    pub fn zeros(&self, maturities: &[f64], writedown: f64, method: &Method) -> Result<Vec<Zero>, Error> {
+    pub fn zeros(
+        &self,
+        maturities: &[f64],
+        writedown: f64,
+        method: &Method,
+    ) -> Result<Vec<RiskyZeroQuote>, Error> {
         let writedown = check_writedown(writedown)?;
         // An error in Q moves the spread by w/(1 − wQ) over the maturity; here Q is taken as a half.
         let weight =
             |maturity: f64| SPREAD_WEIGHT * writedown.abs() / (1.0 - 0.5 * writedown) / maturity.max(0.25);
-        let bundles: Vec<Bundle> = maturities
-            .iter()
-            .map(|&t| chance(t, weight(t).max(0.4 * PROBABILITY_WEIGHT)))
-            .collect::<Result<_, _>>()?;
-        let losses = self.losses(&[self.today()], &bundles, method)?;
-        let zero = |(&maturity, [chance, slope]): (&f64, [Estimate; 2])| {
+        let group = |&maturity: &f64| probability(maturity, weight(maturity).max(0.4 * PROBABILITY_WEIGHT));
+        let groups: Vec<PaymentGroup> = maturities.iter().map(group).collect::<Result<_, _>>()?;
+        let losses = self.losses(&[self.today()], &groups, method)?;
+        let zero = |(&maturity, Sloped { value: probability, slope }): (&f64, Sloped<Estimate>)| {
             let riskless = self.rates.zero_price(maturity);
-            let price = (Estimate::exact(1.0) - chance * writedown) * riskless;
-            Zero {
-                maturity,
-                price,
-                rate_slope: price * -self.rates.zero(0.0, maturity).loading()
-                    - slope * (writedown * riskless),
-                spread: Estimate::propagate([chance], |[q]| -(-writedown * q).ln_1p() / maturity),
-                forward_default_probability: chance,
-            }
+            let price = (Estimate::exact(1.0) - probability * writedown) * riskless;
+            let rate_slope =
+                price * -self.rates.zero(0.0, maturity).loading() - slope * (writedown * riskless);
+            let spread = Estimate::propagate([probability], |[q]| -(-writedown * q).ln_1p() / maturity);
+            RiskyZeroQuote { maturity, price, rate_slope, spread, forward_default_probability: probability }
         };
         Ok(maturities.iter().zip(losses.values).map(zero).collect())
     }
@@ -90,28 +89,28 @@ impl LongstaffSchwartz {
         method: &Method,
     ) -> Result<Vec<FloatingPayment>, Error> {
         let writedown = check_writedown(writedown)?;
-        let bundle = |&(reset, time): &(f64, f64)| {
+        let weight = FLOATING_WEIGHT * writedown.abs();
+        let group = |&(reset, time): &(f64, f64)| {
             let reset = Allowed::at_least(0.0).at_most(check_maturity(time)?).check("reset", reset)?;
             let payments = vec![Payment { time, fixed: 0.0, floating: 1.0, reset }];
-            // As much as twenty such coupons of a note would add up to.
-            Ok(Bundle { state: 0, payments, discounted: true, weight: 2000.0 * writedown.abs() })
+            Ok(PaymentGroup { state: 0, payments, discounted: true, weight })
         };
-        let bundles: Vec<Bundle> = dates.iter().map(bundle).collect::<Result<_, InputError>>()?;
-        let losses = self.losses(&[self.today()], &bundles, method)?;
-        let payment = |(bundle, loss): (&Bundle, [Estimate; 2])| {
-            let whole = self.riskless(bundle);
-            let [value, rate_slope] = [0, 1].map(|k| Estimate::exact(whole[k]) - loss[k] * writedown);
-            FloatingPayment { value, rate_slope, riskless_value: whole[0] }
+        let groups: Vec<PaymentGroup> = dates.iter().map(group).collect::<Result<_, InputError>>()?;
+        let losses = self.losses(&[self.today()], &groups, method)?;
+        let payment = |(group, loss): (&PaymentGroup, Sloped<Estimate>)| {
+            let riskless = self.riskless(group);
+            let Sloped { value, slope } = riskless.written_down(loss, writedown);
+            FloatingPayment { value, rate_slope: slope, riskless_value: riskless.value }
         };
-        Ok(bundles.iter().zip(losses.values).map(payment).collect())
+        Ok(groups.iter().zip(losses.values).map(payment).collect())
     }
 
     /// The risk-neutral probability of default by each of `times`, from the grid, refined toward an
     /// error of 0.0001. The paper has no formula for it.
     pub fn default_probabilities(&self, times: &[f64]) -> Result<Vec<Estimate>, Error> {
-        let bundles: Vec<Bundle> =
-            times.iter().map(|&time| chance(time, PROBABILITY_WEIGHT)).collect::<Result<_, _>>()?;
-        let losses = self.on_grid(Measure::RiskNeutral, &[self.today()], &bundles, &Method::default())?;
-        Ok(losses.values.into_iter().map(|loss| loss[0]).collect())
+        let groups = times.iter().map(|&time| probability(time, PROBABILITY_WEIGHT));
+        let grids =
+            Grids::new(self, Measure::RiskNeutral, &[self.today()], groups.collect::<Result<_, _>>()?)?;
+        Ok(grids.refined(&Method::default())?.values.iter().map(|loss| loss.value).collect())
     }
 }

@@ -1,7 +1,9 @@
 //! The short rate and the spread less their means: two Gaussian factors that revert to 0.
 
-use credit_lattice::strip::Law;
-use credit_math::special::{decay, decay_integral, decay_product_integral, decay_square_integral};
+use credit_lattice::gauss_hermite::StepMoments;
+use credit_math::special::{
+    affine_b, affine_b_integral, affine_b_product_integral, affine_b_square_integral,
+};
 
 use super::ReducedForm;
 
@@ -11,6 +13,13 @@ const LEAST_VOLATILITY: f64 = 1e-12;
 /// The least standard deviation of a step on a mesh of standard deviation 1. It bounds the nodes when two
 /// dates are minutes apart, and adds a millionth to the variance.
 const LEAST_STEP: f64 = 1e-3;
+
+/// At a correlation of exactly ±1 the two factors can cancel, and leave nothing to put a mesh on.
+const MAX_CORRELATION: f64 = 1.0 - 1e-9;
+
+/// `x` is the mix of the factors that a zero depends on, whose term is the bond's but within these years. An exercise
+/// boundary lies nearly across that mix, so that values are smooth along `y`.
+const BASIS_TERM: [f64; 2] = [0.01, 1.0];
 
 type Vector = [f64; 2];
 type Matrix = [Vector; 2];
@@ -23,6 +32,7 @@ fn times(matrix: Matrix, vector: Vector) -> Vector {
     matrix.map(|row| dot(row, vector))
 }
 
+/// `dz = −speed·z dt + shock`, for the rate's `z` and then the spread's.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Factors {
     speeds: Vector,
@@ -30,21 +40,46 @@ pub(super) struct Factors {
     shocks: Matrix,
 }
 
-/// One date's change of variables between the factors and a mesh's `x` and `y`.
+/// One date's change of variables between the factors and a mesh's `x` and `y`, which are independent and standard normal.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Frame {
+pub(super) struct FactorBasis {
     pub time: f64,
+    /// The mean of `x` under the forward measure of the bond's maturity.
+    pub mean_for_maturity: f64,
     /// How the factors move with `x`, and with `y`.
     axes: Matrix,
     /// How `x`, and `y`, move with the factors.
     inverse: Matrix,
 }
 
+/// `constant + by_x·x + by_y·y`.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct LogLinear {
+    pub constant: f64,
+    by_x: f64,
+    by_y: f64,
+}
+
+impl LogLinear {
+    /// The coefficients as a mesh takes them, with another constant.
+    pub fn with_constant(self, constant: f64) -> [f64; 3] {
+        [constant, self.by_x, self.by_y]
+    }
+}
+
+/// The measure of a step.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Measure {
+    RiskNeutral,
+    /// That of the risky zero which is due at the step's end.
+    Forward,
+}
+
 impl Factors {
     pub fn new(model: &ReducedForm, rate_volatility: f64) -> Self {
-        let (rate, spread) = (rate_volatility.max(LEAST_VOLATILITY), model.spread.volatility);
-        // At a correlation of exactly ±1 the two can cancel, and leave nothing to put a mesh on.
-        let cross = (1.0 - 1e-9) * model.spread.rate_correlation * rate * spread;
+        let rate = rate_volatility.max(LEAST_VOLATILITY);
+        let spread = model.spread.volatility;
+        let cross = MAX_CORRELATION * model.spread.rate_correlation * rate * spread;
         Self {
             speeds: [model.rates.mean_reversion(), model.spread.mean_reversion],
             shocks: [[rate * rate, cross], [cross, spread * spread]],
@@ -65,79 +100,84 @@ impl Factors {
     }
 
     fn covariance(&self, span: f64) -> Matrix {
-        self.scaled(|a, b| decay(a + b, span))
+        self.scaled(|a, b| affine_b(a + b, span))
     }
 
     fn loadings(&self, term: f64) -> Vector {
         [
-            decay(self.speeds[0], term),
-            if self.has_random_spread() { decay(self.speeds[1], term) } else { 0.0 },
+            affine_b(self.speeds[0], term),
+            if self.has_random_spread() { affine_b(self.speeds[1], term) } else { 0.0 },
         ]
     }
 
     /// Half the variance of the rate's integral over `term`.
     pub fn rate_convexity(&self, term: f64) -> f64 {
-        0.5 * self.shocks[0][0] * decay_square_integral(self.speeds[0], term)
+        0.5 * self.shocks[0][0] * affine_b_square_integral(self.speeds[0], term)
     }
 
-    /// Half the variance of the integral of the spread, and its covariance with that of the rate.
-    pub fn spread_convexity(&self, term: f64) -> Vector {
+    /// What a random spread adds to that: half the variance of its integral, and its covariance with the rate's.
+    pub fn spread_convexity(&self, term: f64) -> f64 {
         if !self.has_random_spread() {
-            return [0.0; 2];
+            return 0.0;
         }
-        let [a, b] = self.speeds;
-        [
-            0.5 * self.shocks[1][1] * decay_square_integral(b, term),
-            self.shocks[0][1] * decay_product_integral(a, b, term),
-        ]
+        let [rate_speed, spread_speed] = self.speeds;
+        0.5 * self.shocks[1][1] * affine_b_square_integral(spread_speed, term)
+            + self.shocks[0][1] * affine_b_product_integral(rate_speed, spread_speed, term)
     }
 
-    /// The log of a zero's price on a mesh as `a + b·x + c·y`, but for the discounting at the means.
-    pub fn zero(&self, frame: &Frame, maturity: f64, risky: bool) -> [f64; 3] {
-        let (term, weight) = (maturity - frame.time, f64::from(risky));
-        let ([rate, spread], [own, cross]) = (self.loadings(term), self.spread_convexity(term));
-        let [x, y] = times(frame.axes, [-rate, -weight * spread]);
-        [self.rate_convexity(term) + weight * (own + cross), x, y]
+    /// `ln E[exp(−∫ the factors)] = convexity − loadings · factors`, up to `maturity`. Only a `risky` zero has the spread.
+    pub fn log_zero(&self, basis: &FactorBasis, maturity: f64, risky: bool) -> LogLinear {
+        let term = maturity - basis.time;
+        let weight = f64::from(risky);
+        let [rate, spread] = self.loadings(term);
+        let [by_x, by_y] = times(basis.axes, [-rate, -weight * spread]);
+        LogLinear { constant: self.rate_convexity(term) + weight * self.spread_convexity(term), by_x, by_y }
     }
 
-    /// The factors' covariance after `span` with the integral of their sum over it.
-    fn pull(&self, span: f64) -> Vector {
+    /// How far the forward measure lowers the factors' means over `span`: their covariance with the integral of their sum.
+    fn measure_drift(&self, span: f64) -> Vector {
         let integral = |a: f64, b: f64| match a == b {
-            true => 0.5 * decay(a, span).powi(2),
-            false => decay_integral(b, span) - a * decay_product_integral(a, b, span),
+            true => 0.5 * affine_b(a, span).powi(2),
+            false => affine_b_integral(b, span) - a * affine_b_product_integral(a, b, span),
         };
         self.scaled(integral).map(|row| row[0] + row[1])
     }
 
-    /// The frame at `time`, and the mean of `x` under the measure of the zero due at `maturity`.
-    ///
-    /// `x` is the mix of the factors that a zero of about a year depends on. An exercise boundary lies
-    /// nearly across it, so that values are smooth along `y`.
-    pub fn frame(&self, time: f64, maturity: f64) -> (Frame, f64) {
-        let (covariance, near) = (self.covariance(time), self.loadings((maturity - time).clamp(0.01, 1.0)));
-        let shared = times(covariance, near);
-        let size = dot(shared, near).sqrt();
-        let mut frame = Frame { time, ..Frame::default() };
-        (frame.axes[0], frame.inverse[0]) = (shared.map(|c| c / size), near.map(|weight| weight / size));
+    /// The basis at `time` for a bond that ends at `maturity`. With `C` the factors' covariance and `w` the mix,
+    /// `x = w·z / √(w′Cw)`, and `y` is what is left of `z` after its regression on `x`.
+    pub fn basis(&self, time: f64, maturity: f64) -> FactorBasis {
+        let mut basis = FactorBasis { time, ..FactorBasis::default() };
+        if time == 0.0 {
+            return basis;
+        }
+        let covariance = self.covariance(time);
+        let mix = self.loadings((maturity - time).clamp(BASIS_TERM[0], BASIS_TERM[1]));
+        let with_mix = times(covariance, mix);
+        let deviation = dot(with_mix, mix).sqrt();
+        basis.axes[0] = with_mix.map(|c| c / deviation);
+        basis.inverse[0] = mix.map(|weight| weight / deviation);
         if self.has_random_spread() {
             let area = (covariance[0][0] * covariance[1][1] - covariance[0][1].powi(2)).sqrt();
-            frame.axes[1] = [-near[1], near[0]].map(|weight| weight * area / size);
-            frame.inverse[1] = [-shared[1], shared[0]].map(|c| c / (area * size));
+            basis.axes[1] = [-mix[1], mix[0]].map(|weight| weight * area / deviation);
+            basis.inverse[1] = [-with_mix[1], with_mix[0]].map(|c| c / (area * deviation));
         }
-        let later = times(covariance, self.loadings(maturity - time));
-        (frame, -dot(frame.inverse[0], self.pull(time)) - dot(frame.inverse[0], later))
+        let with_remainder = times(covariance, self.loadings(maturity - time));
+        basis.mean_for_maturity =
+            -dot(basis.inverse[0], self.measure_drift(time)) - dot(basis.inverse[0], with_remainder);
+        basis
     }
 
-    /// The step between two frames: under the measure of the zero due at its end if `pricing`, or else risk-neutral.
-    pub fn law(&self, from: &Frame, to: &Frame, pricing: bool) -> Law {
+    /// The moments of `z′ = exp(−speed·span)·z − measure drift + shocks`, from one basis to the next.
+    pub fn step(&self, from: &FactorBasis, to: &FactorBasis, measure: Measure) -> StepMoments {
         let span = to.time - from.time;
         let kept = self.speeds.map(|speed| (-speed * span).exp());
-        let (pull, covariance) = (if pricing { self.pull(span) } else { [0.0; 2] }, self.covariance(span));
+        let drift = if measure == Measure::Forward { self.measure_drift(span) } else { [0.0; 2] };
         let means = to.inverse.map(|row| {
             let [x, y] = times(from.axes, [row[0] * kept[0], row[1] * kept[1]]);
-            [-dot(row, pull), x, y]
+            [-dot(row, drift), x, y]
         });
+        let covariance = self.covariance(span);
         let entry = |i: usize, j: usize| dot(to.inverse[i], times(covariance, to.inverse[j]));
-        Law::new(means, [entry(0, 0).max(LEAST_STEP * LEAST_STEP), entry(0, 1), entry(1, 1)])
+        StepMoments::new(means, [entry(0, 0).max(LEAST_STEP * LEAST_STEP), entry(0, 1), entry(1, 1)])
     }
 }

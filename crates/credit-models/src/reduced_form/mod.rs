@@ -7,7 +7,7 @@
 //! ```
 //! use credit_models::prelude::*;
 //!
-//! let bond = Bond::maturing(date(2034, 1, 15)?).coupon(0.055).call(Call::from(date(2027, 1, 15)?, 100.0));
+//! let bond = Bond::maturing(date(2034, 1, 15)?).coupon(0.055).call(Call::starting(date(2027, 1, 15)?, 100.0));
 //! let flows = bond.call_dates(CallDates::Coupon).build()?.resolve(Some(date(2024, 3, 15)?))?;
 //! let rates = ShortRate::hull_white(Curve::flat(0.035)?).mean_reversion(0.05).volatility(0.01).build()?;
 //!
@@ -19,8 +19,10 @@
 //! ```
 
 mod factors;
+mod job;
 mod lattice;
-mod rights;
+mod lattice_set;
+mod layers;
 mod solution;
 mod spread;
 mod valuation;

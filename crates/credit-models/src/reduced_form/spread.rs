@@ -1,6 +1,6 @@
 //! The credit spread's process.
 
-use credit_math::special::{decay, decay_square_integral};
+use credit_math::special::{affine_b, affine_b_square_integral};
 use credit_math::{Allowed, InputError};
 use credit_rates::ShortRate;
 use serde::{Deserialize, Serialize};
@@ -81,7 +81,7 @@ impl Spread {
         ];
         for (field, volatility, speed) in factors.into_iter().filter(|factor| factor.1 > 0.0) {
             // The standard deviation of the log discount factor.
-            let most = 6.0 / decay_square_integral(speed, maturity).sqrt();
+            let most = 6.0 / affine_b_square_integral(speed, maturity).sqrt();
             if volatility > most {
                 let allowed =
                     format!("at most {most:.4} for this maturity and mean reversion, or prices explode");
@@ -94,7 +94,7 @@ impl Spread {
     /// The expected integral from today to `time` is the first of these, plus today's level times the second.
     pub(super) fn mean_integral(&self, time: f64) -> [f64; 2] {
         self.long_run_level.map_or([0.0, time], |level| {
-            let span = decay(self.mean_reversion, time);
+            let span = affine_b(self.mean_reversion, time);
             [level * (time - span), span]
         })
     }

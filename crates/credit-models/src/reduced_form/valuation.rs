@@ -1,19 +1,23 @@
 //! Spreads, yields, risk numbers and probabilities.
 
-use credit_math::{Estimate, InputError, quadrature, roots};
+use std::convert::Infallible;
+
+use credit_instruments::Term;
+use credit_instruments::contract::Right;
+use credit_math::special::affine_b_square_integral;
+use credit_math::{Estimate, InputError};
 use serde::{Deserialize, Serialize};
 
 use super::factors::Factors;
-use super::lattice::Market;
-use super::solution::Stack;
+use super::lattice::{Lattice, Market};
+use super::lattice_set::LatticeSet;
+use super::solution::BUMP;
 use super::{ReducedForm, Solution};
 use crate::Error;
+use crate::invert::Search;
 
 /// The maturities of the key rates, in years.
 pub const KEY_RATES: [f64; 10] = [0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0];
-
-/// The shift behind each derivative: one basis point, each way.
-const BUMP: f64 = 1e-4;
 
 /// The dirty price's sensitivities, with the spread level held.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -27,7 +31,7 @@ pub struct Risk {
     pub spread_duration: Estimate,
 }
 
-/// The risk-neutral chances, were there no default, that the bond ends after one event and by the next.
+/// The risk-neutral probabilities, were there no default, that the bond ends after one event and by the next.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Redemption {
@@ -39,7 +43,7 @@ pub struct Redemption {
     pub put: Estimate,
 }
 
-/// The risk-neutral chances, were there no default, that the bond ends early.
+/// The risk-neutral probabilities, were there no default, that the bond ends early.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Redemptions {
@@ -83,7 +87,7 @@ pub struct Valuation {
     pub key_rate_durations: Vec<Estimate>,
     /// The price's rise when the rate's volatility rises by 0.01, at today's slope and with the curve held.
     pub vega: Estimate,
-    /// The chances of a call and of a put.
+    /// The probabilities of a call and of a put.
     pub redemptions: Redemptions,
     /// The risk-neutral probability of default by maturity that the spread implies.
     pub default_probability: Option<Estimate>,
@@ -103,49 +107,79 @@ fn key_share(key: usize, time: f64) -> f64 {
 impl ReducedForm {
     /// Each payment to maturity: its time and its riskless value.
     fn riskless_values(&self) -> Vec<(f64, f64)> {
-        let (flows, rate) = (&self.flows, self.flows.continuous_coupon());
-        let stream =
-            (rate > 0.0).then(|| quadrature::points(0.0, flows.maturity(), 0.5)).into_iter().flatten();
-        let payments = flows.payments().chain(stream.map(|(time, weight)| (time, rate * weight)));
-        payments.map(|(time, amount)| (time, amount * self.rates.zero_price(time))).collect()
+        self.flows
+            .payments_after(0.0)
+            .map(|(time, amount)| (time, amount * self.rates.zero_price(time)))
+            .collect()
     }
 
     /// The constant, continuously compounded spread at which the payments to maturity are worth `clean` per 100.
     pub fn z_spread(&self, clean: f64) -> Option<f64> {
-        let (values, dirty) = (self.riskless_values(), clean + self.flows.accrued());
+        let values = self.riskless_values();
+        let dirty = clean + self.flows.accrued();
         let price =
             |spread: f64| values.iter().map(|(time, value)| value * (-spread * time).exp()).sum::<f64>();
-        roots::increasing(|spread| (dirty / price(spread)).ln(), 0.01, 0.02, self.levels(), 1e-13).ok()
+        let search = Search { guess: 0.01, stride: 0.02, limits: self.levels(), precision: 1e-13 };
+        let Ok(spread) = search.root(|spread| Ok::<_, Infallible>((dirty / price(spread)).ln()));
+        spread
     }
 }
 
-impl Solution {
-    /// A number made from each lattice's prices, which may not be finite where the price is tiny.
-    fn relative(&self, formula: impl Fn(usize) -> f64) -> Estimate {
-        let estimate = self.stack.estimate(|k| formula(k) / self.prices[k]);
-        Estimate::new(estimate.value + 0.0, estimate.error)
+/// The dirty prices after a shift of [`BUMP`] each way.
+struct Bumped {
+    up: LatticeSet<f64>,
+    down: LatticeSet<f64>,
+}
+
+impl Bumped {
+    fn by(prices: impl Fn(f64) -> LatticeSet<f64>) -> Self {
+        Self { up: prices(BUMP), down: prices(-BUMP) }
     }
 
-    fn fall(&self, prices: impl Fn(f64) -> Vec<f64>) -> (Estimate, [Vec<f64>; 2]) {
-        let [up, down] = [BUMP, -BUMP].map(prices);
-        (self.relative(|k| (down[k] - up[k]) / (2.0 * BUMP)), [up, down])
+    /// `(P₋ − P₊) / (2·shift·P)`.
+    fn duration(&self, prices: &LatticeSet<f64>) -> Estimate {
+        let fall = self.down.zip(&self.up, |down, up| (down - up) / (2.0 * BUMP));
+        without_negative_zero(fall.zip(prices, |fall, price| fall / price).sensitivity())
+    }
+
+    /// `(P₊ + P₋ − 2P) / (shift²·P)`.
+    fn convexity(&self, prices: &LatticeSet<f64>) -> Estimate {
+        let sum = self.up.zip(&self.down, |up, down| up + down);
+        without_negative_zero(
+            sum.zip(prices, |sum, price| (sum - 2.0 * price) / (BUMP * BUMP) / price).sensitivity(),
+        )
+    }
+}
+
+fn without_negative_zero(estimate: Estimate) -> Estimate {
+    Estimate::new(estimate.value + 0.0, estimate.error)
+}
+
+impl Solution {
+    /// The prices when the zero rate of each maturity moves by its `share` of the shift.
+    fn bump_rates(&self, share: impl Fn(f64) -> f64) -> Bumped {
+        Bumped::by(|shift| {
+            self.lattices.prices(Market { spread: self.oas.value, rise: &|time| shift * share(time) })
+        })
     }
 
     /// Duration, convexity and spread duration.
     pub fn risk(&self) -> Risk {
-        let (level, model) = (self.oas.value, &self.model);
-        let (duration, [up, down]) = self.fall(|by| self.stack.prices(level, &|_| by));
-        let convexity = self.relative(|k| (up[k] + down[k] - 2.0 * self.prices[k]) / (BUMP * BUMP));
+        let parallel = self.bump_rates(|_| 1.0);
+        let duration = parallel.duration(&self.prices);
+        let convexity = parallel.convexity(&self.prices);
         // Only a make-whole clause or a long-run spread tells the spread from the rate.
-        let differs = model.spread.long_run_level.is_some()
-            || model.flows.events().iter().any(|event| event.make_whole.is_some());
-        let by_spread =
-            if differs { self.fall(|by| self.stack.prices(level + by, &|_| 0.0)).0 } else { duration };
-        // An implied spread's own error moves a duration by its slope.
-        let doubt = (duration.value.powi(2) - convexity.value).abs() * self.oas.error;
-        let [duration, spread_duration] =
-            [duration, by_spread].map(|years| Estimate::new(years.value, years.error + doubt));
-        Risk { duration, convexity, spread_duration }
+        let by_spread = if self.model.spread.long_run_level.is_some() || self.model.flows.has(Term::MakeWhole)
+        {
+            Bumped::by(|shift| self.lattices.prices(Market::at_spread(self.oas.value + shift)))
+                .duration(&self.prices)
+        } else {
+            duration
+        };
+        // An implied spread's own error moves a duration by its slope, D² − C.
+        let extra_error = (duration.value.powi(2) - convexity.value).abs() * self.oas.error;
+        let widened = |years: Estimate| Estimate::new(years.value, years.error + extra_error);
+        Risk { duration: widened(duration), convexity, spread_duration: widened(by_spread) }
     }
 
     /// The duration to a shift in the zero rates that peaks at each of [`KEY_RATES`] and ends at its neighbours, in years.
@@ -154,55 +188,64 @@ impl Solution {
             if key > 0 && KEY_RATES[key - 1] >= self.model.flows.maturity() {
                 return Estimate::exact(0.0);
             }
-            self.fall(|by| self.stack.prices(self.oas.value, &|time| by * key_share(key, time))).0
+            self.bump_rates(|time| key_share(key, time)).duration(&self.prices)
         };
         (0..KEY_RATES.len()).map(duration).collect()
     }
 
     /// The price's rise per 100 when the rate's volatility rises by 0.01, at today's slope and with the curve held.
     pub fn vega(&self) -> Result<Estimate, InputError> {
-        let volatility = self.model.rates.volatility();
-        let ends = [volatility + BUMP, (volatility - BUMP).max(0.0)];
+        let high = self.model.rates.volatility() + BUMP;
+        let low = (self.model.rates.volatility() - BUMP).max(0.0);
         let prices = |volatility: f64| {
-            Stack::new(&self.model, volatility, self.stack.fineness)
-                .map(|stack| stack.prices(self.oas.value, &|_| 0.0))
+            let lattices =
+                LatticeSet::new(&self.model, &self.contract, volatility, self.lattices.resolution)?;
+            Ok::<_, InputError>(lattices.prices(Market::at_spread(self.oas.value)))
         };
-        let [up, down] = [prices(ends[0])?, prices(ends[1])?];
-        Ok(self.stack.estimate(|k| 0.01 * (up[k] - down[k]) / (ends[0] - ends[1])))
+        Ok(prices(high)?.zip(&prices(low)?, |up, down| 0.01 * (up - down) / (high - low)).sensitivity())
     }
 
-    /// The chances of a call and of a put.
+    /// The probabilities of a call and of a put.
     pub fn redemptions(&self) -> Redemptions {
         let events = self.model.flows.events();
-        let by_event = |lattice: &super::lattice::Lattice| {
-            let mut chances = vec![[0.0; 2]; events.len()];
-            for (right, chance) in lattice.exercises(Market { spread: self.oas.value, rise: &|_| 0.0 }) {
-                let event =
-                    events.partition_point(|event| event.time < right.paid - 1e-8).min(events.len() - 1);
-                chances[event][usize::from(!right.is_call)] += chance;
+        let by_event = self.lattices.map(|lattice: &Lattice| {
+            let mut by_event = vec![Vec::new(); events.len()];
+            for (opportunity, probability) in
+                lattice.exercise_probabilities(Market::at_spread(self.oas.value))
+            {
+                by_event[opportunity.event].push((opportunity.right, probability));
             }
-            chances
+            by_event
+        });
+        let total = |right: Right, events: std::ops::Range<usize>| {
+            let sum = |by_event: &Vec<Vec<(Right, f64)>>| {
+                by_event[events.clone()]
+                    .iter()
+                    .flatten()
+                    .filter(|used| used.0 == right)
+                    .fold(0.0, |sum, used| sum + used.1)
+            };
+            by_event.map(sum).probability()
         };
-        let chances: Vec<Vec<[f64; 2]>> = self.stack.lattices.iter().map(by_event).collect();
-        let both = |span: std::ops::Range<usize>| {
-            let total = |k: usize, way: usize| chances[k][span.clone()].iter().map(|pair| pair[way]).sum();
-            [0, 1].map(|way| self.stack.chance(|k| total(k, way)))
+        let redemption = |k: usize| Redemption {
+            time: events[k].time,
+            call: total(Right::Call, k..k + 1),
+            put: total(Right::Put, k..k + 1),
         };
-        let redemption = |(k, event): (usize, &credit_instruments::Event)| {
-            let [call, put] = both(k..k + 1);
-            Redemption { time: event.time, call, put }
-        };
-        let [call, put] = both(0..events.len());
-        Redemptions { call, put, by_event: events.iter().enumerate().map(redemption).collect() }
+        Redemptions {
+            call: total(Right::Call, 0..events.len()),
+            put: total(Right::Put, 0..events.len()),
+            by_event: (0..events.len()).map(redemption).collect(),
+        }
     }
 
     /// The clean price per 100 without the calls and puts, at the same spread.
     pub fn straight_price(&self) -> f64 {
-        let (spread, factors) = (self.model.spread, Factors::new(&self.model, self.model.rates.volatility()));
+        let spread = self.model.spread;
+        let factors = Factors::new(&self.model, self.model.rates.volatility());
         let risky = |(time, value): (f64, f64)| {
-            let ([fixed, exposure], [own, cross]) =
-                (spread.mean_integral(time), factors.spread_convexity(time));
-            value * (own + cross - fixed - exposure * spread.level).exp()
+            let [fixed, exposure] = spread.mean_integral(time);
+            value * (factors.spread_convexity(time) - fixed - exposure * spread.level).exp()
         };
         self.model.riskless_values().into_iter().map(risky).sum::<f64>() - self.model.flows.accrued()
     }
@@ -210,16 +253,22 @@ impl Solution {
     /// The risk-neutral probability of default by maturity, at an intensity of the spread over the
     /// loss; `None` if the spread is mostly negative.
     pub fn default_probability(&self) -> Option<Estimate> {
-        let (spread, maturity) = (self.model.spread, self.model.flows.maturity());
-        let ([fixed, exposure], loss) = (spread.mean_integral(maturity), spread.loss);
-        let convexity = Factors::new(&self.model, 0.0).spread_convexity(maturity)[0] / (loss * loss);
-        let chance = |[level]: [f64; 1]| -(convexity - (fixed + exposure * level) / loss).exp_m1();
-        Estimate::propagate([self.oas], chance).filter(|chance| chance.value >= 0.0)
+        let spread = self.model.spread;
+        let maturity = self.model.flows.maturity();
+        let [fixed, exposure] = spread.mean_integral(maturity);
+        // 1 − E[exp(−∫ s / loss)], in which the integral is Gaussian.
+        let variance = spread.volatility.powi(2) * affine_b_square_integral(spread.mean_reversion, maturity);
+        let convexity = 0.5 * variance / (spread.loss * spread.loss);
+        let probability =
+            |[level]: [f64; 1]| -(convexity - (fixed + exposure * level) / spread.loss).exp_m1();
+        Estimate::propagate([self.oas], probability).filter(|probability| probability.value >= 0.0)
     }
 
     /// Every result.
     pub fn value(&self) -> Result<Valuation, Error> {
-        let (model, price, straight_price) = (&self.model, self.price(), self.straight_price());
+        let model = &self.model;
+        let price = self.price();
+        let straight_price = self.straight_price();
         let flows = &model.flows;
         let of_price = |formula: &dyn Fn(f64) -> Option<f64>| {
             Estimate::propagate([price], |[p]| formula(p).unwrap_or(f64::NAN))

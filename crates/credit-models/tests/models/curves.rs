@@ -33,7 +33,7 @@ fn a_curve_from_a_model_gives_that_models_prices() {
         Bond::maturing(4.0).floating(Floating::plus(0.01).with_tenor(3.0).with_fixing(0.03)),
     );
     for rates in [&gaussian, &cir(0.02, 0.3, 0.06, 0.12)] {
-        let callable = flows(fixed.clone().call(Call::from(1.0, 100.0)));
+        let callable = flows(fixed.clone().call(Call::starting(1.0, 100.0)));
         assert_agree(rates, |rates| {
             AcharyaCarpenter::new(callable.clone(), rates, firm)
                 .unwrap()
@@ -57,7 +57,7 @@ fn a_curve_from_a_model_gives_that_models_prices() {
     }
     let option = WrittenOption::new(European::call(100.0, 0.5), crate::firm(100.0, 0.25, 0.0, -0.4));
     assert_agree(&gaussian, |rates| {
-        CaoWei::new(Debt::due(5.0, 130.0), option, rates, crate::firm(150.0, 0.22, 0.0, -0.3))
+        CaoWei::new(PromisedPayment::due(5.0, 130.0), option, rates, crate::firm(150.0, 0.22, 0.0, -0.3))
             .unwrap()
             .value(&Method::default())
             .unwrap()
@@ -72,7 +72,7 @@ fn on_an_inverted_curve_the_grid_agrees_with_exact_steps_and_with_the_curve() {
         firm(140.0, 0.25, 0.0, 0.3),
     );
     let rates = ShortRate::hull_white(inverted()).mean_reversion(0.05).volatility(0.012).build().unwrap();
-    let steps = ChenGeske::new(&Debt::of_bond(&flows).unwrap(), rates.clone(), firm)
+    let steps = ChenGeske::new(&PromisedPayment::of_bond(&flows).unwrap(), rates.clone(), firm)
         .unwrap()
         .equity(&within(1e-4))
         .unwrap();

@@ -70,11 +70,14 @@ fn the_two_numerical_models_give_back_their_own_firm() {
     let equity = |value: Estimate, shock: Option<Estimate>| {
         Equity::worth(value.value).volatility(shock.unwrap().value)
     };
-    let bond = Bond::maturing(6.0).face(1e9).coupon(0.07).call(Call::from(2.0, 101.0)).build().unwrap();
+    let bond = Bond::maturing(6.0).face(1e9).coupon(0.07).call(Call::starting(2.0, 101.0)).build().unwrap();
     let grid = AcharyaCarpenter::new(bond.resolve(None).unwrap(), cir(0.04, 0.4, 0.05, 0.08), truth).unwrap();
-    let steps =
-        ChenGeske::new(&[Debt::due(1.0, 4e8), Debt::due(5.0, 8e8)], vasicek(0.04, 0.2, 0.05, 0.01), truth)
-            .unwrap();
+    let steps = ChenGeske::new(
+        &[PromisedPayment::due(1.0, 4e8), PromisedPayment::due(5.0, 8e8)],
+        vasicek(0.04, 0.2, 0.05, 0.01),
+        truth,
+    )
+    .unwrap();
     let (own, other) = (grid.value(&method).unwrap().bond, steps.equity(&method).unwrap());
     for found in [
         grid.with_firm(start)

@@ -1,20 +1,15 @@
 //! Seeded random jobs over wide but realistic ranges.
 
-use credit_models::cao_wei::{Basis, Covenant, Distribution, Split, WrittenOption};
 use credit_models::prelude::*;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-/// The generator, and what a unit of money is written as.
-pub struct Draw(Xoshiro256PlusPlus, f64);
+/// The generator.
+pub struct Draw(Xoshiro256PlusPlus);
 
 impl Draw {
     pub fn new(seed: u64) -> Self {
-        Self::in_money(seed, 1.0)
-    }
-
-    pub fn in_money(seed: u64, unit: f64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(seed), unit)
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
 
     pub fn between(&mut self, low: f64, high: f64) -> f64 {
@@ -42,8 +37,7 @@ impl Draw {
 
     pub fn firm(&mut self) -> Firm {
         let payout = if self.chance(0.3) { 0.0 } else { self.between(-0.02, 0.08) };
-        let firm =
-            Firm::worth(self.1 * self.log_between(85.0, 350.0)).volatility(self.log_between(0.08, 0.6));
+        let firm = Firm::worth(self.log_between(85.0, 350.0)).volatility(self.log_between(0.08, 0.6));
         firm.payout(payout).rate_correlation(self.between(-0.8, 0.8)).build().unwrap()
     }
 
@@ -56,7 +50,7 @@ impl Draw {
     fn terms(&mut self) -> (BondBuilder, f64) {
         let maturity = self.log_between(0.5, 30.0);
         let coupon = if self.chance(0.08) { 0.0 } else { self.between(0.02, 0.12) };
-        let mut bond = Bond::maturing(maturity).face(100.0 * self.1).coupon(coupon);
+        let mut bond = Bond::maturing(maturity).coupon(coupon);
         if self.chance(0.4) {
             bond = bond.frequency(Frequency::Continuous);
         } else {
@@ -67,9 +61,9 @@ impl Draw {
         }
         let first = if self.chance(0.4) { 0.0 } else { self.between(0.05, 0.6) * maturity };
         let premium = if self.chance(0.5) { 0.0 } else { self.between(0.0, 5.0) };
-        bond = bond.call(Call::from(first, 100.0 + premium));
+        bond = bond.call(Call::starting(first, 100.0 + premium));
         if premium > 0.0 && self.chance(0.6) {
-            bond = bond.call(Call::from(first + 0.2 * maturity, 100.0));
+            bond = bond.call(Call::starting(first + 0.2 * maturity, 100.0));
         }
         (bond, maturity)
     }
@@ -97,12 +91,12 @@ impl Draw {
     }
 
     /// Up to eight uneven debts, flat or Vasicek rates, and a firm from deep distress to safety.
-    pub fn capital_structure(&mut self) -> (Vec<Debt>, ShortRate, Firm) {
+    pub fn capital_structure(&mut self) -> (Vec<PromisedPayment>, ShortRate, Firm) {
         let (count, horizon) = (self.0.random_range(1..=8), self.log_between(0.5, 30.0));
         let mut due = 0.0;
         let debt = |_| {
             due += self.between(0.2, 1.8) * horizon / f64::from(count);
-            Debt::due(due, self.log_between(0.1, 2.5) * 100.0 * self.1 / f64::from(count))
+            PromisedPayment::due(due, self.log_between(0.1, 2.5) * 100.0 / f64::from(count))
         };
         let debts = (0..count).map(debt).collect();
         (debts, self.gaussian(), self.firm())
@@ -111,9 +105,9 @@ impl Draw {
     /// A Berndt job on a bond of up to 12 years that can be called on its coupon dates.
     pub fn affine(&mut self) -> Berndt {
         let maturity = self.log_between(1.5, 12.0);
-        let call = Call::from(self.between(0.0, 0.6) * maturity, 100.0 + self.between(-2.0, 3.0).max(0.0));
+        let call =
+            Call::starting(self.between(0.0, 0.6) * maturity, 100.0 + self.between(-2.0, 3.0).max(0.0));
         let bond = Bond::maturing(maturity)
-            .face(100.0 * self.1)
             .coupon(self.between(0.04, 0.11))
             .call(call)
             .call_dates(CallDates::Coupon);
@@ -158,31 +152,10 @@ impl Draw {
         ReducedForm::new(flows, rates.build().unwrap(), spread).unwrap()
     }
 
-    /// A Cao–Wei job: a call or a put, which may outlive the bond, under either barrier and either split.
-    pub fn vulnerable_option(&mut self) -> CaoWei {
-        let (rates, unit) = (self.gaussian(), self.1);
-        let [firm, stock] = [100.0, self.between(20.0, 70.0)].map(|value| {
-            let asset = Firm::worth(unit * value).volatility(self.between(0.12, 0.4));
-            asset.rate_correlation(self.between(-0.4, 0.4)).build().unwrap()
-        });
-        let (strike, expiry) = (stock.value() * self.between(0.85, 1.15), self.log_between(0.1, 1.5));
-        let terms =
-            if self.chance(0.7) { European::call(strike, expiry) } else { European::put(strike, expiry) };
-        let option = WrittenOption::new(terms, stock).firm_correlation(self.between(-0.5, 0.5));
-        let due = self.log_between(0.5, 8.0);
-        let bond = Debt::due(due, unit * self.between(30.0, 70.0) / rates.zero_price(due));
-        let basis = if self.chance(0.5) { Basis::AtTheMoney } else { Basis::Market };
-        let covenant = Covenant::covering(self.between(0.5, 0.95)).basis(basis);
-        let split = if self.chance(0.5) { Split::Barrier } else { Split::Market };
-        let model = CaoWei::new(bond, option, rates, firm).unwrap().with_covenant(covenant).unwrap();
-        model.with_distribution(Distribution::by(split).bond_share(self.between(0.6, 1.0))).unwrap()
-    }
-
     /// An Acharya–Carpenter job. One in five has a default threshold.
     pub fn model(&mut self) -> AcharyaCarpenter {
         let model = AcharyaCarpenter::new(self.bond(), self.rates(), self.firm()).unwrap();
-        let threshold =
-            DefaultRule::Threshold(self.between(0.3, 0.95) * model.today().firm_value.min(115.0 * self.1));
+        let threshold = DefaultRule::Threshold(self.between(0.3, 0.95) * model.today().firm_value.min(115.0));
         if self.chance(0.2) { model.with_default_rule(threshold).unwrap() } else { model }
     }
 }

@@ -1,15 +1,25 @@
 //! Each date's log price as a Chebyshev polynomial in the short spread, and its inverse.
 
+use credit_math::InputError;
 use credit_math::chebyshev::Chebyshev;
 use credit_math::interpolate::Window;
-use credit_math::{InputError, roots};
 use rayon::prelude::*;
 
 use super::PriceHistory;
-use crate::berndt::grid::{Grid, Plan};
+use crate::berndt::grid::Grid;
+use crate::berndt::mesh::{MeshSpec, Span};
 use crate::berndt::spread::Pricing;
+use crate::invert::Search;
 
+/// The grid's nodes to a deviation while searching, and for the check on its error.
+pub(super) const DENSITY: f64 = 0.8;
+pub(super) const FINE_DENSITY: f64 = 1.2;
+
+/// The nodes of each date's polynomial, which must follow the bend where a call comes into the money.
 const NODES: usize = 28;
+
+/// A price with a spread duration below this, in years, says nothing of the spread.
+const LEAST_DURATION: f64 = 1e-3;
 
 /// The nodes along each parameter of a [`Table`].
 const TABLE_NODES: usize = 6;
@@ -31,17 +41,12 @@ impl Curves {
     /// The error is the first date whose price is outside its bracket, or on a flat part.
     pub fn invert(&self, log_prices: &[f64]) -> Result<Implied, usize> {
         let date = |(index, (curve, &log)): (usize, (&Chebyshev, &f64))| {
-            let [low, high] = curve.interval();
-            let spread = roots::increasing(
-                |spread| log - curve.at(spread)[0],
-                low.midpoint(high),
-                (high - low) / 8.0,
-                [low, high],
-                1e-12,
-            )
-            .map_err(|_| index)?;
+            let limits @ [low, high] = curve.interval();
+            let stride = (high - low) / 8.0;
+            let search = Search { guess: low.midpoint(high), stride, limits, precision: 1e-12 };
+            let spread = search.root(|spread| Ok::<_, usize>(log - curve.at(spread)[0]))?.ok_or(index)?;
             let slope = -curve.at(spread)[1];
-            if slope > 1e-3 { Ok((spread, log + slope.ln())) } else { Err(index) }
+            if slope > LEAST_DURATION { Ok((spread, log + slope.ln())) } else { Err(index) }
         };
         let (spreads, log_slopes) =
             self.0.iter().zip(log_prices).enumerate().map(date).collect::<Result<_, _>>()?;
@@ -66,7 +71,7 @@ impl<'a> Pricer<'a> {
         density: f64,
     ) -> Result<Self, InputError> {
         let brackets: Vec<[f64; 2]> = centres.iter().map(|centre| [centre - width, centre + width]).collect();
-        let (Some(first), Some(last)) = (history.schedule.calls.first(), history.schedule.calls.last())
+        let (Some(first), Some(last)) = (history.schedule.dates.first(), history.schedule.dates.last())
         else {
             return Ok(Self { history, brackets, grid: None });
         };
@@ -76,53 +81,35 @@ impl<'a> Pricer<'a> {
         });
         // The rate must be resolved even if the spread happens to offset it here.
         let planned = Pricing { loadings: [around.loadings[0], around.loadings[1].max(-0.4)], ..around };
-        let plan = Plan::new(
-            &history.dynamics(planned)?,
-            &starts.collect::<Vec<_>>(),
-            [last.time, 0.5, history.flows.maturity() - first.time],
-        );
-        let grid = plan.grid(density);
+        let span = Span { horizon: last.time, gap: 0.5, term: history.flows.maturity() - first.time };
+        let plan = MeshSpec::new(&history.dynamics(planned)?, &starts.collect::<Vec<_>>(), span);
+        let grid = Grid::new(&plan, density);
         let steps = grid.generator(&history.dynamics(around)?, true).steps(last.time) + history.times.len();
-        if (steps * grid.cube.shape().iter().product::<usize>()) as f64 > MAX_WORK {
-            return Err(InputError::new(
-                "the history",
-                "too long or too volatile for the grid",
-                "shorter, or sampled less often",
-            ));
+        if (steps * grid.mesh.shape().iter().product::<usize>()) as f64 > MAX_WORK {
+            let found = "too long or too volatile for the grid";
+            return Err(InputError::new("the history", found, "shorter, or sampled less often"));
         }
         Ok(Self { history, brackets, grid: Some(grid) })
     }
 
     pub fn curves(&self, pricing: Pricing) -> Result<Curves, InputError> {
-        let (history, dynamics) = (self.history, self.history.dynamics(pricing)?);
-        let place = |index: usize| {
+        let history = self.history;
+        let dynamics = history.dynamics(pricing)?;
+        // For each date: the two factors of the curve, the third factor at each node, and the bond there.
+        let mut places = Vec::new();
+        let mut prices = Vec::new();
+        for (index, &time) in history.times.iter().enumerate() {
             let [v, y, offset] = pricing.state(&history.observations[index].rates, 0.0);
-            (
-                [v, y],
-                Chebyshev::nodes(self.brackets[index], NODES)
-                    .map(|spread| spread + offset)
-                    .collect::<Vec<f64>>(),
-            )
-        };
-        let places: Vec<([f64; 2], Vec<f64>)> = (0..history.times.len()).map(place).collect();
-        let mut prices: Vec<Vec<f64>> = places
-            .iter()
-            .zip(&history.times)
-            .map(|((at, spreads), &time)| history.schedule.straight(&dynamics, time, *at, spreads))
-            .collect();
+            let spreads = Vec::from_iter(Chebyshev::nodes(self.brackets[index], NODES).map(|s| s + offset));
+            prices.push(history.schedule.straight(&dynamics, time, [v, y], &spreads));
+            places.push(([v, y], spreads));
+        }
         if let Some(grid) = &self.grid {
             let read = |index: usize, option: &ndarray::Array3<f64>| {
-                prices[index]
-                    .iter_mut()
-                    .zip(grid.cube.along(option, places[index].0, &places[index].1))
-                    .for_each(|(price, option)| *price -= option);
+                let options = grid.mesh.along(option, places[index].0, &places[index].1);
+                prices[index].iter_mut().zip(options).for_each(|(price, option)| *price -= option);
             };
-            grid.roll_back(
-                (&dynamics, &history.schedule),
-                (&history.schedule.calls, &history.times),
-                read,
-                drop,
-            );
+            grid.roll_back(&dynamics, &history.schedule, &history.times, read, drop);
         }
         let curve = |(prices, &bracket): (Vec<f64>, &[f64; 2])| {
             Chebyshev::through(bracket, &prices.into_iter().map(f64::ln).collect::<Vec<_>>())
@@ -133,52 +120,58 @@ impl<'a> Pricer<'a> {
 
 /// Curves over a box of the rate loading and the volatility, which are all that prices depend on under the paper's restrictions.
 pub(super) struct Table {
-    nodes: [Vec<f64>; 2],
-    boxed: [[f64; 2]; 2],
+    loading: Side,
+    volatility: Side,
+    /// By loading, and then by volatility.
     curves: Vec<Curves>,
 }
 
-impl Table {
-    /// A side of no width takes one node.
-    pub fn new(pricer: &Pricer<'_>, around: Pricing, boxed: [[f64; 2]; 2]) -> Result<Self, InputError> {
-        let nodes: [Vec<f64>; 2] = boxed
-            .map(|side| Chebyshev::nodes(side, if side[0] == side[1] { 1 } else { TABLE_NODES }).collect());
-        let at = |n: usize| {
-            let mut pricing = around;
-            (pricing.loadings[1], pricing.factor.volatility) =
-                (nodes[0][n / nodes[1].len()], nodes[1][n % nodes[1].len()]);
-            pricer.curves(pricing)
-        };
-        Ok(Self {
-            curves: (0..nodes[0].len() * nodes[1].len()).into_par_iter().map(at).collect::<Result<_, _>>()?,
-            nodes,
-            boxed,
-        })
+/// One side of that box. A side of no width takes one node.
+struct Side {
+    limits: [f64; 2],
+    nodes: Vec<f64>,
+}
+
+impl Side {
+    fn new(low: f64, high: f64) -> Self {
+        let count = if low == high { 1 } else { TABLE_NODES };
+        Self { limits: [low, high], nodes: Chebyshev::nodes([low, high], count).collect() }
     }
 
-    fn place(pricing: Pricing) -> [f64; 2] {
-        [pricing.loadings[1], pricing.factor.volatility]
+    fn holds(&self, value: f64) -> bool {
+        (self.limits[0] - 1e-12..=self.limits[1] + 1e-12).contains(&value)
+    }
+}
+
+impl Table {
+    /// The box with these opposite corners.
+    pub fn new(pricer: &Pricer<'_>, around: Pricing, [low, high]: [Pricing; 2]) -> Result<Self, InputError> {
+        let loading = Side::new(low.loadings[1], high.loadings[1]);
+        let volatility = Side::new(low.factor.volatility, high.factor.volatility);
+        let columns = volatility.nodes.len();
+        let at = |n: usize| {
+            let mut pricing = around;
+            pricing.loadings[1] = loading.nodes[n / columns];
+            pricing.factor.volatility = volatility.nodes[n % columns];
+            pricer.curves(pricing)
+        };
+        let curves = (0..loading.nodes.len() * columns).into_par_iter().map(at).collect::<Result<_, _>>()?;
+        Ok(Self { loading, volatility, curves })
     }
 
     pub fn holds(&self, pricing: Pricing) -> bool {
-        Self::place(pricing)
-            .into_iter()
-            .zip(self.boxed)
-            .all(|(x, [low, high])| (low - 1e-12..=high + 1e-12).contains(&x))
+        self.loading.holds(pricing.loadings[1]) && self.volatility.holds(pricing.factor.volatility)
     }
 
     pub fn curves(&self, pricing: Pricing) -> Curves {
-        let [down, across] =
-            [0, 1].map(|k| Window::around(&self.nodes[k], Self::place(pricing)[k], TABLE_NODES));
-        let weights: Vec<(f64, &Curves)> = down
-            .weights()
-            .flat_map(|(i, a)| {
-                across.weights().map(move |(j, b)| (a * b, &self.curves[i * self.nodes[1].len() + j]))
-            })
-            .collect();
-        let date = |index: usize| {
-            Chebyshev::blend(weights.iter().map(|(weight, curves)| (*weight, &curves.0[index])))
-        };
+        let down = Window::around(&self.loading.nodes, pricing.loadings[1], TABLE_NODES);
+        let across = Window::around(&self.volatility.nodes, pricing.factor.volatility, TABLE_NODES);
+        let mut weights = Vec::new();
+        for ((_, a), row) in down.weights().zip(self.curves.chunks(self.volatility.nodes.len())) {
+            weights.extend(across.weights().map(|(j, b)| (a * b, &row[j])));
+        }
+        let date =
+            |k: usize| Chebyshev::blend(weights.iter().map(|(weight, curves)| (*weight, &curves.0[k])));
         Curves((0..self.curves[0].0.len()).filter_map(date).collect())
     }
 }

@@ -5,8 +5,8 @@ use credit_math::regression::Regression;
 use credit_math::{Estimate, InputError};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::curves::Pricer;
-use super::{DENSITY, FINE_DENSITY, Observation, Parameter, PriceHistory};
+use super::curves::{DENSITY, FINE_DENSITY, Pricer};
+use super::{Observation, Parameter, PriceHistory};
 use crate::berndt::{Berndt, Idiosyncratic, SpreadProcess};
 
 /// One parameter's estimate.
@@ -42,8 +42,8 @@ impl Diagnostics {
         let count = innovations.len() as f64;
         let mean = innovations.iter().sum::<f64>() / count;
         let moment = |power: i32| innovations.iter().map(|z| (z - mean).powi(power)).sum::<f64>() / count;
-        let (skewness, excess_kurtosis) =
-            (moment(3) / moment(2).powf(1.5), moment(4) / moment(2).powi(2) - 3.0);
+        let skewness = moment(3) / moment(2).powf(1.5);
+        let excess_kurtosis = moment(4) / moment(2).powi(2) - 3.0;
         Self {
             mean,
             deviation: (moment(2) * count / (count - 1.0)).sqrt(),
@@ -113,11 +113,8 @@ impl Fit {
             self.benchmark_spreads.as_ref().map_or(count, Vec::len),
         ];
         if lengths != [count; 4] || !self.observations.is_sorted_by(|a, b| a.date < b.date) {
-            return Err(InputError::new(
-                "the fit",
-                "uneven or out of order",
-                "one entry for each date, oldest first",
-            ));
+            let allowed = "one entry for each date, oldest first";
+            return Err(InputError::new("the fit", "uneven or out of order", allowed));
         }
         self.idiosyncratic.iter().try_for_each(Idiosyncratic::check)?;
         self.process.check()
@@ -136,21 +133,22 @@ impl Fit {
         self.parameters.iter().filter(weak).map(|fitted| fitted.parameter)
     }
 
+    pub(super) fn index_of(&self, date: Date) -> Option<usize> {
+        self.observations.binary_search_by_key(&date, |observation| observation.date).ok()
+    }
+
     /// The fitted model on one of the history's dates, for any bond of the issuer.
     pub fn model_on(&self, date: Date, bond: &Bond) -> Result<Berndt, InputError> {
-        let index = self.observations.binary_search_by_key(&date, |observation| observation.date);
-        let index = index.map_err(|_| InputError::new("the date", date, "one of the history's"))?;
-        let (spread, benchmark) =
-            (self.spreads[index].value, self.benchmark_spreads.as_ref().map(|spreads| spreads[index]));
-        let model = Berndt::new(
-            bond.resolve(Some(date))?,
-            self.observations[index].rates,
-            self.process,
-            benchmark.unwrap_or(spread),
-        )?;
-        self.idiosyncratic
-            .zip(benchmark)
-            .map_or(Ok(model.clone()), |(own, benchmark)| model.with_idiosyncratic(own, spread - benchmark))
+        let index =
+            self.index_of(date).ok_or_else(|| InputError::new("the date", date, "one of the history's"))?;
+        let spread = self.spreads[index].value;
+        let benchmark = self.benchmark_spreads.as_ref().map(|spreads| spreads[index]);
+        let rates = self.observations[index].rates;
+        let model = Berndt::new(bond.resolve(Some(date))?, rates, self.process, benchmark.unwrap_or(spread))?;
+        match self.idiosyncratic.zip(benchmark) {
+            Some((own, benchmark)) => model.with_idiosyncratic(own, spread - benchmark),
+            None => Ok(model),
+        }
     }
 
     /// The clean price of another bond of the issuer at the fitted spreads, on each date before its
@@ -159,22 +157,14 @@ impl Fit {
         let alive = |observation: &&Observation| {
             bond.resolve(Some(observation.date)).is_ok_and(|flows| flows.maturity() > 0.0)
         };
-        let dates: Vec<Observation> = self
-            .observations
-            .iter()
-            .take(1)
-            .chain(self.observations[1..].iter().take_while(alive))
-            .copied()
-            .collect();
-        let (history, pricing) = (
-            PriceHistory::of_any_length(bond.clone(), dates)?,
-            self.process.pricing(self.idiosyncratic.as_ref()),
-        );
-        let spreads: Vec<f64> =
-            self.spreads[..history.times.len()].iter().map(|spread| spread.value).collect();
-        let [usual, fine] = [DENSITY, FINE_DENSITY]
-            .map(|density| Pricer::new(&history, pricing, (&spreads, 1e-3), density)?.curves(pricing));
-        let (usual, fine) = (usual?, fine?);
+        let count = 1 + self.observations[1..].iter().take_while(alive).count();
+        let history = PriceHistory::of_any_length(bond.clone(), self.observations[..count].to_vec())?;
+        let pricing = self.process.pricing(self.idiosyncratic.as_ref());
+        let spreads: Vec<f64> = self.spreads[..count].iter().map(|spread| spread.value).collect();
+        let curves =
+            |density: f64| Pricer::new(&history, pricing, (&spreads, 1e-3), density)?.curves(pricing);
+        let usual = curves(DENSITY)?;
+        let fine = curves(FINE_DENSITY)?;
         let price = |k: usize| {
             let [usual, fine] = [&usual, &fine].map(|curves| curves.0[k].at(spreads[k])[0].exp());
             Estimate::new(fine - history.accrued[k], usual - fine)
@@ -199,10 +189,7 @@ impl Fit {
         let columns: Vec<Vec<f64>> = covariates.iter().map(centred).collect();
         let regressors: Vec<(&str, &[f64])> =
             covariates.iter().zip(&columns).map(|((name, _), column)| (*name, &column[..])).collect();
-        Regression::fit(
-            &dates.iter().map(|&index| 1e4 * self.deviations[index]).collect::<Vec<_>>(),
-            &regressors,
-            lags,
-        )
+        let basis_points: Vec<f64> = dates.iter().map(|&index| 1e4 * self.deviations[index]).collect();
+        Regression::fit(&basis_points, &regressors, lags)
     }
 }

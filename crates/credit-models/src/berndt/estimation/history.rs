@@ -1,15 +1,17 @@
 //! A bond's prices with the reference curve on each date.
 
-use credit_instruments::{Bond, CashFlows, Date, Moment};
-use credit_math::{Allowed, InputError, roots};
+use credit_instruments::{Bond, CashFlows, Date, DateOrYears};
+use credit_math::{Allowed, InputError};
 use credit_rates::AffineRates;
 use serde::{Deserialize, Serialize};
 
-use crate::berndt::schedule::{PAID, Schedule};
+use crate::berndt::schedule::Schedule;
 use crate::berndt::spread::{Dynamics, Pricing};
+use crate::invert::Search;
 
 /// The fewest and the most prices that are fitted.
-const PRICES: [usize; 2] = [20, 20_000];
+const FEWEST_PRICES: usize = 20;
+const MOST_PRICES: usize = 20_000;
 
 /// One date's price.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -46,16 +48,12 @@ pub struct PriceHistory {
 impl PriceHistory {
     /// The observations may come in any order and at uneven dates. The bond's terms must be dates.
     pub fn new(bond: Bond, observations: Vec<Observation>) -> Result<Self, InputError> {
-        if !(PRICES[0]..=PRICES[1]).contains(&observations.len()) {
+        if !(FEWEST_PRICES..=MOST_PRICES).contains(&observations.len()) {
+            let found = format!("{} prices long", observations.len());
             let allowed = format!(
-                "from {} to {} prices long; too short a history cannot fix the parameters",
-                PRICES[0], PRICES[1]
+                "from {FEWEST_PRICES} to {MOST_PRICES} prices long; too short a history cannot fix the parameters"
             );
-            return Err(InputError::new(
-                "the history",
-                format!("{} prices long", observations.len()),
-                allowed,
-            ));
+            return Err(InputError::new("the history", found, allowed));
         }
         Self::of_any_length(bond, observations)
     }
@@ -64,32 +62,27 @@ impl PriceHistory {
     pub(super) fn of_any_length(bond: Bond, mut observations: Vec<Observation>) -> Result<Self, InputError> {
         observations.sort_by_key(|observation| observation.date);
         let first = observations[0];
-        let Moment::Date(maturity) = bond.maturity() else {
+        let DateOrYears::Date(maturity) = bond.maturity() else {
             return Err(InputError::new("bond.maturity", bond.maturity(), "a date, for a history of prices"));
         };
-        let (mut times, mut accrued) = (Vec::new(), Vec::new());
+        let mut times = Vec::new();
+        let mut accrued = Vec::new();
         for (k, &Observation { date, price, rates }) in observations.iter().enumerate() {
             Allowed::above(0.0).at_most(1000.0).check(&format!("the price on {date}"), price)?;
             if date >= maturity || (k > 0 && date == observations[k - 1].date) {
-                return Err(InputError::new(
-                    "a price's date",
-                    date,
-                    format!("given once, and before the maturity, {maturity}"),
-                ));
+                let allowed = format!("given once, and before the maturity, {maturity}");
+                return Err(InputError::new("a price's date", date, allowed));
             }
             if rates.parameters() != first.rates.parameters() {
-                return Err(InputError::new(
-                    format!("the reference curve on {date}"),
-                    "another model",
-                    "the first date's, at another state",
-                ));
+                let field = format!("the reference curve on {date}");
+                return Err(InputError::new(field, "another model", "the first date's, at another state"));
             }
-            times.push(Moment::Date(date).time("the date", Some(first.date))?);
+            times.push(DateOrYears::Date(date).time("the date", Some(first.date))?);
             accrued.push(bond.resolve(Some(date))?.accrued());
         }
         let flows = bond.resolve(Some(first.date))?;
-        Schedule::check(&flows)?;
-        Ok(Self { bond, observations, schedule: Schedule::new(&flows, 0), flows, times, accrued })
+        crate::berndt::Berndt::check_bond(&flows)?;
+        Ok(Self { bond, observations, schedule: Schedule::on_own_dates(&flows), flows, times, accrued })
     }
 
     /// The observations, oldest first.
@@ -97,16 +90,19 @@ impl PriceHistory {
         &self.observations
     }
 
+    /// The years from the first date to the last.
+    pub(super) fn span(&self) -> f64 {
+        self.times[self.times.len() - 1]
+    }
+
+    /// The logs of the dirty prices.
     pub(super) fn log_prices(&self) -> Vec<f64> {
-        self.observations
-            .iter()
-            .zip(&self.accrued)
-            .map(|(observation, accrued)| (observation.price + accrued).ln())
-            .collect()
+        let dates = self.observations.iter().zip(&self.accrued);
+        dates.map(|(observation, accrued)| (observation.price + accrued).ln()).collect()
     }
 
     pub(super) fn dynamics(&self, pricing: Pricing) -> Result<Dynamics, InputError> {
-        Dynamics::new(&self.observations[0].rates, pricing, self.flows.maturity())
+        Dynamics::new(&self.observations[0].rates, pricing, &self.flows)
     }
 
     /// The error for a price that no spread gives.
@@ -118,36 +114,15 @@ impl PriceHistory {
 
     /// Each date's spread if the issuer had to fix the call date now. It is a little above the true one.
     pub(super) fn rough_spreads(&self, pricing: Pricing) -> Result<Vec<f64>, InputError> {
-        let (dynamics, logs) = (self.dynamics(pricing)?, self.log_prices());
+        let dynamics = self.dynamics(pricing)?;
+        let log_prices = self.log_prices();
         let spread = |(index, &time): (usize, &f64)| {
             let rates = &self.observations[index].rates;
             let [v, y, offset] = pricing.state(rates, 0.0);
-            let zero = |due: f64| {
-                Some(dynamics.zero(due - time))
-                    .map_or((0.0, 0.0), |(log, by)| (log - by[0] * v - by[1] * y - by[2] * offset, by[2]))
-            };
-            let zeros = |flows: &mut dyn Iterator<Item = (f64, f64)>| -> Vec<(f64, f64, (f64, f64))> {
-                flows
-                    .filter(|flow| flow.0 > time + PAID)
-                    .map(|(due, amount)| (due, amount, zero(due)))
-                    .collect()
-            };
-            let payments = zeros(&mut self.schedule.payments.iter().copied());
-            let calls = zeros(&mut self.schedule.calls.iter().map(|call| (call.time, call.amount)));
-            let gap = |spread: f64| {
-                let worth = |&(_, amount, (log, loading)): &(f64, f64, (f64, f64))| {
-                    amount * (log - loading * spread).exp()
-                };
-                let (mut paid, mut payments, mut least) = (0.0, payments.iter().peekable(), f64::MAX);
-                for call in &calls {
-                    paid += std::iter::from_fn(|| payments.next_if(|payment| payment.0 <= call.0))
-                        .map(worth)
-                        .sum::<f64>();
-                    least = least.min(paid + worth(call));
-                }
-                logs[index] - least.min(paid + payments.map(worth).sum::<f64>()).ln()
-            };
-            roots::increasing(gap, 0.01, 0.01, [-0.2, 0.9], 1e-8).map_err(|_| self.unreachable(index))
+            let price = self.schedule.with_dates_fixed(&dynamics, time, [v, y]);
+            let gap = |spread: f64| Ok::<_, InputError>(log_prices[index] - price(spread + offset).ln());
+            let search = Search { guess: 0.01, stride: 0.01, limits: [-0.2, 0.9], precision: 1e-8 };
+            search.root(gap)?.ok_or_else(|| self.unreachable(index))
         };
         self.times.iter().enumerate().map(spread).collect()
     }

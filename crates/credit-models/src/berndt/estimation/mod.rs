@@ -10,8 +10,10 @@ mod likelihood;
 mod parameters;
 mod study;
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use credit_math::{Estimate, InputError};
-use curves::Pricer;
+use curves::{DENSITY, FINE_DENSITY, Pricer};
 pub use fit::{Diagnostics, Fit, Fitted};
 pub use history::{Observation, PriceHistory};
 use parameters::Values;
@@ -21,107 +23,97 @@ pub use study::{Distribution, Study};
 use super::SpreadProcess;
 use crate::Error;
 
-/// The grid's nodes to a deviation while searching, and for the check on its error.
-const DENSITY: f64 = 0.8;
-const FINE_DENSITY: f64 = 1.2;
+/// A grid is laid out again if the log of the volatility moves by more than this from what it was laid out for.
+const VOLATILITY_SLACK: f64 = 0.35;
 
-/// How far each date's bracket reaches from its guess, in turn until the prices fit.
-const WIDTHS: [f64; 2] = [0.05, 0.15];
+/// How far each date's bracket reaches from its guess. A narrow one is more accurate, but a fit can fail for it.
+const NARROW: f64 = 0.05;
+const WIDE: f64 = 0.15;
 
 /// A history, and what to estimate from it.
 #[derive(Debug, Clone)]
 pub struct Estimator<'a> {
     history: &'a PriceHistory,
     restrictions: Restrictions,
-    /// For a further bond, the benchmark's process and its spread on each date.
-    benchmark: Option<(SpreadProcess, Vec<f64>)>,
+    benchmark: Option<Benchmark>,
+    cancel: Option<&'a AtomicBool>,
+}
+
+/// What a further bond's fit takes as known.
+#[derive(Debug, Clone)]
+struct Benchmark {
+    process: SpreadProcess,
+    /// On each of the further bond's dates.
+    spreads: Vec<f64>,
 }
 
 impl<'a> Estimator<'a> {
     /// Estimates the bond's own spread.
     pub fn new(history: &'a PriceHistory, restrictions: Restrictions) -> Self {
-        Self { history, restrictions, benchmark: None }
+        Self { history, restrictions, benchmark: None, cancel: None }
     }
 
     /// The second stage: estimates what a further bond adds to the `benchmark`'s spread, which is taken as
     /// known. Each of the history's dates must be one of the benchmark's.
     pub fn further(history: &'a PriceHistory, benchmark: &Fit) -> Result<Self, InputError> {
-        let spread = |observation: &Observation| {
-            let index = benchmark
-                .observations
-                .binary_search_by_key(&observation.date, |observation| observation.date);
-            index.map(|index| benchmark.spreads[index].value).map_err(|_| {
-                InputError::new("the further bond's date", observation.date, "one of the benchmark's")
-            })
+        let spread = |&Observation { date, .. }: &Observation| {
+            let missing = || InputError::new("the further bond's date", date, "one of the benchmark's");
+            Ok(benchmark.spreads[benchmark.index_of(date).ok_or_else(missing)?].value)
         };
-        let spreads = history.observations.iter().map(spread).collect::<Result<_, _>>()?;
-        Ok(Self {
-            history,
-            restrictions: Restrictions::default().fix(Parameter::RateLoading, 0.0)?,
-            benchmark: Some((benchmark.process, spreads)),
-        })
+        let spreads = history.observations.iter().map(spread).collect::<Result<_, InputError>>()?;
+        let restrictions = Restrictions::default().fix(Parameter::RateLoading, 0.0)?;
+        let benchmark = Some(Benchmark { process: benchmark.process, spreads });
+        Ok(Self { benchmark, ..Self::new(history, restrictions) })
+    }
+
+    /// Once `flag` is set, a fit fails at its next trial and a study at its next history.
+    #[must_use]
+    pub fn cancel_on(self, flag: &'a AtomicBool) -> Self {
+        Self { cancel: Some(flag), ..self }
+    }
+
+    fn check_cancelled(&self) -> Result<(), InputError> {
+        match self.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            true => Err(InputError::new("the estimation", "cancelled", "left to finish")),
+            false => Ok(()),
+        }
     }
 
     /// Maximises the likelihood.
     pub fn fit(&self) -> Result<Fit, Error> {
-        let (history, log_prices) = (self.history, self.history.log_prices());
-        let mut values = self.guess(&history.rough_spreads(Default::default())?);
-        let mut outcome = Err(Error::Numerical(String::new()));
-        // A failure may come from the brackets, and a success from a grid that was planned for other parameters.
-        for width in WIDTHS {
-            let pricer = |values: &Values, density: f64| {
-                Pricer::new(
-                    history,
-                    self.pricing(values),
-                    (&history.rough_spreads(self.pricing(values))?, width),
-                    density,
-                )
-            };
-            let implied = |values: &Values, density: f64| {
-                pricer(values, density)?
-                    .curves(self.pricing(values))?
-                    .invert(&log_prices)
-                    .map_err(|index| history.unreachable(index))
-            };
-            let climb = |start: Values| {
-                let pricer = pricer(&start, DENSITY)?;
-                pricer
-                    .curves(self.pricing(&start))?
-                    .invert(&log_prices)
-                    .map_err(|index| history.unreachable(index))?;
-                self.climb(start, &log_prices, |pricing| pricer.curves(pricing).ok())
-            };
-            outcome = climb(values).and_then(|rough| {
-                let moved = (self.pricing(&rough.values).factor.volatility
-                    / self.pricing(&values).factor.volatility)
-                    .ln()
-                    .abs()
-                    > 0.35;
-                values = rough.values;
-                let best = if moved && !history.schedule.calls.is_empty() { climb(values)? } else { rough };
-                let (usual, fine) =
-                    rayon::join(|| implied(&best.values, DENSITY), || implied(&best.values, FINE_DENSITY));
-                Ok((best, usual?.spreads, fine?.spreads))
-            });
-            if outcome.is_ok() {
-                break;
-            }
-        }
-        let (best, usual, fine) = outcome?;
-        let innovations = self.innovations(&best.values, &fine);
-        let fitted = |(parameter, error): (Parameter, f64)| Fitted {
-            parameter,
-            estimate: Estimate::new(best.values.0[parameter as usize], error),
+        let mut start = self.guess(&self.history.rough_spreads(Default::default())?);
+        self.fit_within(NARROW, &mut start).or_else(|_| self.fit_within(WIDE, &mut start))
+    }
+
+    /// Fits with each date's spread within `width` of its guess. `start` follows the search, for a second try.
+    fn fit_within(&self, width: f64, start: &mut Values) -> Result<Fit, Error> {
+        let history = self.history;
+        let log_prices = history.log_prices();
+        // A pricer that is laid out for these values, and the spreads that it implies at them.
+        let priced = |values: &Values, density: f64| {
+            let pricing = self.pricing(values);
+            let pricer = Pricer::new(history, pricing, (&history.rough_spreads(pricing)?, width), density)?;
+            let implied =
+                pricer.curves(pricing)?.invert(&log_prices).map_err(|date| history.unreachable(date))?;
+            Ok::<_, InputError>((pricer, implied.spreads))
         };
+        let maximise = |start: Values| {
+            let (pricer, _) = priced(&start, DENSITY)?;
+            self.maximise(start, &log_prices, |pricing| pricer.curves(pricing).ok())
+        };
+        let mut best = maximise(*start)?;
+        let growth = self.pricing(&best.values).factor.volatility / self.pricing(start).factor.volatility;
+        *start = best.values;
+        if growth.ln().abs() > VOLATILITY_SLACK && !history.schedule.dates.is_empty() {
+            best = maximise(best.values)?;
+        }
+        let spreads = |density: f64| priced(&best.values, density).map(|(_, spreads)| spreads);
+        let (usual, fine) = rayon::join(|| spreads(DENSITY), || spreads(FINE_DENSITY));
+        let (usual, fine) = (usual?, fine?);
+        let innovations = self.innovations(&best.values, &fine);
         Ok(Fit {
-            parameters: self
-                .restrictions
-                .estimated()
-                .into_iter()
-                .zip(best.errors.iter().copied())
-                .map(fitted)
-                .collect(),
-            process: self.benchmark.as_ref().map_or_else(|| best.values.process(), |(process, _)| *process),
+            parameters: best.parameters,
+            process: self.benchmark.as_ref().map_or_else(|| best.values.process(), |known| known.process),
             idiosyncratic: self.benchmark.as_ref().map(|_| best.values.idiosyncratic()),
             log_likelihood: best.log_likelihood,
             spreads: fine.iter().zip(usual).map(|(&fine, usual)| Estimate::new(fine, usual - fine)).collect(),
@@ -129,7 +121,7 @@ impl<'a> Estimator<'a> {
             diagnostics: Diagnostics::of(&innovations),
             innovations,
             observations: history.observations.clone(),
-            benchmark_spreads: self.benchmark.as_ref().map(|(_, spreads)| spreads.clone()),
+            benchmark_spreads: self.benchmark.as_ref().map(|known| known.spreads.clone()),
         })
     }
 }

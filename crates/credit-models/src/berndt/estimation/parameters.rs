@@ -1,6 +1,7 @@
 //! What is estimated, and what is held fixed.
 
 use std::collections::BTreeMap;
+use std::ops::{Index, IndexMut};
 
 use credit_math::{Allowed, InputError};
 use serde::{Deserialize, Serialize};
@@ -42,21 +43,28 @@ impl Parameter {
 
     /// Its name in results and on the command line.
     pub fn name(self) -> &'static str {
-        [
-            "constant",
-            "rate_loading",
-            "mean_reversion",
-            "volatility",
-            "variance_loading",
-            "risk_neutral_reversion",
-            "risk_price",
-        ][self as usize]
+        match self {
+            Self::Constant => "constant",
+            Self::RateLoading => "rate_loading",
+            Self::MeanReversion => "mean_reversion",
+            Self::Volatility => "volatility",
+            Self::VarianceLoading => "variance_loading",
+            Self::RiskNeutralReversion => "risk_neutral_reversion",
+            Self::RiskPrice => "risk_price",
+        }
     }
 
-    /// The range that a search keeps to.
+    /// The range that a search keeps to, a little inside what the model takes.
     pub(super) fn limits(self) -> [f64; 2] {
-        [[-0.9, 0.9], [-5.0, 5.0], [0.01, 900.0], [1e-5, 0.4], [-0.01, 0.01], [-0.3, 20.0], [-50.0, 50.0]]
-            [self as usize]
+        match self {
+            Self::Constant => [-0.9, 0.9],
+            Self::RateLoading => [-5.0, 5.0],
+            Self::MeanReversion => [0.01, 900.0],
+            Self::Volatility => [1e-5, 0.4],
+            Self::VarianceLoading => [-0.01, 0.01],
+            Self::RiskNeutralReversion => [-0.3, 20.0],
+            Self::RiskPrice => [-50.0, 50.0],
+        }
     }
 
     /// Whether it is searched for in its log.
@@ -65,22 +73,22 @@ impl Parameter {
     }
 }
 
+/// The parameters that the paper sets to 0.
+pub(super) const PAPER_RESTRICTS: [Parameter; 3] =
+    [Parameter::VarianceLoading, Parameter::RiskNeutralReversion, Parameter::RiskPrice];
+
 /// Which parameters are held at a value. The default is the paper's three restrictions.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Held", into = "Held")]
 #[must_use]
-pub struct Restrictions(pub(super) [Option<f64>; 7]);
+pub struct Restrictions(pub(super) Values<Option<f64>>);
 
 /// The parameters that are held, with their values.
 type Held = BTreeMap<Parameter, f64>;
 
 impl From<Restrictions> for Held {
     fn from(restrictions: Restrictions) -> Self {
-        Parameter::ALL
-            .iter()
-            .zip(restrictions.0)
-            .filter_map(|(&parameter, value)| Some((parameter, value?)))
-            .collect()
+        Parameter::ALL.iter().filter_map(|&parameter| Some((parameter, restrictions.0[parameter]?))).collect()
     }
 }
 
@@ -88,79 +96,105 @@ impl TryFrom<Held> for Restrictions {
     type Error = InputError;
 
     fn try_from(held: Held) -> Result<Self, InputError> {
-        held.into_iter().try_fold(Self([None; 7]), |so_far, (parameter, value)| so_far.fix(parameter, value))
+        held.into_iter()
+            .try_fold(Self(Values::default()), |held, (parameter, value)| held.fix(parameter, value))
     }
 }
 
 impl Default for Restrictions {
     fn default() -> Self {
-        Self([None, None, None, None, Some(0.0), Some(0.0), Some(0.0)])
+        Self(Values::from_fn(|parameter| PAPER_RESTRICTS.contains(&parameter).then_some(0.0)))
     }
 }
 
 impl Restrictions {
     /// Holds every parameter, so that a fit only implies the spreads.
     pub fn fixed_at(process: &SpreadProcess) -> Result<Self, InputError> {
-        Parameter::ALL
-            .iter()
-            .copied()
-            .zip(Values::of(process).0)
-            .try_fold(Self::default(), |held, (parameter, value)| held.fix(parameter, value))
+        let values = Values::of(process);
+        Self::try_from(Held::from_iter(
+            Parameter::ALL.iter().map(|&parameter| (parameter, values[parameter])),
+        ))
     }
 
     /// Estimates this parameter.
     pub fn free(mut self, parameter: Parameter) -> Self {
-        self.0[parameter as usize] = None;
+        self.0[parameter] = None;
         self
     }
 
     /// Holds this parameter at `value`.
     pub fn fix(mut self, parameter: Parameter, value: f64) -> Result<Self, InputError> {
         let [low, high] = parameter.limits();
-        self.0[parameter as usize] =
-            Some(Allowed::at_least(low).at_most(high).check(parameter.name(), value)?);
+        self.0[parameter] = Some(Allowed::at_least(low).at_most(high).check(parameter.name(), value)?);
         Ok(self)
     }
 
     pub(super) fn estimated(&self) -> Vec<Parameter> {
-        Parameter::ALL.iter().copied().filter(|&parameter| self.0[parameter as usize].is_none()).collect()
+        Parameter::ALL.iter().copied().filter(|&parameter| self.0[parameter].is_none()).collect()
     }
 }
 
 /// A value for each parameter.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub(super) struct Values(pub [f64; 7]);
+pub(super) struct Values<T = f64>([T; Parameter::ALL.len()]);
+
+impl<T> Values<T> {
+    pub fn from_fn(value: impl Fn(Parameter) -> T) -> Self {
+        Self(std::array::from_fn(|k| value(Parameter::ALL[k])))
+    }
+}
+
+impl<T> Index<Parameter> for Values<T> {
+    type Output = T;
+
+    fn index(&self, parameter: Parameter) -> &T {
+        &self.0[parameter as usize]
+    }
+}
+
+impl<T> IndexMut<Parameter> for Values<T> {
+    fn index_mut(&mut self, parameter: Parameter) -> &mut T {
+        &mut self.0[parameter as usize]
+    }
+}
 
 impl Values {
     pub fn process(&self) -> SpreadProcess {
-        let [constant, rate_loading, mean_reversion, volatility, variance_loading, neutral, risk_price] =
-            self.0;
         let process = SpreadProcess {
-            constant,
-            rate_loading,
-            variance_loading,
-            mean_reversion,
-            volatility,
-            risk_price,
+            constant: self[Parameter::Constant],
+            rate_loading: self[Parameter::RateLoading],
+            variance_loading: self[Parameter::VarianceLoading],
+            mean_reversion: self[Parameter::MeanReversion],
+            volatility: self[Parameter::Volatility],
+            risk_price: self[Parameter::RiskPrice],
             risk_price_slope: 0.0,
         };
-        process.with_risk_neutral_reversion(neutral)
+        process.with_risk_neutral_reversion(self[Parameter::RiskNeutralReversion])
     }
 
     pub fn idiosyncratic(&self) -> Idiosyncratic {
-        Idiosyncratic { long_run_level: self.0[0], mean_reversion: self.0[2], volatility: self.0[3] }
+        let SpreadProcess { constant, mean_reversion, volatility, .. } = self.process();
+        Idiosyncratic { long_run_level: constant, mean_reversion, volatility }
     }
 
     pub fn of(process: &SpreadProcess) -> Self {
-        let p = process;
-        Self([
-            p.constant,
-            p.rate_loading,
-            p.mean_reversion,
-            p.volatility,
-            p.variance_loading,
-            p.risk_neutral_reversion(),
-            p.risk_price,
-        ])
+        Self::from_fn(|parameter| match parameter {
+            Parameter::Constant => process.constant,
+            Parameter::RateLoading => process.rate_loading,
+            Parameter::MeanReversion => process.mean_reversion,
+            Parameter::Volatility => process.volatility,
+            Parameter::VarianceLoading => process.variance_loading,
+            Parameter::RiskNeutralReversion => process.risk_neutral_reversion(),
+            Parameter::RiskPrice => process.risk_price,
+        })
+    }
+
+    pub fn of_idiosyncratic(own: &Idiosyncratic) -> Self {
+        Self::from_fn(|parameter| match parameter {
+            Parameter::Constant => own.long_run_level,
+            Parameter::MeanReversion => own.mean_reversion,
+            Parameter::Volatility => own.volatility,
+            _ => 0.0,
+        })
     }
 }

@@ -7,14 +7,19 @@ use credit_mc::Stream;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::curves::{Curves, Pricer, Table};
-use super::parameters::{Parameter, Values};
-use super::{DENSITY, Estimator, Observation, PriceHistory};
+use super::curves::{Curves, DENSITY, FINE_DENSITY, Pricer, Table};
+use super::likelihood::Transition;
+use super::parameters::Parameter::{self, Constant, MeanReversion, RateLoading, Volatility};
+use super::parameters::{PAPER_RESTRICTS, Values};
+use super::{Diagnostics, Estimator, Observation, PriceHistory};
 use crate::berndt::{Idiosyncratic, SpreadProcess};
 use crate::{Error, Progress};
 
-/// How many standard errors the shared table reaches.
+/// How many standard errors the shared table reaches, and how many deviations of the factor a bracket does.
 const REACH: f64 = 5.0;
+
+/// What a bracket adds to that, for the spreads that trial parameters imply.
+const MARGIN: f64 = 0.03;
 
 /// One parameter's estimates over the replications.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -30,6 +35,14 @@ pub struct Distribution {
     pub deviation: f64,
     /// Their kurtosis, which says how sure that deviation is.
     pub kurtosis: f64,
+}
+
+impl Distribution {
+    fn of(parameter: Parameter, truth: &Values, estimates: &[Values]) -> Self {
+        let own: Vec<f64> = estimates.iter().map(|values| values[parameter]).collect();
+        let Diagnostics { mean, deviation, excess_kurtosis, .. } = Diagnostics::of(&own);
+        Self { parameter, truth: truth[parameter], mean, deviation, kurtosis: excess_kurtosis + 3.0 }
+    }
 }
 
 /// The result of re-estimating on simulated histories (the paper's note 17).
@@ -50,52 +63,61 @@ impl Estimator<'_> {
         process.check()?;
         further.map(Idiosyncratic::check).transpose()?;
         let values = match (further, self.benchmark.is_some()) {
-            (Some(own), true) => {
-                Values([own.long_run_level, 0.0, own.mean_reversion, own.volatility, 0.0, 0.0, 0.0])
-            }
+            (Some(own), true) => Values::of_idiosyncratic(own),
             (None, false) => Values::of(process),
             _ => {
-                return Err(InputError::new(
-                    "the idiosyncratic factor",
-                    "out of place",
-                    "given for a further bond, and for no other",
-                ));
+                let allowed = "given for a further bond, and for no other";
+                return Err(InputError::new("the idiosyncratic factor", "out of place", allowed));
             }
         };
-        for parameter in [Parameter::MeanReversion, Parameter::Volatility] {
-            Allowed::at_least(parameter.limits()[0]).check(parameter.name(), values.0[parameter as usize])?;
+        for parameter in [MeanReversion, Volatility] {
+            Allowed::at_least(parameter.limits()[0]).check(parameter.name(), values[parameter])?;
         }
         Ok(values)
     }
 
     /// A pricer whose brackets hold any path of the true factor.
     fn pricer_for(&self, truth: &Values, density: f64) -> Result<Pricer<'_>, InputError> {
-        let centres: Vec<f64> = self.offsets(truth).iter().map(|offset| offset + truth.0[0]).collect();
-        Pricer::new(
-            self.history,
-            self.pricing(truth),
-            (&centres, 0.03 + 5.0 * self.spread_of(truth)),
-            density,
-        )
+        let centres: Vec<f64> = self.offsets(truth).iter().map(|offset| offset + truth[Constant]).collect();
+        let width = MARGIN + REACH * self.long_run_deviation(truth);
+        Pricer::new(self.history, self.pricing(truth), (&centres, width), density)
     }
 
     /// The factor's standard deviation in the long run, or over the history if that is less.
-    fn spread_of(&self, truth: &Values) -> f64 {
-        truth.0[3] * (0.5 / truth.0[2]).min(self.history.times[self.history.times.len() - 1]).sqrt()
+    fn long_run_deviation(&self, truth: &Values) -> f64 {
+        truth[Volatility] * (0.5 / truth[MeanReversion]).min(self.history.span()).sqrt()
     }
 
-    fn log_prices(&self, truth: &Values, curves: &Curves, (seed, stream): (u64, u64)) -> Vec<f64> {
-        let (mut normals, mut deviation) = (vec![0.0; curves.0.len()], 0.0);
-        Stream::new(seed, stream).normals(&mut normals);
-        let moves = [[0.0, self.spread_of(truth)]].into_iter().chain(self.transitions(truth)).zip(normals);
-        let price = |((([kept, shock], normal), offset), curve): (
-            (([f64; 2], f64), f64),
-            &credit_math::chebyshev::Chebyshev,
-        )| {
-            deviation = kept * deviation + shock * normal;
-            curve.at(offset + truth.0[0] + deviation)[0]
+    /// The log dirty prices along one path of the factor, which starts from its long-run law.
+    fn log_prices(&self, truth: &Values, curves: &Curves, mut random: Stream) -> Vec<f64> {
+        let mut normals = vec![0.0; curves.0.len()];
+        random.normals(&mut normals);
+        let first = Transition { persistence: 0.0, deviation: self.long_run_deviation(truth) };
+        let steps = [first].into_iter().chain(self.transitions(truth)).zip(normals);
+        let mut factor = 0.0;
+        let mut log_prices = Vec::new();
+        for ((step, normal), (offset, curve)) in steps.zip(self.offsets(truth).into_iter().zip(&curves.0)) {
+            factor = step.persistence * factor + step.deviation * normal;
+            log_prices.push(curve.at(offset + truth[Constant] + factor)[0]);
+        }
+        log_prices
+    }
+
+    /// Under the paper's restrictions, one table of prices that holds nearly every estimate of `truth`.
+    fn shared_table(&self, pricer: &Pricer<'_>, truth: &Values) -> Result<Option<Table>, InputError> {
+        let held = |parameter: Parameter| self.restrictions.0[parameter].is_some();
+        let pricing = self.pricing(truth);
+        let reach =
+            |parameter: Parameter| if held(parameter) { 0.0 } else { REACH * self.scale(parameter, truth) };
+        let corner = |sign: f64| {
+            let mut values = *truth;
+            values[RateLoading] += sign * reach(RateLoading);
+            values[Volatility] *= (sign * reach(Volatility)).exp();
+            self.pricing(&values)
         };
-        moves.zip(self.offsets(truth)).zip(&curves.0).map(price).collect()
+        let driftless = pricing.factor.speed == 0.0 && pricing.factor.drift == 0.0;
+        let restricted = driftless && PAPER_RESTRICTS.into_iter().all(held);
+        restricted.then(|| Table::new(pricer, pricing, [corner(-1.0), corner(1.0)])).transpose()
     }
 
     /// The same bond, dates and reference curves, with prices simulated from `process`, and for a
@@ -106,20 +128,12 @@ impl Estimator<'_> {
         further: Option<&Idiosyncratic>,
         seed: u64,
     ) -> Result<PriceHistory, Error> {
-        let (truth, history) = (self.truth(process, further)?, self.history);
-        let logs = self.log_prices(
-            &truth,
-            &self.pricer_for(&truth, super::FINE_DENSITY)?.curves(self.pricing(&truth))?,
-            (seed, u64::MAX),
-        );
-        let priced = |((observation, log), accrued): ((&Observation, f64), &f64)| Observation {
-            price: log.exp() - accrued,
-            ..*observation
-        };
-        Ok(PriceHistory::new(
-            history.bond.clone(),
-            history.observations.iter().zip(logs).zip(&history.accrued).map(priced).collect(),
-        )?)
+        let PriceHistory { bond, observations, accrued, .. } = self.history;
+        let truth = self.truth(process, further)?;
+        let curves = self.pricer_for(&truth, FINE_DENSITY)?.curves(self.pricing(&truth))?;
+        let logs = self.log_prices(&truth, &curves, Stream::new(seed, u64::MAX));
+        let priced = |k: usize| Observation { price: logs[k].exp() - accrued[k], ..observations[k] };
+        Ok(PriceHistory::new(bond.clone(), (0..logs.len()).map(priced).collect())?)
     }
 
     /// Re-estimates on `replications` such histories, in parallel, calling `report` as they finish.
@@ -134,65 +148,36 @@ impl Estimator<'_> {
         report: &(dyn Fn(Progress) + Sync),
     ) -> Result<Study, Error> {
         Allowed::at_least(2.0).at_most(100_000.0).check("the replications", replications as f64)?;
-        let (truth, free) = (self.truth(process, further)?, self.restrictions.estimated());
-        let (pricer, pricing) = (self.pricer_for(&truth, DENSITY)?, self.pricing(&truth));
-        let reach = |parameter: Parameter| {
-            if free.contains(&parameter) { REACH * self.scale(parameter, &truth) } else { 0.0 }
-        };
-        let sides = [-1.0, 1.0].map(|sign: f64| {
-            let mut values = truth;
-            values.0[1] += sign * reach(Parameter::RateLoading);
-            values.0[3] *= (sign * reach(Parameter::Volatility)).exp();
-            self.pricing(&values)
-        });
-        let restricted = self.restrictions.0[4..].iter().all(Option::is_some)
-            && (pricing.factor.speed, pricing.factor.drift) == (0.0, 0.0);
-        let boxed = [sides.map(|side| side.loadings[1]), sides.map(|side| side.factor.volatility)];
-        let (table, curves, done) = (
-            restricted.then(|| Table::new(&pricer, pricing, boxed)).transpose()?,
-            pricer.curves(pricing)?,
-            AtomicUsize::new(0),
-        );
-        let replicate = |stream: usize| {
-            let logs = self.log_prices(&truth, &curves, (seed, stream as u64));
-            let direct = |start: Values| self.climb(start, &logs, |pricing| pricer.curves(pricing).ok()).ok();
-            let best = match &table {
-                Some(table) => {
-                    let best = self.climb(truth, &logs, |pricing| Some(table.curves(pricing))).ok();
-                    best.and_then(|best| {
-                        if table.holds(self.pricing(&best.values)) { Some(best) } else { direct(best.values) }
-                    })
+        let truth = self.truth(process, further)?;
+        let pricer = self.pricer_for(&truth, DENSITY)?;
+        let table = self.shared_table(&pricer, &truth)?;
+        let curves = pricer.curves(self.pricing(&truth))?;
+        let estimate = |logs: &[f64]| {
+            let mut start = truth;
+            if let Some(table) = &table {
+                start = self.maximise(truth, logs, |pricing| Some(table.curves(pricing))).ok()?.values;
+                if table.holds(self.pricing(&start)) {
+                    return Some(start);
                 }
-                None => direct(truth),
-            };
+            }
+            Some(self.maximise(start, logs, |pricing| pricer.curves(pricing).ok()).ok()?.values)
+        };
+        let done = AtomicUsize::new(0);
+        let replicate = |stream: usize| {
+            self.check_cancelled().ok()?;
+            let found = estimate(&self.log_prices(&truth, &curves, Stream::new(seed, stream as u64)));
             report(Progress::new(1 + done.fetch_add(1, Ordering::Relaxed), replications));
-            best.map(|best| best.values)
+            found
         };
         let found: Vec<Values> = (0..replications).into_par_iter().filter_map(replicate).collect();
+        self.check_cancelled()?;
         if found.len() < 2 {
-            return Err(Error::Numerical(
-                "the simulated histories gave no estimates; the parameters are not identified on these dates"
-                    .into(),
-            ));
+            let why =
+                "the simulated histories gave no estimates; the parameters are not identified on these dates";
+            return Err(Error::Numerical(why.into()));
         }
-        let count = found.len() as f64;
-        let summary = |&parameter: &Parameter| {
-            let mean = found.iter().map(|values| values.0[parameter as usize]).sum::<f64>() / count;
-            let [second, fourth] = [2, 4].map(|power| {
-                found.iter().map(|values| (values.0[parameter as usize] - mean).powi(power)).sum::<f64>()
-            });
-            Distribution {
-                parameter,
-                truth: truth.0[parameter as usize],
-                mean,
-                deviation: (second / (count - 1.0)).sqrt(),
-                kurtosis: count * fourth / (second * second),
-            }
-        };
-        Ok(Study {
-            parameters: free.iter().map(summary).collect(),
-            replications: found.len(),
-            failures: replications - found.len(),
-        })
+        let free = self.restrictions.estimated().into_iter();
+        let parameters = free.map(|parameter| Distribution::of(parameter, &truth, &found)).collect();
+        Ok(Study { parameters, replications: found.len(), failures: replications - found.len() })
     }
 }

@@ -3,7 +3,7 @@
 use credit_firm::merton;
 use credit_math::quadrature::integrate;
 use credit_math::special::normal_cdf;
-use credit_models::acharya_carpenter::{Claim, Coverage};
+use credit_models::acharya_carpenter::{Claim, SolutionDomain};
 
 use super::*;
 
@@ -13,7 +13,7 @@ fn a_zero_is_mertons_debt_at_any_correlation() {
         [(-1.0, 0.3, 0.0), (0.0, 0.0, 0.03), (0.6, 1.5, 0.01), (1.0, 0.1, 0.0)]
     {
         let (rates, firm) = (vasicek(0.01, speed, 0.05, 0.02), firm(130.0, 0.25, payout, correlation));
-        let exact = merton::Debt::new(&firm, &rates, 100.0, 8.0).unwrap().value();
+        let exact = merton::MertonDebt::new(&firm, &rates, 100.0, 8.0).unwrap().value();
         let price = model(Bond::maturing(8.0), rates, firm).value(&within(0.001)).unwrap().bond.price;
         assert!(price.error <= 0.001);
         assert_covers(price, exact, 0.0);
@@ -31,7 +31,7 @@ fn a_very_long_bond_is_the_perpetuity_of_black_and_cox() {
 
         let model =
             model(stream(200.0, 0.08), ShortRate::flat(rate).unwrap(), firm(value, volatility, payout, 0.0));
-        let solution = model.solve(&within(0.002), &Coverage::default()).unwrap();
+        let solution = model.solve(&within(0.002), &SolutionDomain::default()).unwrap();
         assert_covers(solution.value(model.today()).unwrap().bond.price, exact, 1e-5);
         let found = solution.firm_boundaries(Claim::Bond, 0.0, rate).unwrap().default_below.level().unwrap();
         assert_covers(found, boundary, 0.0);
@@ -72,7 +72,7 @@ fn a_zero_with_no_threshold_is_riskless_or_mertons_by_the_shortfall_rule() {
         .unwrap();
     let price = |model: AcharyaCarpenter| model.value(&Method::default()).unwrap().bond.price;
     assert_covers(price(model.clone()), 100.0 * rates.zero_price(3.0), 1e-8);
-    let exact = merton::Debt::new(&firm, &rates, 100.0, 3.0).unwrap().value();
+    let exact = merton::MertonDebt::new(&firm, &rates, 100.0, 3.0).unwrap().value();
     assert_covers(price(model.with_shortfall(Shortfall::Defaults)), exact, 1e-8);
 }
 
@@ -88,7 +88,7 @@ fn one_call_date_on_a_safe_zero_is_jamshidians_option() {
     let chance = normal_cdf((critical - rates.mean(expiry)) / rates.variance(expiry).sqrt());
 
     let model = model(Bond::maturing(7.0).call(Call::on(expiry, 80.0)), rates, firm(5000.0, 0.2, 0.0, 0.5));
-    let solution = model.solve(&within(0.001), &Coverage::default().times([expiry])).unwrap();
+    let solution = model.solve(&within(0.001), &SolutionDomain::default().times([expiry])).unwrap();
     for claim in [Claim::RisklessCallable, Claim::Bond] {
         assert_covers(solution.price(claim, 0.0, model.today()).unwrap(), exact, 1e-8);
         let boundary = solution.rate_boundary(claim, expiry, 5000.0).unwrap();
@@ -102,7 +102,7 @@ fn one_call_date_on_a_safe_zero_is_jamshidians_option() {
 
 #[test]
 fn with_known_rates_a_safe_bond_is_called_on_the_cheapest_day() {
-    let bond = stream(10.0, 0.05).call(Call::from(0.0, 101.0));
+    let bond = stream(10.0, 0.05).call(Call::starting(0.0, 101.0));
     for volatility in [0.0, 1e-10, 1e-7, 1e-5] {
         for rates in [
             vasicek(0.09, 0.4, 0.02, volatility),

@@ -1,7 +1,7 @@
 //! States at the edge of the model, and inputs that it must refuse.
 
 use credit_models::Error;
-use credit_models::acharya_carpenter::{Claim, Coverage, Exercise};
+use credit_models::acharya_carpenter::{Claim, Exercise, SolutionDomain};
 
 use super::*;
 
@@ -14,7 +14,7 @@ fn refused<T: std::fmt::Debug>(result: Result<T, Error>) -> String {
 
 #[test]
 fn a_bond_that_is_called_at_once_is_worth_its_call_price_and_has_no_risk() {
-    let bond = Bond::maturing(4.8).coupon(0.12).call(Call::from(0.0, 102.0));
+    let bond = Bond::maturing(4.8).coupon(0.12).call(Call::starting(0.0, 102.0));
     let model = model(bond, cir(0.05, 0.5, 0.068, 0.1), firm(250.0, 0.2, 0.0, 0.0));
     let own = model.value(&Method::default()).unwrap().bond;
     assert_eq!(own.exercise, Some(Exercise::Call));
@@ -39,7 +39,7 @@ fn a_firm_in_default_hands_over_its_assets_and_has_no_equity() {
 #[test]
 fn the_unit_of_money_changes_nothing() {
     let value = |unit: f64| {
-        let bond = Bond::maturing(5.0).face(100.0 * unit).coupon(0.06).call(Call::from(1.0, 100.0));
+        let bond = Bond::maturing(5.0).face(100.0 * unit).coupon(0.06).call(Call::starting(1.0, 100.0));
         let model = model(bond, vasicek(0.04, 0.3, 0.05, 0.01), firm(140.0 * unit, 0.2, 0.02, 0.1));
         model
             .with_default_rule(DefaultRule::Threshold(70.0 * unit))
@@ -73,7 +73,7 @@ fn the_price_moves_smoothly_as_a_call_date_passes_a_coupon_date() {
 #[test]
 fn extreme_jobs_give_finite_prices_within_their_bounds() {
     let rates = || cir(0.05, 0.5, 0.068, 0.1);
-    let callable = |maturity| Bond::maturing(maturity).coupon(0.07).call(Call::from(0.0, 100.0));
+    let callable = |maturity| Bond::maturing(maturity).coupon(0.07).call(Call::starting(0.0, 100.0));
     for model in [
         model(callable(1.0 / 365.0), rates(), firm(103.0, 0.2, 0.0, 0.0)),
         model(callable(1e-6), rates(), firm(140.0, 0.2, 0.0, 0.0)),
@@ -104,7 +104,7 @@ fn what_cannot_be_done_is_refused_by_name() {
     assert_eq!(refused(base.probabilities(&[5.1], &within(0.002))), "times");
     assert_eq!(base.clone().with_default_rule(DefaultRule::CashFlow).unwrap_err().field(), "firm.payout");
 
-    let solution = base.solve(&Method::default(), &Coverage::default()).unwrap();
+    let solution = base.solve(&Method::default(), &SolutionDomain::default()).unwrap();
     assert_eq!(solution.price(Claim::Bond, 1.0, base.today()).unwrap_err().field(), "time");
     assert_eq!(solution.value(State::new(0.9, 140.0)).unwrap_err().field(), "short_rate");
     assert_eq!(solution.value(State::new(0.05, 1e7)).unwrap_err().field(), "firm_value");
@@ -126,7 +126,9 @@ fn a_threshold_above_the_call_price_turns_defaults_into_calls() {
         };
         // The coupon is too low to call for any other reason.
         let bond = Bond::maturing(5.0).coupon(0.02);
-        for (callable, straight) in ended(bond.clone().call(Call::from(0.0, 100.0))).iter().zip(ended(bond)) {
+        for (callable, straight) in
+            ended(bond.clone().call(Call::starting(0.0, 100.0))).iter().zip(ended(bond))
+        {
             assert_covers(callable.call, straight.default.value, straight.default.error);
             assert!(callable.call.error < 0.005 && callable.default.value == 0.0);
         }

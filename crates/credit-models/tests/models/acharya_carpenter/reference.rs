@@ -1,6 +1,6 @@
 //! Figures computed elsewhere, and the honesty of the error against much finer solves.
 
-use credit_models::acharya_carpenter::{Claim, Coverage};
+use credit_models::acharya_carpenter::{Claim, SolutionDomain};
 
 use super::*;
 
@@ -46,7 +46,7 @@ fn the_errors_of_boundaries_cover_the_gap_to_a_finer_solve() {
         let (rate, flows) = (draw.between(0.01, 0.07), draw.bond());
         let times = [0.0, 0.5, 0.9, 0.95].map(|share| share * flows.maturity());
         let model = AcharyaCarpenter::new(flows, ShortRate::flat(rate).unwrap(), draw.firm()).unwrap();
-        let solve = |method: Method| model.solve(&method, &Coverage::default().times(times)).unwrap();
+        let solve = |method: Method| model.solve(&method, &SolutionDomain::default().times(times)).unwrap();
         let coarse = solve(Method::default());
         let fine =
             solve(Method::default().with_steps(4 * coarse.value(model.today()).unwrap().steps).unwrap());

@@ -6,7 +6,7 @@ use super::*;
 
 #[test]
 fn durations_betas_and_hedges_match_repricing() {
-    let bond = || Bond::maturing(6.3).face(2500.0).coupon(0.07).call(Call::from(2.0, 101.0));
+    let bond = || Bond::maturing(6.3).face(2500.0).coupon(0.07).call(Call::starting(2.0, 101.0));
     let (rate_shock, firm_shock, correlation) = (0.1 * 0.05f64.sqrt(), 0.25, -0.4);
     let value = |rate: f64, assets: f64| {
         let firm = firm(assets, firm_shock, 0.02, correlation);

@@ -1,6 +1,6 @@
 //! Simulated paths that follow the reported boundaries.
 
-use credit_models::acharya_carpenter::{Boundary, Claim, Coverage};
+use credit_models::acharya_carpenter::{Boundary, Claim, SolutionDomain};
 use rayon::prelude::*;
 
 use super::*;
@@ -12,7 +12,7 @@ fn follow_the_boundaries(bond: credit_instruments::BondBuilder) {
     let model = model(bond, rates.clone(), firm);
     let (flows, steps) = (model.cash_flows(), 400);
     let times: Vec<f64> = (0..=steps).map(|k| 4.0 * k as f64 / steps as f64).collect();
-    let coverage = Coverage::default().times(times.clone()).short_rates(0.0, 0.12);
+    let coverage = SolutionDomain::default().times(times.clone()).short_rates(0.0, 0.12);
     let solution = model.solve(&Method::default(), &coverage).unwrap();
 
     // For each time, the default boundary by short rate and the call boundary by firm value.
@@ -62,12 +62,12 @@ fn follow_the_boundaries(bond: credit_instruments::BondBuilder) {
 
 #[test]
 fn paths_confirm_an_american_call_after_a_lock_out() {
-    follow_the_boundaries(stream(4.0, 0.07).call(Call::from(1.0, 100.0)));
+    follow_the_boundaries(stream(4.0, 0.07).call(Call::starting(1.0, 100.0)));
 }
 
 #[test]
 fn paths_confirm_a_bermudan_call_with_default_on_coupon_dates() {
     follow_the_boundaries(
-        Bond::maturing(4.0).coupon(0.07).call(Call::from(1.0, 100.0)).call_dates(CallDates::Coupon),
+        Bond::maturing(4.0).coupon(0.07).call(Call::starting(1.0, 100.0)).call_dates(CallDates::Coupon),
     );
 }

@@ -6,7 +6,7 @@
 
 use std::sync::LazyLock;
 
-use credit_models::acharya_carpenter::{Boundary, Claim, Coverage, Exercise, Solution};
+use credit_models::acharya_carpenter::{Boundary, Claim, Exercise, Solution, SolutionDomain};
 
 use super::*;
 
@@ -24,12 +24,13 @@ static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(|| {
     let sample = |seed: u64| {
         let mut draw = random::Draw::new(seed);
         let (maturity, call) = (draw.between(2.0, 12.0), draw.between(100.0, 104.0));
-        let bond = stream(maturity, draw.between(0.05, 0.11)).call(Call::from(0.0, call));
+        let bond = stream(maturity, draw.between(0.05, 0.11)).call(Call::starting(0.0, call));
         let rates = cir(0.05, draw.between(0.1, 0.8), draw.between(0.04, 0.08), draw.between(0.05, 0.2));
         let firm =
             firm(120.0, draw.between(0.15, 0.4), draw.between(-0.03, 0.05).max(0.0), draw.between(-0.6, 0.6));
         let time = draw.between(-0.5, 0.7).max(0.0) * maturity;
-        let coverage = Coverage::default().times([time]).short_rates(0.005, 0.13).firm_values(55.0, 240.0);
+        let coverage =
+            SolutionDomain::default().times([time]).short_rates(0.005, 0.13).firm_values(55.0, 240.0);
         Sample { solution: model(bond, rates, firm).solve(&within(0.002), &coverage).unwrap(), time, call }
     };
     (0..12).map(sample).collect()

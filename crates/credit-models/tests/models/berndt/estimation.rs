@@ -1,5 +1,7 @@
 //! The estimator on simulated histories.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use credit_models::berndt::estimation::*;
 
 use super::*;
@@ -7,7 +9,7 @@ use crate::random::Draw;
 
 fn bond(callable: bool) -> Bond {
     let bond = Bond::maturing(date(1999, 7, 1).unwrap()).coupon(0.085).call_dates(CallDates::Coupon);
-    if callable { bond.call(Call::from(date(1996, 7, 1).unwrap(), 100.0)) } else { bond }.build().unwrap()
+    if callable { bond.call(Call::starting(date(1996, 7, 1).unwrap(), 100.0)) } else { bond }.build().unwrap()
 }
 
 /// `count` dates from 1990, `days` apart, on a wandering reference curve. The prices stand in for none.
@@ -116,6 +118,22 @@ fn the_second_stage_and_a_lifted_restriction_are_recovered() {
     let fit =
         Estimator::new(&history, Restrictions::default().free(Parameter::VarianceLoading)).fit().unwrap();
     assert_recovers(&fit, &[0.012, -0.05, 2.2, 0.0102, 2e-4]);
+}
+
+#[test]
+fn a_cancelled_study_stops_between_histories_and_a_cancelled_fit_fails() {
+    let truth = restricted(TABLE_2);
+    let history = simulated(&dates(false, 100, 7), &truth, 1);
+    let flag = AtomicBool::new(false);
+    let estimator = Estimator::new(&history, Restrictions::default()).cancel_on(&flag);
+    let cancel = |progress: credit_models::Progress| {
+        flag.store(true, Ordering::SeqCst);
+        assert!(progress.done <= 2 * rayon::current_num_threads());
+    };
+    assert!(
+        estimator.study(&truth, None, 100_000, 0, &cancel).unwrap_err().to_string().contains("cancelled")
+    );
+    assert!(estimator.fit().unwrap_err().to_string().contains("cancelled"));
 }
 
 #[test]

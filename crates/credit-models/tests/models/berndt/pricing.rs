@@ -6,7 +6,7 @@ use super::*;
 use crate::random::Draw;
 
 fn callable(maturity: f64, coupon: f64, first: f64) -> credit_instruments::BondBuilder {
-    Bond::maturing(maturity).coupon(coupon).call(Call::from(first, 100.0)).call_dates(CallDates::Coupon)
+    Bond::maturing(maturity).coupon(coupon).call(Call::starting(first, 100.0)).call_dates(CallDates::Coupon)
 }
 
 fn flows(bond: credit_instruments::BondBuilder) -> CashFlows {
@@ -17,7 +17,8 @@ fn flows(bond: credit_instruments::BondBuilder) -> CashFlows {
 fn cases() -> [(Berndt, [f64; 2]); 3] {
     let mut reverting = restricted([0.025, -0.15, 1.4, 0.02]);
     (reverting.variance_loading, reverting.risk_price, reverting.risk_price_slope) = (4e-5, -0.2, -45.0);
-    let stepped = callable(7.0, 0.085, 4.0).call(Call::from(2.0, 104.25)).call(Call::from(3.0, 102.125));
+    let stepped =
+        callable(7.0, 0.085, 4.0).call(Call::starting(2.0, 104.25)).call(Call::starting(3.0, 102.125));
     let quarterly = callable(3.1, 0.08, 1.1).frequency(Frequency::PerYear(4));
     [
         (
@@ -122,7 +123,7 @@ fn a_window_under_a_gaussian_rate_matches_the_two_factor_grid() {
         (1.5e-5, 0.0, 0.0, 0.0);
     gaussian.long_run_variance = 1e6;
     for first in [0.0, 1.2] {
-        let bond = flows(Bond::maturing(4.2).coupon(0.058).call(Call::from(first, 100.0)));
+        let bond = flows(Bond::maturing(4.2).coupon(0.058).call(Call::starting(first, 100.0)));
         let ours = Berndt::new(
             bond.clone(),
             AffineRates::new(gaussian, 0.06, 1e6).unwrap(),

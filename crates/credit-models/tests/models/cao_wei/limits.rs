@@ -7,7 +7,12 @@ use super::*;
 /// A call that is never exercised, and no cover for it. It is checked `checks` times a year.
 fn without_option(cover: f64, checks: usize, expiry: f64) -> Case {
     let covenant = Covenant::covering(cover).option_cover(0.0).checks_per_year(checks);
-    Case { option: European::call(1e6, expiry), bond: Debt::due(5.0, 115.0), covenant, ..Case::base() }
+    Case {
+        option: European::call(1e6, expiry),
+        bond: PromisedPayment::due(5.0, 115.0),
+        covenant,
+        ..Case::base()
+    }
 }
 
 #[test]
@@ -19,10 +24,10 @@ fn without_an_option_or_a_covenant_it_is_merton() {
     ] {
         let case = without_option(0.0, 4, 2.0);
         let case =
-            Case { rules: Distribution::default(), covenant: case.covenant.later_checks(later), ..case };
+            Case { rules: RecoverySharing::default(), covenant: case.covenant.later_checks(later), ..case };
         let (value, exact) = (
             case.model().value(&Method::new(engine)).unwrap(),
-            merton::Debt::new(&case.firm, &case.rates, 115.0, 5.0).unwrap(),
+            merton::MertonDebt::new(&case.firm, &case.rates, 115.0, 5.0).unwrap(),
         );
         assert_agree(value.bond_value, Estimate::exact(exact.value()));
         assert_agree(value.scenarios.last_maturity, Estimate::exact(exact.forward_default_probability()));
@@ -45,10 +50,10 @@ fn without_an_option_it_is_briys_de_varenne_and_with_a_flat_rate_black_cox() {
 
     let case = Case {
         rates: ShortRate::flat(0.08).unwrap(),
-        rules: Distribution::default(),
+        rules: RecoverySharing::default(),
         ..without_option(0.9, 250, 0.05)
     };
-    let exact = black_cox::Debt::new(
+    let exact = black_cox::BlackCoxDebt::new(
         &case.firm,
         &case.rates,
         115.0,
@@ -69,7 +74,7 @@ fn without_a_bond_it_is_johnson_stulz() {
         let model = Case {
             option,
             firm: firm(45.0, 0.3, 0.0, 0.2),
-            bond: Debt::due(due, 0.0),
+            bond: PromisedPayment::due(due, 0.0),
             covenant,
             ..Case::base()
         }

@@ -103,13 +103,13 @@ fn every_rule_matches_for_calls_and_puts_that_expire_before_or_after_the_bond() 
             .option_cover(COVERS[1])
             .checks_per_year(CHECKS)
             .later_checks(LaterChecks::Discrete);
-        let rules = Distribution::by(if reading.market_split { Split::Market } else { Split::Barrier })
+        let rules = RecoverySharing::by(if reading.market_split { Split::Market } else { Split::Barrier })
             .bond_share(SHARES[0])
             .option_share(SHARES[1]);
         let case = Case {
             rates: vasicek(0.03, 0.2, 0.06, 0.04),
             firm: firm(90.0, 0.3, 0.0, 0.4),
-            bond: Debt::due(due, 60.0),
+            bond: PromisedPayment::due(due, 60.0),
             option: if k < 4 { European::call(100.0, expiry) } else { European::put(115.0, expiry) },
             covenant: covenant.waiver(reading.waiver).basis(if reading.market_basis {
                 Basis::Market

@@ -10,12 +10,12 @@ use super::*;
 struct Case {
     rates: ShortRate,
     firm: Firm,
-    bond: Debt,
+    bond: PromisedPayment,
     option: European,
     stock: Firm,
     correlation: f64,
     covenant: Covenant,
-    rules: Distribution,
+    rules: RecoverySharing,
 }
 
 impl Case {
@@ -23,12 +23,12 @@ impl Case {
         let rates = vasicek(0.1, 0.2, 0.1, 0.02);
         Self {
             firm: firm(100.0, 0.2, 0.0, -0.25),
-            bond: Debt::due(5.0, 50.0 / rates.zero_price(5.0)),
+            bond: PromisedPayment::due(5.0, 50.0 / rates.zero_price(5.0)),
             option: European::call(100.0, 0.5),
             stock: firm(100.0, 0.25, 0.0, -0.4),
             correlation: 0.3,
             covenant: Covenant::covering(0.85),
-            rules: Distribution::default().bond_share(0.9),
+            rules: RecoverySharing::default().bond_share(0.9),
             rates,
         }
     }

@@ -14,7 +14,8 @@ fn par_bond() -> ChenGeske {
         .unwrap()
         .resolve(None)
         .unwrap();
-    ChenGeske::new(&Debt::of_bond(&flows).unwrap(), stated(), firm(255.0, 0.6, 0.0, -0.25)).unwrap()
+    ChenGeske::new(&PromisedPayment::of_bond(&flows).unwrap(), stated(), firm(255.0, 0.6, 0.0, -0.25))
+        .unwrap()
 }
 
 #[test]

@@ -29,14 +29,14 @@ fn order_repeats_and_zeros_change_nothing() {
 
 #[test]
 fn bad_schedules_are_named() {
-    let field = |debts: &[Debt]| {
+    let field = |debts: &[PromisedPayment]| {
         ChenGeske::new(debts, stated(), firm(100.0, 0.2, 0.0, 0.0)).unwrap_err().field().to_owned()
     };
     assert_eq!(field(&[]), "debts");
-    assert_eq!(field(&[Debt::due(1.0, 0.0)]), "debts");
-    assert_eq!(field(&[Debt::due(1.0, 5.0), Debt::due(2.0, -5.0)]), "debts[1].amount");
-    assert_eq!(field(&[Debt::due(0.0, 5.0)]), "debts[0].due");
-    assert_eq!(field(&[Debt::due(1.0, f64::NAN)]), "debts[0].amount");
+    assert_eq!(field(&[PromisedPayment::due(1.0, 0.0)]), "debts");
+    assert_eq!(field(&[PromisedPayment::due(1.0, 5.0), PromisedPayment::due(2.0, -5.0)]), "debts[1].amount");
+    assert_eq!(field(&[PromisedPayment::due(0.0, 5.0)]), "debts[0].due");
+    assert_eq!(field(&[PromisedPayment::due(1.0, f64::NAN)]), "debts[0].amount");
 }
 
 #[test]

@@ -6,7 +6,8 @@ mod reference;
 use super::*;
 
 fn model(debts: &[(f64, f64)], rates: ShortRate, firm: Firm) -> ChenGeske {
-    let debts: Vec<Debt> = debts.iter().map(|&(due, amount)| Debt::due(due, amount)).collect();
+    let debts: Vec<PromisedPayment> =
+        debts.iter().map(|&(due, amount)| PromisedPayment::due(due, amount)).collect();
     ChenGeske::new(&debts, rates, firm).unwrap()
 }
 

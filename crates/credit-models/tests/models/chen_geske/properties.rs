@@ -91,7 +91,7 @@ fn the_total_debt_is_acharya_and_carpenters_noncallable_bond() {
             .unwrap()
             .resolve(None)
             .unwrap();
-        let debt = ChenGeske::new(&Debt::of_bond(&flows).unwrap(), rates.clone(), firm)
+        let debt = ChenGeske::new(&PromisedPayment::of_bond(&flows).unwrap(), rates.clone(), firm)
             .unwrap()
             .equity(&Method::default())
             .unwrap()

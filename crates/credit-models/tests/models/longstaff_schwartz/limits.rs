@@ -1,6 +1,6 @@
 //! Limits with a formula, and the edges of the model.
 
-use credit_firm::black_cox::{Covenant, Debt};
+use credit_firm::black_cox::{BlackCoxDebt, Covenant};
 
 use super::*;
 
@@ -12,7 +12,7 @@ fn with_a_constant_rate_both_engines_reach_black_and_cox() {
     {
         let model = LongstaffSchwartz::new(rates, firm, 100.0).unwrap();
         let exact = |t: f64| {
-            Debt::new(&firm, &ShortRate::flat(0.05).unwrap(), 100.0, t, Covenant::at(100.0))
+            BlackCoxDebt::new(&firm, &ShortRate::flat(0.05).unwrap(), 100.0, t, Covenant::at(100.0))
                 .unwrap()
                 .passage_probability()
         };
@@ -101,7 +101,7 @@ fn what_the_model_lacks_is_refused_by_name() {
     let field = |error: InputError| error.field().to_owned();
     assert_eq!(field(Issue::new(flows(Bond::maturing(5.0)), 1.2).unwrap_err()), "default.writedown");
     assert_eq!(
-        field(Issue::new(flows(Bond::maturing(5.0).call(Call::from(1.0, 100.0))), 0.5).unwrap_err()),
+        field(Issue::new(flows(Bond::maturing(5.0).call(Call::starting(1.0, 100.0))), 0.5).unwrap_err()),
         "bond.calls"
     );
     let healthy = firm(150.0, 0.2, 0.0, 0.0);

@@ -1,7 +1,7 @@
 //! Cases that have a formula.
 
 use credit_math::quadrature::integrate;
-use credit_math::special::{decay, normal_cdf};
+use credit_math::special::{affine_b, normal_cdf};
 use credit_models::prelude::*;
 
 use super::{hull_white, market, model, price};
@@ -21,11 +21,15 @@ fn one_decision_on_a_zero_is_an_exchange_of_two_zeros() {
         let variance =
             |x: f64, s: f64| (rate * x).powi(2) + 2.0 * rho * rate * own * x * s + (own * s).powi(2);
         let zero = |t: f64| {
-            let convexity =
-                integrate(|u| variance(decay(a, u), decay(b, u)) - (rate * decay(a, u)).powi(2), 0.0, t, 1.0);
+            let convexity = integrate(
+                |u| variance(affine_b(a, u), affine_b(b, u)) - (rate * affine_b(a, u)).powi(2),
+                0.0,
+                t,
+                1.0,
+            );
             inverted().discount(t) * (0.5 * convexity - 0.01 * t).exp()
         };
-        let gap = |speed: f64, u: f64| decay(speed, 10.0 - u) - decay(speed, 6.0 - u);
+        let gap = |speed: f64, u: f64| affine_b(speed, 10.0 - u) - affine_b(speed, 6.0 - u);
         let deviation =
             integrate(|u| variance(gap(a, u), gap(b, u)), 0.0, 6.0 - f64::from(notice) / 365.0, 1.0)
                 .max(1e-20)
@@ -62,7 +66,7 @@ fn the_chance_of_one_call_is_that_of_a_low_rate() {
 #[test]
 fn two_factors_of_one_speed_are_one_factor() {
     let (speed, rate, own, rho): (f64, f64, f64, f64) = (0.2, 0.01, 0.008, -0.4);
-    let bond = Bond::maturing(9.0).coupon(0.05).call(Call::from(1.2, 101.0)).put(Put::on(4.0, 98.0));
+    let bond = Bond::maturing(9.0).coupon(0.05).call(Call::starting(1.2, 101.0)).put(Put::on(4.0, 98.0));
     let spread = Spread::constant(0.01).mean_reversion(speed).volatility(own).rate_correlation(rho);
     let both = model(bond.clone(), &crate::vasicek(0.03, speed, 0.04, rate), spread)
         .solve(&within(0.002))
@@ -77,14 +81,14 @@ fn two_factors_of_one_speed_are_one_factor() {
 fn a_make_whole_call_is_used_only_when_its_spread_is_above_the_bonds() {
     let (bond, rates) =
         (Bond::maturing(8.0).coupon(0.07), hull_white(Curve::flat(0.04).unwrap(), 0.05, 0.01));
-    let callable = bond.clone().call(Call::from(0.0, 100.0).make_whole(0.005));
+    let callable = bond.clone().call(Call::starting(0.0, 100.0).make_whole(0.005));
     let straight = |level: f64| price(bond.clone(), &rates, Spread::constant(level)).value;
     assert_covers(price(callable.clone(), &rates, Spread::constant(0.012)), straight(0.012), 1e-6);
     assert_covers(price(callable.clone(), &rates, Spread::constant(0.001)), straight(0.005), 1e-6);
 
     // Before a par call it changes nothing at a wide spread, until the spread can tighten.
-    let par = bond.call(Call::from(7.5, 100.0));
-    let both = callable.call(Call::from(7.5, 100.0));
+    let par = bond.call(Call::starting(7.5, 100.0));
+    let both = callable.call(Call::starting(7.5, 100.0));
     let (wide, random) =
         (Spread::constant(0.012), Spread::constant(0.012).volatility(0.006).mean_reversion(0.2));
     assert_covers(price(both.clone(), &rates, wide), price(par.clone(), &rates, wide).value, 3e-4);
@@ -95,7 +99,7 @@ fn a_make_whole_call_is_used_only_when_its_spread_is_above_the_bonds() {
 
 #[test]
 fn a_put_window_on_a_worthless_bond_is_used_as_it_opens() {
-    let bond = Bond::maturing(20.0).put(Put::from(2.25, 100.0));
+    let bond = Bond::maturing(20.0).put(Put::starting(2.25, 100.0));
     let value = model(bond, &market(), Spread::constant(0.1)).value(&Method::default()).unwrap();
     assert_covers(value.price, 100.0 * inverted().discount(2.25) * (-0.225f64).exp(), 1e-6);
     assert_covers(value.redemptions.put, 1.0, 1e-6);

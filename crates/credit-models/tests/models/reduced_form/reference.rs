@@ -25,8 +25,10 @@ fn flat(rate: f64, speed: f64, volatility: f64) -> ShortRate {
 
 #[test]
 fn prices_and_spreads_match_a_fine_tree() {
-    let first = Bond::maturing(day("2034-01-15")).coupon(0.055).call(Call::from(day("2027-01-15"), 100.0));
-    let second = Bond::maturing(day("2039-09-20")).coupon(0.0175).call(Call::from(day("2029-09-20"), 100.0));
+    let first =
+        Bond::maturing(day("2034-01-15")).coupon(0.055).call(Call::starting(day("2027-01-15"), 100.0));
+    let second =
+        Bond::maturing(day("2039-09-20")).coupon(0.0175).call(Call::starting(day("2029-09-20"), 100.0));
     for (bond, today, rates, spread, tree) in [
         (first, "2024-03-15", flat(0.035, 0.05, 0.01), 0.01, 100.78169),
         (
@@ -90,8 +92,8 @@ fn windows_match_the_finite_difference_grid_on_a_curve() {
         let bond = Bond::maturing(12.0)
             .coupon(0.042)
             .frequency(frequency)
-            .call(Call::from(start, 102.0))
-            .call(Call::from(5.0, 100.0));
+            .call(Call::starting(start, 102.0))
+            .call(Call::starting(5.0, 100.0));
         let flows = bond.clone().build().unwrap().resolve(None).unwrap();
         let grid = AcharyaCarpenter::new(flows, market(), firm(1e6, 0.1, 0.0, 0.0)).unwrap();
         let ours = model(bond, &market(), Spread::constant(0.0)).value(&within(0.001)).unwrap();
@@ -108,8 +110,10 @@ fn a_call_window_converges_across_a_jump_in_the_forward_rate() {
     for jump in [0.37f64, 1.0, 1.83, 3.1] {
         let discounts = [(jump, (-0.07 * jump).exp()), (5.0, (-0.07 * jump - 0.02 * (5.0 - jump)).exp())];
         let rates = hull_white(Curve::from_discounts(&discounts).unwrap(), 0.1, 1e-5);
-        let bond =
-            Bond::maturing(5.0).coupon(0.05).frequency(Frequency::Continuous).call(Call::from(0.1, 100.0));
+        let bond = Bond::maturing(5.0)
+            .coupon(0.05)
+            .frequency(Frequency::Continuous)
+            .call(Call::starting(0.1, 100.0));
         let truth = 100.0 - 2.0 * (1.0 - discounts[0].1) / 0.07;
         let found = model(bond, &rates, Spread::constant(0.0)).solve(&Method::default()).unwrap().price();
         assert_covers(found, truth, 1e-4);
@@ -134,7 +138,8 @@ fn a_random_spread_matches_berndts_grid() {
     (still.mean_reversion, still.long_run_rate, still.long_run_variance) = (0.1, 0.05, 1e6);
     let mut process = SpreadProcess::default();
     (process.constant, process.mean_reversion, process.volatility) = (0.015, 0.9, 0.014);
-    let bond = Bond::maturing(8.0).coupon(0.065).call(Call::from(2.0, 100.0)).call_dates(CallDates::Coupon);
+    let bond =
+        Bond::maturing(8.0).coupon(0.065).call(Call::starting(2.0, 100.0)).call_dates(CallDates::Coupon);
     let flows = bond.clone().build().unwrap().resolve(None).unwrap();
     let theirs = Berndt::new(flows, AffineRates::new(still, 0.04, 1e6).unwrap(), process, 0.02)
         .unwrap()

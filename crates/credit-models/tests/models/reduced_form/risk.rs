@@ -7,7 +7,8 @@ use crate::{assert_covers, within};
 
 #[test]
 fn every_sensitivity_matches_a_new_model() {
-    let bond = Bond::maturing(14.2).coupon(0.055).call(Call::from(2.0, 100.0)).call_dates(CallDates::Coupon);
+    let bond =
+        Bond::maturing(14.2).coupon(0.055).call(Call::starting(2.0, 100.0)).call_dates(CallDates::Coupon);
     let spread = Spread::constant(0.012).long_run_level(0.008).mean_reversion(0.3);
     let at = |rate: f64, volatility: f64, level: f64| {
         let model = model(bond.clone(), &hull_white(Curve::flat(rate).unwrap(), 0.04, volatility), spread);
@@ -43,7 +44,7 @@ fn a_zeros_duration_lies_on_its_two_key_rates_and_its_spreads_agree() {
 #[test]
 fn notice_and_fewer_dates_can_only_help_the_holder() {
     let (bond, spread) =
-        (Bond::maturing(6.0).coupon(0.08).call(Call::from(0.0, 100.0)), Spread::constant(0.01));
+        (Bond::maturing(6.0).coupon(0.08).call(Call::starting(0.0, 100.0)), Spread::constant(0.01));
     let prices = [0, 1, 30, 90].map(|days| price(bond.clone().notice_days(days), &market(), spread).value);
     assert!(
         prices[0] == 100.0 && prices.is_sorted() && prices[1] < 100.01 && prices[3] > 100.1,
@@ -55,7 +56,7 @@ fn notice_and_fewer_dates_can_only_help_the_holder() {
 #[test]
 fn a_price_that_no_spread_gives_is_refused_with_the_remedy() {
     let open = model(
-        Bond::maturing(6.0).coupon(0.07).call(Call::from(0.0, 100.0)),
+        Bond::maturing(6.0).coupon(0.07).call(Call::starting(0.0, 100.0)),
         &market(),
         Spread::constant(0.0),
     );
@@ -65,7 +66,4 @@ fn a_price_that_no_spread_gives_is_refused_with_the_remedy() {
         let message = open.solve_at_price(price, &Method::default()).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
     }
-    let putable = Bond::maturing(5.0).put(Put::on(2.0, 100.0)).build().unwrap().resolve(None).unwrap();
-    let refusal = AcharyaCarpenter::new(putable, market(), crate::firm(200.0, 0.2, 0.0, 0.0)).unwrap_err();
-    assert_eq!(refusal.field(), "bond.puts");
 }

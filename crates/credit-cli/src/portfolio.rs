@@ -1,0 +1,241 @@
+//! `credit portfolio`.
+
+use std::path::PathBuf;
+
+use credit_instruments::keys::{BusinessDayName, CalendarName, CallDatesName};
+use credit_io::curve::Kind;
+use credit_io::files::{self, Output};
+use credit_io::table::Table;
+use credit_io::{YieldUnit, digits};
+use credit_jobs::portfolio::{Book, Holdings, Portfolio, Row};
+use credit_jobs::source::{CURVE_KINDS, YIELD_UNITS};
+use credit_jobs::{Cell, CurveSource, Error, Report, Source};
+use credit_models::prelude::*;
+
+use crate::reading::{Reading, day, one_of, payments, rate};
+use crate::render::Format;
+use crate::terminal::{print, tell, warn, watched};
+
+/// The bytes of output that are held back, so that a progress bar does not run through a short one.
+const MAX_HELD: usize = 4 << 20;
+
+#[derive(Debug, clap::Args)]
+#[command(
+    after_help = "Examples:\n  credit portfolio holdings.csv --curve treasury.csv --date 2024-12-31\n  \
+    credit portfolio holdings.xlsx --curve 4% --date 2024-12-31 --rate-shifts -100bp,100bp --format csv --out risk.csv"
+)]
+pub struct Arguments {
+    /// CSV, TSV or xlsx with a coupon, a maturity and a clean price for each bond; - is standard input
+    file: PathBuf,
+    /// The riskless curve: a file such as the US Treasury's, or one rate
+    #[arg(long, value_name = "FILE|RATE", allow_hyphen_values = true)]
+    curve: String,
+    /// The valuation date
+    #[arg(long, value_parser = day)]
+    date: Date,
+    /// Call schedules: a row of id, call date and call price for each entry
+    #[arg(long, value_name = "FILE")]
+    calls: Option<PathBuf>,
+    #[arg(long, value_enum, default_value_t, help = "How to print the results")]
+    format: Format,
+    /// Write the rows to this file, not to standard output
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Also write the totals to this file, in the same format
+    #[arg(long, value_name = "FILE")]
+    totals: Option<PathBuf>,
+    /// Reprice after each of these shifts in every zero rate
+    #[arg(long, value_name = "SHIFT,...", value_delimiter = ',', value_parser = rate, allow_hyphen_values = true)]
+    rate_shifts: Vec<f64>,
+    /// Reprice after each of these shifts in every spread
+    #[arg(long, value_name = "SHIFT,...", value_delimiter = ',', value_parser = rate, allow_hyphen_values = true)]
+    spread_shifts: Vec<f64>,
+    /// Add key-rate durations
+    #[arg(long)]
+    key_rates: bool,
+    #[command(flatten)]
+    model: ModelFlags,
+    #[command(flatten)]
+    terms: Terms,
+    #[command(flatten)]
+    reading: Reading,
+    /// Take a field from this column, or from none if NAME is empty. The keys are id, coupon, maturity, price,
+    /// face, frequency, day_count, issue_date, call_date, call_price, call_type, make_whole, coupon_type,
+    /// currency, put_date and put_price
+    #[arg(long, value_name = "KEY=NAME")]
+    column: Vec<String>,
+    /// The unit of coupons that have no percent sign
+    #[arg(long, value_parser = one_of(YIELD_UNITS))]
+    coupon_unit: Option<YieldUnit>,
+    /// The face that prices, call prices and put prices are quoted on
+    #[arg(long, value_name = "FACE")]
+    per: Option<f64>,
+    /// The prices include accrued interest
+    #[arg(long)]
+    dirty: bool,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Model")]
+struct ModelFlags {
+    /// Hull–White's mean reversion, per year
+    #[arg(long, default_value = "0.03", value_parser = rate)]
+    mean_reversion: f64,
+    /// The short rate's volatility, per root year
+    #[arg(long, default_value = "0.01", value_parser = rate)]
+    volatility: f64,
+    /// The share of its value that a bond loses in default, for the default probability
+    #[arg(long, default_value = "0.6", value_parser = rate)]
+    loss: f64,
+    /// The error wanted in each price, per 100
+    #[arg(long, default_value_t = 0.005)]
+    tolerance: f64,
+    /// The row of the curve file [default: --date]
+    #[arg(long, value_name = "DATE", value_parser = day)]
+    curve_date: Option<Date>,
+    /// What the curve file holds [default: par yields, or what its column's name says]
+    #[arg(long, value_parser = one_of(CURVE_KINDS))]
+    curve_kind: Option<Kind>,
+    /// How often the curve's rates compound [default: 2 for par yields, and otherwise continuous]
+    #[arg(long, value_name = "N|continuous", value_parser = payments)]
+    compounding: Option<Frequency>,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Terms that the file does not give")]
+struct Terms {
+    /// Whether a bond is callable on any day from its call date, or on coupon dates only
+    #[arg(long, default_value = "any", value_parser = one_of(CallDatesName::NAMES))]
+    call_dates: CallDates,
+    /// The calendar days of notice before a call
+    #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u32).range(..=366))]
+    notice_days: u32,
+    /// Coupons per year
+    #[arg(long, default_value = "2", value_parser = payments)]
+    frequency: Frequency,
+    /// 30/360, 30E/360, Act/360, Act/365F or Act/Act
+    #[arg(long, default_value = "30/360")]
+    day_count: DayCount,
+    /// Business days from --date to settlement
+    #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u32).range(..=30))]
+    settlement_days: u32,
+    /// The business days
+    #[arg(long, default_value = "weekends", value_parser = one_of(CalendarName::NAMES))]
+    calendar: Calendar,
+    /// How payments move off days that are not
+    #[arg(long, default_value = "unadjusted", value_parser = one_of(BusinessDayName::NAMES))]
+    business_day: BusinessDay,
+}
+
+impl Arguments {
+    fn portfolio(&self) -> Result<Portfolio, InputError> {
+        let curve = rate(&self.curve).map_or(CurveSource::File(Source::from(&self.curve)), CurveSource::Flat);
+        let mut portfolio = Portfolio::new(Holdings::File(Source::from(&self.file)), curve, self.date);
+        portfolio.calls = self.calls.as_ref().map(Source::from);
+        portfolio.rate_shifts = self.rate_shifts.clone();
+        portfolio.spread_shifts = self.spread_shifts.clone();
+        portfolio.key_rates = self.key_rates;
+        portfolio.mean_reversion = self.model.mean_reversion;
+        portfolio.volatility = self.model.volatility;
+        portfolio.loss = self.model.loss;
+        portfolio.tolerance = self.model.tolerance;
+        portfolio.curve_date = self.model.curve_date;
+        portfolio.curve_kind = self.model.curve_kind;
+        portfolio.compounding = self.model.compounding;
+        portfolio.call_dates = self.terms.call_dates;
+        portfolio.notice_days = self.terms.notice_days;
+        portfolio.frequency = self.terms.frequency;
+        portfolio.day_count = self.terms.day_count;
+        portfolio.settlement_days = self.terms.settlement_days;
+        portfolio.calendar = self.terms.calendar;
+        portfolio.business_day = self.terms.business_day;
+        portfolio.conventions = self.reading.conventions();
+        portfolio.coupon_unit = self.coupon_unit;
+        portfolio.per = self.per;
+        portfolio.dirty = self.dirty;
+        for text in &self.column {
+            let wrong = InputError::new("--column", text, "a key and a name, as in price=Bid");
+            let (key, name) = text.split_once('=').ok_or(wrong)?;
+            portfolio.columns.push((key.to_owned(), name.to_owned()));
+        }
+        Ok(portfolio)
+    }
+
+    pub fn run(self) -> Result<String, Error> {
+        let portfolio = self.portfolio()?;
+        let mut held = String::new();
+        let (totals, out) = watched(|monitor| {
+            let book = portfolio.open(monitor)?;
+            let mut out = self.out.as_deref().map(Output::create).transpose()?;
+            let Some(format) = self.format.for_programs() else { return Ok((table(&book, &mut held)?, out)) };
+            let totals = book.write(format, |text| {
+                if held.len() > MAX_HELD {
+                    out.as_mut().map_or_else(|| print(&held), |out| Ok(out.write(&held)?))?;
+                    held.clear();
+                }
+                held += text;
+                Ok(())
+            });
+            totals.map(|totals| (totals, out))
+        })?;
+        if let Some(path) = &self.totals {
+            files::write(path, &self.format.render(&totals))?;
+        }
+        if let Some(mut out) = out {
+            out.write(&std::mem::take(&mut held))?;
+            out.finish()?;
+        }
+        let summary = Format::Table.render(&totals);
+        if self.out.is_none() && self.format == Format::Table {
+            held += &format!("\n{summary}");
+        } else {
+            tell(format!("summary: {}", summary.trim_end()));
+        }
+        totals.warnings.iter().for_each(warn);
+        if totals.get("priced") == Some(&Cell::Count(0)) {
+            print(&held)?;
+            let message = "no row could be priced; each row's status says why".to_owned();
+            return Err(Error::Unreadable { field: None, message });
+        }
+        Ok(held)
+    }
+}
+
+/// A column's heading and decimal places, if people are shown it.
+fn heading(key: &str) -> Option<(String, usize)> {
+    let (heading, places) = match key {
+        "coupon" => ("coupon %", 3),
+        "price" => ("price", 3),
+        "yield" => ("yield %", 3),
+        "yield_to_worst" => ("worst %", 3),
+        "oas" => ("oas bp", 1),
+        "duration" => ("duration", 2),
+        "convexity" => ("convexity", 0),
+        "call_probability" => ("called %", 1),
+        "default_probability" => ("default %", 1),
+        _ if key.ends_with("bp_price") => (key.trim_end_matches("_price"), 3),
+        _ => (key.strip_prefix("duration_")?, 2),
+    };
+    Some((heading.replace('_', " "), places))
+}
+
+/// Puts the table for people in `text`, and returns the totals.
+fn table(book: &Book<'_>, text: &mut String) -> Result<Report, Error> {
+    let shown: Vec<_> = book.columns().numbers().filter_map(|key| Some((key, heading(&key.name)?))).collect();
+    let headings = shown.iter().map(|(_, (heading, _))| heading.as_str());
+    let mut table = Table::new(["id", "maturity"].into_iter().chain(headings).chain(["status"]));
+    let cells = |row: &Row| {
+        let numbers = shown.iter().map(|(key, (_, places))| {
+            let scaled = row.estimate(&key.name).map(|number| number * key.unit.for_people().0);
+            scaled.map(|number| digits::supported(number, *places)).unwrap_or_default()
+        });
+        let start = [row.id.clone(), row.maturity().unwrap_or_default()];
+        Vec::from_iter(start.into_iter().chain(numbers).chain([row.status()]))
+    };
+    let totals = book.price(cells, |cells| {
+        table.push(cells);
+        Ok(())
+    })?;
+    *text = table.to_text();
+    Ok(totals)
+}

@@ -1,0 +1,44 @@
+//! Standard output and standard error.
+
+use std::io::{ErrorKind, Write};
+use std::time::{Duration, Instant};
+
+use credit_jobs::{Error, Monitor};
+use credit_models::Progress;
+use indicatif::{ProgressBar, ProgressDrawTarget};
+
+/// Quicker work than this shows no bar.
+const PATIENCE: Duration = Duration::from_millis(700);
+
+pub fn print(output: &str) -> Result<(), Error> {
+    match std::io::stdout().write_all(output.as_bytes()).and_then(|()| std::io::stdout().flush()) {
+        // A reader such as `head` has all that it wanted.
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        written => written.map_err(|error| Error::Failed(format!("cannot write the results: {error}"))),
+    }
+}
+
+/// Writes a line to standard error. If that is closed there is nobody left to tell.
+pub fn tell(message: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+pub fn warn(warning: impl std::fmt::Display) {
+    tell(format!("warning: {warning}"));
+}
+
+/// Runs `work`, telling its notes. If it turns out to be long, a terminal shows a progress bar.
+pub fn watched<T>(work: impl FnOnce(&Monitor<'_>) -> T) -> T {
+    let bar = ProgressBar::hidden();
+    let start = Instant::now();
+    let draw = |progress: Progress| {
+        if bar.is_hidden() && start.elapsed() > PATIENCE {
+            bar.set_draw_target(ProgressDrawTarget::stderr());
+        }
+        bar.set_length(progress.planned as u64);
+        bar.set_position(progress.done as u64);
+    };
+    let outcome = work(&Monitor::default().on_progress(&draw).on_note(&|note| bar.suspend(|| tell(note))));
+    bar.finish_and_clear();
+    outcome
+}

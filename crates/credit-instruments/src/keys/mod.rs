@@ -1,0 +1,12 @@
+//! Terms as people write them: the one parser of a bond, and the kinds of value that any job key can hold.
+//!
+//! A job's `[bond]` table and `serde` on [`Bond`](crate::Bond) are both read here.
+
+mod bond;
+mod choices;
+mod stored;
+mod values;
+
+pub use bond::{BondKeys, BusinessDayName, CalendarName, CallDatesName};
+pub use choices::{choose, closest, deserialize_choice, unused};
+pub use values::{Count, Day, Number, Payments, Rate, When, day, frequency, rate};

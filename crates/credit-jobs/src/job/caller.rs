@@ -1,0 +1,83 @@
+//! Answers what a model asks as it prices a job.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use credit_instruments::keys::choose;
+use credit_io::Conventions;
+use credit_math::InputError;
+use credit_models::keys::CurveFile;
+use credit_models::{Caller, Error, Progress};
+use credit_rates::Curve;
+
+use crate::source::{self, CURVE_KINDS, DATE_ORDERS, DECIMAL_MARKS, YIELD_UNITS};
+use crate::{CurveSource, Monitor, Source};
+
+/// Which results are wanted. Those that take further solves, such as `effective_duration`, are otherwise absent.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Wanted {
+    /// Every one.
+    All,
+    /// Those that people are shown.
+    Main,
+    /// These.
+    Keys(Vec<String>),
+}
+
+pub(super) struct JobCaller<'a> {
+    pub curve: Option<&'a CurveSource>,
+    pub wanted: &'a Wanted,
+    pub monitor: &'a Monitor<'a>,
+}
+
+fn chosen<T: Copy>(key: &str, text: Option<&str>, choices: &[(&str, T)]) -> Result<Option<T>, InputError> {
+    text.map(|text| choose(key, text, choices)).transpose()
+}
+
+/// The reader names the command's flags, and a job has keys in their place.
+fn in_job_words(error: credit_io::Error) -> Error {
+    let words = [
+        ("--curve-date", "curve.date"),
+        ("--yield-unit", "curve.yield_unit"),
+        ("--date-order", "curve.date_order"),
+        ("--decimal-mark", "curve.decimal_mark"),
+    ];
+    let message = words.iter().fold(error.to_string(), |text, (flag, key)| text.replace(flag, key));
+    Error::Unreadable { field: "curve.file".to_owned(), message }
+}
+
+impl Caller for JobCaller<'_> {
+    fn curve(&self, file: &CurveFile<'_>) -> Result<Curve, Error> {
+        let source = match self.curve {
+            Some(CurveSource::Curve(curve)) => return Ok(curve.clone()),
+            Some(CurveSource::File(source)) => source,
+            _ => &Source::from(file.path),
+        };
+        let mut conventions = Conventions::default();
+        conventions.yield_unit = chosen("curve.yield_unit", file.yield_unit, YIELD_UNITS)?;
+        conventions.date_order = chosen("curve.date_order", file.date_order, DATE_ORDERS)?;
+        conventions.decimal_mark = chosen("curve.decimal_mark", file.decimal_mark, DECIMAL_MARKS)?;
+        let kind = chosen("curve.kind", file.kind, CURVE_KINDS)?;
+        let quotes = source.quotes(file.date, kind, conventions).map_err(in_job_words)?;
+        if let Some((row, wanted)) = quotes.date.zip(file.date).filter(|(row, wanted)| row != wanted) {
+            let allowed =
+                format!("a day in {}; set curve.date = {row} to use the one before", file.path.display());
+            return Err(InputError::new("the curve's date", wanted, allowed).into());
+        }
+        Ok(source::fit(&quotes, file.compounding).0?)
+    }
+
+    fn wants(&self, key: &str) -> bool {
+        *self.wanted == Wanted::All
+            || matches!(self.wanted, Wanted::Keys(keys) if keys.iter().any(|own| own == key))
+    }
+
+    fn progress(&self, progress: Progress) {
+        self.monitor.progress(progress);
+    }
+
+    fn cancel_flag(&self) -> Arc<AtomicBool> {
+        self.monitor.cancel.clone()
+    }
+}

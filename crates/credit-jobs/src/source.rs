@@ -1,0 +1,105 @@
+//! Where tables and curves come from, and the words that settle what a file leaves open.
+
+use std::borrow::Cow;
+use std::path::PathBuf;
+
+use credit_instruments::Frequency;
+use credit_io::curve::{Kind, Quotes};
+use credit_io::history::History;
+use credit_io::table::Table;
+use credit_io::{Conventions, Date, DateOrder, DecimalMark, MAX_MEGABYTES, YieldUnit, files};
+use credit_math::InputError;
+use credit_models::keys::Quoted;
+use credit_rates::Curve;
+
+/// The names of what a curve file can hold.
+pub const CURVE_KINDS: &[(&str, Kind)] =
+    &[("par", Kind::ParYields), ("zero", Kind::ZeroRates), ("discount", Kind::Discounts)];
+/// The names of the units of rates.
+pub const YIELD_UNITS: &[(&str, YieldUnit)] =
+    &[("percent", YieldUnit::Percent), ("decimal", YieldUnit::Decimal)];
+/// The names of the orders of dates.
+pub const DATE_ORDERS: &[(&str, DateOrder)] = &[("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst)];
+/// The names of the decimal marks.
+pub const DECIMAL_MARKS: &[(&str, DecimalMark)] =
+    &[("point", DecimalMark::Point), ("comma", DecimalMark::Comma)];
+
+/// A file, on disk or in memory. Both go through the same reader.
+#[derive(Debug, Clone)]
+pub struct Source {
+    /// In memory, this only names it in messages.
+    pub(crate) path: PathBuf,
+    bytes: Option<Vec<u8>>,
+}
+
+impl<P: Into<PathBuf>> From<P> for Source {
+    /// The file at a path, or standard input for `-`.
+    fn from(path: P) -> Self {
+        Self { path: path.into(), bytes: None }
+    }
+}
+
+impl Source {
+    /// A file's contents. `name` stands for it in messages.
+    pub fn bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { path: name.into(), bytes: Some(bytes.into()) }
+    }
+
+    /// Rows of cells under a header, which is line 1.
+    pub fn table(name: &str, table: &Table) -> Self {
+        Self::bytes(name, table.to_csv())
+    }
+
+    /// Gives its name and its contents to `parse`. A file of more than `megabytes` is refused.
+    pub(crate) fn read<T>(
+        &self,
+        megabytes: u64,
+        parse: impl FnOnce(&str, &[u8]) -> Result<T, credit_io::Error>,
+    ) -> Result<T, credit_io::Error> {
+        let from_disk = || files::read(&self.path, megabytes).map(Cow::from);
+        let bytes = self.bytes.as_ref().map_or_else(from_disk, |bytes| Ok(bytes.into()))?;
+        parse(&files::display_name(&self.path), &bytes)
+    }
+
+    pub(crate) fn quotes(
+        &self,
+        date: Option<Date>,
+        kind: Option<Kind>,
+        conventions: Conventions,
+    ) -> Result<Quotes, credit_io::Error> {
+        self.read(MAX_MEGABYTES, |name, bytes| Quotes::parse(name, bytes, date, kind, conventions))
+    }
+}
+
+pub(crate) fn histories(
+    sources: &[Source],
+    conventions: Conventions,
+) -> Result<Vec<History>, credit_io::Error> {
+    let parse = |name: &str, bytes: &[u8]| History::parse(name, bytes, conventions);
+    sources.iter().map(|source| source.read(MAX_MEGABYTES, parse)).collect()
+}
+
+/// The riskless curve.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum CurveSource {
+    /// One rate for every maturity.
+    Flat(f64),
+    /// A curve file.
+    File(Source),
+    /// A curve of the valuation date.
+    Curve(Curve),
+}
+
+/// The curve through a file's quotes, and what those are called.
+pub(crate) fn fit(
+    quotes: &Quotes,
+    compounding: Option<Frequency>,
+) -> (Result<Curve, InputError>, &'static str) {
+    let (quoted, name) = match quotes.kind {
+        Kind::ZeroRates => (Quoted::ZeroRates, "zero rates"),
+        Kind::Discounts => (Quoted::Discounts, "discount factors"),
+        _ => (Quoted::ParYields, "par yields"),
+    };
+    (quoted.curve(&quotes.points, compounding), name)
+}

@@ -1,0 +1,16 @@
+//! The job tables that models share.
+
+mod affine;
+mod carry;
+mod curve;
+mod firm;
+mod read;
+mod sections;
+
+pub use affine::AffineKeys;
+pub(crate) use carry::{Unknown, at_price};
+pub(crate) use curve::CurveKeys;
+pub use curve::{CurveFile, Quoted, compounding};
+pub(crate) use firm::FirmKeys;
+pub use read::read;
+pub(crate) use sections::{MarketKeys, MethodKeys, RatesKeys, ReportKeys, or_zero};

@@ -1,0 +1,202 @@
+//! The keys and results of `model = "longstaff-schwartz"`.
+
+use serde_json::Value;
+
+use super::Valuation;
+use crate::job::*;
+
+result_keys! { OWN:
+    SHORT_RATE_DURATION: Years, "Duration in the short rate", "The dirty price's relative fall per unit rise in it";
+    FIRM_RATIO: Ratio, "Firm value over the threshold", "The paper's X";
+    OTHER_NAMES: Plain, "name", "The name of each of `other_bonds`";
+    OTHER_PRICES: Per100, "clean price", "The `price` of each";
+    OTHER_ACCRUED: Per100, "accrued", "The `accrued` of each";
+    OTHER_YIELDS: Percent, "yield", "The `yield` of each";
+    OTHER_SPREADS: BasisPoints, "spread", "The `spread` of each";
+    OTHER_DURATIONS: Years, "duration", "The `duration` of each";
+    ZERO_PRICES: Per100, "zero", "A zero that is due at each of `times`, with the bond's writedown";
+    ZERO_SPREADS: BasisPoints, "its spread", "Its yield less the riskless one, continuously compounded";
+    FLOATING_PAYMENTS: Per100, "floating payment", "The value of 100 times the short rate, set and paid then";
+    FORWARD_DEFAULT_PROBABILITIES: Percent, "forward", "`forward_default_probability` to each of `times`";
+}
+
+const MAX_OTHER_BONDS: usize = 1000;
+
+/// The error in a default probability above which a job is warned.
+const PROBABILITY_TOLERANCE: f64 = 0.001;
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Job {
+    /// Today. It is needed if any term is a date.
+    valuation_date: Option<Day>,
+    rates: RatesKeys,
+    curve: Option<CurveKeys>,
+    firm: FirmKeys,
+    default: DefaultKeys,
+    bond: BondKeys,
+    /// More bonds of the same firm.
+    #[serde(default)]
+    other_bonds: Vec<BondKeys>,
+    market: Option<MarketKeys>,
+    #[serde(default)]
+    method: MethodKeys,
+    report: Option<ReportKeys>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table of keys")]
+#[schemars(rename = "LongstaffSchwartzDefaultKeys")]
+struct DefaultKeys {
+    /// The asset value at which the firm defaults, in money.
+    threshold: Number,
+    /// A rate, or a table of rates by seniority.
+    writedown: Value,
+}
+
+impl Job {
+    /// The bond's writedown, with the name of the key that gives it.
+    fn writedown(&self, bond: &BondKeys) -> Result<(String, f64), InputError> {
+        let (field, value) = if let Value::Object(classes) = &self.default.writedown {
+            let names = format!("one of {}", Vec::from_iter(classes.keys().map(String::as_str)).join(", "));
+            let name = bond.seniority.as_ref().ok_or(InputError::missing("bond.seniority", &names))?;
+            let value =
+                classes.get(name).ok_or(InputError::new("bond.seniority", format!("{name:?}"), names))?;
+            (format!("default.writedown.{name}"), value)
+        } else {
+            unused("bond.seniority", &bond.seniority, "unless default.writedown is a table by seniority")?;
+            ("default.writedown".to_owned(), &self.default.writedown)
+        };
+        let allowed = "a share such as 0.5 or \"50%\", or a table of shares by seniority";
+        let Rate(share) = Rate::deserialize(value).map_err(|_| InputError::new(&field, value, allowed))?;
+        Ok((field, share))
+    }
+
+    /// `table` is the bond's place in the job, for errors.
+    fn issue(&self, table: &str, bond: &BondKeys) -> Result<Issue, InputError> {
+        let placed = |error: InputError| match error.field().strip_prefix("bond.") {
+            Some(key) => InputError::new(format!("{table}.{key}"), error.value(), error.allowed()),
+            None => error,
+        };
+        let (field, writedown) = self.writedown(bond).map_err(placed)?;
+        let named = |error: InputError| match error.field() {
+            "default.writedown" => InputError::new(&field, error.value(), error.allowed()),
+            _ => placed(error),
+        };
+        Issue::new(bond.resolve(self.valuation_date).map_err(placed)?, writedown).map_err(named)
+    }
+}
+
+/// The name in the job of the bond at `index`, where `[bond]` is the first.
+fn table(index: usize) -> String {
+    index.checked_sub(1).map_or("bond".to_owned(), |index| format!("other_bonds[{index}]"))
+}
+
+impl Model for LongstaffSchwartz {
+    const NAME: &str = "longstaff-schwartz";
+    const TITLE: &str = "Longstaff–Schwartz";
+    const EXAMPLE: &str = include_str!("example.toml");
+    const BOND_TERMS: &[Term] = Self::TERMS;
+    const RESULTS: &[Key] = OWN;
+    type Keys = Job;
+
+    fn report(job: Job, caller: &dyn Caller) -> Result<Report, Error> {
+        if job.other_bonds.len() > MAX_OTHER_BONDS {
+            let length = format!("{} long", job.other_bonds.len());
+            let allowed = format!("at most {MAX_OTHER_BONDS} long");
+            return Err(InputError::new("other_bonds", length, allowed).into());
+        }
+        let bonds = [&job.bond].into_iter().chain(&job.other_bonds).enumerate();
+        let issues = bonds.map(|(k, bond)| job.issue(&table(k), bond)).collect::<Result<Vec<_>, _>>()?;
+        let method = job.method.build()?;
+        let threshold = job.default.threshold.0;
+        let firm = job.firm.build_without_equity(job.market, threshold.abs().max(1e-100))?;
+        let rates = job.rates.build(&job.curve, job.valuation_date, Some(issues[0].cash_flows()), caller)?;
+        let model = Self::new(rates, firm, threshold)?;
+        let firm_value = match job.market {
+            Some(market) => model.implied_firm_value(&issues[0], market.price.0, &method)?,
+            None => Estimate::exact(firm.value()),
+        };
+        let at = |value: f64| results(&job, &model.with_firm_value(value)?, &issues, method, caller);
+        let mut report = at_price(firm_value, at)?;
+        for table in (0..issues.len()).filter(|&k| issues[k].lacks_fixing()).map(table) {
+            report.warn(format!(
+                "{table} has a coupon that is already set; today's index stands in for {table}.floating.fixing"
+            ));
+        }
+        Ok(report)
+    }
+}
+
+fn results(
+    job: &Job,
+    model: &LongstaffSchwartz,
+    issues: &[Issue],
+    method: Method,
+    caller: &dyn Caller,
+) -> Result<Report, Error> {
+    let flows = issues[0].cash_flows();
+    // The report's dates, and then the maturity.
+    let mut times = job.report.as_ref().map_or(Ok(Vec::new()), |report| report.times(flows))?;
+    let dates = times.len();
+    times.push(flows.maturity());
+    let values = model.value_all(issues, &method)?;
+    let defaulted = model.default_probabilities(&times)?;
+    let own = &values[0];
+
+    let mut report = Report::default();
+    report.section("Bond");
+    report.prices(own.price, own.accrued);
+    report.put(RISKLESS_PRICE, own.riskless_price);
+    report.put(YIELD, own.yield_to_maturity);
+    report.put(SPREAD, own.spread);
+    report.put(DURATION, own.duration);
+    report.put(SHORT_RATE_DURATION, own.short_rate_duration);
+    report.section("Issuer");
+    report.put(FIRM_VALUE, model.today().firm_value);
+    report.put(FIRM_RATIO, model.ratio());
+    report.put(DEFAULT_PROBABILITY, defaulted[dates]);
+    report.put(FORWARD_DEFAULT_PROBABILITY, own.forward_default_probability);
+    if values.len() > 1 {
+        other_bonds(&mut report, &job.other_bonds, &values[1..]);
+    }
+    if let Some(keys) = &job.report {
+        times.pop();
+        let (_, writedown) = job.writedown(&job.bond)?;
+        let zeros = model.zeros(&times, writedown, &method)?;
+        let same_day: Vec<(f64, f64)> = times.iter().map(|&time| (time, time)).collect();
+        let floating = model.floating_payments(&same_day, writedown, &method)?;
+        report.section("By date (per 100, with the bond's writedown)");
+        report.list(DATES, &keys.labels(), String::clone);
+        report.list(TIMES.unlabelled(), &times, f64::clone);
+        report.list(ZERO_PRICES, &zeros, |zero| zero.price * 100.0);
+        report.list(ZERO_SPREADS, &zeros, |zero| zero.spread);
+        report.list(FLOATING_PAYMENTS, &floating, |paid| paid.value * 100.0);
+        report.list(DEFAULT_PROBABILITIES, &defaulted[..dates], Estimate::clone);
+        report.list(FORWARD_DEFAULT_PROBABILITIES, &zeros, |zero| zero.forward_default_probability);
+    }
+
+    let others = values[1..].iter().map(|value| ("one of other_prices", value.price.error));
+    let errors = [("price", own.price.error)].into_iter().chain(others).collect();
+    report.solved(Effort { method, steps: own.steps, paths: None, errors });
+    report.put(YIELD_SPREAD, own.spread);
+    report.effective_duration(caller, || model.effective_duration(&issues[0]));
+    report.defaults(&times, defaulted[..times.len()].iter().copied().map(Some));
+    let worst = defaulted.iter().map(|probability| probability.error).fold(0.0, f64::max);
+    report.warn_if_missed("the default probability", worst, PROBABILITY_TOLERANCE, GRID_REMEDY);
+    if model.ratio() <= 1.0 {
+        report.warn("the firm is at or below default.threshold, so it is priced as already in default");
+    }
+    Ok(report)
+}
+
+fn other_bonds(report: &mut Report, keys: &[BondKeys], values: &[Valuation]) {
+    let numbered: Vec<_> = keys.iter().zip(1..).collect();
+    report.section("The firm's other bonds");
+    report.list(OTHER_NAMES, &numbered, |&(bond, k)| bond.name.clone().unwrap_or(table(k)));
+    report.list(OTHER_PRICES, values, |bond| bond.price);
+    report.list(OTHER_ACCRUED.unlabelled(), values, |bond| bond.accrued);
+    report.list(OTHER_YIELDS, values, |bond| bond.yield_to_maturity);
+    report.list(OTHER_SPREADS, values, |bond| bond.spread);
+    report.list(OTHER_DURATIONS, values, |bond| bond.duration);
+}

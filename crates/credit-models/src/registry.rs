@@ -1,0 +1,96 @@
+//! The models that a job can name.
+
+use credit_instruments::keys::choose;
+use credit_instruments::{InputError, Term};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde_json::Value;
+
+use crate::results::{Key, Report, shared};
+use crate::{Caller, Error, Model, keys};
+
+/// Every model, in the order of the manual.
+pub const MODELS: &[Registered] = &[
+    register::<crate::acharya_carpenter::AcharyaCarpenter>(),
+    register::<crate::longstaff_schwartz::LongstaffSchwartz>(),
+    register::<crate::chen_geske::ChenGeske>(),
+    register::<crate::cao_wei::CaoWei>(),
+    register::<crate::berndt::Berndt>(),
+    register::<crate::reduced_form::ReducedForm>(),
+    register::<crate::closed_form::job::Merton>(),
+    register::<crate::closed_form::job::BlackCox>(),
+];
+
+/// A [`Model`] as a value.
+#[derive(Debug, Clone, Copy)]
+pub struct Registered {
+    /// [`Model::NAME`].
+    pub name: &'static str,
+    /// [`Model::TITLE`].
+    pub title: &'static str,
+    /// [`Model::PAGE`].
+    pub page: &'static str,
+    /// [`Model::EXAMPLE`].
+    pub example: &'static str,
+    /// [`Model::BOND_TERMS`].
+    pub terms: &'static [Term],
+    /// [`Model::RESULTS`].
+    pub results: &'static [Key],
+    /// The JSON Schema of [`Model::Keys`].
+    pub schema: fn(&mut SchemaGenerator) -> Schema,
+    report: fn(&Value, &dyn Caller) -> Result<Report, Error>,
+}
+
+const fn register<M: Model>() -> Registered {
+    Registered {
+        name: M::NAME,
+        title: M::TITLE,
+        page: M::PAGE,
+        example: M::EXAMPLE,
+        terms: M::BOND_TERMS,
+        results: M::RESULTS,
+        schema: M::Keys::json_schema,
+        report: |keys, caller| M::report(keys::read(keys)?, caller),
+    }
+}
+
+/// Their names.
+pub fn names() -> Vec<&'static str> {
+    MODELS.iter().map(|model| model.name).collect()
+}
+
+/// The model of this name, in any letter case.
+pub fn named(name: &str) -> Result<&'static Registered, InputError> {
+    choose("model", name, &MODELS.iter().map(|model| (model.name, model)).collect::<Vec<_>>())
+}
+
+impl Registered {
+    /// Prices a job's `keys`, which are without `model` and `version`.
+    pub fn price(&self, keys: &Value, caller: &dyn Caller) -> Result<Report, Error> {
+        let own = (self.report)(keys, caller).map_err(|error| match error {
+            Error::Input(error) => with_other_models(error).into(),
+            other => other,
+        })?;
+        let mut report = Report::new(format!("{}: {}", self.title, own.title));
+        report.put(shared::MODEL, self.name);
+        report.sections.extend(own.sections);
+        report.warnings = own.warnings;
+        Ok(report)
+    }
+}
+
+/// Adds to the refusal of a term the models that do take it.
+fn with_other_models(error: InputError) -> InputError {
+    let refuses = |term: &&Term| {
+        error.field().ends_with(term.key().trim_start_matches("bond"))
+            && error.allowed().ends_with(term.description())
+    };
+    let Some(term) = Term::ALL.iter().find(refuses) else { return error };
+    let others: Vec<&str> =
+        MODELS.iter().filter(|model| model.terms.contains(term)).map(|model| model.name).collect();
+    let advice = if others.len() == 1 { "use" } else { "use one of" };
+    InputError::new(
+        error.field(),
+        error.value(),
+        format!("{}; {advice} {}", error.allowed(), others.join(", ")),
+    )
+}
