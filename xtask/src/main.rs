@@ -3,8 +3,9 @@
 mod bench;
 mod repro;
 mod snapshots;
+mod workspace;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -27,12 +28,6 @@ enum Task {
     Bench(bench::Arguments),
     /// Print the instruction sets that CREDIT_SIMD can choose on this processor
     InstructionSets,
-}
-
-/// The workspace's folder.
-fn root() -> &'static Path {
-    let here = Path::new(env!("CARGO_MANIFEST_DIR"));
-    here.parent().unwrap_or(here)
 }
 
 fn main() -> ExitCode {

@@ -38,10 +38,8 @@ pub fn compare(
         let old = stored(&path);
         remove(&pending)?;
         if old != *text {
-            let labels = (format!("{name} (committed)"), format!("{name} (computed)"));
-            diffs.push(
-                TextDiff::from_lines(&old, text).unified_diff().header(&labels.0, &labels.1).to_string(),
-            );
+            let [before, after] = ["committed", "computed"].map(|side| format!("{name} ({side})"));
+            diffs.push(TextDiff::from_lines(&old, text).unified_diff().header(&before, &after).to_string());
             files::write(if accept { &path } else { &pending }, &format!("{HEADER}{text}"))?;
         }
     }

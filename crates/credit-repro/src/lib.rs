@@ -4,13 +4,12 @@ mod acharya_carpenter;
 mod berndt;
 mod cao_wei;
 mod chen_geske;
-mod comparison;
 pub mod data;
 mod exhibit;
 mod longstaff_schwartz;
 mod page;
-mod panel;
 mod report;
+mod text;
 
 use std::path::Path;
 

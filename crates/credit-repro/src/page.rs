@@ -6,8 +6,7 @@ use credit_io::files;
 use credit_io::html::escape;
 use credit_io::table::Table;
 
-use crate::comparison::{Statement, Verdict};
-use crate::exhibit::{Body, Exhibit};
+use crate::exhibit::{Exhibit, Panel, Verdict};
 use crate::{Error, Report};
 
 /// Writes `index.html` and the CSV files into `folder`, and returns the page's path.
@@ -37,7 +36,7 @@ fn scoreboard(reports: &[Report]) -> String {
              <p>{words}</p><nav>{}</nav></div>\n",
             report.name,
             escape(report.authors),
-            escape(report.finding),
+            escape(&report.finding),
             report.exhibits.iter().map(link).collect::<String>(),
         )
     };
@@ -53,30 +52,21 @@ fn table(table: &Table) -> String {
     format!("<div class=\"scroll\">{}</div>\n", table.to_html(class))
 }
 
+fn charts(panels: &[Panel]) -> Result<String, Error> {
+    let charts = panels.iter().map(|panel| panel.chart().to_svg()).collect::<Result<String, _>>()?;
+    Ok(format!("<div class=\"panels\">{charts}</div>\n"))
+}
+
 fn paper(report: &Report) -> Result<String, Error> {
     let (authors, title) = (escape(report.authors), escape(report.title));
     let mut html = format!("<h2 id=\"{}\">{authors}<small>{title}</small></h2>\n", report.name);
     html += &paragraphs(&report.notes);
     for exhibit in &report.exhibits {
-        let (stem, title) = (report.file_stem(exhibit), escape(exhibit.title));
-        html += &format!(
-            "<h3 id=\"{stem}\">{}. {title} <a class=\"csv\" href=\"{stem}.csv\">CSV</a></h3>\n",
-            exhibit.label
-        );
+        let stem = report.file_stem(exhibit);
+        let link = format!("<a class=\"csv\" href=\"{stem}.csv\">CSV</a>");
+        html += &format!("<h3 id=\"{stem}\">{}. {} {link}</h3>\n", exhibit.label, escape(exhibit.title));
         html += &paragraphs(&exhibit.notes);
-        html += &match &exhibit.body {
-            Body::Comparisons(comparisons) => table(&comparisons.table(false)),
-            Body::Table(plain) => table(plain),
-            Body::Panels(panels) => {
-                let charts =
-                    panels.iter().map(|panel| panel.chart().to_svg()).collect::<Result<String, _>>()?;
-                format!("<div class=\"panels\">{charts}</div>\n")
-            }
-        };
-        html.extend(exhibit.numbers.iter().map(|numbers| table(&numbers.table(false))));
-        if !exhibit.statements.is_empty() {
-            html += &table(&Statement::table(&exhibit.statements));
-        }
+        html += &exhibit.render(|plain| Ok(table(plain)), charts).collect::<Result<String, _>>()?;
     }
     Ok(html)
 }

@@ -2,8 +2,8 @@
 
 use credit_io::table::Table;
 
-use crate::comparison::Verdict;
-use crate::exhibit::Exhibit;
+use crate::exhibit::{Exhibit, Verdict};
+use crate::text::{Section, Text};
 
 /// Every exhibit of one paper.
 #[derive(Debug, Clone)]
@@ -12,12 +12,20 @@ pub struct Report {
     pub(crate) authors: &'static str,
     pub(crate) title: &'static str,
     /// The main finding, in a sentence, for the scoreboard.
-    pub(crate) finding: &'static str,
+    pub(crate) finding: String,
     pub(crate) notes: Vec<String>,
     pub(crate) exhibits: Vec<Exhibit>,
 }
 
 impl Report {
+    /// Puts the exhibits in the order that `text` has them.
+    pub(crate) fn new(name: &'static str, text: Text, mut exhibits: Vec<Exhibit>) -> Self {
+        let sections: Vec<Section> = text.sections().collect();
+        exhibits.sort_by_key(|exhibit| sections.iter().position(|section| section.label == exhibit.label));
+        let Section { label: authors, title, paragraphs: mut notes, .. } = sections[0].clone();
+        Self { name, authors, title, finding: notes.remove(0), notes, exhibits }
+    }
+
     /// Each exhibit's name, and its text with only the digits that the errors support.
     pub fn snapshots(&self) -> Vec<(String, String)> {
         self.exhibits.iter().map(|exhibit| (self.file_stem(exhibit), exhibit.snapshot())).collect()

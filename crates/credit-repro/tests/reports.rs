@@ -1,5 +1,6 @@
 //! The snapshots, the page, and the exhibits against independent figures.
 
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use credit_repro::Report;
@@ -37,6 +38,53 @@ fn the_page_needs_no_other_file_and_its_links_lead_somewhere() {
         match link.strip_prefix('#') {
             Some(id) => assert!(page.contains(&format!("id=\"{id}\"")), "{link}"),
             None => assert!(folder.path().join(link).is_file(), "{link}"),
+        }
+    }
+}
+
+/// Each paper's folder of source, and its `paper.md`.
+fn texts() -> impl Iterator<Item = (PathBuf, String)> {
+    credit_repro::Paper::all().into_iter().map(|paper| {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(paper.name().replace('-', "_"));
+        let text = std::fs::read_to_string(folder.join("paper.md")).unwrap();
+        (folder, text)
+    })
+}
+
+#[test]
+fn every_printed_table_is_a_rectangle_of_numbers() {
+    for (folder, text) in texts() {
+        let tables: Vec<&str> = text.split("\n\n").filter(|block| block.starts_with('|')).collect();
+        assert!(!tables.is_empty(), "{folder:?}");
+        for table in tables {
+            let rows: Vec<Vec<&str>> =
+                table.lines().map(|line| line.split('|').map(str::trim).collect()).collect();
+            assert!(rows.len() > 2 && rows.iter().all(|row| row.len() == rows[0].len()), "{table}");
+            for &cell in rows[2..].iter().flat_map(|row| &row[2..]) {
+                let is_number = cell.split('±').all(|part| part.parse::<f64>().is_ok());
+                let is_date = cell.parse::<credit_io::Date>().is_ok();
+                assert!(is_number || is_date || ["", "Called", "none"].contains(&cell), "{cell} in {table}");
+            }
+        }
+    }
+}
+
+#[test]
+fn every_section_of_a_papers_text_is_used() {
+    for ((folder, text), report) in texts().zip(&*REPORTS) {
+        let headings: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("## ")).collect();
+        let snapshots = report.snapshots();
+        let made: Vec<&str> = snapshots.iter().map(|(_, text)| text.lines().next().unwrap()).collect();
+        assert_eq!(headings, made);
+
+        let files = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+        let files = files.filter(|path| path.extension().is_some_and(|end| end == "rs"));
+        let code: String = files.map(|path| std::fs::read_to_string(path).unwrap()).collect();
+        for label in text.lines().filter_map(|line| line.strip_prefix("### ")) {
+            assert!(code.contains(&format!("\"{label}\"")), "nothing reads {label}");
+        }
+        for name in text.split('{').skip(1).map(|rest| rest.split_once('}').unwrap().0) {
+            assert!(code.contains(&format!(".fill(\"{name}\"")), "nothing fills {name}");
         }
     }
 }

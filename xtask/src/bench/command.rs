@@ -1,19 +1,18 @@
 //! Runs other programs, and times the `credit` binary as its users run it.
 
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::Outcome;
+use crate::workspace::root;
 
 /// What a command prints, if it succeeds.
 pub fn output(command: &mut Command) -> Outcome<String> {
-    let output = command
-        .stderr(Stdio::inherit())
-        .output()
-        .map_err(|error| format!("cannot run {command:?}: {error}"))?;
+    command.stderr(Stdio::inherit());
+    let output = command.output().map_err(|error| format!("cannot run {command:?}: {error}"))?;
     if !output.status.success() {
         return Err(format!("{command:?} failed").into());
     }
@@ -34,41 +33,32 @@ pub struct Run {
 
 fn peak_megabytes(process: u32) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let kilobytes: f64 = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok())?;
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    let kilobytes: f64 = peak.split_whitespace().next()?.parse().ok()?;
     Some(kilobytes / 1024.0)
+}
+
+/// Makes the ordinary release build, and returns its binary.
+fn build() -> Outcome<PathBuf> {
+    let arguments = "build --release --package credit-cli --message-format json-render-diagnostics";
+    let messages = output(Command::new(env!("CARGO")).args(arguments.split(' ')).current_dir(root()))?;
+    let mut messages = messages.lines().flat_map(serde_json::from_str::<serde_json::Value>);
+    let built = messages.find_map(|message| message["executable"].as_str().map(PathBuf::from));
+    Ok(built.ok_or("cargo built no binary")?)
 }
 
 impl Credit {
     pub fn new(binary: Option<PathBuf>) -> Outcome<Self> {
-        let (binary, folder) =
-            (binary.map(std::path::absolute).transpose()?, crate::root().join("target/bench"));
+        let binary = binary.map(std::path::absolute).transpose()?;
+        let folder = root().join("target/bench");
         std::fs::create_dir_all(&folder)?;
         Ok(Self { binary: binary.map(OnceLock::from).unwrap_or_default(), folder })
     }
 
-    /// The ordinary release build, made when it is first needed.
+    /// The binary is built when it is first needed.
     pub fn command(&self) -> Outcome<Command> {
-        if self.binary.get().is_none() {
-            let arguments = [
-                "build",
-                "--release",
-                "--package",
-                "credit-cli",
-                "--message-format",
-                "json-render-diagnostics",
-            ];
-            let messages = output(Command::new(env!("CARGO")).args(arguments).current_dir(crate::root()))?;
-            let executable = |line: &str| {
-                Some(PathBuf::from(
-                    serde_json::from_str::<serde_json::Value>(line).ok()?["executable"].as_str()?,
-                ))
-            };
-            let built = messages.lines().find_map(executable).ok_or("cargo built no binary")?;
-            self.binary.get_or_init(|| built);
-        }
-        let mut command = Command::new(self.binary.get().ok_or("there is no binary")?);
+        let binary = self.binary.get().cloned().map_or_else(build, Ok)?;
+        let mut command = Command::new(self.binary.get_or_init(|| binary));
         command.current_dir(&self.folder);
         Ok(command)
     }
@@ -84,20 +74,16 @@ impl Credit {
     /// One whole run. `arguments` are split at spaces.
     pub fn run(&self, arguments: &str, threads: usize) -> Outcome<Run> {
         let mut command = self.command()?;
-        command
-            .args(arguments.split(' '))
-            .env("RAYON_NUM_THREADS", threads.to_string())
-            .stdout(Stdio::null())
-            .stderr(Stdio::piped());
+        command.args(arguments.split(' ')).env("RAYON_NUM_THREADS", threads.to_string());
+        command.stdout(Stdio::null()).stderr(Stdio::piped());
         let (start, ended) = (Instant::now(), AtomicBool::new(false));
         let child = command.spawn()?;
         let process = child.id();
         let watch = || {
             let mut peak = None;
             while !ended.load(Ordering::Relaxed) {
-                std::thread::sleep(
-                    (start.elapsed() / 50).clamp(Duration::from_micros(500), Duration::from_millis(20)),
-                );
+                let pause = start.elapsed() / 50;
+                std::thread::sleep(pause.clamp(Duration::from_micros(500), Duration::from_millis(20)));
                 peak = peak_megabytes(process).or(peak);
             }
             peak
@@ -106,14 +92,11 @@ impl Credit {
             let (watcher, output) = (scope.spawn(watch), child.wait_with_output());
             let seconds = start.elapsed().as_secs_f64();
             ended.store(true, Ordering::Relaxed);
-            match output? {
-                output if output.status.success() => {
-                    Ok(Run { seconds, megabytes: watcher.join().ok().flatten() })
-                }
-                output => {
-                    Err(format!("credit {arguments}: {}", String::from_utf8_lossy(&output.stderr)).into())
-                }
+            let Output { status, stderr, .. } = output?;
+            if !status.success() {
+                return Err(format!("credit {arguments}: {}", String::from_utf8_lossy(&stderr)).into());
             }
+            Ok(Run { seconds, megabytes: watcher.join().ok().flatten() })
         })
     }
 

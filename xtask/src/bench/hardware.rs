@@ -53,10 +53,8 @@ impl Kernel for Traffic {
         let aligned = buffer.as_ptr().align_offset(64).min(8);
         let (sums, terms) = buffer[aligned..][..2 * length].split_at_mut(length);
         for _ in 0..ROUNDS {
-            for (sum, term) in black_box(&mut *sums)
-                .chunks_exact_mut(Pack::<S>::LANES)
-                .zip(terms.chunks_exact(Pack::<S>::LANES))
-            {
+            let sums = black_box(&mut *sums).chunks_exact_mut(Pack::<S>::LANES);
+            for (sum, term) in sums.zip(terms.chunks_exact(Pack::<S>::LANES)) {
                 (Pack::load(simd, sum, 0) + Pack::load(simd, term, 0)).store(sum, 0);
             }
         }
@@ -80,28 +78,18 @@ pub fn print_kernels() -> Outcome<()> {
 
 pub fn report() -> Outcome<String> {
     let rate = |(seconds, count): (f64, f64)| count / seconds;
-    let (arithmetic, traffic) =
-        (rate(time(|| Ok(dispatch(Arithmetic)))?), rate(time(|| Ok(dispatch(Traffic)))?));
-    let mut table = Table::new([
-        "instructions",
-        "ADI node",
-        "gain",
-        "of arithmetic",
-        "of cache traffic",
-        "path step",
-        "gain",
-        "of arithmetic",
-    ]);
+    let arithmetic = rate(time(|| Ok(dispatch(Arithmetic)))?);
+    let traffic = rate(time(|| Ok(dispatch(Traffic)))?);
+    let share = |share: f64| format!("{:.0}%", 100.0 * share);
+    let grid_columns = ["ADI node", "gain", "of arithmetic", "of cache traffic"];
+    let path_columns = ["path step", "gain", "of arithmetic"];
+    let mut table = Table::new(["instructions"].into_iter().chain(grid_columns).chain(path_columns));
     let mut scalar = None;
     for set in InstructionSet::available() {
-        let printed = output(
-            Command::new(std::env::current_exe()?)
-                .args(["bench", "--kernels"])
-                .env("CREDIT_SIMD", set.name()),
-        )?;
+        let mut command = Command::new(std::env::current_exe()?);
+        let printed = output(command.args(["bench", "--kernels"]).env("CREDIT_SIMD", set.name()))?;
         let [grid, path]: [f64; 2] = serde_json::from_str(&printed)?;
-        let (base, share) =
-            (*scalar.get_or_insert([grid, path]), |share: f64| format!("{:.0}%", 100.0 * share));
+        let base = *scalar.get_or_insert([grid, path]);
         table.push([
             set.name().to_owned(),
             duration(grid),

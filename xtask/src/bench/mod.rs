@@ -47,7 +47,8 @@ pub fn run(arguments: &Arguments) -> Outcome<()> {
         return hardware::print_kernels();
     }
     let wanted = |part: Part| arguments.parts.is_empty() || arguments.parts.contains(&part);
-    let (credit, mut races) = (Credit::new(arguments.credit.clone())?, Vec::new());
+    let credit = Credit::new(arguments.credit.clone())?;
+    let mut races = Vec::new();
     if wanted(Part::Peers) {
         races.extend(peers::races(&credit)?);
     }

@@ -10,6 +10,7 @@ use super::command::{Credit, output};
 use super::measure::{by_turns, time};
 use super::problems::{self, HESTON_GRID};
 use super::race::{Race, Side};
+use crate::workspace::root;
 
 /// Each has an environment of its own, since they want different versions of NumPy.
 struct Peer {
@@ -27,43 +28,31 @@ impl Peer {
     /// The seconds that the peer's script takes for `work`, and its result.
     fn time(&self, work: &str) -> Outcome<(f64, f64)> {
         let package = self.name.to_lowercase();
-        let folder = crate::root().join(format!("target/peers/{package}-{}", self.version));
-        let (python, installed) = (
-            folder.join(if cfg!(windows) { "Scripts/python" } else { "bin/python" }),
-            folder.join("installed"),
-        );
+        let folder = root().join(format!("target/peers/{package}-{}", self.version));
+        let python = folder.join(if cfg!(windows) { "Scripts/python" } else { "bin/python" });
+        let installed = folder.join("installed");
         if !installed.exists() {
             eprintln!("installing {} {} into {}", self.name, self.version, folder.display());
-            output(
-                Command::new(if cfg!(windows) { "python" } else { "python3" })
-                    .args(["-m", "venv"])
-                    .arg(&folder),
-            )?;
-            let requirement = format!("{package}=={}", self.version);
-            output(Command::new(&python).args([
-                "-m",
-                "pip",
-                "install",
-                "--quiet",
-                "--disable-pip-version-check",
-                &requirement,
-            ]))?;
+            let system_python = if cfg!(windows) { "python" } else { "python3" };
+            output(Command::new(system_python).args(["-m", "venv"]).arg(&folder))?;
+            let install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"];
+            output(Command::new(&python).args(install).arg(format!("{package}=={}", self.version)))?;
             std::fs::write(installed, "")?;
         }
         let one_thread = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"]
             .map(|name| (name, "1"));
-        let script = crate::root().join(format!("xtask/peers/{package}_side.py"));
+        let script = root().join(format!("xtask/peers/{package}_side.py"));
         let printed = output(Command::new(python).arg("-B").arg(script).arg(work).envs(one_thread))?;
         Ok(serde_json::from_str(printed.lines().last().unwrap_or_default())?)
     }
 }
 
 fn callable() -> Outcome<[Race; 2]> {
-    let price = |tolerance: f64| {
+    let price = |tolerance: f64| -> Outcome<f64> {
         Ok(problems::callable()?.solve(&Method::default().with_tolerance(tolerance)?)?.price().value)
     };
-    let truth: Outcome<f64> = price(1e-6);
-    let (truth, work) = (truth?, "callable bond to 0.001");
+    let truth = price(1e-6)?;
+    let work = "callable bond to 0.001";
     let [ours, financepy, quantlib] =
         by_turns([&|| time(|| price(0.001)), &|| FINANCEPY.time("callable"), &|| QUANTLIB.time("callable")])?
             .map(|side| Side::new(side, truth));
@@ -104,13 +93,13 @@ fn grid() -> Outcome<[Race; 2]> {
 }
 
 fn least_squares() -> Outcome<[Race; 2]> {
-    let (truth, work) = (problems::bermudan_put()?, "least-squares put");
+    let truth = problems::bermudan_put()?;
     let ours = || time(|| Ok(problems::least_squares_put()?.value));
     let [ours, quantlib, financepy] = by_turns([&ours, &|| QUANTLIB.time("put"), &|| FINANCEPY.time("put")])?
         .map(|side| Side::new(side, truth));
     Ok([
-        Race::new(work, "QuantLib", [ours, quantlib], 50.0),
-        Race::new(work, "FinancePy", [ours, financepy], 10.0),
+        Race::new("least-squares put", "QuantLib", [ours, quantlib], 50.0),
+        Race::new("least-squares put", "FinancePy", [ours, financepy], 10.0),
     ])
 }
 

@@ -1,6 +1,6 @@
 //! Our side of the work that the peers do too. The scripts in `xtask/peers` have the same terms.
 
-use credit_lattice::grid::{Axis, Backward, Bounds, Coefficients, Edge, Spacing, Step};
+use credit_lattice::adi::{Axis, Backward, Bounds, Coefficients, Edge, Spacing, Step};
 use credit_mc::lanewise::exp_each;
 use credit_mc::least_squares::{Regress, Reversible, Rule, Stopping, View};
 use credit_mc::{BLOCK, Block, Goal, Shocks, Simulation, vectorised};
@@ -10,7 +10,8 @@ use super::Outcome;
 
 /// The 5.5% bond of 2034, callable at par on its coupon dates from 2027, at a spread of 1% under Hull–White.
 pub fn callable() -> Outcome<ReducedForm> {
-    let bond = Bond::maturing(date(2034, 1, 15)?).coupon(0.055).call(Call::from(date(2027, 1, 15)?, 100.0));
+    let bond =
+        Bond::maturing(date(2034, 1, 15)?).coupon(0.055).call(Call::starting(date(2027, 1, 15)?, 100.0));
     let flows = bond.call_dates(CallDates::Coupon).build()?.resolve(Some(date(2024, 3, 15)?))?;
     let rates = ShortRate::hull_white(Curve::flat(0.035)?).mean_reversion(0.05).volatility(0.01).build()?;
     Ok(ReducedForm::new(flows, rates, Spread::constant(0.01))?)
@@ -28,18 +29,12 @@ pub fn heston_put([spots, variances, steps]: [usize; 3], graded: bool) -> Outcom
         Spacing::new(strike.ln() - 1.5, strike.ln() + 1.5).cluster(strike.ln(), 0.15).nodes(spots - 1);
     let payoff: Vec<f64> = nodes.iter().map(|x| (strike - x.exp()).max(0.0)).collect();
     let x = Axis::logarithmic(nodes, Edge::Flat, Edge::Flat)?;
-    let y = Axis::linear(
-        Spacing::new(0.0, 1.5).cluster(variance, 0.1).nodes(variances - 1),
-        Edge::Linear,
-        Edge::Linear,
-    )?;
+    let levels = Spacing::new(0.0, 1.5).cluster(variance, 0.1).nodes(variances - 1);
+    let y = Axis::linear(levels, Edge::Linear, Edge::Linear)?;
     let mut put = Backward::new(x, y, |i, _| payoff[i]);
     let market = |v: f64| {
-        Coefficients::default()
-            .x(rate, v.sqrt())
-            .y(5.0 * (0.16 - v), 0.9 * v.sqrt())
-            .correlation(0.1)
-            .discount(rate)
+        let factors = Coefficients::default().x(rate, v.sqrt()).y(5.0 * (0.16 - v), 0.9 * v.sqrt());
+        factors.correlation(0.1).discount(rate)
     };
     for k in 0..steps {
         let share = if graded { 0.5 + (k as f64 + 0.5) / steps as f64 } else { 1.0 };
@@ -61,8 +56,8 @@ impl BermudanPut {
 
     /// Keeps a `share` of the motion, adds noise with the variance of `steps` steps, and sets the spot on `date`.
     fn draw(date: usize, [share, steps]: [f64; 2], [motion, spot]: &mut [Block; 2], shocks: &mut Shocks<'_>) {
-        let (mean, deviation) =
-            (36f64.ln() + 0.04 * Self::STEP * (date + 1) as f64, (steps * Self::STEP).sqrt());
+        let mean = 36f64.ln() + 0.04 * Self::STEP * (date + 1) as f64;
+        let deviation = (steps * Self::STEP).sqrt();
         shocks.draw(0, spot);
         vectorised(
             #[inline(always)]
@@ -99,11 +94,8 @@ impl Stopping<2> for BermudanPut {
 
     fn observe(&self, date: usize, [_, spot]: &[Block; 2], view: &mut View) {
         view.basis.resize(4, 1.0);
-        let (discount, Some([_, first, second, third])) =
-            (self.discounts[date], view.basis.first_chunk_mut())
-        else {
-            return;
-        };
+        let Some([_, first, second, third]) = view.basis.first_chunk_mut() else { return };
+        let discount = self.discounts[date];
         vectorised(
             #[inline(always)]
             || {
@@ -125,9 +117,8 @@ fn fill(x: &Block, payoff: &mut Block, first: &mut Block, second: &mut Block, th
 /// That put on a cubic, with 100,000 independent paths to fit and as many to price.
 pub fn least_squares_put() -> Outcome<Estimate> {
     let simulation = Simulation::new(1, BermudanPut::DATES).seed(1);
-    let put = BermudanPut {
-        discounts: std::array::from_fn(|k| (-0.06 * BermudanPut::STEP * (k + 1) as f64).exp()),
-    };
+    let discounts = std::array::from_fn(|k| (-0.06 * BermudanPut::STEP * (k + 1) as f64).exp());
+    let put = BermudanPut { discounts };
     let rule = Rule::fit_backward(&put, &simulation, 100_000, Regress::InTheMoney)?;
     Ok(rule.value(&simulation, Goal::paths(100_000))?.value)
 }
@@ -139,14 +130,11 @@ pub fn bermudan_put() -> Outcome<f64> {
     // The grid lets an issuer cap a value, so the holder's claim is rolled back with its sign turned.
     let mut short =
         Backward::new(Axis::logarithmic(nodes, Edge::Flat, Edge::Flat)?, Axis::point(0.0), |_, _| 0.0);
+    let market = |_| Coefficients::default().x(0.06, 0.2).discount(0.06);
     for _ in 0..BermudanPut::DATES {
         short.cap(|i, _| -payoff[i]);
         for _ in 0..40 {
-            short.step(
-                Step::new(BermudanPut::STEP / 40.0),
-                |_| Coefficients::default().x(0.06, 0.2).discount(0.06),
-                Bounds::default(),
-            );
+            short.step(Step::new(BermudanPut::STEP / 40.0), market, Bounds::default());
         }
     }
     Ok(-short.surface().at(36f64.ln(), 0.0).value)
@@ -159,14 +147,11 @@ mod tests {
     #[test]
     fn each_problem_has_its_known_value() {
         // Ikonen and Toivanen's (2004) value, a separate solver's, and a fine tree's.
-        assert!(
-            [false, true]
-                .iter()
-                .all(|&graded| (heston_put(HESTON_GRID, graded).unwrap() - 0.5200).abs() < 1e-3)
-        );
+        for graded in [false, true] {
+            assert!((heston_put(HESTON_GRID, graded).unwrap() - 0.5200).abs() < 1e-3);
+        }
         assert!((bermudan_put().unwrap() - 4.47781).abs() < 1e-4);
-        assert!(
-            (callable().unwrap().solve(&Method::default()).unwrap().price().value - 100.7817).abs() < 0.003
-        );
+        let price = callable().unwrap().solve(&Method::default()).unwrap().price();
+        assert!((price.value - 100.7817).abs() < 0.003);
     }
 }

@@ -22,9 +22,9 @@ impl Side {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Race {
-    work: &'static str,
+    work: String,
     baseline: String,
     sides: [Side; 2],
     ratio: f64,
@@ -33,20 +33,10 @@ pub struct Race {
 
 impl Race {
     /// Our side is the first.
-    pub fn new(
-        work: &'static str,
-        baseline: impl Into<String>,
-        sides: [Side; 2],
-        target: impl Into<Option<f64>>,
-    ) -> Self {
+    pub fn new(work: &str, baseline: &str, sides: [Side; 2], target: impl Into<Option<f64>>) -> Self {
         eprintln!("timed: {work}");
-        Self {
-            work,
-            baseline: baseline.into(),
-            sides,
-            ratio: sides[1].seconds / sides[0].seconds,
-            target: target.into(),
-        }
+        let ratio = sides[1].seconds / sides[0].seconds;
+        Self { work: work.into(), baseline: baseline.into(), sides, ratio, target: target.into() }
     }
 
     /// Makes the ratio that of the variance times the time.
@@ -59,23 +49,12 @@ impl Race {
 pub fn table(races: &[Race]) -> Table {
     let mut table =
         Table::new(["work", "time", "error", "baseline", "its time", "its error", "ratio", "target", ""]);
-    for race in races {
-        let [[time, error], [its_time, its_error]] = race.sides.map(|side| {
-            [duration(side.seconds), side.error.map(|error| format!("{error:.1e}")).unwrap_or_default()]
-        });
-        let verdict = race.target.map_or("", |target| if race.ratio >= target { "met" } else { "MISSED" });
-        let target = race.target.map(|target| target.to_string()).unwrap_or_default();
-        table.push([
-            race.work,
-            &time,
-            &error,
-            &race.baseline,
-            &its_time,
-            &its_error,
-            &figure(race.ratio),
-            &target,
-            verdict,
-        ]);
+    for Race { work, baseline, sides, ratio, target } in races {
+        let [time, its_time] = sides.map(|side| duration(side.seconds));
+        let [error, its_error] = sides.map(|side| side.error.map_or(String::new(), |e| format!("{e:.1e}")));
+        let verdict = target.map_or("", |target| if *ratio >= target { "met" } else { "MISSED" });
+        let target = target.map(|target| target.to_string()).unwrap_or_default();
+        table.push([work, &time, &error, baseline, &its_time, &its_error, &figure(*ratio), &target, verdict]);
     }
     table
 }

@@ -15,31 +15,24 @@ fn portfolio(credit: &Credit, rows: usize) -> Outcome<String> {
             .map(|year| format!("{year}-{month:02}-15"));
         format!("bond {k},{coupon},{year}-{month:02}-15,{},{}\n", 88 + k % 11, call.unwrap_or_default())
     };
-    credit.write(
-        "holdings.csv",
-        &format!("id,coupon,maturity,price,call date\n{}", (0..rows).map(row).collect::<String>()),
-    )?;
+    let rows: String = (0..rows).map(row).collect();
+    credit.write("holdings.csv", &format!("id,coupon,maturity,price,call date\n{rows}"))?;
     Ok("portfolio holdings.csv --curve 0.04 --date 2024-12-31 --call-dates coupon --format csv --out risk.csv".to_owned())
 }
 
 /// Writes a model's example, without its report, with `key` added to its `[method]`.
 fn example(credit: &Credit, model: &str, key: &str) -> Outcome<String> {
     let job = output(credit.command()?.args(["example", model]))?;
-    credit.write(
-        "job.toml",
-        &format!("{}[method]\n{key}\n", job.split("[method]").next().unwrap_or_default()),
-    )?;
+    let terms = job.split("[method]").next().unwrap_or_default();
+    credit.write("job.toml", &format!("{terms}[method]\n{key}\n"))?;
     Ok("price job.toml".to_owned())
 }
 
 /// Writes a firm with uneven debts over ten years, all of which are valued.
 fn debts(credit: &Credit, dates: usize) -> Outcome<String> {
     let debt = |k: usize| {
-        format!(
-            "{{ due = {}, amount = {} }},",
-            10.0 * k as f64 / dates as f64,
-            (250 + 30 * (k % 5)) as f64 / dates as f64
-        )
+        let amount = (250 + 30 * (k % 5)) as f64 / dates as f64;
+        format!("{{ due = {}, amount = {amount} }},", 10.0 * k as f64 / dates as f64)
     };
     let job = format!(
         "model = 'chen-geske'\ndebts = [{}]\nfirm = {{ value = 300, volatility = 0.2, rate_correlation = -0.25 }}\n\
@@ -87,15 +80,9 @@ pub fn table(credit: &Credit) -> Outcome<Table> {
         Table::new(["on one thread", "size", "time", "memory", "time at 10×", "memory at 10×", "time ratio"]);
     for (work, size, prepare) in works {
         let (usual, large) = (credit.median(&prepare(size)?, 1, 5)?, credit.run(&prepare(10 * size)?, 1)?);
-        table.push([
-            work.to_owned(),
-            size.to_string(),
-            duration(usual.seconds),
-            memory(&usual),
-            duration(large.seconds),
-            memory(&large),
-            figure(large.seconds / usual.seconds),
-        ]);
+        let ratio = figure(large.seconds / usual.seconds);
+        let [usual, large] = [usual, large].map(|run| [duration(run.seconds), memory(&run)]);
+        table.push([work.to_owned(), size.to_string()].into_iter().chain(usual).chain(large).chain([ratio]));
     }
     Ok(table)
 }

@@ -2,6 +2,7 @@
 
 use credit_lattice::binomial::{Branch, Lattice, Node, Process, Root};
 use credit_math::{InputError, roots};
+use credit_models::acharya_carpenter::Claim;
 use credit_models::prelude::ShortRate;
 
 use super::case::{Case, FIRM_VOLATILITY, MATURITY};
@@ -85,4 +86,35 @@ pub(super) fn default_boundary(case: &Case) -> Result<f64, InputError> {
         *if defaulted { &mut low } else { &mut high } = firm_value;
     }
     Ok(low)
+}
+
+/// The claim's yield over the host's, in basis points.
+pub(super) fn spread(case: &Case, values: &Values, claim: Claim) -> f64 {
+    1e4 * (yield_of(case, values[claim as usize]) - yield_of(case, values[Claim::Riskless as usize]))
+}
+
+/// The lattice at the base case, and with each factor 1% lower.
+pub(super) struct Run {
+    pub case: Case,
+    pub base: Root<5>,
+    pub lower_rate: Values,
+    lower_firm: Values,
+}
+
+impl Run {
+    pub fn new(case: Case) -> Result<Self, InputError> {
+        let lower_rate = roll_back(&Case { short_rate: 0.99 * case.short_rate, ..case })?.values;
+        let lower_firm = roll_back(&Case { firm_value: 0.99 * case.firm_value, ..case })?.values;
+        Ok(Self { case, base: roll_back(&case)?, lower_rate, lower_firm })
+    }
+
+    /// The elasticity of a value to the firm's.
+    pub fn beta(&self, of: impl Fn(&Values) -> f64) -> f64 {
+        (1.0 - of(&self.lower_firm) / of(&self.base.values)) / 0.01
+    }
+
+    pub fn equity_delta(&self, claim: Claim) -> f64 {
+        let equity = |values: &Values| values[FIRM] - values[claim as usize];
+        self.beta(equity) * equity(&self.base.values) / self.base.values[FIRM]
+    }
 }

@@ -1,6 +1,11 @@
 //! The paper's inputs.
 
+use credit_models::acharya_carpenter::Claim;
 use credit_models::prelude::*;
+
+use crate::text::Text;
+
+pub(super) const TEXT: Text = Text(include_str!("paper.md"));
 
 pub(super) const MATURITY: f64 = 5.0;
 pub(super) const FIRM_VOLATILITY: f64 = 0.2;
@@ -35,8 +40,14 @@ pub(super) const GRADES: [Case; 2] = [HIGH_GRADE, JUNK];
 
 /// The paper's names for the claims, in the order of `Claim::ALL`.
 pub(super) const KINDS: [&str; 4] = ["host", "C", "D", "CD"];
+pub(super) const RISKY: [Claim; 2] = [Claim::Straight, Claim::Bond];
 
 impl Case {
+    /// Such as `junk CD`.
+    pub fn label(&self, claim: Claim) -> String {
+        format!("{} {}", self.name, KINDS[claim as usize])
+    }
+
     pub fn rates(&self) -> Result<ShortRate, InputError> {
         if self.constant_rate {
             return ShortRate::flat(self.short_rate);
@@ -55,7 +66,7 @@ impl Case {
 
     pub fn model(&self) -> Result<AcharyaCarpenter, InputError> {
         let bond = Bond::maturing(MATURITY).coupon(self.coupon).frequency(Frequency::Continuous);
-        let flows = bond.call(Call::from(0.0, 100.0)).build()?.resolve(None)?;
+        let flows = bond.call(Call::starting(0.0, 100.0)).build()?.resolve(None)?;
         AcharyaCarpenter::new(flows, self.rates()?, self.firm()?)?.with_default_rule(self.rule)
     }
 }

@@ -1,201 +1,129 @@
-//! Figures 1 to 6, all read from one solve for each grade.
+//! The panels of Figures 1 to 6, all read from one solve for each grade.
 
-use credit_models::acharya_carpenter::{BondValue, Claim, Coverage, Solution, Valuation};
+use credit_models::acharya_carpenter::{BondValue, Claim, Solution, SolutionDomain, Valuation};
 use credit_models::prelude::*;
-use rayon::prelude::*;
 
-use super::case::{Case, GRADES, KINDS};
+use super::case::{Case, GRADES, KINDS, RISKY};
 use super::statements;
 use crate::Error;
-use crate::exhibit::{Body, Exhibit};
-use crate::panel::{Curve, Panel, span};
+use crate::exhibit::{Curve, Exhibit, Panel, span, sweep};
 
-const RATES: [f64; 2] = [0.0, 0.15];
-const FIRM_VALUES: [f64; 2] = [60.0, 220.0];
 const POINTS: usize = 161;
 const STEPS: usize = 300;
-
-/// Places in `Claim::ALL`.
-const WITH_OPTIONS: &[usize] = &[1, 2, 3];
-const RISKY: &[usize] = &[2, 3];
-const ALL: &[usize] = &[0, 1, 2, 3];
-
-#[derive(Clone, Copy)]
-enum Against {
-    Host,
-    Rate,
-    Firm,
-}
+const OPTIONED: [Claim; 3] = [Claim::RisklessCallable, Claim::Straight, Claim::Bond];
 
 type Read = fn(&BondValue) -> Option<Estimate>;
 
-/// One grade's valuations along each factor, through the base case.
-struct Grade {
-    case: Case,
-    solution: Solution,
-    by_rate: Vec<Valuation>,
-    by_firm: Vec<Valuation>,
-}
-
-fn rates() -> Vec<f64> {
-    span(RATES[0], RATES[1], POINTS)
-}
-
-fn firm_values() -> Vec<f64> {
-    span(FIRM_VALUES[0], FIRM_VALUES[1], POINTS)
-}
-
 /// Right beside default a hedge ratio is nearly 0/0. Points that uncertain are left out.
-fn curve(k: usize, values: Vec<Option<Estimate>>) -> Curve {
-    let known = |value: &Estimate| value.error <= 0.05 * value.value.abs().max(1.0);
-    let values = values.into_iter().map(|value| value.filter(known)).collect();
-    Curve { name: KINDS[k].to_owned(), values, colour: [3, 2, 1, 0][k], dashed: false }
+fn curve(claim: Claim, values: impl Iterator<Item = Option<Estimate>>) -> Curve {
+    let certain = |value: &Estimate| value.error <= 0.05 * value.value.abs().max(1.0);
+    Curve::new(KINDS[claim as usize], 3 - claim as usize, values.map(|value| value.filter(certain)))
+}
+
+/// One grade's valuations along one horizontal axis, through the base case.
+struct Axis {
+    grade: &'static str,
+    label: &'static str,
+    x: Vec<f64>,
+    valuations: Vec<Valuation>,
+}
+
+impl Axis {
+    fn curve(&self, claim: Claim, read: Read) -> Curve {
+        curve(claim, self.valuations.iter().map(|valuation| read(valuation.claim(claim))))
+    }
+
+    fn panel(&self, what: &str, y_label: &str, claims: &[Claim], read: Read) -> Panel {
+        let curves: Vec<Curve> = claims.iter().map(|&claim| self.curve(claim, read)).collect();
+        Panel::new(&format!("{what}, {}", self.grade), self.label, y_label, &self.x, curves)
+    }
+
+    /// Adds the risky bonds' two-factor hedges, dashed, to a panel of one-factor hedges.
+    fn with_two_factors(&self, mut panel: Panel, read: Read) -> Panel {
+        for curve in RISKY.map(|claim| self.curve(claim, read)) {
+            panel.curves.push(Curve { name: curve.name + ", two factors", dashed: true, ..curve });
+        }
+        panel
+    }
+
+    fn host_hedges(&self) -> Panel {
+        let panel = self.panel("Host hedge", "host bonds per bond", &OPTIONED, |v| v.host_hedge);
+        self.with_two_factors(panel, |v| v.two_factor_host_hedge)
+    }
+
+    fn equity_hedges(&self) -> Panel {
+        let panel = self.panel("Equity hedge", "share of all equity", &RISKY, |v| v.equity_hedge);
+        Panel { ceiling: Some(4.0), ..self.with_two_factors(panel, |v| v.two_factor_equity_hedge) }
+    }
+
+    fn spreads(&self) -> Panel {
+        self.panel("Spread", "over the host (bp)", &OPTIONED, |v| v.spread.map(|s| s * 1e4)).decimals(1)
+    }
+}
+
+struct Grade {
+    by_host: Axis,
+    by_rate: Axis,
+    by_firm: Axis,
+    boundaries: Panel,
 }
 
 impl Grade {
     fn new(case: Case) -> Result<Self, Error> {
-        let coverage =
-            Coverage::default().short_rates(RATES[0], RATES[1]).firm_values(FIRM_VALUES[0], FIRM_VALUES[1]);
-        let solution = case.model()?.solve(&Method::default().with_steps(STEPS)?, &coverage)?;
-        let by_rate = rates().into_iter().map(|rate| solution.value(State::new(rate, case.firm_value)));
-        let by_firm =
-            firm_values().into_iter().map(|value| solution.value(State::new(case.short_rate, value)));
-        let (by_rate, by_firm) = (by_rate.collect::<Result<_, _>>()?, by_firm.collect::<Result<_, _>>()?);
-        Ok(Self { case, solution, by_rate, by_firm })
-    }
+        let domain = SolutionDomain::default().short_rates(0.0, 0.15).firm_values(60.0, 220.0);
+        let solution = case.model()?.solve(&Method::default().with_steps(STEPS)?, &domain)?;
+        let value = |rate: f64, firm_value: f64| Ok(solution.value(State::new(rate, firm_value))?);
+        let axis = |label, x, valuations| Axis { grade: case.name, label, x, valuations };
 
-    fn panel(
-        &self,
-        against: Against,
-        what: &str,
-        y_label: &'static str,
-        claims: &[usize],
-        read: Read,
-    ) -> Panel {
-        let (x_label, x, valuations): (_, Vec<f64>, Vec<&Valuation>) = match against {
-            Against::Host => {
-                let hosts = self.by_rate.iter().rev().map(|valuation| valuation.riskless.price.value);
-                ("host bond price", hosts.collect(), self.by_rate.iter().rev().collect())
-            }
-            Against::Rate => {
-                ("short rate (%)", rates().iter().map(|r| 100.0 * r).collect(), self.by_rate.iter().collect())
-            }
-            Against::Firm => ("firm value", firm_values(), self.by_firm.iter().collect()),
-        };
-        let of = |&k: &usize| {
-            curve(k, valuations.iter().map(|valuation| read(valuation.claim(Claim::ALL[k]))).collect())
-        };
-        Panel::new(
-            format!("{what}, {}", self.case.name),
-            x_label,
-            y_label,
-            x,
-            claims.iter().map(of).collect(),
-        )
-    }
+        let firm_values = span(60.0, 220.0, POINTS);
+        let valuations = sweep(&firm_values, |&firm_value| value(case.short_rate, firm_value))?;
+        let by_firm = axis("firm value", firm_values, valuations);
 
-    /// The one-factor hedge, solid, and then the two-factor hedge of the risky bonds, dashed.
-    fn hedges(
-        &self,
-        against: Against,
-        what: &str,
-        y_label: &'static str,
-        claims: &[usize],
-        reads: [Read; 2],
-    ) -> Panel {
-        let mut panel = self.panel(against, what, y_label, claims, reads[0]);
-        let two_factor = self.panel(against, what, y_label, RISKY, reads[1]).curves.into_iter();
-        panel.curves.extend(two_factor.map(|curve| Curve {
-            name: curve.name + ", two factors",
-            dashed: true,
-            ..curve
-        }));
-        panel
-    }
+        let rates = span(0.0, 0.15, POINTS);
+        let mut valuations = sweep(&rates, |&rate| value(rate, case.firm_value))?;
+        let by_rate = axis("short rate (%)", rates.iter().map(|r| 100.0 * r).collect(), valuations.clone());
 
-    fn boundaries(&self) -> Result<Panel, InputError> {
-        let of = |&k: &usize| {
-            let critical = |value: f64| {
-                Ok(self.solution.rate_boundary(Claim::ALL[k], 0.0, value)?.host_price_above.level())
-            };
-            Ok(curve(k, firm_values().into_iter().map(critical).collect::<Result<_, InputError>>()?))
-        };
-        let curves = WITH_OPTIONS.iter().map(of).collect::<Result<_, InputError>>()?;
-        let title = format!("Exercise boundaries, {}", self.case.name);
-        let base = (self.case.firm_value, self.by_firm[0].riskless.price.value);
-        let panel = Panel::new(title, "firm value", "critical host bond price", firm_values(), curves);
-        Ok(Panel { bullet: Some(("base case", base)), ..panel })
+        valuations.reverse();
+        let hosts = valuations.iter().map(|valuation| valuation.riskless.price.value).collect();
+        let by_host = axis("host bond price", hosts, valuations);
+        Ok(Self { boundaries: boundaries(&case, &solution, &by_firm)?, by_host, by_rate, by_firm })
     }
 }
 
-pub(super) fn all() -> Result<Vec<Exhibit>, Error> {
-    let grades: Vec<Grade> = GRADES.into_par_iter().map(Grade::new).collect::<Result<_, Error>>()?;
-    let (high, junk) = (&grades[0], &grades[1]);
-    let both = |panel: &dyn Fn(&Grade) -> Panel| [panel(high), panel(junk)];
-    let values = |against: Against| {
-        [
-            both(&|grade| {
-                grade.panel(against, "Option", "value per 100", WITH_OPTIONS, |v| Some(v.option_price))
-            }),
-            both(&|grade| grade.panel(against, "Bond", "price per 100", ALL, |v| Some(v.price))),
-            both(&|grade| grade.panel(against, "Equity", "value per 100", RISKY, |v| v.equity_value)),
-        ]
-        .concat()
-    };
-    let spreads = both(&|grade| {
-        let panel = grade.panel(Against::Rate, "Spread", "over the host (bp)", WITH_OPTIONS, |v| {
-            v.spread.map(|s| s * 1e4)
-        });
-        Panel { decimals: 1, ..panel }
-    });
-    let host_hedges = |against: Against| {
-        both(&|grade| {
-            let reads: [Read; 2] = [|v| v.host_hedge, |v| v.two_factor_host_hedge];
-            grade.hedges(against, "Host hedge", "host bonds per bond", WITH_OPTIONS, reads)
-        })
-    };
-    let equity_hedges = |against: Against| {
-        both(&|grade| {
-            let reads: [Read; 2] = [|v| v.equity_hedge, |v| v.two_factor_equity_hedge];
-            Panel {
-                ceiling: Some(4.0),
-                ..grade.hedges(against, "Equity hedge", "share of all equity", RISKY, reads)
-            }
-        })
-    };
-    let duration = |grade: &Grade, against| grade.panel(against, "Duration", "years", ALL, |v| v.duration);
-    let beta = |against| junk.panel(against, "Bond beta", "beta on the firm", RISKY, |v| v.bond_beta);
-    let rate_risk = [
-        host_hedges(Against::Host),
-        host_hedges(Against::Firm),
-        [duration(high, Against::Rate), duration(junk, Against::Firm)],
-    ];
-    let firm_risk = [
-        equity_hedges(Against::Host),
-        equity_hedges(Against::Firm),
-        [beta(Against::Rate), beta(Against::Firm)],
-    ];
+fn boundaries(case: &Case, solution: &Solution, by_firm: &Axis) -> Result<Panel, Error> {
+    let curves = sweep(OPTIONED, |claim| {
+        let found = sweep(&by_firm.x, |&firm_value| Ok(solution.rate_boundary(claim, 0.0, firm_value)?))?;
+        Ok(curve(claim, found.iter().map(|boundary| boundary.host_price_above.level())))
+    })?;
+    let title = format!("Exercise boundaries, {}", case.name);
+    let panel = Panel::new(&title, by_firm.label, "critical host bond price", &by_firm.x, curves);
+    let base = (case.firm_value, by_firm.valuations[0].riskless.price.value);
+    Ok(Panel { bullet: Some(("base case", base)), ..panel })
+}
 
-    let figure = |label, title, panels: Vec<Panel>, test: fn(&[Panel]) -> Vec<_>| {
-        let statements = test(&panels);
-        Exhibit::new(label, title, Body::Panels(panels)).statements(statements)
-    };
+/// The options, the bonds and the equity, each for both grades.
+fn values(axes: [&Axis; 2]) -> [[Panel; 2]; 3] {
+    [
+        axes.map(|axis| axis.panel("Option", "value per 100", &OPTIONED, |v| Some(v.option_price))),
+        axes.map(|axis| axis.panel("Bond", "price per 100", &Claim::ALL, |v| Some(v.price))),
+        axes.map(|axis| axis.panel("Equity", "value per 100", &RISKY, |v| v.equity_value)),
+    ]
+}
+
+pub(super) fn all() -> Result<Vec<Exhibit>, Error> {
+    let grades = sweep(GRADES, Grade::new)?;
+    let (high, junk) = (&grades[0], &grades[1]);
+    let (by_host, by_firm) = ([&high.by_host, &junk.by_host], [&high.by_firm, &junk.by_firm]);
+    let duration = |axis: &Axis| axis.panel("Duration", "years", &Claim::ALL, |v| v.duration);
+    let durations = [&high.by_rate, &junk.by_firm].map(duration);
+    let beta = |axis: &Axis| axis.panel("Bond beta", "beta on the firm", &RISKY, |v| v.bond_beta);
+    let betas = [&junk.by_rate, &junk.by_firm].map(beta);
     Ok(vec![
-        figure("Figure 1", "Values against the host bond's price", values(Against::Host), statements::figure_1).note(
-            "The figures show the stated model. Their panels follow the paper's captions and text, and each is tested \
-             against what the text says of it. The host's price moves with the short rate, from 15% down to 0.",
-        ),
-        figure("Figure 2", "Values against the firm's value", values(Against::Firm), statements::figure_2),
-        figure("Figure 3", "Yield spreads against the short rate", spreads.into(), statements::figure_3),
-        figure("Figure 4", "Call and default boundaries", vec![high.boundaries()?, junk.boundaries()?], statements::figure_4)
-            .note(
-                "The issuer acts when the host's price is on or above the curve: it defaults left of 100 and calls \
-                 right of it. A curve ends where no short rate from 0 up can reach it. The junk base case lies just \
-                 inside the CD call region.",
-            ),
-        figure("Figure 5", "Hedges in the host bond, and durations", rate_risk.concat(), statements::figure_5)
-            .note("Solid lines hedge with one instrument (the paper's Sdel), and dashed lines with both (Mdel)."),
-        figure("Figure 6", "Hedges in the issuer's equity, and betas", firm_risk.concat(), statements::figure_6)
-            .note("The hedge grows without bound as default nears. The charts stop at 4; the CSV file goes on."),
+        statements::figure_1(&values(by_host)),
+        statements::figure_2(&values(by_firm)),
+        statements::figure_3(&[high.by_rate.spreads(), junk.by_rate.spreads()]),
+        statements::figure_4(&[high.boundaries.clone(), junk.boundaries.clone()]),
+        statements::figure_5(&[by_host.map(Axis::host_hedges), by_firm.map(Axis::host_hedges), durations]),
+        statements::figure_6(&[by_host.map(Axis::equity_hedges), by_firm.map(Axis::equity_hedges), betas]),
     ])
 }

@@ -1,17 +1,20 @@
-//! What the paper's text says of each figure, tested on the curves in the order that they are drawn.
+//! What the paper's text says of each figure, tested on its curves.
 
 use credit_io::digits::fixed;
 use credit_math::Estimate;
 
-use crate::comparison::Statement;
-use crate::panel::{Curve, Panel, clearly_positive};
+use super::case::TEXT;
+use crate::exhibit::{Curve, Exhibit, Panel, clearly_positive};
 
-fn curves(panels: &[Panel]) -> impl Iterator<Item = &Curve> {
-    panels.iter().flat_map(|panel| &panel.curves)
-}
+/// A row of a figure. Where it shows both grades, high grade is the first.
+type Pair = [Panel; 2];
 
 fn named<'a>(panel: &'a Panel, name: &str) -> &'a Curve {
     panel.curves.iter().find(|curve| curve.name == name).expect("the figure draws this curve")
+}
+
+fn every_curve(panels: &[Panel], test: fn(&Curve) -> bool) -> bool {
+    panels.iter().flat_map(|panel| &panel.curves).all(test)
 }
 
 fn each(panels: &[Panel], names: &[&str], test: fn(&Curve) -> bool) -> bool {
@@ -22,157 +25,110 @@ fn tops(panels: &[Panel], upper: &str, lower: &str) -> bool {
     panels.iter().all(|panel| named(panel, upper).tops(named(panel, lower)))
 }
 
-/// Holds if one curve is clearly above another somewhere, and says where.
-fn somewhere_above(text: &'static str, panel: &Panel, upper: &str, lower: &str) -> Statement {
-    let gaps = panel.x.iter().zip(named(panel, upper).gaps(named(panel, lower)));
-    let above: Vec<f64> =
-        gaps.filter(|(_, gap)| gap.is_some_and(clearly_positive)).map(|(&x, _)| x).collect();
-    match above.first().zip(above.last()) {
-        Some((&from, &to)) => {
-            let range =
-                format!("{}: {} from {} to {}", panel.title, panel.x_label, fixed(from, 0), fixed(to, 0));
-            Statement::new(text, true).because(range)
-        }
-        None => Statement::new(text, false),
-    }
+/// Where the CD curve is clearly above the `other`, if anywhere.
+fn where_cd_is_above(panel: &Panel, other: &str) -> Option<String> {
+    let gap = named(panel, "CD").less(named(panel, other));
+    let above: Vec<usize> = (0..panel.x.len()).filter(|&k| clearly_positive(gap.at(k))).collect();
+    let [from, to] = [above.first()?, above.last()?].map(|&k| fixed(panel.x[k], 0));
+    Some(format!("{}: {} from {from} to {to}", panel.title, panel.x_label))
 }
 
-fn joint_option(options: &[Panel]) -> Statement {
-    let below_sum = |panel: &Panel| {
-        let [call, default, joint] = ["C", "D", "CD"].map(|name| named(panel, name));
-        Curve { values: joint.gaps(default).collect(), ..joint.clone() }
-            .gaps(call)
-            .flatten()
-            .all(|gap| !clearly_positive(gap))
-    };
-    let holds = tops(options, "CD", "C") && tops(options, "CD", "D") && options.iter().all(below_sum);
-    Statement::new("The joint option is worth more than either, and less than their sum", holds)
+fn check_cd_above(figure: &mut Exhibit, text: &str, panel: &Panel, other: &str) {
+    let range = where_cd_is_above(panel, other);
+    figure.check_with(text, range.is_some(), range.unwrap_or_default());
 }
 
-pub(super) fn figure_1(panels: &[Panel]) -> Vec<Statement> {
-    vec![
-        Statement::new("Every option gains with the host", curves(&panels[..2]).all(Curve::rises)),
-        Statement::new(
-            "No bond loses as the host gains",
-            each(&panels[2..4], &["D", "CD"], Curve::rises) && named(&panels[2], "C").rises(),
-        ),
-        Statement::new("Equity loses as the host gains", curves(&panels[4..]).all(Curve::falls)),
-        joint_option(&panels[..2]),
-    ]
+fn check_joint_option(figure: &mut Exhibit, options: &Pair) {
+    let excess = |panel| named(panel, "CD").less(named(panel, "D")).less(named(panel, "C"));
+    let above_sum = options.iter().any(|panel| excess(panel).points().any(clearly_positive));
+    let holds = tops(options, "CD", "C") && tops(options, "CD", "D") && !above_sum;
+    figure.check("The joint option is worth more than either, and less than their sum", holds);
 }
 
-pub(super) fn figure_2(panels: &[Panel]) -> Vec<Statement> {
-    let last_gap = |panel: &Panel, safe, risky| named(panel, safe).gaps(named(panel, risky)).last().flatten();
-    let gaps =
-        panels[2..4].iter().flat_map(|panel| [last_gap(panel, "host", "D"), last_gap(panel, "C", "CD")]);
+pub(super) fn figure_1(rows @ [options, bonds, equity]: &[Pair; 3]) -> Exhibit {
+    let mut figure = TEXT.figure("Figure 1", rows.concat());
+    figure.check("Every option gains with the host", every_curve(options, Curve::rises));
+    let bonds_rise = each(bonds, &["D", "CD"], Curve::rises) && named(&bonds[0], "C").rises();
+    figure.check("No bond loses as the host gains", bonds_rise);
+    figure.check("Equity loses as the host gains", every_curve(equity, Curve::falls));
+    check_joint_option(&mut figure, options);
+    figure
+}
+
+pub(super) fn figure_2(rows @ [options, bonds, equity]: &[Pair; 3]) -> Exhibit {
+    let mut figure = TEXT.figure("Figure 2", rows.concat());
+    figure.check("The default options lose as the firm gains", each(options, &["D", "CD"], Curve::falls));
+    let gain = each(bonds, &["D", "CD"], Curve::rises) && every_curve(equity, Curve::rises);
+    figure.check("Risky bonds and equity gain with the firm", gain);
+    let last_gap = |panel, safe, risky| named(panel, safe).less(named(panel, risky)).values.pop().flatten();
+    let gaps = bonds.iter().flat_map(|panel| [last_gap(panel, "host", "D"), last_gap(panel, "C", "CD")]);
     let widest = gaps.map(|gap| gap.map_or(f64::INFINITY, |gap| gap.value)).fold(0.0, f64::max);
-    vec![
-        Statement::new(
-            "The default options lose as the firm gains",
-            each(&panels[..2], &["D", "CD"], Curve::falls),
-        ),
-        Statement::new(
-            "Risky bonds and equity gain with the firm",
-            each(&panels[2..], &["D", "CD"], Curve::rises),
-        ),
-        Statement::new("A strong firm's bonds near their riskless twins (within 0.5)", widest < 0.5)
-            .because(format!("the widest gap at the right edge is {}", fixed(widest, 2))),
-        joint_option(&panels[..2]),
-    ]
+    let evidence = format!("the widest gap at the right edge is {}", fixed(widest, 2));
+    figure.check_with("A strong firm's bonds near their riskless twins (within 0.5)", widest < 0.5, evidence);
+    check_joint_option(&mut figure, options);
+    figure
 }
 
-pub(super) fn figure_3(panels: &[Panel]) -> Vec<Statement> {
-    // The fall in basis points per point of short rate, over a range of rates.
-    let narrowing = |panel: usize, name: &str, [from, to]: [f64; 2]| {
-        let (x, curve) = (&panels[panel].x, named(&panels[panel], name));
-        let [a, b] = [from, to].map(|rate| x.partition_point(|&x| x < rate));
-        curve.values[a]
-            .zip(curve.values[b])
-            .map_or(Estimate::exact(f64::NAN), |(p, q)| (p - q) * (1.0 / (x[b] - x[a])))
+pub(super) fn figure_3(panels @ [high, junk]: &Pair) -> Exhibit {
+    let mut figure = TEXT.figure("Figure 3", panels);
+    figure.check("Every spread narrows as rates rise", every_curve(panels, Curve::falls));
+    // The fall in basis points per point of short rate, from a point below `rate` to a point above.
+    let narrowing = |panel: &Panel, name: &str, rate: f64| {
+        let [a, b] = [rate - 1.0, rate + 1.0].map(|rate| panel.x.partition_point(|&x| x < rate));
+        (named(panel, name).at(a) - named(panel, name).at(b)) * (1.0 / (panel.x[b] - panel.x[a]))
     };
-    let stronger = |text, more: Estimate, less: Estimate| {
+    let mut faster = |text, more: Estimate, less: Estimate| {
         let evidence = format!("{} against {} bp per point", fixed(more.value, 1), fixed(less.value, 1));
-        Statement::new(text, clearly_positive(more - less)).because(evidence)
+        figure.check_with(text, clearly_positive(more - less), evidence);
     };
-    let around = [4.0, 6.0];
-    vec![
-        Statement::new("Every spread narrows as rates rise", curves(panels).all(Curve::falls)),
-        stronger("Callables narrow faster", narrowing(0, "CD", around), narrowing(0, "D", around)),
-        stronger(
-            "Among noncallables, junk narrows faster",
-            narrowing(1, "D", around),
-            narrowing(0, "D", around),
-        ),
-        stronger(
-            "Callables narrow faster when dearer",
-            narrowing(0, "CD", [1.0, 3.0]),
-            narrowing(0, "CD", [9.0, 11.0]),
-        ),
-    ]
+    faster("Callables narrow faster", narrowing(high, "CD", 5.0), narrowing(high, "D", 5.0));
+    faster("Among noncallables, junk narrows faster", narrowing(junk, "D", 5.0), narrowing(high, "D", 5.0));
+    faster("Callables narrow faster when dearer", narrowing(high, "CD", 2.0), narrowing(high, "CD", 10.0));
+    figure
 }
 
-pub(super) fn figure_4(panels: &[Panel]) -> Vec<Statement> {
-    let side = |panel: &Panel, calling: bool| named(panel, "CD").only(|k| (panel.x[k] > 100.0) == calling);
-    let all = |test: &dyn Fn(&Panel) -> bool| panels.iter().all(test);
+pub(super) fn figure_4(panels: &Pair) -> Exhibit {
+    let mut figure = TEXT.figure("Figure 4", panels);
+    let mut check = |text, test: &dyn Fn(&Panel) -> bool| figure.check(text, panels.iter().all(test));
+    let defaulting = |panel: &Panel| named(panel, "CD").only(|k| panel.x[k] <= 100.0);
+    let calling = |panel: &Panel| named(panel, "CD").only(|k| panel.x[k] > 100.0);
     // Neighbouring points differ by less than a boundary's error, so shapes are judged on every fourth.
-    let thinned =
-        |curve: &Curve| Curve { values: curve.values.iter().copied().step_by(4).collect(), ..curve.clone() };
-    vec![
-        Statement::new(
-            "The D boundary rises with the firm's value",
-            all(&|p| thinned(named(p, "D")).rises()),
-        ),
-        Statement::new(
-            "The CD boundary rises where it means default",
-            all(&|p| thinned(&side(p, false)).rises()),
-        ),
-        Statement::new(
-            "The CD boundary falls where it means a call",
-            all(&|p| thinned(&side(p, true)).falls()),
-        ),
-        Statement::new("The right to call delays default", all(&|p| side(p, false).tops(named(p, "D")))),
-        Statement::new("The right to default delays the call", all(&|p| side(p, true).tops(named(p, "C")))),
-    ]
+    let thinned = |curve: &Curve| Curve::new("", 0, curve.values.iter().copied().step_by(4));
+    check("The D boundary rises with the firm's value", &|p| thinned(named(p, "D")).rises());
+    check("The CD boundary rises where it means default", &|p| thinned(&defaulting(p)).rises());
+    check("The CD boundary falls where it means a call", &|p| thinned(&calling(p)).falls());
+    check("The right to call delays default", &|p| defaulting(p).tops(named(p, "D")));
+    check("The right to default delays the call", &|p| calling(p).tops(named(p, "C")));
+    figure
 }
 
-pub(super) fn figure_5(panels: &[Panel]) -> Vec<Statement> {
-    let hedges = &panels[..4];
-    vec![
-        Statement::new(
-            "Hedging with equity as well takes more host bonds",
-            tops(hedges, "D, two factors", "D") && tops(hedges, "CD, two factors", "CD"),
-        ),
-        Statement::new(
-            "The hedges fall as the host gains",
-            each(&panels[..2], &["D", "CD"], Curve::falls) && named(&panels[0], "C").falls(),
-        ),
-        Statement::new("The D hedge rises with the firm's value", each(&panels[2..4], &["D"], Curve::rises)),
-        somewhere_above("A call can raise a risky bond's hedge", &panels[3], "CD", "D"),
-        somewhere_above("Default risk can raise a callable's hedge", &panels[2], "CD", "C"),
-        Statement::new("The host's duration falls as rates rise", named(&panels[4], "host").falls()),
-        somewhere_above("Default risk can lengthen a callable", &panels[4], "CD", "C"),
-        somewhere_above("A call can lengthen a risky bond", &panels[5], "CD", "D"),
-    ]
+pub(super) fn figure_5(rows @ [by_host, by_firm, durations]: &[Pair; 3]) -> Exhibit {
+    let mut figure = TEXT.figure("Figure 5", rows.concat());
+    let hedges = rows[..2].as_flattened();
+    let more = tops(hedges, "D, two factors", "D") && tops(hedges, "CD, two factors", "CD");
+    figure.check("Hedging with equity as well takes more host bonds", more);
+    let fall = each(by_host, &["D", "CD"], Curve::falls) && named(&by_host[0], "C").falls();
+    figure.check("The hedges fall as the host gains", fall);
+    figure.check("The D hedge rises with the firm's value", each(by_firm, &["D"], Curve::rises));
+    check_cd_above(&mut figure, "A call can raise a risky bond's hedge", &by_firm[1], "D");
+    check_cd_above(&mut figure, "Default risk can raise a callable's hedge", &by_firm[0], "C");
+    figure.check("The host's duration falls as rates rise", named(&durations[0], "host").falls());
+    check_cd_above(&mut figure, "Default risk can lengthen a callable", &durations[0], "C");
+    check_cd_above(&mut figure, "A call can lengthen a risky bond", &durations[1], "D");
+    figure
 }
 
-pub(super) fn figure_6(panels: &[Panel]) -> Vec<Statement> {
-    vec![
-        Statement::new(
-            "A call lowers the two-factor equity hedge",
-            tops(&panels[..4], "D, two factors", "CD, two factors"),
-        ),
-        Statement::new("A call lowers the one-factor equity hedge", tops(&panels[..4], "D", "CD")).because(
-            // Equity gains when rates rise and the bond loses, so a safe bond's one-factor hedge is negative.
-            format!(
-                "not where rate risk makes the hedge negative. {}",
-                somewhere_above("", &panels[2], "CD", "D").evidence
-            ),
-        ),
-        Statement::new("The D hedge rises as the host gains", each(&panels[..2], &["D"], Curve::rises)),
-        Statement::new(
-            "Both hedges grow as the firm weakens",
-            each(&panels[2..4], &["D", "CD"], Curve::falls),
-        ),
-        Statement::new("A call lowers the bond's beta", tops(&panels[4..], "D", "CD")),
-    ]
+pub(super) fn figure_6(rows @ [by_host, by_firm, betas]: &[Pair; 3]) -> Exhibit {
+    let mut figure = TEXT.figure("Figure 6", rows.concat());
+    let hedges = rows[..2].as_flattened();
+    let lower = tops(hedges, "D, two factors", "CD, two factors");
+    figure.check("A call lowers the two-factor equity hedge", lower);
+    // Equity gains when rates rise and the bond loses, so a safe bond's one-factor hedge is negative.
+    let range = where_cd_is_above(&by_firm[0], "D").unwrap_or_default();
+    let evidence = format!("not where rate risk makes the hedge negative. {range}");
+    figure.check_with("A call lowers the one-factor equity hedge", tops(hedges, "D", "CD"), evidence);
+    figure.check("The D hedge rises as the host gains", each(by_host, &["D"], Curve::rises));
+    figure.check("Both hedges grow as the firm weakens", each(by_firm, &["D", "CD"], Curve::falls));
+    figure.check("A call lowers the bond's beta", tops(betas, "D", "CD"));
+    figure
 }

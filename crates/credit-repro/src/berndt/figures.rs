@@ -1,274 +1,185 @@
 //! Figures 1 to 13.
 
-use credit_io::table::Table;
 use credit_math::special::normal_cdf;
+use credit_models::berndt::Loss;
 use credit_models::berndt::estimation::{Fit, Observation};
-use credit_models::berndt::{Loss, Valuation};
 use credit_models::prelude::*;
-use rayon::prelude::*;
 
-use super::sample::{CALLABLE, OTHER, STRAIGHT, Sample, Terms, bond};
+use super::case::{CALLABLE, FIRST_CALL, MATURITY, OTHER, STRAIGHT, TEXT, bond, bullet, own_factor};
+use super::sample::Sample;
 use crate::Error;
-use crate::comparison::{Statement, known};
-use crate::exhibit::{Body, Exhibit};
-use crate::panel::{Curve, Panel, span};
+use crate::data::spreads::mean;
+use crate::exhibit::{Curve, Exhibit, Panel, known, span, sweep};
 
 /// The call's distribution is drawn on every third date.
 const STRIDE: usize = 3;
+const NEEDS_PRICES: &str = "it needs Occidental's prices";
 
 fn years(observations: &[Observation]) -> Vec<f64> {
     observations.iter().map(|observation| credit_io::chart::year(observation.date)).collect()
 }
 
-fn prices(observations: &[Observation]) -> impl Iterator<Item = f64> {
-    observations.iter().map(|observation| observation.price)
+fn prices(name: &str, colour: usize, observations: &[Observation]) -> Curve {
+    Curve::exact(name, colour, observations.iter().map(|observation| observation.price))
 }
 
-/// A number from the fitted model on each of the fit's dates.
-fn each<T>(
-    fit: &Fit,
-    terms: Terms,
-    read: impl Fn(&Berndt, &Observation) -> Result<T, Error>,
-) -> Result<Vec<T>, Error> {
-    let bond = bond(terms)?;
-    fit.observations()
-        .iter()
-        .map(|observation| read(&fit.model_on(observation.date, &bond)?, observation))
-        .collect()
+/// A number from the fitted model and the market price, on each of the fit's dates.
+fn each<T>(fit: &Fit, bond: &Bond, read: impl Fn(Berndt, f64) -> Result<T, Error>) -> Result<Vec<T>, Error> {
+    fit.observations().iter().map(|seen| read(fit.model_on(seen.date, bond)?, seen.price)).collect()
 }
 
-/// The callable bond without its calls.
-fn straight_version(fit: &Fit) -> Result<Vec<Valuation>, Error> {
-    let (name, coupon, issue, maturity, amount, _) = CALLABLE;
-    each(fit, (name, coupon, issue, maturity, amount, None), |model, _| Ok(model.value(&Method::default())?))
-}
-
-fn basis_points(name: &str, colour: usize, spreads: impl Iterator<Item = Option<f64>>) -> Curve {
-    Curve::exact(name, colour, spreads.map(|spread| 1e4 * spread.unwrap_or(f64::NAN)))
-}
-
-fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    let values: Vec<f64> = values.collect();
-    values.iter().sum::<f64>() / values.len() as f64
+fn basis_points(name: &str, colour: usize, spreads: impl IntoIterator<Item = Option<f64>>) -> Curve {
+    Curve::exact(name, colour, spreads.into_iter().map(|spread| 1e4 * spread.unwrap_or(f64::NAN)))
 }
 
 impl Sample {
-    fn figure(
-        &self,
-        label: &'static str,
-        title: &'static str,
-        y_label: &'static str,
-        paths: Vec<(Vec<f64>, Curve)>,
-    ) -> Exhibit {
-        let heading = format!("{title} ({})", self.label());
-        let panel = if paths.iter().all(|path| path.0 == paths[0].0) {
-            Panel::new(
-                heading,
-                "year",
-                y_label,
-                paths[0].0.clone(),
-                paths.into_iter().map(|path| path.1).collect(),
-            )
-        } else {
-            Panel::of_paths(heading, ["year", y_label], paths)
-        };
-        Exhibit::new(label, title, Body::Panels(vec![panel.decimals(1)]))
+    /// Curves that each have dates of their own.
+    fn paths(&self, label: &str, y_label: &str, paths: Vec<(Vec<f64>, Curve)>) -> Exhibit {
+        let title = format!("{} ({})", TEXT.section(label).title, self.label());
+        TEXT.figure(label, [Panel::of_paths(&title, "year", y_label, paths).decimals(1)])
     }
 
-    /// What the paper says of its own data. It is judged only on the user's.
-    pub(super) fn claim(&self, text: &str, holds: bool, found: String) -> Statement {
-        if self.simulated {
-            Statement::unchecked(text, &format!("simulated: {found}"))
-        } else {
-            Statement::new(text, holds).because(found)
-        }
+    /// Curves on the callable bond's dates.
+    fn figure(&self, label: &str, y_label: &str, curves: &[Curve]) -> Exhibit {
+        let dated = |curve: &Curve| (years(self.callable.observations()), curve.clone());
+        self.paths(label, y_label, curves.iter().map(dated).collect())
+    }
+
+    fn both_bonds(&self, label: &str, callable: Curve, straight: Curve) -> Exhibit {
+        let dates = [&self.callable, &self.straight].map(|history| years(history.observations()));
+        self.paths(label, "bp", dates.into_iter().zip([callable, straight]).collect())
     }
 }
 
 pub(super) fn all(sample: &Sample) -> Result<Vec<Exhibit>, Error> {
-    let (market, x, straight_x) = (
-        sample.callable.observations(),
-        years(sample.callable.observations()),
-        years(sample.straight.observations()),
-    );
-    let dated = |curves: Vec<Curve>| curves.into_iter().map(|curve| (x.clone(), curve)).collect::<Vec<_>>();
-    let (own, relative) = (straight_version(&sample.alone)?, straight_version(&sample.further)?);
-    let quoted = |fit: &Fit, terms: Terms| {
-        each(fit, terms, |model, observation| Ok(model.quoted_spread(observation.price)))
-    };
-    let quoted_callable =
-        basis_points("callable, as quoted", 0, quoted(&sample.alone, CALLABLE)?.into_iter());
-    let quoted_straight = basis_points("straight", 1, quoted(&sample.benchmark, STRAIGHT)?.into_iter());
-    let short = |name: &str, colour: usize, fit: &Fit| {
-        Curve::new(name, colour, fit.spreads.iter().map(|&spread| spread * 1e4))
-    };
+    let without_calls = |fit| each(fit, &bullet(MATURITY)?, |model, _| Ok(model.value(&Method::default())?));
+    let (own, relative) = (without_calls(&sample.alone)?, without_calls(&sample.further)?);
     let levels = [
-        Curve::exact("callable", 0, prices(market)),
+        prices("callable", 0, sample.callable.observations()),
         Curve::exact("without the call or default", 2, own.iter().map(|value| value.riskless_price)),
         Curve::exact("without the call", 1, own.iter().map(|value| value.straight_price)),
     ];
-    let above = |k: usize| Curve { values: levels[k].gaps(&levels[0]).collect(), ..levels[k].clone() };
-    let corrected = basis_points("call-corrected", 2, own.iter().map(|value| value.call_corrected_spread));
-    let uncorrected =
-        basis_points("uncorrected", 1, relative.iter().map(|value| value.call_uncorrected_spread));
-    let excess = mean(uncorrected.gaps(&corrected).flatten().map(|gap| gap.value));
-    let chance = |measure: Measure| {
-        each(&sample.alone, CALLABLE, |model, _| {
-            Ok(100.0 * model.default_probability(1.0, measure, Loss::default())?)
-        })
-    };
-    let chances = vec![
-        Curve::exact("risk-neutral", 0, chance(Measure::RiskNeutral)?),
-        Curve::exact("actual", 1, chance(Measure::Actual)?).dashed(),
-    ];
-    let mut none = Table::new(["content"]);
-    none.push(["Occidental's sales by segment. It has no model content, and is not reproduced."]);
 
-    let private = |text: &str| [Statement::unchecked(text, "it needs Occidental's prices")];
+    let quoted = |fit, name| each(fit, &bond(name)?, |model, price| Ok(model.quoted_spread(price)));
+    let callable = basis_points("callable, as quoted", 0, quoted(&sample.alone, CALLABLE)?);
+    let straight = basis_points("straight", 1, quoted(&sample.benchmark, STRAIGHT)?);
+    let mut two = sample.both_bonds("Figure 2", callable.clone(), straight);
+    two.unchecked("From August to October 1990 the bonds lost 9% and 12%", NEEDS_PRICES);
+
+    let corrected = basis_points("call-corrected", 2, own.iter().map(|value| value.call_corrected_spread));
+    let uncorrected = basis_points("uncorrected", 1, relative.iter().map(|v| v.call_uncorrected_spread));
+    let excess = mean(&Vec::from_iter(uncorrected.less(&corrected).points().map(|gap| gap.value)));
+    let mut seven = sample.figure("Figure 7", "bp", &[callable, uncorrected, corrected]);
+    let text = "The uncorrected spread is on average 34 bp higher";
+    sample.check(&mut seven, text, (excess - 34.0).abs() < 0.5, format!("{excess:.0} bp"));
+    seven.unchecked("In June 1991 it is 46 bp higher", NEEDS_PRICES);
+
+    let short = |name, colour, fit: &Fit| Curve::new(name, colour, fit.spreads.iter().map(|&s| s * 1e4));
+    let further = short(CALLABLE, 0, &sample.further);
     Ok(vec![
-        sample.figure("Figure 1", "The callable bond's price", "per 100", dated(levels[..2].to_vec())),
-        sample
-            .figure("Figure 2", "Yield spreads over swaps", "bp", vec![(x.clone(), quoted_callable.clone()), (straight_x.clone(), quoted_straight)])
-            .statements(private("From August to October 1990 the bonds lost 9% and 12%")),
-        sample.figure("Figure 3", "The implied short spread", "bp", dated(vec![short("callable", 0, &sample.alone)])),
-        sample.figure("Figure 4", "What the call and default take off the price", "per 100", dated(vec![above(1), above(2)])),
-        sample.figure("Figure 5", "Short spreads in two stages", "bp", vec![(x.clone(), short("callable", 0, &sample.further)), (straight_x, short("straight", 1, &sample.benchmark))]),
+        sample.figure("Figure 1", "per 100", &levels[..2]),
+        two,
+        sample.figure("Figure 3", "bp", &[short(CALLABLE, 0, &sample.alone)]),
+        sample.figure("Figure 4", "per 100", &[levels[1].less(&levels[0]), levels[2].less(&levels[0])]),
+        sample.both_bonds("Figure 5", further, short(STRAIGHT, 1, &sample.benchmark)),
         histogram(sample),
-        sample.figure("Figure 7", "Call-corrected yield spreads", "bp", dated(vec![quoted_callable, uncorrected, corrected])).statements([
-            sample.claim("The uncorrected spread is on average 34 bp higher", (excess - 34.0).abs() < 0.5, format!("{excess:.0} bp")),
-            Statement::unchecked("In June 1991 it is 46 bp higher", "it needs Occidental's prices"),
-        ]),
-        sample.figure("Figure 8", "One-year default probabilities", "%", dated(chances)).note(
-            "The loss in default is 59%, and nothing is put down to liquidity. The spread has no floor, so a probability can be negative. \
-             The text cites Figure 5 for these spreads, and means Figure 3.",
-        ),
+        seven,
+        default_probabilities(sample)?,
         out_of_sample(sample)?,
-        sample.figure("Figure 10", "Yields to maturity and to first call", "%", dated(yields(market)?)).statements(private("The two cross between January and May 1991")),
-        Exhibit::new("Figure 11", "Sales", Body::Table(none)),
+        yields(sample)?,
+        TEXT.reprint("Figure 11"),
         call_dates(sample)?,
-        sample.figure("Figure 13", "The price, taken apart", "per 100", dated(levels.to_vec())),
+        sample.figure("Figure 13", "per 100", &levels),
     ])
 }
 
 fn histogram(sample: &Sample) -> Exhibit {
-    let (centres, innovations, found) =
-        (span(-3.5, 3.5, 15), &sample.further.innovations, sample.further.diagnostics);
+    let Fit { innovations, diagnostics: found, .. } = &sample.further;
+    let centres = span(-3.5, 3.5, 15);
     // The end bins take the tails.
-    let count = |centre: &f64| {
-        innovations.iter().filter(|z| (2.0 * z.clamp(-3.5, 3.5)).round() == 2.0 * centre).count() as f64
-    };
-    let normal =
-        |centre: &f64| innovations.len() as f64 * (normal_cdf(centre + 0.25) - normal_cdf(centre - 0.25));
-    let curves = vec![
+    let bin = |z: f64| (2.0 * z.clamp(-3.5, 3.5)).round() / 2.0;
+    let count = |&centre: &f64| innovations.iter().filter(|&&z| bin(z) == centre).count() as f64;
+    let normal = |x: &f64| innovations.len() as f64 * (normal_cdf(x + 0.25) - normal_cdf(x - 0.25));
+    let curves = [
         Curve::exact("innovations", 0, centres.iter().map(count)),
         Curve::exact("normal", 3, centres.iter().map(normal)).dashed(),
     ];
-    let panel = Panel {
-        bars: true,
-        ..Panel::new(
-            format!("The own factor's innovations ({})", sample.label()),
-            "standard deviations",
-            "dates",
-            centres,
-            curves,
-        )
-    };
-    let [level, speed, volatility] = super::sample::OWN_FACTOR;
-    let kept = (-speed * 28.0 / 365.0).exp();
-    let written = level * (1.0 - kept) / (volatility * ((1.0 - kept * kept) / (2.0 * speed)).sqrt());
+    let title = format!("The own factor's innovations ({})", sample.label());
+    let panel = Panel::new(&title, "standard deviations", "dates", &centres, curves);
+    let mut figure = TEXT.figure("Figure 6", [Panel { bars: true, ..panel }]);
+
     let near = (found.mean + 0.0066).abs() < 0.05 && (found.deviation - 1.0516).abs() < 0.05;
-    Exhibit::new("Figure 6", "Standardised innovations", Body::Panels(vec![panel])).statements([
-        sample.claim(
-            "Their mean is −0.0066 and their deviation 1.0516",
-            near,
-            format!("{:.2} and {:.2}", found.mean.abs(), found.deviation),
-        ),
-        Statement::new("The printed formula gives innovations of mean 0", written.abs() < 0.1)
-            .because(format!("it leaves out ϑ(1 − exp(−κh)), so they would average {written:.2}")),
-    ])
+    let evidence = format!("{:.2} and {:.2}", found.mean.abs(), found.deviation);
+    sample.check(&mut figure, "Their mean is −0.0066 and their deviation 1.0516", near, evidence);
+    let own = own_factor();
+    let kept = (-own.mean_reversion * 28.0 / 365.0).exp();
+    let deviation = own.volatility * ((1.0 - kept * kept) / (2.0 * own.mean_reversion)).sqrt();
+    let written = own.long_run_level * (1.0 - kept) / deviation;
+    let evidence = format!("it leaves out ϑ(1 − exp(−κh)), so they would average {written:.2}");
+    figure.check_with("The printed formula gives innovations of mean 0", written.abs() < 0.1, evidence);
+    figure
+}
+
+fn default_probabilities(sample: &Sample) -> Result<Exhibit, Error> {
+    let curve = |name: &str, colour: usize, measure: Measure| -> Result<Curve, Error> {
+        let chance = |model: Berndt, _| Ok(100.0 * model.default_probability(1.0, measure, Loss::default())?);
+        Ok(Curve::exact(name, colour, each(&sample.alone, &bond(CALLABLE)?, chance)?))
+    };
+    let curves =
+        [curve("risk-neutral", 0, Measure::RiskNeutral)?, curve("actual", 1, Measure::Actual)?.dashed()];
+    Ok(sample.figure("Figure 8", "%", &curves))
 }
 
 fn out_of_sample(sample: &Sample) -> Result<Exhibit, Error> {
-    let (bond, last) =
-        (bond(OTHER)?, sample.other.last().map_or(date(1995, 1, 1)?, |observation| observation.date));
-    let (mut paths, mut statements) =
-        (vec![(years(&sample.other), Curve::exact("market", 3, prices(&sample.other)))], Vec::new());
-    for (colour, (name, fit, printed)) in
-        [("callable", &sample.alone, 1.3), ("straight", &sample.benchmark, 1.7)].into_iter().enumerate()
-    {
-        let (dates, priced): (Vec<Observation>, Vec<Estimate>) =
-            fit.observations().iter().zip(fit.prices(&bond)?).filter(|pair| pair.0.date <= last).unzip();
+    let last = sample.other.last().map_or(date(1995, 1, 1)?, |observation| observation.date);
+    let mut paths = vec![(years(&sample.other), prices("market", 3, &sample.other))];
+    let mut errors = Vec::new();
+    for (colour, name, fit) in [(0, CALLABLE, &sample.alone), (1, STRAIGHT, &sample.benchmark)] {
+        let priced = fit.observations().iter().zip(fit.prices(&bond(OTHER)?)?);
+        let (dates, priced): (Vec<Observation>, Vec<_>) = priced.filter(|pair| pair.0.date <= last).unzip();
         let miss = |market: &Observation| {
-            Some(
-                100.0
-                    * (priced[dates.iter().position(|own| own.date == market.date)?].value / market.price
-                        - 1.0)
-                        .abs(),
-            )
+            let ours = priced[dates.iter().position(|own| own.date == market.date)?];
+            Some(100.0 * (ours.value / market.price - 1.0).abs())
         };
-        let (text, found) = (
-            format!("From the {name} bond the mean absolute error is {printed}%"),
-            mean(sample.other.iter().filter_map(miss)),
-        );
-        statements.push(if found.is_nan() {
-            Statement::unchecked(&text, "it needs a column named out of sample")
-        } else {
-            sample.claim(&text, (found - printed).abs() < 0.05, format!("{found:.1}%"))
-        });
-        paths.push((years(&dates), Curve::new(format!("from the {name} bond"), colour, priced)));
+        errors.push((name, mean(&Vec::from_iter(sample.other.iter().filter_map(miss)))));
+        paths.push((years(&dates), Curve::new(&format!("from the {name} bond"), colour, priced)));
     }
-    Ok(sample.figure("Figure 9", "An out-of-sample bond", "per 100", paths).statements(statements))
+    let mut figure = sample.paths("Figure 9", "per 100", paths);
+    for ((name, found), printed) in errors.into_iter().zip([1.3, 1.7]) {
+        let text = format!("From the {name} bond the mean absolute error is {printed}%");
+        if found.is_nan() {
+            figure.unchecked(&text, "it needs a column named out of sample");
+        } else {
+            sample.check(&mut figure, &text, (found - printed).abs() < 0.05, format!("{found:.1}%"));
+        }
+    }
+    Ok(figure)
 }
 
-fn yields(market: &[Observation]) -> Result<Vec<Curve>, Error> {
-    let (name, coupon, issue, maturity, amount, call) = CALLABLE;
-    let curve = |(colour, (label, year)): (usize, (&str, i16))| {
-        let (bond, rate) =
-            (bond((name, coupon, issue, year, amount, None))?, |rate: f64| Estimate::exact(100.0 * rate));
-        let values = market.iter().map(|observation| {
-            bond.resolve(Some(observation.date))
-                .and_then(|flows| flows.yield_to_maturity(observation.price))
-                .ok()
-                .map(rate)
-        });
-        Ok(Curve { values: values.collect(), ..Curve::exact(label, colour, []) })
+fn yields(sample: &Sample) -> Result<Exhibit, Error> {
+    let curve = |name: &str, colour: usize, bond: Bond| {
+        let rate = |seen: &Observation| bond.resolve(Some(seen.date))?.yield_to_maturity(seen.price);
+        let percent = |seen| rate(seen).ok().map(|rate| Estimate::exact(100.0 * rate));
+        Curve::new(name, colour, sample.callable.observations().iter().map(percent))
     };
-    [("to maturity", maturity), ("to first call", call.unwrap_or(maturity))]
-        .into_iter()
-        .enumerate()
-        .map(curve)
-        .collect()
+    let curves = [curve("to maturity", 0, bullet(MATURITY)?), curve("to first call", 1, bullet(FIRST_CALL)?)];
+    let mut figure = sample.figure("Figure 10", "%", &curves);
+    figure.unchecked("The two cross between January and May 1991", NEEDS_PRICES);
+    Ok(figure)
 }
 
 fn call_dates(sample: &Sample) -> Result<Exhibit, Error> {
-    let (bond, method, first) = (bond(CALLABLE)?, Method::default().with_tolerance(0.05)?, date(1996, 7, 1)?);
-    let dates: Vec<Observation> = sample
-        .callable
-        .observations()
-        .iter()
-        .copied()
-        .filter(|observation| observation.date < first)
-        .step_by(STRIDE)
-        .collect();
-    let chances = |observation: &Observation| {
-        Ok(sample.alone.model_on(observation.date, &bond)?.redemption_probabilities(&method)?)
-    };
-    let rows: Vec<Vec<Estimate>> = dates.par_iter().map(chances).collect::<Result<_, Error>>()?;
-    let curve = |k: usize| {
-        let name = if k == 6 {
-            "maturity".to_owned()
-        } else {
-            format!("{} {}", ["July", "January"][k % 2], 1996 + k.div_ceil(2))
-        };
-        (
-            years(&dates),
-            Curve::new(name, k, rows.iter().map(|row| known(row.iter().rev().nth(6 - k).copied()) * 100.0)),
-        )
-    };
-    Ok(sample.figure(
-        "Figure 12",
-        "The distribution of the call date",
-        "risk-neutral probability (%)",
-        (0..7).map(curve).collect(),
-    ))
+    let bond = bond(CALLABLE)?;
+    let method = Method::default().with_tolerance(0.05)?;
+    let first_call = date(1996, 7, 1)?;
+    let dates: Vec<Date> = sample.dates().filter(|&date| date < first_call).step_by(STRIDE).collect();
+    let rows =
+        sweep(&dates, |&day| Ok(sample.alone.model_on(day, &bond)?.redemption_probabilities(&method)?))?;
+    let paths = (0..7).map(|k: usize| {
+        let call_date = format!("{} {}", ["July", "January"][k % 2], 1996 + k.div_ceil(2));
+        let chances = rows.iter().map(|row| known(row.iter().rev().nth(6 - k).copied()) * 100.0);
+        let curve = Curve::new(if k == 6 { "maturity" } else { &call_date }, k, chances);
+        (dates.iter().copied().map(credit_io::chart::year).collect(), curve)
+    });
+    Ok(sample.paths("Figure 12", "risk-neutral probability (%)", paths.collect()))
 }

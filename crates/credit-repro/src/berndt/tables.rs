@@ -5,61 +5,33 @@ use credit_io::table::Table;
 use credit_models::berndt::estimation::{Distribution, Estimator, Fit, Parameter, Restrictions, Study};
 use credit_models::prelude::*;
 
-use super::sample::{
-    CALLABLE, OTHER, OWN_FACTOR, STRAIGHT, Sample, TABLE_2, TABLE_3, Terms, bond, own_factor, process,
-};
+use super::case::{CALLABLE, STRAIGHT, TEXT, bond, callable_spread, own_factor, straight_spread, terms};
+use super::sample::Sample;
 use crate::Error;
-use crate::comparison::{Comparison, Comparisons, Statement};
-use crate::exhibit::{Body, Exhibit};
+use crate::exhibit::{Comparison, Comparisons, Exhibit, labelled};
+use crate::text::Row;
 
 const REPLICATIONS: usize = 100;
+const SEED: u64 = 17;
 
-/// Each parameter's name, and its printed Monte Carlo mean and standard deviation.
-type Printed = [(&'static str, &'static str, &'static str)];
+pub(super) fn all(sample: &Sample) -> Result<Vec<Exhibit>, Error> {
+    Ok(vec![table_1(sample)?, table_2(sample)?, table_3(sample)?, TEXT.reprint("Table 4")])
+}
 
-const CALLABLE_COLUMNS: &Printed = &[
-    ("α (%)", "1.645", "0.718"),
-    ("βr", "-0.210", "0.115"),
-    ("K", "1.889", "0.566"),
-    ("Σ (%)", "1.197", "0.105"),
-];
-const STRAIGHT_COLUMNS: &Printed = &[
-    ("α (%)", "1.024", "0.642"),
-    ("βr", "-0.021", "0.083"),
-    ("K", "2.947", "1.093"),
-    ("Σ (%)", "1.029", "0.088"),
-];
-const OWN_COLUMNS: &Printed =
-    &[("ϑ (%)", "-0.348", "0.042"), ("κ", "17.503", "6.668"), ("σ (%)", "1.240", "0.195")];
-
-fn terms(bonds: &[Terms]) -> Body {
-    let mut table =
-        Table::new(["bond", "issued", "matures", "amount ($m)", "coupon (%)", "first call, at par"]);
-    for &(name, coupon, (year, month, day), maturity, amount, call) in bonds {
-        let on = |year: i16| format!("{year}-{month:02}-{day:02}");
-        table.push([
-            name.to_owned(),
-            on(year),
-            on(maturity),
-            amount.to_string(),
-            fixed(100.0 * coupon, 3),
-            call.map_or("none".to_owned(), on),
-        ]);
-    }
-    Body::Table(table)
+/// One bond's fit and its study, and the label of the printed study.
+struct Block<'a> {
+    bond: &'a str,
+    fit: &'a Fit,
+    study: Study,
+    printed: &'a str,
 }
 
 /// The printed number matches if it is within three standard errors of the gap between two such studies.
-fn compare(
-    case: &str,
-    found: &Distribution,
-    (printed, fitted): ((&'static str, &str, &str), Estimate),
-    scale: f64,
-) -> [Comparison; 2] {
+fn compare(bond: &str, printed: &Row, found: &Distribution, fitted: Estimate, scale: f64) -> [Comparison; 2] {
     let error = scale * found.deviation / (REPLICATIONS as f64).sqrt();
     let rows = [
-        ("mean", printed.1, found.truth, found.mean, error),
-        ("deviation", printed.2, fitted.error, found.deviation, 0.5 * error * (found.kurtosis - 1.0).sqrt()),
+        ("mean", found.truth, found.mean, error),
+        ("deviation", fitted.error, found.deviation, 0.5 * error * (found.kurtosis - 1.0).sqrt()),
     ];
     let reason = match found.parameter {
         Parameter::MeanReversion => {
@@ -67,106 +39,79 @@ fn compare(
         }
         _ => "it depends on the path of the swap rates, which is not the paper's",
     };
-    rows.map(|(quantity, text, asymptotic, value, error)| {
-        let row = Comparison::new(
-            format!("{case}, {}", printed.0),
-            quantity,
-            text,
-            scale * asymptotic,
-            Estimate::new(scale * value, error),
-        );
-        Comparison {
-            allowance: (3e3 * std::f64::consts::SQRT_2 * error).round() / 1e3,
-            ..row.because(reason)
-        }
+    let case = format!("{bond}, {}", printed.name);
+    rows.map(|(quantity, asymptotic, value, error)| {
+        let ours = Estimate::new(scale * value, error);
+        let row = Comparison::new(&case, quantity, printed.text(quantity), scale * asymptotic, ours);
+        let allowance = (3e3 * std::f64::consts::SQRT_2 * error).round() / 1e3;
+        Comparison { allowance, ..row.because(reason) }
     })
 }
 
-fn estimates(sample: &Sample, blocks: &[(&str, &Fit, &Study, &Printed)]) -> (Body, Comparisons, String) {
+fn estimates(label: &str, sample: &Sample, blocks: &[Block<'_>]) -> Exhibit {
     let mut table = Table::new(["bond", "parameter", "printed", sample.label(), "standard error"]);
-    let (mut rows, mut failures) = (Vec::new(), 0);
-    for &(case, fit, study, printed) in blocks {
-        for ((fitted, found), &printed) in fit.parameters.iter().zip(&study.parameters).zip(printed) {
-            let scale = if printed.0.contains('%') { 100.0 } else { 1.0 };
-            let numbers = [(found.truth, 3), (fitted.estimate.value, 2), (fitted.estimate.error, 2)]
-                .map(|(x, places)| fixed(scale * x, places));
-            table.push([case.to_owned(), printed.0.to_owned()].into_iter().chain(numbers));
-            rows.extend(compare(case, found, (printed, fitted.estimate), scale));
+    let mut rows = Vec::new();
+    for Block { bond, fit, study, printed } in blocks {
+        let parameters = fit.parameters.iter().map(|fitted| fitted.estimate).zip(&study.parameters);
+        for ((fitted, found), printed) in parameters.zip(TEXT.section(printed).rows) {
+            let scale = if printed.name.contains('%') { 100.0 } else { 1.0 };
+            let numbers = [(found.truth, 3), (fitted.value, 2), (fitted.error, 2)];
+            table.push(labelled(&[bond, printed.name], numbers.map(|(x, places)| fixed(scale * x, places))));
+            rows.extend(compare(bond, &printed, found, fitted, scale));
         }
-        failures += study.failures;
     }
-    let lost =
-        if failures > 0 { format!("{failures} gave no estimate and are left out. ") } else { String::new() };
-    let note = format!(
-        "The second table is the paper's Monte Carlo study: {REPLICATIONS} histories are simulated from the printed values on this \
-         reference curve, and each is estimated again. {lost}The ± is three standard errors of \
-         the gap between two such studies."
-    );
-    (Body::Table(table), Comparisons { replica: "asymptotic", explained: "", rows }, note)
+    let numbers = Comparisons { replica: "asymptotic", explained: "", rows };
+    let mut exhibit = TEXT.table(label, table).with(numbers);
+    exhibit.fill("replications", REPLICATIONS);
+    let failures: usize = blocks.iter().map(|block| block.study.failures).sum();
+    let lost = format!("{failures} gave no estimate and are left out. ");
+    exhibit.fill("lost", if failures > 0 { &lost } else { "" });
+    exhibit
 }
 
 /// With the risk-neutral reversion at 0, λ₁ is −K/Σ, per percent.
-fn slope(name: &str, printed: f64, speed: f64, volatility: f64) -> Statement {
+fn check_slope(table: &mut Exhibit, name: &str, printed: f64, speed: f64, volatility: f64) {
     let ours = -speed / (100.0 * volatility);
-    Statement::new(format!("{name} is {printed}"), (ours - printed).abs() < 5e-4)
-        .because(format!("{ours:.4}"))
+    table.check_with(&format!("{name} is {printed}"), (ours - printed).abs() < 5e-4, format!("{ours:.4}"));
 }
 
-pub(super) fn all(sample: &Sample) -> Result<Vec<Exhibit>, Error> {
-    let (restrictions, seed) = (Restrictions::default(), 17);
-    let alone = Estimator::new(&sample.callable, restrictions).study(
-        &process(TABLE_2),
-        None,
-        REPLICATIONS,
-        seed,
-        &|_| {},
-    )?;
-    let first = Estimator::new(&sample.straight, restrictions).study(
-        &process(TABLE_3),
-        None,
-        REPLICATIONS,
-        seed,
-        &|_| {},
-    )?;
-    let known = Estimator::new(&sample.straight, Restrictions::fixed_at(&process(TABLE_3))?).fit()?;
-    let second = Estimator::further(&sample.callable, &known)?.study(
-        &known.process,
-        Some(&own_factor()),
-        REPLICATIONS,
-        seed,
-        &|_| {},
-    )?;
+fn table_1(sample: &Sample) -> Result<Exhibit, Error> {
+    let mut table = TEXT.reprint("Table 1");
+    let flows = bond(CALLABLE)?.resolve(sample.dates().next())?;
+    let calls = flows.events().iter().filter(|event| event.call_price.is_some()).count();
+    let text = "There are seven exercise dates from July 1996 to July 1999";
+    table.check_with(text, calls + 1 == 7, "counting the maturity".into());
+    let left = terms(STRAIGHT).number("amount ($m)") - 240.286;
+    table.check("A tender of $240.286m left $89.714m", (left - 89.714).abs() < 5e-4);
+    Ok(table)
+}
 
-    let (two, two_numbers, two_note) =
-        estimates(sample, &[("callable", &sample.alone, &alone, CALLABLE_COLUMNS)]);
-    let blocks = [
-        ("straight", &sample.benchmark, &first, STRAIGHT_COLUMNS),
-        ("callable", &sample.further, &second, OWN_COLUMNS),
-    ];
-    let (three, three_numbers, three_note) = estimates(sample, &blocks);
-    let private = || Statement::unchecked("The printed estimates", "they need Occidental's prices");
-    let dates = bond(CALLABLE)?
-        .resolve(sample.dates().next())?
-        .events()
-        .iter()
-        .filter(|event| event.call_price.is_some())
-        .count()
-        + 1;
-    Ok(vec![
-        Exhibit::new("Table 1", "The two bonds", terms(&[CALLABLE, STRAIGHT])).note("Both were senior, unsecured and rated Baa3. These are inputs.").statements([
-            Statement::new("There are seven exercise dates from July 1996 to July 1999", dates == 7).because("counting the maturity".to_owned()),
-            Statement::new("A tender of $240.286m left $89.714m", (f64::from(STRAIGHT.4) - 240.286 - 89.714).abs() < 5e-4),
-        ]),
-        Exhibit::new("Table 2", "The callable bond alone", two)
-            .numbers(two_numbers)
-            .note("βv, λ₀ and the risk-neutral mean reversion are held at 0. The simulated bond follows Table 3, so its fit need not give Table 2.")
-            .note(two_note)
-            .statements([slope("λ₁", -1.471, TABLE_2[2], TABLE_2[3]), private()]),
-        Exhibit::new("Table 3", "The straight bond, and the callable bond's own factor", three).numbers(three_numbers).note(three_note).statements([
-            slope("λ₁ of the straight bond", -2.155, TABLE_3[2], TABLE_3[3]),
-            slope("λ₁ of the own factor", -12.242, OWN_FACTOR[1], OWN_FACTOR[2]),
-            private(),
-        ]),
-        Exhibit::new("Table 4", "The out-of-sample bond", terms(&[OTHER])),
-    ])
+fn table_2(sample: &Sample) -> Result<Exhibit, Error> {
+    let spread = callable_spread();
+    let estimator = Estimator::new(&sample.callable, Restrictions::default());
+    let study = estimator.study(&spread, None, REPLICATIONS, SEED, &|_| {})?;
+    let block = Block { bond: CALLABLE, fit: &sample.alone, study, printed: "Study of the callable bond" };
+    let mut table = estimates("Table 2", sample, &[block]);
+    check_slope(&mut table, "λ₁", -1.471, spread.mean_reversion, spread.volatility);
+    table.unchecked("The printed estimates", "they need Occidental's prices");
+    Ok(table)
+}
+
+fn table_3(sample: &Sample) -> Result<Exhibit, Error> {
+    let (spread, own) = (straight_spread(), own_factor());
+    let estimator = Estimator::new(&sample.straight, Restrictions::default());
+    let study = estimator.study(&spread, None, REPLICATIONS, SEED, &|_| {})?;
+    let first =
+        Block { bond: STRAIGHT, fit: &sample.benchmark, study, printed: "Study of the straight bond" };
+
+    let known = Estimator::new(&sample.straight, Restrictions::fixed_at(&spread)?).fit()?;
+    let estimator = Estimator::further(&sample.callable, &known)?;
+    let study = estimator.study(&known.process, Some(&own), REPLICATIONS, SEED, &|_| {})?;
+    let second = Block { bond: CALLABLE, fit: &sample.further, study, printed: "Study of the own factor" };
+
+    let mut table = estimates("Table 3", sample, &[first, second]);
+    check_slope(&mut table, "λ₁ of the straight bond", -2.155, spread.mean_reversion, spread.volatility);
+    check_slope(&mut table, "λ₁ of the own factor", -12.242, own.mean_reversion, own.volatility);
+    table.unchecked("The printed estimates", "they need Occidental's prices");
+    Ok(table)
 }

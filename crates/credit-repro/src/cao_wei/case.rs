@@ -1,10 +1,13 @@
 //! The paper's inputs.
 
 use credit_firm::johnson_stulz;
-use credit_models::cao_wei::{Basis, Covenant, Distribution, Split, Valuation, WrittenOption};
+use credit_models::cao_wei::{Basis, Covenant, RecoverySharing, Split, Valuation, WrittenOption};
 use credit_models::prelude::*;
 
 use crate::Error;
+use crate::text::Text;
+
+pub(super) const TEXT: Text = Text(include_str!("paper.md"));
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Case {
@@ -16,7 +19,8 @@ pub(super) struct Case {
     /// The firm's correlations with the rate and with the stock.
     pub rate_correlation: f64,
     pub stock_correlation: f64,
-    pub rules: (Basis, Split),
+    pub basis: Basis,
+    pub split: Split,
 }
 
 pub(super) const BASE: Case = Case {
@@ -27,7 +31,8 @@ pub(super) const BASE: Case = Case {
     bond_cover: 0.85,
     rate_correlation: -0.25,
     stock_correlation: 0.3,
-    rules: (Basis::AtTheMoney, Split::Barrier),
+    basis: Basis::AtTheMoney,
+    split: Split::Barrier,
 };
 
 pub(super) fn rates() -> Result<ShortRate, InputError> {
@@ -42,19 +47,15 @@ impl Case {
     }
 
     pub fn model(&self) -> Result<CaoWei, InputError> {
-        let (rates, [stock, firm]) = (rates()?, self.assets()?);
+        let [stock, firm] = self.assets()?;
         let option = WrittenOption::new(European::call(100.0, self.expiry), stock)
             .firm_correlation(self.stock_correlation);
         // The paper adds its proviso for this combination alone.
-        let waiver = self.rules == (Basis::AtTheMoney, Split::Market);
-        CaoWei::new(
-            Debt::due(self.maturity, 100.0 * self.debt_ratio / rates.zero_price(self.maturity)),
-            option,
-            rates,
-            firm,
-        )?
-        .with_covenant(Covenant::covering(self.bond_cover).basis(self.rules.0).waiver(waiver))?
-        .with_distribution(Distribution::by(self.rules.1).bond_share(0.9))
+        let waiver = self.basis == Basis::AtTheMoney && self.split == Split::Market;
+        let face = 100.0 * self.debt_ratio / rates()?.zero_price(self.maturity);
+        CaoWei::new(PromisedPayment::due(self.maturity, face), option, rates()?, firm)?
+            .with_covenant(Covenant::covering(self.bond_cover).basis(self.basis).waiver(waiver))?
+            .with_distribution(RecoverySharing::by(self.split).bond_share(0.9))
     }
 
     pub fn value(&self, paths: usize) -> Result<Valuation, Error> {
@@ -74,18 +75,11 @@ impl Case {
         let moved = |asset: Firm| {
             let convexity =
                 0.5 * (asset.log_variance(&rates, self.expiry)? - asset.volatility().powi(2) * self.expiry);
-            asset.with_value(
-                asset.value()
-                    * rates.zero_price(self.expiry)
-                    * (rates.mean_integral(self.expiry) + convexity).exp(),
-            )
+            let growth = (rates.mean_integral(self.expiry) + convexity).exp();
+            asset.with_value(asset.value() * rates.zero_price(self.expiry) * growth)
         };
         let [stock, firm] = self.assets()?.map(moved);
-        johnson_stulz::value(
-            European::call(100.0, self.expiry),
-            [&stock?, &firm?],
-            self.stock_correlation,
-            &rates,
-        )
+        let call = European::call(100.0, self.expiry);
+        johnson_stulz::value(call, [&stock?, &firm?], self.stock_correlation, &rates)
     }
 }

@@ -3,12 +3,12 @@
 use credit_io::digits::supported;
 use credit_io::table::Table;
 use credit_models::cao_wei::{Basis, Split, Valuation};
-use rayon::prelude::*;
 
-use super::case::{BASE, Case};
+use super::case::{BASE, Case, TEXT};
 use crate::Error;
-use crate::comparison::{Statement, known};
-use crate::exhibit::{Body, Exhibit};
+use crate::exhibit::{Exhibit, known, labelled, sweep};
+
+const PATHS: usize = 1 << 16;
 
 const RULES: [(&str, &str, Basis, Split); 4] = [
     ("initial", "barrier", Basis::AtTheMoney, Split::Barrier),
@@ -25,54 +25,34 @@ const CASES: [(&str, Case); 4] = [
 ];
 
 pub(super) fn exhibit() -> Result<Exhibit, Error> {
-    let value = |k: usize| Case { rules: (RULES[k % 4].2, RULES[k % 4].3), ..CASES[k / 4].1 }.value(1 << 16);
-    let values: Vec<Valuation> = (0..16).into_par_iter().map(value).collect::<Result<_, _>>()?;
-    let mut table =
-        Table::new(["case", "barrier", "split", "bond", "call", "spread (%)", "early default (%)"]);
-    for (k, value) in values.iter().enumerate() {
-        let numbers = [
-            value.bond_value,
-            value.option_value,
-            known(value.spread) * 100.0,
-            value.scenarios.early * 100.0,
-        ];
-        table.push(
-            [CASES[k / 4].0, RULES[k % 4].0, RULES[k % 4].1]
-                .map(str::to_owned)
-                .into_iter()
-                .chain(numbers.map(|number| supported(number, 3))),
-        );
+    let by_rule = |case: Case| sweep(RULES, |(.., basis, split)| Case { basis, split, ..case }.value(PATHS));
+    let values = sweep(CASES, |(_, case)| by_rule(case))?;
+    let header = ["case", "barrier", "split", "bond", "call", "spread (%)", "early default (%)"];
+    let mut table = Table::new(header);
+    for ((case, _), values) in CASES.iter().zip(&values) {
+        for ((barrier, split, ..), value) in RULES.iter().zip(values) {
+            let [spread, early] = [known(value.spread), value.scenarios.early].map(|share| share * 100.0);
+            let numbers = [value.bond_value, value.option_value, spread, early];
+            table.push(labelled(&[case, barrier, split], numbers.map(|number| supported(number, 3))));
+        }
     }
+    let mut exhibit = TEXT.table("Rules", table);
     // The text's rankings are for an option in the money.
-    let ranks = |text: &str, expected: usize, score: fn(&Valuation) -> f64| {
-        let best =
-            (0..4).max_by(|&a, &b| score(&values[4 + a]).total_cmp(&score(&values[4 + b]))).unwrap_or(0);
-        Statement::new(text, best == expected).because(format!(
-            "at S = 120 it is the {} barrier with the {} split",
-            RULES[best].0, RULES[best].1
-        ))
+    let mut ranks = |text: &str, expected: usize, score: &dyn Fn(&Valuation) -> f64| {
+        let best = (0..4).max_by(|&a, &b| score(&values[1][a]).total_cmp(&score(&values[1][b]))).unwrap_or(0);
+        let (barrier, split, ..) = RULES[best];
+        let evidence = format!("at S = 120 it is the {barrier} barrier with the {split} split");
+        exhibit.check_with(text, best == expected, evidence);
     };
-    let gap = values[12].option_value.value - values[13].option_value.value;
-    let statements = [
-        ranks("The body: the call is safest when both go by market value", 3, |value| {
-            value.option_value.value
-        }),
-        ranks("The conclusion: it is safest with the market barrier and the barrier split", 2, |value| {
-            value.option_value.value
-        }),
-        ranks("It is least safe with the initial barrier and the market split", 1, |value| {
-            -value.option_value.value
-        }),
-        ranks("The bond is safest when both go by market value", 3, |value| value.bond_value.value),
-        Statement::new(
-            "The barrier split is always better for the call",
-            values.chunks(2).all(|pair| pair[0].option_value.value > pair[1].option_value.value),
-        ),
-        Statement::new("Under the initial barrier the two splits are very similar", gap < 0.5)
-            .because(format!("at Tc = 5 the calls are {gap:.1} apart")),
-    ];
-    Ok(Exhibit::new("Rules", "The four combinations of barrier and split", Body::Table(table)).statements(statements).note(
-        "The paper describes this comparison but prints none of it. The initial barrier with the market split has its proviso: \
-         the firm is dissolved only if it is also below the barrier at market value. Probabilities are under the bond's forward measure.",
-    ))
+    let call = |value: &Valuation| value.option_value.value;
+    ranks("The body: the call is safest when both go by market value", 3, &call);
+    ranks("The conclusion: it is safest with the market barrier and the barrier split", 2, &call);
+    ranks("It is least safe with the initial barrier and the market split", 1, &|value| -call(value));
+    ranks("The bond is safest when both go by market value", 3, &|value| value.bond_value.value);
+    let better = values.iter().flat_map(|case| case.chunks(2)).all(|pair| call(&pair[0]) > call(&pair[1]));
+    exhibit.check("The barrier split is always better for the call", better);
+    let gap = call(&values[3][0]) - call(&values[3][1]);
+    let evidence = format!("at Tc = 5 the calls are {gap:.1} apart");
+    exhibit.check_with("Under the initial barrier the two splits are very similar", gap < 0.5, evidence);
+    Ok(exhibit)
 }

@@ -1,235 +1,176 @@
 //! The tables of Exhibits 1, 2, 3, 5 and 6, and what the text says of them.
+//!
+//! In `paper.md`, after `±` stands three standard errors of the paper's own method with its 10,000 pairs, and
+//! for a spread half a printed unit more. They were measured with a separate simulation in Python.
 
-use credit_models::cao_wei::Valuation;
+use std::collections::BTreeMap;
+
 use credit_models::prelude::*;
-use rayon::prelude::*;
 
-use super::case::{Case, rates};
-use super::printed::{PANELS, Panel};
+use super::case::{BASE, Case, TEXT, rates};
 use crate::Error;
-use crate::comparison::{Comparison, Comparisons, Statement, known};
-use crate::exhibit::{Body, Exhibit};
-use crate::panel::Curve;
+use crate::exhibit::{Comparison, Comparisons, Curve, Exhibit, known, sweep};
+use crate::text::{Row, number};
 
 const PATHS: usize = 1 << 17;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Quantity {
-    Bond,
-    Call,
-    Equity,
-    Spread,
-    Yield,
-    SpreadAlone,
-    DefaultFree,
-    JohnsonStulz,
+// The headings of the columns that the text speaks of.
+const CALL: &str = "call";
+const SPREAD: &str = "spread (%)";
+const SPREAD_ALONE: &str = "Briys–de Varenne (%)";
+const DEFAULT_FREE: &str = "default-free call";
+const JOHNSON_STULZ: &str = "Johnson–Stulz";
+
+pub(super) fn all() -> Result<Vec<Exhibit>, Error> {
+    sweep([exhibit_1, exhibit_2, exhibit_3, exhibit_5, exhibit_6], |exhibit| exhibit())
 }
 
-/// One row under both engines: each quantity in its order, by the paper's method and by ours.
-struct Solved([(f64, Estimate); 8]);
+/// One quantity by the paper's method and by ours, and what to say if ours is not the printed number.
+struct Cell {
+    paper: f64,
+    ours: Estimate,
+    reason: &'static str,
+}
+
+/// Every quantity of one row, by its column's heading.
+fn solve(case: Case) -> Result<BTreeMap<&'static str, Cell>, Error> {
+    let model = case.model()?;
+    let (paper, ours) = (model.value(&Method::new(Engine::Paper))?, case.value(PATHS)?);
+    let reason = "just beyond three standard errors; cause unknown";
+    let simulated = |paper: Estimate, ours| Cell { paper: paper.value, ours, reason };
+    let closed_form = |value| Cell { paper: value, ours: Estimate::exact(value), reason: "a closed form" };
+    let mut call = simulated(paper.option_value, ours.option_value);
+    if case.spot == 90.0 && case.expiry == 1.0 {
+        call.reason = "probably a misprint for 8.5012";
+    }
+    let reason = match case.expiry {
+        ..=1.0 => "the paper takes the discount factor outside the mean",
+        _ => "between that fault and the truth; cause unknown",
+    };
+    let johnson_stulz = Estimate::exact(model.johnson_stulz_value()?);
+    Ok(BTreeMap::from([
+        ("bond", simulated(paper.bond_value, ours.bond_value)),
+        (CALL, call),
+        ("equity", simulated(paper.equity_value, ours.equity_value)),
+        (SPREAD, simulated(known(paper.spread) * 100.0, known(ours.spread) * 100.0)),
+        ("riskless yield (%)", closed_form(-100.0 * rates()?.zero_price(case.maturity).ln() / case.maturity)),
+        (SPREAD_ALONE, closed_form(case.spread_alone()?)),
+        (DEFAULT_FREE, closed_form(model.riskless_option_value()?)),
+        (JOHNSON_STULZ, Cell { paper: case.faulty_johnson_stulz()?, ours: johnson_stulz, reason }),
+    ]))
+}
+
+/// One panel of a printed table, solved.
+struct Solved {
+    /// What varies from row to row, and its values.
+    varied: &'static str,
+    x: Vec<f64>,
+    rows: Vec<BTreeMap<&'static str, Cell>>,
+    comparisons: Vec<Comparison>,
+}
 
 impl Solved {
-    fn new(case: Case) -> Result<Self, Error> {
-        let model = case.model()?;
-        let read = |value: Valuation| {
-            [value.bond_value, value.option_value, value.equity_value, known(value.spread) * 100.0]
-        };
-        let (paper, ours) = (read(model.value(&Method::new(Engine::Paper))?), read(case.value(PATHS)?));
-        let [bond, call, equity, spread] = std::array::from_fn(|k| (paper[k].value, ours[k]));
-        let exact = |value: f64| (value, Estimate::exact(value));
-        let riskless = exact(-100.0 * rates()?.zero_price(case.maturity).ln() / case.maturity);
-        let johnson_stulz = (case.faulty_johnson_stulz()?, Estimate::exact(model.johnson_stulz_value()?));
-        Ok(Self([
-            bond,
-            call,
-            equity,
-            spread,
-            riskless,
-            exact(case.spread_alone()?),
-            exact(model.riskless_option_value()?),
-            johnson_stulz,
-        ]))
-    }
+    fn new(label: &str, case: fn(f64) -> Case) -> Result<Self, Error> {
+        let printed = TEXT.section(label);
+        let varied = printed.header[0];
+        let body: Vec<&Row> = printed.rows.iter().filter(|row| row.name != "heading").collect();
+        let x: Vec<f64> = body.iter().map(|row| number(row.name)).collect();
+        let rows = sweep(&x, |&x| solve(case(x)))?;
 
-    fn compare(&self, label: &str, case: Case, quantity: Quantity, printed: &str) -> Comparison {
-        let (name, reason) = match quantity {
-            Quantity::Bond => ("bond", BEYOND),
-            Quantity::Call if case.spot == 90.0 && case.expiry == 1.0 => {
-                ("call", "probably a misprint for 8.5012")
+        let letter = label.split_once("panel ").map_or(String::new(), |(_, letter)| format!("{letter}: "));
+        let mut comparisons = Vec::new();
+        let mut compare = |name: &str, row: &Row, k: usize| {
+            for &(quantity, text) in &row.cells {
+                let Cell { paper, ours, reason } = rows[k][quantity];
+                comparisons.push(Comparison::new(name, quantity, text, paper, ours).because(reason));
             }
-            Quantity::Call => ("call", BEYOND),
-            Quantity::Equity => ("equity", BEYOND),
-            Quantity::Spread => ("spread (%)", BEYOND),
-            Quantity::Yield => ("riskless yield (%)", "a closed form"),
-            Quantity::SpreadAlone => ("Briys–de Varenne (%)", "a closed form"),
-            Quantity::DefaultFree => ("default-free call", "a closed form"),
-            Quantity::JohnsonStulz if case.expiry <= 1.0 => {
-                ("Johnson–Stulz", "the paper takes the discount factor outside the mean")
-            }
-            Quantity::JohnsonStulz => ("Johnson–Stulz", "between that fault and the truth; cause unknown"),
         };
-        let (replica, model) = self.0[quantity as usize];
-        Comparison::new(label, name, printed, replica, model).because(reason)
-    }
-}
-
-const BEYOND: &str = "just beyond three standard errors; cause unknown";
-
-/// A panel's rows, solved.
-struct Column<'a>(&'a Panel, Vec<Solved>);
-
-impl Column<'_> {
-    fn curve(&self, quantity: Quantity) -> Curve {
-        Curve::new("", 0, self.1.iter().map(|row| row.0[quantity as usize].1))
-    }
-
-    fn comparisons(&self) -> Vec<Comparison> {
-        let Self(panel, solved) = self;
-        let label = |text: &str| {
-            if panel.letter.is_empty() { text.to_owned() } else { format!("{}: {text}", panel.letter) }
-        };
-        let first = (panel.case)(panel.rows[0].0);
-        let mut rows: Vec<Comparison> = panel
-            .heading
-            .iter()
-            .map(|&(quantity, printed)| solved[0].compare(&label("heading"), first, quantity, printed))
-            .collect();
-        for (&(x, printed), solved) in panel.rows.iter().zip(solved) {
-            let cell = |(&quantity, printed): (&Quantity, &str)| {
-                solved.compare(&label(&format!("{} = {x}", panel.varied)), (panel.case)(x), quantity, printed)
-            };
-            rows.extend(panel.columns.iter().zip(printed.split(' ')).map(cell));
+        // What is printed once, above the rows, is compared with the first of them.
+        compare(&format!("{letter}heading"), &printed.row("heading"), 0);
+        for (k, row) in body.iter().enumerate() {
+            compare(&format!("{letter}{varied} = {}", x[k]), row, k);
         }
-        rows
+        Ok(Self { varied, x, rows, comparisons })
+    }
+
+    fn curve(&self, quantity: &str) -> Curve {
+        Curve::new(quantity, 0, self.rows.iter().map(|row| row[quantity].ours))
+    }
+
+    fn tops(&self, upper: &str, lower: &str) -> bool {
+        self.curve(upper).tops(&self.curve(lower))
     }
 
     /// The rows in which the call is worth more than `other`.
-    fn beats(&self, other: Quantity) -> Vec<f64> {
-        let gaps = self.curve(Quantity::Call).gaps(&self.curve(other)).flatten().collect::<Vec<_>>();
-        self.0
-            .rows
-            .iter()
-            .zip(gaps)
-            .filter(|(_, gap)| gap.value > 2.0 * gap.error)
-            .map(|(row, _)| row.0)
-            .collect()
+    fn call_above(&self, other: &str) -> Vec<f64> {
+        let gaps = self.curve(CALL).less(&self.curve(other));
+        gaps.points().zip(&self.x).filter(|(gap, _)| gap.value > 2.0 * gap.error).map(|(_, &x)| x).collect()
+    }
+
+    fn check_call_above(&self, table: &mut Exhibit, text: &str, other: &str, rows: &[f64]) {
+        let found = self.call_above(other);
+        let holds = rows.iter().all(|row| found.contains(row));
+        table.check_with(text, holds, format!("it is at {} = {found:?}", self.varied));
     }
 }
 
-fn statements(exhibit: usize, panels: &[&Column<'_>]) -> Vec<Statement> {
-    use Quantity::{Call, DefaultFree, JohnsonStulz, Spread, SpreadAlone};
-    let (curve, said) = (|k: usize, quantity: Quantity| panels[k].curve(quantity), Statement::new);
-    let beats = |text: &str, k: usize, other: Quantity, rows: &[f64]| {
-        let found = panels[k].beats(other);
-        said(text.to_owned(), rows.iter().all(|row| found.contains(row)))
-            .because(format!("it is at {} = {found:?}", panels[k].0.varied))
-    };
-    let claims = |claims: &[(&str, bool)]| {
-        claims.iter().map(|&(text, holds)| said(text.to_owned(), holds)).collect::<Vec<_>>()
-    };
-    match exhibit {
-        1 => claims(&[
-            ("At the money the spread rises with the maturity", curve(0, Spread).rises()),
-            ("Deep in the money it falls", curve(1, Spread).falls()),
-            (
-                "It is above Briys and de Varenne's",
-                (0..2).all(|k| curve(k, Spread).tops(&curve(k, SpreadAlone))),
-            ),
-            (
-                "The call is below Johnson and Stulz's",
-                (0..2).all(|k| curve(k, JohnsonStulz).tops(&curve(k, Call))),
-            ),
-        ]),
-        2 => vec![
-            said(
-                "At a debt ratio of 0.3 the spread is U-shaped".to_owned(),
-                curve(0, Spread).only(|k| k < 2).falls() && curve(0, Spread).only(|k| k > 1).rises(),
-            ),
-            said("At 0.7 it falls".to_owned(), curve(1, Spread).falls()),
-            beats("The call is above the default-free one at a debt ratio of 0.9", 2, DefaultFree, &[0.9]),
-            beats("It is above Johnson and Stulz's at 0.1 to 0.3", 2, JohnsonStulz, &[0.1, 0.2, 0.3]),
-        ],
-        3 => claims(&[
-            ("More protection lowers the spread", curve(0, Spread).falls()),
-            ("It lowers the call too", curve(0, Call).falls()),
-        ]),
-        5 => claims(&[
-            ("The spread rises with the correlation", curve(0, Spread).rises()),
-            ("The call falls", curve(0, Call).falls()),
-        ]),
-        _ => vec![
-            beats(
-                "Out of the money the call is above Johnson and Stulz's at every maturity",
-                0,
-                JohnsonStulz,
-                &[0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0],
-            ),
-            beats(
-                "And above the default-free one beyond two years",
-                0,
-                DefaultFree,
-                &[2.5, 3.0, 3.5, 4.0, 4.5, 5.0],
-            ),
-            beats(
-                "At the money it is above Johnson and Stulz's beyond three years",
-                1,
-                JohnsonStulz,
-                &[3.5, 4.0, 4.5, 5.0],
-            ),
-            said("But never above the default-free one".to_owned(), panels[1].beats(DefaultFree).is_empty()),
-        ],
-    }
+fn compared(label: &str, panels: &[&Solved]) -> Exhibit {
+    let rows = panels.iter().flat_map(|panel| panel.comparisons.clone()).collect();
+    TEXT.comparisons(label, Comparisons { replica: "paper's method", explained: "", rows })
 }
 
-pub(super) fn all() -> Result<Vec<Exhibit>, Error> {
-    let solve = |panel: &'static Panel| {
-        Ok(Column(
-            panel,
-            panel
-                .rows
-                .par_iter()
-                .map(|row| Solved::new((panel.case)(row.0)))
-                .collect::<Result<_, Error>>()?,
-        ))
-    };
-    let columns: Vec<Column<'_>> = PANELS.par_iter().map(solve).collect::<Result<_, Error>>()?;
-    let headings = [
-        (
-            1,
-            "Exhibit 1",
-            "The term structure of spreads",
-            "The stock is at 100 in panel A and at 120 in B. The printed bond of 45.9594 implies a spread of 0.84%, not 0.85%.",
-        ),
-        (2, "Exhibit 2", "The capital structure", "The debt ratio is 0.3 in panel A and 0.7 in B."),
-        (
-            3,
-            "Exhibit 3",
-            "The bond's protection",
-            "The printed note shuffles the labels of the three correlations.",
-        ),
-        (
-            5,
-            "Exhibit 5",
-            "The correlation of the firm with the rate",
-            "The bond's small misses climb with the correlation.",
-        ),
-        (
-            6,
-            "Exhibit 6",
-            "Longer options",
-            "The stock is at 90 in panel A and at 100 in B. In the printed note, σr = 0.85 stands for α₁.",
-        ),
-    ];
-    let exhibit = |(number, label, title, note): (usize, &'static str, &'static str, &str)| {
-        let panels: Vec<&Column<'_>> = columns.iter().filter(|column| column.0.exhibit == number).collect();
-        let table = Comparisons {
-            replica: "paper's method",
-            explained: "",
-            rows: panels.iter().flat_map(|panel| panel.comparisons()).collect(),
-        };
-        Exhibit::new(label, title, Body::Comparisons(table))
-            .statements(statements(number, &panels))
-            .note(note)
-    };
-    Ok(headings.map(exhibit).into())
+fn exhibit_1() -> Result<Exhibit, Error> {
+    let a = Solved::new("Exhibit 1, panel A", |maturity| Case { maturity, ..BASE })?;
+    let b = Solved::new("Exhibit 1, panel B", |maturity| Case { maturity, spot: 120.0, ..BASE })?;
+    let mut table = compared("Exhibit 1", &[&a, &b]);
+    table.check("At the money the spread rises with the maturity", a.curve(SPREAD).rises());
+    table.check("Deep in the money it falls", b.curve(SPREAD).falls());
+    let in_both = |upper, lower| a.tops(upper, lower) && b.tops(upper, lower);
+    table.check("It is above Briys and de Varenne's", in_both(SPREAD, SPREAD_ALONE));
+    table.check("The call is below Johnson and Stulz's", in_both(JOHNSON_STULZ, CALL));
+    Ok(table)
+}
+
+fn exhibit_2() -> Result<Exhibit, Error> {
+    let a = Solved::new("Exhibit 2, panel A", |maturity| Case { maturity, debt_ratio: 0.3, ..BASE })?;
+    let b = Solved::new("Exhibit 2, panel B", |maturity| Case { maturity, debt_ratio: 0.7, ..BASE })?;
+    let c = Solved::new("Exhibit 2, panel C", |debt_ratio| Case { debt_ratio, ..BASE })?;
+    let mut table = compared("Exhibit 2", &[&a, &b, &c]);
+    let u_shaped = a.curve(SPREAD).only(|k| k < 2).falls() && a.curve(SPREAD).only(|k| k > 1).rises();
+    table.check("At a debt ratio of 0.3 the spread is U-shaped", u_shaped);
+    table.check("At 0.7 it falls", b.curve(SPREAD).falls());
+    let mut above = |text, other, rows| c.check_call_above(&mut table, text, other, rows);
+    above("The call is above the default-free one at a debt ratio of 0.9", DEFAULT_FREE, &[0.9]);
+    above("It is above Johnson and Stulz's at 0.1 to 0.3", JOHNSON_STULZ, &[0.1, 0.2, 0.3]);
+    Ok(table)
+}
+
+fn exhibit_3() -> Result<Exhibit, Error> {
+    let panel = Solved::new("Exhibit 3", |bond_cover| Case { bond_cover, ..BASE })?;
+    let mut table = compared("Exhibit 3", &[&panel]);
+    table.check("More protection lowers the spread", panel.curve(SPREAD).falls());
+    table.check("It lowers the call too", panel.curve(CALL).falls());
+    Ok(table)
+}
+
+fn exhibit_5() -> Result<Exhibit, Error> {
+    let panel = Solved::new("Exhibit 5", |rate_correlation| Case { rate_correlation, ..BASE })?;
+    let mut table = compared("Exhibit 5", &[&panel]);
+    table.check("The spread rises with the correlation", panel.curve(SPREAD).rises());
+    table.check("The call falls", panel.curve(CALL).falls());
+    Ok(table)
+}
+
+fn exhibit_6() -> Result<Exhibit, Error> {
+    let a = Solved::new("Exhibit 6, panel A", |expiry| Case { expiry, spot: 90.0, ..BASE })?;
+    let b = Solved::new("Exhibit 6, panel B", |expiry| Case { expiry, ..BASE })?;
+    let mut table = compared("Exhibit 6", &[&a, &b]);
+    let text = "Out of the money the call is above Johnson and Stulz's at every maturity";
+    a.check_call_above(&mut table, text, JOHNSON_STULZ, &[0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0]);
+    let text = "And above the default-free one beyond two years";
+    a.check_call_above(&mut table, text, DEFAULT_FREE, &[2.5, 3.0, 3.5, 4.0, 4.5, 5.0]);
+    let text = "At the money it is above Johnson and Stulz's beyond three years";
+    b.check_call_above(&mut table, text, JOHNSON_STULZ, &[3.5, 4.0, 4.5, 5.0]);
+    table.check("But never above the default-free one", b.call_above(DEFAULT_FREE).is_empty());
+    Ok(table)
 }

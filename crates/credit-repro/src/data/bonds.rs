@@ -7,6 +7,8 @@ use credit_models::prelude::*;
 use crate::Error;
 
 const PRICES: [&str; 7] = ["cleanprice", "price", "close", "closelast", "last", "lastprice", "pxlast"];
+/// The tenor takes the place of `#`.
+const SWAP_RATES: [&str; 7] = ["swap#", "dswp#", "#y", "#yr", "#year", "dgs#", "gs#"];
 
 /// Prices outside this range are probably not per 100.
 const PLAUSIBLE: std::ops::Range<f64> = 35.0..250.0;
@@ -64,12 +66,16 @@ impl Selection {
             return Ok(price);
         }
         let flows = bond.resolve(Some(date))?;
-        let gone = flows
-            .events()
-            .iter()
-            .find(|event| event.coupon > 0.0)
-            .filter(|next| 365.0 * next.time < f64::from(self.ex_days) + 0.5);
+        let next = flows.events().iter().find(|event| event.coupon > 0.0);
+        let gone = next.filter(|next| 365.0 * next.time < f64::from(self.ex_days) + 0.5);
         Ok(price + gone.map_or(0.0, |next| next.coupon) - flows.accrued())
+    }
+
+    /// The shorter swap rate if `k` is 0, and the longer if it is 1, in percent.
+    fn swap_rate(&self, files: &[History], k: usize) -> Result<Series, Error> {
+        let usual = SWAP_RATES.map(|name| name.replace('#', &self.tenors[k].to_string()));
+        let usual = usual.each_ref().map(String::as_str);
+        Ok(Series::find(files, "--swap-rates", self.swap_rates[k].as_deref(), &usual)?.in_percent()?)
     }
 
     /// The last of `dates` up to each tick.
@@ -91,51 +97,28 @@ pub fn select(
     on: Option<&[Date]>,
 ) -> Result<(PriceHistory, String), Error> {
     let names: Vec<&str> = prices.iter().flat_map(History::names).collect();
-    let prices = Series::find(
-        prices,
-        "--price",
-        selection.price.as_deref(),
-        if names.len() == 1 { &names } else { &PRICES },
-    )?;
-    let [short, long] = [0, 1].map(|k| {
-        let usual = ["swap#", "dswp#", "#y", "#yr", "#year", "dgs#", "gs#"]
-            .map(|name| name.replace('#', &selection.tenors[k].to_string()));
-        Ok::<_, Error>(
-            Series::find(
-                rates,
-                "--swap-rates",
-                selection.swap_rates[k].as_deref(),
-                &usual.each_ref().map(String::as_str),
-            )?
-            .in_percent()?,
-        )
-    });
-    let (short, long) = (short?, long?);
+    let usual: &[&str] = if names.len() == 1 { &names } else { &PRICES };
+    let prices = Series::find(prices, "--price", selection.price.as_deref(), usual)?;
+    let (short, long) = (selection.swap_rate(rates, 0)?, selection.swap_rate(rates, 1)?);
     let window = selection.from.unwrap_or(Date::MIN)..=selection.to.unwrap_or(Date::MAX);
     let priced: Vec<Date> = prices.values.keys().copied().filter(|date| window.contains(date)).collect();
-    let shared: Vec<Date> = priced
-        .iter()
-        .copied()
-        .filter(|date| short.values.contains_key(date) && long.values.contains_key(date))
-        .collect();
-    let dates = on.map_or_else(
-        || selection.sampled(&shared),
-        |on| shared.iter().copied().filter(|date| on.contains(date)).collect(),
-    );
-    let (Some(first), Some(last)) = (dates.first(), dates.last()) else {
-        return Err(InputError::new(
-            &prices.name,
-            format!("never on the same day as {} and {}", short.name, long.name),
-            "so within --from and --to",
-        )
-        .into());
+    let has_rates = |date: &Date| short.values.contains_key(date) && long.values.contains_key(date);
+    let shared: Vec<Date> = priced.iter().copied().filter(has_rates).collect();
+    let dates = match on {
+        Some(on) => shared.iter().copied().filter(|date| on.contains(date)).collect(),
+        None => selection.sampled(&shared),
     };
-    credit_math::Allowed::above(0.0).check("--per", selection.per.unwrap_or(100.0))?;
+    let name = &prices.name;
+    let rate_names = format!("{} and {}", short.name, long.name);
+    let (Some(first), Some(last)) = (dates.first(), dates.last()) else {
+        let found = format!("never on the same day as {rate_names}");
+        return Err(InputError::new(name, found, "so within --from and --to").into());
+    };
+    let per = selection.per.unwrap_or(100.0);
+    credit_math::Allowed::above(0.0).check("--per", per)?;
     if selection.per.is_none() && !dates.iter().any(|date| PLAUSIBLE.contains(&prices.values[date])) {
         let allowed = "known to be per 100 of face; set --per to the face that it is for, such as 25 or 1000";
-        return Err(
-            InputError::new(format!("{} on {first}", prices.name), prices.values[first], allowed).into()
-        );
+        return Err(InputError::new(format!("{name} on {first}"), prices.values[first], allowed).into());
     }
     let observe = |&date: &Date| {
         let swaps = [(0, &short), (1, &long)]
@@ -148,18 +131,11 @@ pub fn select(
     };
     let history =
         PriceHistory::new(bond.clone(), dates.iter().map(observe).collect::<Result<_, InputError>>()?)?;
-    let (kind, per, missing) = (
-        if selection.dirty { "dirty" } else { "clean" },
-        selection.per.unwrap_or(100.0),
-        priced.len() - shared.len(),
-    );
+    let kind = if selection.dirty { "dirty" } else { "clean" };
+    let [used, all, missing] = [dates.len(), priced.len(), priced.len() - shared.len()];
     let source = format!(
-        "{} as {kind} prices per {per}, with {} and {} as swap rates: {} of {} prices, from {first} to {last}; {missing} had no rates",
-        prices.name,
-        short.name,
-        long.name,
-        dates.len(),
-        priced.len()
+        "{name} as {kind} prices per {per}, with {rate_names} as swap rates: {used} of {all} prices, \
+         from {first} to {last}; {missing} had no rates"
     );
     Ok((history, source))
 }

@@ -99,15 +99,12 @@ impl Gathered {
 
     /// The name, saying so if several rows went into a month.
     fn described(&self, how: &str) -> String {
-        if self.months.values().any(|values| values.len() > 1) {
-            format!("{} ({how} by month)", self.name)
-        } else {
-            self.name.clone()
-        }
+        let several = self.months.values().any(|values| values.len() > 1);
+        if several { format!("{} ({how} by month)", self.name) } else { self.name.clone() }
     }
 }
 
-fn mean(values: &[f64]) -> f64 {
+pub(crate) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
@@ -117,10 +114,6 @@ struct Files<'a> {
 }
 
 impl Files<'_> {
-    fn names(&self) -> impl Iterator<Item = &str> {
-        self.files.iter().flat_map(History::names)
-    }
-
     /// A yield in percent, and its description.
     fn yields(&self, flag: &str, chosen: Option<&str>, usual: &[&str]) -> Result<(Monthly, String), Error> {
         let column = Gathered::new(&Found::find(self.files, flag, chosen, usual)?.in_percent()?);
@@ -139,10 +132,8 @@ impl Files<'_> {
             let over_step = |&last: &i32| {
                 (last, growth.range(last - step + 1..=last).map(|(_, factor)| factor).product::<f64>() - 1.0)
             };
-            return Ok((
-                growth.keys().map(over_step).collect(),
-                format!("the returns {} in {unit}", column.described("compounded")),
-            ));
+            let described = format!("the returns {} in {unit}", column.described("compounded"));
+            return Ok((growth.keys().map(over_step).collect(), described));
         }
         let usual: Vec<&str> = [sector].into_iter().chain(INDICES).collect();
         let column =
@@ -150,16 +141,13 @@ impl Files<'_> {
         let levels = column.reduce(mean);
         if let Some((&month, level)) = levels.iter().find(|(_, level)| **level <= 0.0) {
             let allowed = "an index level above 0; for a column of returns use --returns";
-            return Err(
-                InputError::new(format!("{} in {}", column.name, month_name(month)), level, allowed).into()
-            );
+            let place = format!("{} in {}", column.name, month_name(month));
+            return Err(InputError::new(place, level, allowed).into());
         }
         let change =
             |(&month, level): (&i32, &f64)| Some((month, level / levels.get(&(month - step))? - 1.0));
-        Ok((
-            levels.iter().filter_map(change).collect(),
-            format!("the returns of {}", column.described("averaged")),
-        ))
+        let described = format!("the returns of {}", column.described("averaged"));
+        Ok((levels.iter().filter_map(change).collect(), described))
     }
 
     fn series(&self, name: &str) -> Result<Series, Error> {
@@ -175,18 +163,12 @@ impl Files<'_> {
         let months: Vec<i32> =
             corporate.keys().copied().filter(|m| window.contains(m) && treasury.contains_key(m)).collect();
         let (Some(&first), Some(&last)) = (months.first(), months.last()) else {
-            return Err(InputError::new(
-                name,
-                format!("never in the same month as {long}"),
-                "so within --from and --to",
-            )
-            .into());
+            let found = format!("never in the same month as {long}");
+            return Err(InputError::new(name, found, "so within --from and --to").into());
         };
         // Quarterly or yearly data has its own period.
-        let step = [12, 6, 3]
-            .into_iter()
-            .find(|step| months.iter().all(|month| (month - first) % step == 0))
-            .unwrap_or(1);
+        let fits = |step: &i32| months.iter().all(|month| (month - first) % step == 0);
+        let step = [12, 6, 3].into_iter().find(fits).unwrap_or(1);
         let (returns, equity) = self.returns(&sector(name).unwrap_or_default(), step)?;
         let observe = |month: i32| {
             let benchmark: Option<Vec<f64>> =
@@ -209,13 +191,12 @@ impl Files<'_> {
 /// One series for each corporate column. Rows within a month are averaged, so that daily and monthly
 /// files keep the same timing.
 pub fn select(files: &[History], selection: &Selection) -> Result<Vec<Series>, Error> {
-    let files = Files { files, selection };
     let mut names: Vec<&str> = selection.corporate.iter().map(String::as_str).collect();
     if names.is_empty() {
-        names.extend(files.names().filter(|name| sector(name).is_some()));
+        names.extend(files.iter().flat_map(History::names).filter(|name| sector(name).is_some()));
     }
     if names.is_empty() {
-        return Err(Found::not_found(files.files, "--corporate", "missing").into());
+        return Err(Found::not_found(files, "--corporate", "missing").into());
     }
-    names.into_iter().map(|name| files.series(name)).collect()
+    names.into_iter().map(|name| Files { files, selection }.series(name)).collect()
 }

@@ -2,6 +2,10 @@
 
 use credit_models::prelude::*;
 
+use crate::text::Text;
+
+pub(super) const TEXT: Text = Text(include_str!("paper.md"));
+
 /// The model's parameters in the paper's own terms.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Case {
@@ -29,9 +33,6 @@ pub(super) const BASE: Case = Case {
     mean_reversion: 1.0,
     rate_variance: 0.001,
 };
-
-/// The model solved exactly, then as printed.
-pub(super) const ENGINES: [Engine; 2] = [Engine::Accurate, Engine::Paper];
 
 impl Case {
     pub fn rates(&self) -> Result<ShortRate, InputError> {

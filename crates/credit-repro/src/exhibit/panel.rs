@@ -5,6 +5,8 @@ use credit_io::digits::{fixed, supported};
 use credit_io::table::Table;
 use credit_math::Estimate;
 
+use super::comparison::known;
+
 /// The most rows that a panel has in a snapshot.
 const SNAPSHOT_ROWS: usize = 11;
 
@@ -18,18 +20,23 @@ pub(crate) struct Curve {
 }
 
 impl Curve {
-    /// A solid curve with a value at every point.
-    pub fn new(name: impl Into<String>, colour: usize, values: impl IntoIterator<Item = Estimate>) -> Self {
-        Self { name: name.into(), values: values.into_iter().map(Some).collect(), colour, dashed: false }
+    /// A solid curve, of estimates or of optional ones.
+    pub fn new(name: &str, colour: usize, values: impl IntoIterator<Item: Into<Option<Estimate>>>) -> Self {
+        let values = values.into_iter().map(Into::into).collect();
+        Self { name: name.into(), values, colour, dashed: false }
     }
 
     /// The same for numbers that have no error.
-    pub fn exact(name: impl Into<String>, colour: usize, values: impl IntoIterator<Item = f64>) -> Self {
+    pub fn exact(name: &str, colour: usize, values: impl IntoIterator<Item = f64>) -> Self {
         Self::new(name, colour, values.into_iter().map(Estimate::exact))
     }
 
     pub fn dashed(self) -> Self {
         Self { dashed: true, ..self }
+    }
+
+    pub fn at(&self, place: usize) -> Estimate {
+        known(self.values[place])
     }
 
     /// The place of its highest point.
@@ -53,13 +60,19 @@ impl Curve {
     }
 
     /// This curve less `other`, where both exist.
-    pub fn gaps(&self, other: &Self) -> impl Iterator<Item = Option<Estimate>> {
-        self.values.iter().zip(&other.values).map(|(&own, &other)| Some(own? - other?))
+    pub fn less(&self, other: &Self) -> Self {
+        let gaps = self.values.iter().zip(&other.values).map(|(&own, &other)| Some(own? - other?));
+        Self { values: gaps.collect(), ..self.clone() }
+    }
+
+    /// The values that exist.
+    pub fn points(&self) -> impl Iterator<Item = Estimate> {
+        self.values.iter().flatten().copied()
     }
 
     /// Whether it is never below `other` by more than their errors, and somewhere above by more.
     pub fn tops(&self, other: &Self) -> bool {
-        one_signed(self.gaps(other).flatten())
+        one_signed(self.less(other).points())
     }
 
     /// The same curve with the points that `keep` does not want left out.
@@ -78,11 +91,11 @@ fn one_signed(gaps: impl Iterator<Item = Estimate>) -> bool {
     gaps.iter().any(|&gap| clearly_positive(gap)) && !gaps.iter().any(|&gap| clearly_positive(gap * -1.0))
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Panel {
     pub title: String,
-    pub x_label: &'static str,
-    pub y_label: &'static str,
+    pub x_label: String,
+    pub y_label: String,
     pub x: Vec<f64>,
     pub curves: Vec<Curve>,
     /// The most decimal places worth showing.
@@ -98,43 +111,23 @@ pub(crate) struct Panel {
 }
 
 impl Panel {
-    pub fn new(
-        title: impl Into<String>,
-        x_label: &'static str,
-        y_label: &'static str,
-        x: Vec<f64>,
-        curves: Vec<Curve>,
-    ) -> Self {
-        Self {
-            title: title.into(),
-            x_label,
-            y_label,
-            x,
-            curves,
-            decimals: 2,
-            ceiling: None,
-            scatter: false,
-            bars: false,
-            bullet: None,
-        }
+    pub fn new(title: &str, x_label: &str, y_label: &str, x: &[f64], curves: impl Into<Vec<Curve>>) -> Self {
+        let [title, x_label, y_label] = [title, x_label, y_label].map(str::to_owned);
+        Self { title, x_label, y_label, x: x.into(), curves: curves.into(), decimals: 2, ..Self::default() }
     }
 
-    /// Curves that each have horizontal places of their own.
-    pub fn of_paths(
-        title: impl Into<String>,
-        [x_label, y_label]: [&'static str; 2],
-        paths: Vec<(Vec<f64>, Curve)>,
-    ) -> Self {
-        let x: Vec<f64> = paths.iter().flat_map(|path| path.0.clone()).collect();
-        let mut start = 0;
-        let placed = |(own, mut curve): (Vec<f64>, Curve)| {
-            curve.values.splice(0..0, vec![None; start]);
-            curve.values.resize(x.len(), None);
-            start += own.len();
-            curve
-        };
-        let curves = paths.into_iter().map(placed).collect();
-        Self::new(title, x_label, y_label, x, curves)
+    /// Curves that each have horizontal places of their own. Unless those are the same, they go end to end.
+    pub fn of_paths(title: &str, x_label: &str, y_label: &str, paths: Vec<(Vec<f64>, Curve)>) -> Self {
+        let (mut places, mut curves): (Vec<Vec<f64>>, Vec<Curve>) = paths.into_iter().unzip();
+        if places.iter().all(|own| *own == places[0]) {
+            places.truncate(1);
+        } else {
+            for (k, curve) in curves.iter_mut().enumerate() {
+                curve.values.splice(0..0, vec![None; places[..k].concat().len()]);
+                curve.values.resize(places.concat().len(), None);
+            }
+        }
+        Self::new(title, x_label, y_label, &places.concat(), curves)
     }
 
     pub fn decimals(self, decimals: usize) -> Self {
@@ -143,17 +136,14 @@ impl Panel {
 
     pub fn chart(&self) -> Chart {
         let mut chart =
-            Chart::new(&self.title, self.x_label, self.y_label).ceiling(self.ceiling.unwrap_or(f64::MAX));
+            Chart::new(&self.title, &self.x_label, &self.y_label).ceiling(self.ceiling.unwrap_or(f64::MAX));
         for curve in &self.curves {
             let points = self.x.iter().zip(&curve.values).map(|(&x, y)| (x, y.map_or(f64::NAN, |y| y.value)));
-            let series = if self.scatter && !curve.dashed {
-                Series::dots(&curve.name, points)
-            } else if self.bars && !curve.dashed {
-                Series::bars(&curve.name, points)
-            } else if curve.dashed {
-                Series::dashed(&curve.name, points)
-            } else {
-                Series::line(&curve.name, points)
+            let series = match curve.dashed {
+                true => Series::dashed(&curve.name, points),
+                false if self.scatter => Series::dots(&curve.name, points),
+                false if self.bars => Series::bars(&curve.name, points),
+                false => Series::line(&curve.name, points),
             };
             chart = chart.series(series.colour(curve.colour));
         }
@@ -165,8 +155,8 @@ impl Panel {
 
     /// Evenly spread rows, both ends included, with the digits that the errors support.
     pub fn snapshot(&self) -> String {
-        let mut table =
-            Table::new([self.x_label].into_iter().chain(self.curves.iter().map(|curve| curve.name.as_str())));
+        let names = self.curves.iter().map(|curve| &curve.name);
+        let mut table = Table::new([&self.x_label].into_iter().chain(names));
         let rows = SNAPSHOT_ROWS.min(self.x.len());
         for k in (0..rows).map(|row| row * (self.x.len() - 1) / (rows - 1).max(1)) {
             let cell =
@@ -179,30 +169,16 @@ impl Panel {
     /// Every point of every panel, one to a row.
     pub fn table(panels: &[Self]) -> Table {
         let mut table = Table::new(["panel", "series", "x_label", "x", "y_label", "y", "error"]);
-        for (panel, curve) in
-            panels.iter().flat_map(|panel| panel.curves.iter().map(move |curve| (panel, curve)))
-        {
-            for (x, y) in panel.x.iter().zip(&curve.values) {
-                let [value, error] =
-                    y.map(|y| [y.value.to_string(), y.error.to_string()]).unwrap_or_default();
-                table.push([
-                    &panel.title,
-                    &curve.name,
-                    panel.x_label,
-                    &x.to_string(),
-                    panel.y_label,
-                    &value,
-                    &error,
-                ]);
+        for Self { title, x_label, y_label, x, curves, .. } in panels {
+            for curve in curves {
+                for (x, y) in x.iter().zip(&curve.values) {
+                    let [y, error] = y.map(|y| [y.value, y.error].map(|n| n.to_string())).unwrap_or_default();
+                    table.push([title, &curve.name, x_label, &x.to_string(), y_label, &y, &error]);
+                }
             }
         }
         table
     }
-}
-
-/// `count` evenly spaced numbers, both ends included.
-pub(crate) fn span(from: f64, to: f64, count: usize) -> Vec<f64> {
-    (0..count).map(|k| from + (to - from) * k as f64 / (count - 1) as f64).collect()
 }
 
 #[cfg(test)]
@@ -211,10 +187,7 @@ mod tests {
 
     #[test]
     fn a_shape_needs_more_than_noise_and_survives_no_more_than_noise() {
-        let curve = |values: &[f64]| {
-            let values = values.iter().map(|&value| Some(Estimate::new(value, 0.1))).collect();
-            Curve { name: String::new(), values, colour: 0, dashed: false }
-        };
+        let curve = |values: &[f64]| Curve::new("", 0, values.iter().map(|&value| Estimate::new(value, 0.1)));
         assert!(curve(&[0.0, 1.0, 0.9, 2.0]).rises());
         assert!(!curve(&[0.0, 1.0, 0.5, 2.0]).rises());
         assert!(!curve(&[0.0, 0.1, 0.2]).rises());

@@ -54,27 +54,20 @@ pub(crate) struct Comparison {
 impl Comparison {
     /// `printed` is the number as the paper has it, so that its decimal places are known, with any
     /// allowance after a `±`.
-    pub fn new(
-        case: impl Into<String>,
-        quantity: &'static str,
-        printed: &str,
-        replica: f64,
-        model: Estimate,
-    ) -> Self {
-        let (printed, allowance) = printed
-            .split_once('±')
-            .map_or((printed, 0.0), |(printed, allowance)| (printed, allowance.parse().unwrap_or(0.0)));
+    pub fn new(case: &str, quantity: &'static str, printed: &str, replica: f64, model: Estimate) -> Self {
+        let (printed, allowance) = printed.split_once('±').unwrap_or((printed, "0"));
         let decimals = printed.split_once('.').map_or(0, |(_, places)| places.len() as i32);
-        Self {
-            case: case.into(),
-            quantity,
-            printed: printed.parse().unwrap_or(f64::NAN),
-            decimals,
-            allowance,
-            replica,
-            model,
-            reason: None,
-        }
+        let [printed, allowance] = [printed, allowance].map(|text| text.parse().unwrap_or(f64::NAN));
+        Self { case: case.into(), quantity, printed, decimals, allowance, replica, model, reason: None }
+    }
+
+    /// For a closed form, where the paper's method and the model are one number.
+    pub fn exact(case: &str, quantity: &'static str, printed: &str, value: f64) -> Self {
+        Self::new(case, quantity, printed, value, Estimate::exact(value))
+    }
+
+    pub fn rounded_to_tens(self) -> Self {
+        Self { decimals: -1, ..self }
     }
 
     /// What to say if it does not match.
@@ -92,9 +85,9 @@ impl Comparison {
 
     pub fn verdict(&self) -> Verdict {
         let simulated = self.allowance > 0.0;
-        if (self.model.value - self.printed).abs()
-            <= if simulated { self.allowance } else { 0.500_000_001 * self.unit() + self.model.error }
-        {
+        let rounding = 0.500_000_001 * self.unit() + self.model.error;
+        let tolerance = if simulated { self.allowance } else { rounding };
+        if (self.model.value - self.printed).abs() <= tolerance {
             Verdict::Match
         } else if self.replica_agrees() && !simulated {
             Verdict::Explained
@@ -121,8 +114,8 @@ impl Comparisons {
         let header = ["case", "quantity", "printed", self.replica, "stated model"];
         let mut table = Table::new(header.into_iter().chain(error).chain(["verdict", "reason"]));
         for row in &self.rows {
-            let (verdict, decimals) = (row.verdict(), row.decimals.max(0) as usize);
-            let reason = match (verdict, row.reason) {
+            let decimals = row.decimals.max(0) as usize;
+            let reason = match (row.verdict(), row.reason) {
                 (Verdict::Match, _) if !row.replica_agrees() && row.allowance == 0.0 => {
                     format!("though the {} misses it", self.replica)
                 }
@@ -134,19 +127,19 @@ impl Comparisons {
                     format!("the {} misses it too, by {miss}", self.replica)
                 }
             };
-            // Beside an allowance, the first doubtful digit is worth seeing.
-            let shown =
-                Estimate::new(row.model.value, row.model.error * if row.allowance > 0.0 { 0.1 } else { 1.0 });
-            let allowance =
-                if row.allowance > 0.0 && !exact { format!(" ± {}", row.allowance) } else { String::new() };
-            let mut cells =
-                vec![row.case.clone(), row.quantity.to_owned(), fixed(row.printed, decimals) + &allowance];
+            let mut cells = vec![row.case.clone(), row.quantity.to_owned(), fixed(row.printed, decimals)];
             if exact {
                 cells.extend([row.replica, row.model.value, row.model.error].map(|x| x.to_string()));
             } else {
+                let mut shown = row.model;
+                if row.allowance > 0.0 {
+                    cells[2] += &format!(" ± {}", row.allowance);
+                    // Beside an allowance, the first doubtful digit is worth seeing.
+                    shown.error *= 0.1;
+                }
                 cells.extend([fixed(row.replica, decimals + 1), supported(shown, decimals + 1)]);
             }
-            table.push(cells.into_iter().chain([verdict.word().to_owned(), reason]));
+            table.push(cells.into_iter().chain([row.verdict().word().to_owned(), reason]));
         }
         table
     }
@@ -156,33 +149,16 @@ impl Comparisons {
 #[derive(Debug, Clone)]
 pub(crate) struct Statement {
     pub text: String,
-    /// `None` if it cannot be tested without data.
-    pub holds: Option<bool>,
+    pub verdict: Verdict,
     /// What the curves show, where that helps.
     pub evidence: String,
 }
 
 impl Statement {
-    pub fn new(text: impl Into<String>, holds: bool) -> Self {
-        Self { text: text.into(), holds: Some(holds), evidence: String::new() }
-    }
-
-    pub fn unchecked(text: &str, needs: &str) -> Self {
-        Self { text: text.to_owned(), holds: None, evidence: needs.to_owned() }
-    }
-
-    pub fn because(self, evidence: String) -> Self {
-        Self { evidence, ..self }
-    }
-
-    pub fn verdict(&self) -> Verdict {
-        self.holds.map_or(Verdict::NeedsData, |holds| if holds { Verdict::Match } else { Verdict::Differs })
-    }
-
     pub fn table(statements: &[Self]) -> Table {
         let mut table = Table::new(["what the paper says", "verdict", "evidence"]);
         for statement in statements {
-            table.push([&statement.text, statement.verdict().word(), &statement.evidence]);
+            table.push([&statement.text, statement.verdict.word(), &statement.evidence]);
         }
         table
     }
@@ -195,18 +171,7 @@ mod tests {
     #[test]
     fn verdicts_follow_the_stated_tolerances() {
         let verdict = |replica, value, error| {
-            let model = Estimate::new(value, error);
-            Comparison {
-                case: String::new(),
-                quantity: "",
-                printed: 1.0,
-                decimals: 2,
-                allowance: 0.0,
-                replica,
-                model,
-                reason: None,
-            }
-            .verdict()
+            Comparison::new("", "", "1.00", replica, Estimate::new(value, error)).verdict()
         };
         assert_eq!(verdict(9.0, 1.0049, 0.0), Verdict::Match);
         assert_eq!(verdict(9.0, 1.006, 0.002), Verdict::Match);
