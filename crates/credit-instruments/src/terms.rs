@@ -5,7 +5,7 @@ use credit_math::InputError;
 use crate::CashFlows;
 
 /// A term of a bond beyond a zero's. Each model lists those that it takes, so a new one is refused until then.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::VariantArray)]
 #[non_exhaustive]
 pub enum Term {
     /// A coupon that follows a rate.
@@ -26,15 +26,7 @@ pub enum Term {
 
 impl Term {
     /// Every term.
-    pub const ALL: &[Self] = &[
-        Self::FloatingCoupon,
-        Self::Call,
-        Self::Put,
-        Self::Notice,
-        Self::MakeWhole,
-        Self::FixedCoupon,
-        Self::ContinuousCoupon,
-    ];
+    pub const ALL: &[Self] = <Self as strum::VariantArray>::VARIANTS;
 
     /// The job key that states it, which is also the field of a refusal.
     pub fn key(self) -> &'static str {

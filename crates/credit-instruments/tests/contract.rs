@@ -87,3 +87,13 @@ fn a_make_whole_call_pays_the_greater_of_its_price_and_the_payments_to_the_par_c
     assert_near(limits(&to_par_call, 1.0, 0.02, 0.5).ceiling, 106.0 * discount(1.0));
     assert_near(limits(&to_maturity, 1.0, 0.09, 0.5).ceiling, 100.0);
 }
+
+#[test]
+fn a_put_is_within_a_notice_only_if_a_call_can_be_announced_just_before_it() {
+    let overlap = |call: Call, days: u32| {
+        contract(bond().call(call).put(Put::on(1.5, 100.0)).notice_days(days), &[]).has_put_within_notice()
+    };
+    assert!(overlap(Call::starting(1.0, 100.0), 30) && overlap(Call::on(1.55, 100.0), 30));
+    assert!(!overlap(Call::starting(1.0, 100.0), 0) && !overlap(Call::starting(2.0, 100.0), 30));
+    assert!(!overlap(Call::on(1.0, 100.0), 30));
+}

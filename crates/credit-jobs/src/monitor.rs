@@ -56,9 +56,12 @@ impl<'a> Monitor<'a> {
         self.on_progress.unwrap_or(&drop)(progress);
     }
 
+    pub(crate) fn is_live(&self) -> bool {
+        !self.cancel.load(Ordering::Relaxed)
+    }
+
     /// Runs `work` unless cancelled. What it gives is discarded if it may have been cut short.
     pub(crate) fn run<T, E: Into<Error>>(&self, work: impl FnOnce() -> Result<T, E>) -> Result<T, Error> {
-        let is_live = || !self.cancel.load(Ordering::Relaxed);
-        is_live().then(work).filter(|_| is_live()).ok_or(Error::Cancelled)?.map_err(E::into)
+        self.is_live().then(work).filter(|_| self.is_live()).ok_or(Error::Cancelled)?.map_err(E::into)
     }
 }

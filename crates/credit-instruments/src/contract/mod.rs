@@ -215,6 +215,16 @@ impl Contract {
         payoff
     }
 
+    /// Whether a put can fall between a call's announcement and its payment.
+    pub fn has_put_within_notice(&self) -> bool {
+        let just_before = |put: &Opportunity| {
+            let time = put.paid - 0.5 * self.flows.notice;
+            Some(self.window_at(Right::Call, time)?.opportunity(&self.flows, time))
+        };
+        let mut calls = self.dated().chain(self.puts.iter().filter_map(just_before));
+        calls.any(|call| call.has_notice() && !self.puts_within(call.decided, call.paid).is_empty())
+    }
+
     /// The time and amount of the first, the dearest and the last put after `from` and by `to`.
     fn puts_within(&self, from: f64, to: f64) -> Vec<(f64, f64)> {
         let [first, end] =

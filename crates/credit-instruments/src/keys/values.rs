@@ -79,7 +79,7 @@ const FREQUENCY: &str = "^(continuous|annual|semiannual|quarterly|monthly|[0-9]+
 
 scalar!(Number(f64), "a finite number, such as 143.5", NUMBER, "number", number);
 scalar!(Rate(f64), "a decimal such as 0.05, or text such as \"5%\" or \"150bp\"", RATE, "number", rate);
-scalar!(Count(usize), "a whole number", NUMBER, "integer", |text| text.parse().ok());
+scalar!(Count(usize), "a whole number, 0 or more", NUMBER, "integer", |text| text.parse().ok());
 scalar!(Day(Date), "a date written year first, such as 2030-07-01", DAY, "", |text| day(text)
     .or(text.parse().ok()));
 scalar!(

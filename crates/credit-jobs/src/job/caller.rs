@@ -69,8 +69,8 @@ impl Caller for JobCaller<'_> {
     }
 
     fn wants(&self, key: &str) -> bool {
-        *self.wanted == Wanted::All
-            || matches!(self.wanted, Wanted::Keys(keys) if keys.iter().any(|own| own == key))
+        let is_named = matches!(self.wanted, Wanted::Keys(keys) if keys.iter().any(|own| own == key));
+        (is_named || *self.wanted == Wanted::All) && self.monitor.is_live()
     }
 
     fn progress(&self, progress: Progress) {

@@ -73,7 +73,8 @@ impl Job {
         Ok(Self { keys: keys.into(), curve: None })
     }
 
-    /// Sets a key such as `firm.value` or `bond.calls[0].price`, or a whole table from a `Bond`, a `Firm` or a `Method`.
+    /// Sets a key such as `firm.value` or `bond.calls[0].price`, or a whole table from a `Bond`, a `Firm`, a `Method`
+    /// or a `ShortRate`, which brings any curve that it fits.
     ///
     /// # Errors
     /// If the value is null or not finite, or the key leads through a single value or past the end of a list.
@@ -81,8 +82,12 @@ impl Job {
         let value = serde_json::to_value(value).ok().filter(|value| !value.is_null());
         let value =
             value.ok_or(InputError::new(key, "null or not finite", "a number, text, a list or a table"))?;
-        *place(&mut self.keys, "the key", key)? = tree::without_nulls(value);
-        Ok(self)
+        let place = place(&mut self.keys, "the key", key)?;
+        *place = tree::without_nulls(value);
+        match place.as_object_mut().filter(|_| key == "rates").and_then(|rates| rates.shift_remove("curve")) {
+            Some(curve) => self.with_curve(CurveSource::Curve(credit_models::keys::read(&curve)?)),
+            None => Ok(self),
+        }
     }
 
     /// Gives the job its curve. Any keys of `[curve]` that say how to read a rate or a file still apply.

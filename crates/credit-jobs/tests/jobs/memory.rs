@@ -29,6 +29,18 @@ fn a_job_is_the_same_from_text_from_json_and_from_terms() {
 }
 
 #[test]
+fn a_fitted_short_rate_brings_its_curve() {
+    let rates = ShortRate::hull_white(Curve::flat(0.03).unwrap()).mean_reversion(0.1).volatility(0.02);
+    let from_terms = example("reduced-form").with("rates", rates.build().unwrap()).unwrap();
+    let keys = json!({ "kind": "hull-white", "mean_reversion": 0.1, "volatility": 0.02 });
+    let from_keys =
+        example("reduced-form").with("rates", keys).unwrap().with("curve", json!({ "flat": 0.03 }));
+    let oas = |job: &Job| priced(job).estimate("oas").unwrap();
+    assert_agree(oas(&from_terms), oas(&from_keys.unwrap()), 1e-12);
+    assert!((oas(&from_terms).value - oas(&example("reduced-form")).value).abs() > 1e-4);
+}
+
+#[test]
 fn a_curve_is_the_same_in_keys_in_bytes_and_as_a_value() {
     let bare =
         Job::parse(&registry::named("reduced-form").unwrap().example.replace("flat = ", "# ")).unwrap();
@@ -106,7 +118,7 @@ fn a_refused_term_names_the_models_that_take_it() {
         example("longstaff-schwartz").with("other_bonds[0].calls", json!([{ "from": 1, "price": 100 }]));
     let message = job.unwrap().price(&Monitor::default()).unwrap_err().to_string();
     assert!(message.starts_with("other_bonds[0].calls is given"), "{message}");
-    assert!(message.ends_with("use acharya-carpenter or berndt or reduced-form"), "{message}");
+    assert!(message.ends_with("use one of acharya-carpenter, berndt, reduced-form"), "{message}");
 }
 
 #[test]

@@ -4,6 +4,7 @@ use credit_math::simd::{Pack, Simd};
 use ndarray::{Array2, ArrayView2};
 
 use super::craig_sneyd::{Adi, Projection};
+use super::moving_barrier::MovingBarrier;
 use super::{Axis, Coefficients, Edge, Local, Probe, Step, Surface, positive_part};
 
 /// Limits that hold throughout a step, one for each node of `x`. Nodes past a slice's end have none.
@@ -13,6 +14,7 @@ pub struct Bounds<'a> {
     floor: &'a [f64],
     ceiling: &'a [f64],
     ceiling_along_y: &'a [f64],
+    barrier_at: Option<f64>,
 }
 
 impl<'a> Bounds<'a> {
@@ -29,6 +31,14 @@ impl<'a> Bounds<'a> {
     /// A second ceiling, for each node of `y`. The lower of the two holds, and a floor prevails over both.
     pub fn ceiling_along_y(self, ceiling_along_y: &'a [f64]) -> Self {
         Self { ceiling_along_y, ..self }
+    }
+
+    /// Ends the claim where a logarithmic `x` falls to `level`, with the value [`Step::barrier`].
+    ///
+    /// Use it for a floor with a kink that the value touches: the floor's multiplier cannot follow such a kink between
+    /// nodes. Afterwards the nodes below `level` hold the value's smooth continuation, which the caller must replace.
+    pub fn barrier_at(self, level: Option<f64>) -> Self {
+        Self { barrier_at: level, ..self }
     }
 }
 
@@ -66,6 +76,8 @@ pub struct Exercised {
 pub struct Backward {
     adi: Adi,
     had_floor: bool,
+    /// The `x` of the last step's moving barrier.
+    barrier_at: Option<f64>,
 }
 
 impl Backward {
@@ -73,18 +85,28 @@ impl Backward {
     pub fn new(x: Axis, y: Axis, payoff: impl Fn(usize, usize) -> f64) -> Self {
         let mut adi = Adi::new(x, y, false);
         adi.layout.nodes().for_each(|(i, j, at)| adi.values[at] = payoff(i, j));
-        Self { adi, had_floor: false }
+        Self { adi, had_floor: false, barrier_at: None }
     }
 
     /// Takes one step back. `coefficients` gives those at a value of `y`, in the middle of the step.
     pub fn step(&mut self, step: Step, coefficients: impl Fn(f64) -> Coefficients, bounds: Bounds<'_>) {
         self.had_floor = !bounds.floor.is_empty();
-        if bounds.ceiling_along_y.is_empty() {
-            return self.adi.step(step, coefficients, bounds);
+        // Where the value lies along its floor, a projected predictor would magnify the ripples from a moving barrier.
+        self.adi.renews = bounds.barrier_at.is_none();
+        let before = std::mem::replace(&mut self.barrier_at, bounds.barrier_at);
+        let placed = |level: f64| MovingBarrier::new(&self.adi.x, level, before.unwrap_or(level) - level);
+        let advance = |adi: &mut Adi| {
+            if bounds.ceiling_along_y.is_empty() {
+                return adi.step(step, coefficients, bounds);
+            }
+            let mut padded = bounds.ceiling_along_y.to_vec();
+            padded.resize(adi.layout.stride, f64::INFINITY);
+            adi.step(step, coefficients, TwoWayBounds(bounds, padded));
+        };
+        match bounds.barrier_at.and_then(placed) {
+            Some(barrier) => barrier.around(&mut self.adi, advance),
+            None => advance(&mut self.adi),
         }
-        let mut padded = bounds.ceiling_along_y.to_vec();
-        padded.resize(self.adi.layout.stride, f64::INFINITY);
-        self.adi.step(step, coefficients, TwoWayBounds(bounds, padded));
     }
 
     /// Adds to each node the payment that `amount` gives for its indices.
@@ -125,7 +147,7 @@ impl Backward {
         self.adi.restart(values);
     }
 
-    /// The nodes at which the last step took a bound.
+    /// The nodes at which the last step took a bound. Those below a moving barrier count as taking the floor.
     pub fn exercised(&self) -> Exercised {
         let floor_bits = if self.had_floor { self.bits(|rate| rate > 0.0) } else { Vec::new() };
         Exercised { bits: self.bits(|rate| rate != 0.0), floor_bits }
@@ -141,6 +163,8 @@ impl Backward {
         if self.adi.x.lower == Edge::Barrier {
             bits[..layout.stride / 8].fill(0);
         }
+        let absorbed = self.adi.x.nodes.partition_point(|&node| Some(node) < self.barrier_at);
+        bits[..absorbed * layout.stride / 8].fill(u8::MAX);
         bits
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use credit_math::simd::{Kernel, Pack, Simd, dispatch};
 use ndarray::{Array2, ArrayView1, ArrayView2, ArrayViewMut1};
 
-use super::axis::{Axis, Edge};
+use super::axis::{Axis, Edge, Stencil};
 use super::kernel::{ColumnSolver, RowSolver, Sink, TermWeights, apply, packs};
 use super::layout::{BAND, Field, Layout};
 use super::operator::{Coefficients, Operator};
@@ -75,7 +75,10 @@ pub(super) struct Adi {
     solved: Field,
     along_x: ColumnSolver,
     along_y: RowSolver,
-    has_barrier: bool,
+    /// The row whose value is given.
+    pub barrier_row: Option<usize>,
+    /// Whether the predictor is projected and renews the multiplier. If not, `V = Y₂` and `λ′ = λ`.
+    pub renews: bool,
     /// The weight that the solvers were factored for, until the operator changes.
     factored: Option<f64>,
 }
@@ -91,7 +94,8 @@ impl Adi {
         let layout = Layout::new(x.nodes.len(), y.nodes.len());
         Self {
             operator: Operator::new(&x, layout, adjoint),
-            has_barrier: x.lower == Edge::Barrier && !adjoint,
+            barrier_row: (x.lower == Edge::Barrier && !adjoint).then_some(0),
+            renews: true,
             x,
             y,
             layout,
@@ -111,6 +115,13 @@ impl Adi {
             self.factored = None;
         }
         dispatch(Advance { adi: self, step, projection });
+    }
+
+    /// Replaces the differences along `x` in one row.
+    pub fn set_stencils(&mut self, row: usize, slope: Stencil, curvature: Stencil) {
+        self.operator.slope[row] = slope;
+        self.operator.curvature[row] = curvature;
+        self.factored = None;
     }
 
     pub fn values(&self) -> Array2<f64> {
@@ -133,12 +144,23 @@ impl Adi {
     #[inline(always)]
     fn solve_upward<S: Simd>(&mut self, simd: S, step: Step, rows: Range<usize>) {
         self.along_y.solve(simd, self.layout, rows.clone(), &mut self.change);
-        if self.has_barrier && rows.start == 0 {
-            for at in self.layout.row(0) {
+        if let Some(row) = self.barrier_row.filter(|row| rows.contains(row)) {
+            for at in self.layout.row(row) {
                 self.change[at] = step.barrier - self.values[at] + step.length * self.multiplier[at];
             }
         }
         self.along_x.eliminate(simd, self.layout, rows, &mut self.change);
+    }
+
+    /// Finishes the predictor's solve along `x`, and leaves the multiplier as it is.
+    #[inline(always)]
+    fn substitute(&mut self) {
+        let width = self.layout.stride;
+        for start in (0..self.layout.rows - 1).rev().map(|row| self.layout.start(row)) {
+            let (row, solved) = self.change[start..][..2 * width].split_at_mut(width);
+            let terms = self.along_x.above[start..].iter().zip(&*solved);
+            row.iter_mut().zip(terms).for_each(|(change, (carry, above))| *change += carry * above);
+        }
     }
 
     /// Finishes the solve along `x`, projects the changed values, and renews the multiplier.
@@ -241,7 +263,10 @@ impl<P: Projection> Kernel for Advance<'_, P> {
             adi.solve_upward(simd, step, rows);
         }
         if !step.damped {
-            adi.solve_downward::<S, true>(simd, dt, &projection);
+            match adi.renews {
+                true => adi.solve_downward::<S, true>(simd, dt, &projection),
+                false => adi.substitute(),
+            }
             // The corrector's change is built in place on the explicit part, beside the predictor's.
             std::mem::swap(&mut adi.change, &mut adi.explicit);
             let weights = TermWeights { axial: (0.5 - THETA) * dt, cross: 0.5 * dt };

@@ -18,6 +18,7 @@ mod free_boundary;
 mod kernel;
 mod kink;
 mod layout;
+mod moving_barrier;
 mod operator;
 mod spacing;
 mod surface;

@@ -33,6 +33,7 @@ impl SolutionDomain {
     }
 
     pub(super) fn check(&self, model: &AcharyaCarpenter) -> Result<(), InputError> {
+        model.check_put_window()?;
         if self.times.len() > MAX_TIMES {
             return Err(InputError::new(
                 "times",

@@ -208,6 +208,20 @@ impl AcharyaCarpenter {
         self.threshold.is_none() || (at_maturity && self.shortfall == Shortfall::Defaults)
     }
 
+    /// Under a threshold the holder of a weak firm's bond may wait or put. What the put pays then has a kink that is
+    /// not a barrier, and the grid does not converge on it.
+    fn check_put_window(&self) -> Result<(), InputError> {
+        let is_window = |index: usize| self.flows.put_window_amount(index, 0.0).is_some();
+        if self.threshold.is_some()
+            && self.defaults_on_payment(true)
+            && (0..self.flows.events().len()).any(is_window)
+        {
+            let allowed = "on single days (`on`, or bond.call_dates = \"coupon\") when default.shortfall is \"defaults\"";
+            return Err(InputError::new("bond.puts", "open on any day", allowed));
+        }
+        Ok(())
+    }
+
     fn check_firm_value(&self, field: &str, value: f64) -> Result<(), InputError> {
         if (1e-9..=1e9).contains(&(value / self.flows.face())) {
             return Ok(());

@@ -1,9 +1,10 @@
 //! The backward solve of one claim on one grid.
 //!
 //! The contract says what calls and puts do. This model adds default: the claim is worth no more than the firm
-//! whenever the issuer may hand that over, and a put gets no more than the firm has.
+//! whenever the issuer may hand that over, and a put gets no more than the firm has. So while a put's window is open,
+//! the bond ends as soon as the firm falls to the put's amount: a barrier that moves with the accrued interest.
 
-use credit_instruments::contract::{Limits, Opportunity, Right, Stop};
+use credit_instruments::contract::{Limits, Opportunity, Right, Stop, Timing};
 use credit_lattice::adi::{Backward, Bounds, Exercised, Step, Surface, positive_part};
 use ndarray::{Array2, Axis};
 
@@ -107,7 +108,9 @@ impl Solver<'_> {
         if stop.payment > 0.0 {
             self.value.pay(|i, _| if is_alive(i) { stop.payment } else { 0.0 });
         }
-        if self.problem.defaults_at(stop) || (is_dated(Right::Put) && self.problem.is_limited_by_firm()) {
+        let is_new_put = |own: &Opportunity| own.right == Right::Put && own.timing != Timing::WindowContinues;
+        let may_be_put = opportunities.iter().any(is_new_put) && self.problem.is_limited_by_firm();
+        if self.problem.defaults_at(stop) || may_be_put {
             observer.decision(Exercise::Default, self.value.cap(|i, _| self.assets[i]));
         }
     }
@@ -164,7 +167,8 @@ impl Solver<'_> {
             let held = Bounds::default()
                 .floor(&bounds.floor)
                 .ceiling(&bounds.ceiling)
-                .ceiling_along_y(&bounds.calls);
+                .ceiling_along_y(&bounds.calls)
+                .barrier_at(bounds.put_barrier.map(f64::ln));
             self.value.step(step, problem.coefficients(span, true), held);
             let can_act = !windows.is_empty() || problem.defaults_at_any_time();
             observer.step(span, &limits, || can_act.then(|| self.value.exercised()));
@@ -182,6 +186,8 @@ struct StepBounds {
     calls: Vec<f64>,
     /// The value on the barrier: the firm, unless someone would rather act just before.
     barrier: f64,
+    /// The firm value at which an open put takes the whole firm.
+    put_barrier: Option<f64>,
 }
 
 impl StepBounds {
@@ -190,18 +196,19 @@ impl StepBounds {
         let call = limits[0].ceiling.filter(|_| !by_rate);
         self.calls.clear();
         self.calls.extend(limits.iter().filter(|_| by_rate).filter_map(|limits| limits.ceiling));
-        // Each amount as it is, or no more than the firm where that is all that it can get.
-        let fill = |bound: &mut Vec<f64>, amount: Option<f64>, limited: bool| {
-            bound.clear();
-            if limited {
-                bound.extend(assets.iter().map(|assets| assets.min(amount.unwrap_or(f64::MAX))));
-            } else if let Some(amount) = amount {
-                bound.resize(assets.len(), amount);
-            }
-        };
-        fill(&mut self.ceiling, call, problem.defaults_at_any_time());
-        fill(&mut self.floor, limits[0].floor, limits[0].floor.is_some() && problem.defaults_on_principal());
-        let on_barrier = Limits { floor: self.floor.first().copied(), ceiling: call };
-        self.barrier = problem.barrier.map_or(0.0, |level| on_barrier.apply(level));
+        let put = limits[0].floor;
+        self.put_barrier = put.filter(|_| problem.is_limited_by_firm());
+        self.ceiling.clear();
+        if problem.defaults_at_any_time() {
+            let least = self.put_barrier.unwrap_or(0.0);
+            self.ceiling.extend(assets.iter().map(|assets| assets.max(least).min(call.unwrap_or(f64::MAX))));
+        } else if let Some(call) = call {
+            self.ceiling.resize(assets.len(), call);
+        }
+        self.floor.clear();
+        let limited = |assets: &f64| Some(put?.min(self.put_barrier.map_or(f64::MAX, |_| *assets)));
+        self.floor.extend(assets.iter().filter_map(limited));
+        let on_threshold = problem.barrier.map(|level| Limits { floor: put, ceiling: call }.apply(level));
+        self.barrier = on_threshold.or(self.put_barrier).unwrap_or(0.0);
     }
 }

@@ -1,5 +1,7 @@
 //! The accurate engine: refines the grid until the options' value meets the tolerance.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use credit_instruments::CashFlows;
 use credit_instruments::contract::Right;
 use credit_lattice::explicit_3d::Grid3;
@@ -7,6 +9,7 @@ use credit_lattice::{HighOrderRefinement, high_order_density};
 use credit_math::{Estimate, InputError};
 use ndarray::Array3;
 
+use super::Berndt;
 use super::grid::{Grid, Regions};
 use super::mesh::{MeshSpec, Span};
 use super::schedule::Schedule;
@@ -17,7 +20,7 @@ use crate::{Error, Method};
 /// The first grid's nodes to a deviation.
 const FIRST_DENSITY: f64 = 0.6;
 
-/// The least and the greatest level that a refinement starts at. Under a window it starts one higher: the three
+/// The least and the greatest level that a refinement starts at. Under a window a price starts one higher: the three
 /// coarsest meshes do not resolve the time between its dates, and can share one bias.
 const FIRST_LEVEL: usize = 2;
 const LAST_LEVEL: usize = 20;
@@ -65,6 +68,7 @@ struct Grids {
 
 pub(super) struct Problem<'a> {
     flows: &'a CashFlows,
+    cancel: &'a AtomicBool,
     dynamics: &'a Dynamics,
     state: State,
     whole: MeshSpec,
@@ -78,7 +82,7 @@ pub(super) struct Problem<'a> {
 impl<'a> Problem<'a> {
     /// `None` if there is nothing to decide after today.
     pub fn new(
-        flows: &'a CashFlows,
+        Berndt { flows, cancel, .. }: &'a Berndt,
         dynamics: &'a Dynamics,
         state: State,
         with_probabilities: bool,
@@ -95,6 +99,7 @@ impl<'a> Problem<'a> {
         };
         Some(Self {
             flows,
+            cancel,
             dynamics,
             state,
             whole: spec(last_decision, gap),
@@ -205,17 +210,17 @@ impl<'a> Problem<'a> {
         (steps, space <= MAX_NODES && nodes * (steps as f64 + STEPS_PER_DECISION * dates as f64) <= work)
     }
 
-    /// Refines what `solve` gives at each level until `number` of it is within `tolerance`, or as `steps` fixes.
+    /// Refines what `solve` gives at each level from the `least`, until `number` of it is within `tolerance`, or
+    /// as `steps` fixes.
     fn refine<T: Send>(
         &self,
+        least: usize,
         steps: Option<usize>,
         tolerance: f64,
         solve: impl Fn(usize) -> T + Sync,
         number: impl Fn(&T) -> f64 + Sync,
     ) -> Result<HighOrderRefinement<T>, Error> {
         let has_enough = |&level: &usize| self.size(level, 0.0).0 >= steps.unwrap_or(0);
-        let can_afford = self.size(FIRST_LEVEL + 1, MAX_WORK).1;
-        let least = FIRST_LEVEL + usize::from(self.has_windows && can_afford);
         let first = (least..LAST_LEVEL).find(has_enough).unwrap_or(LAST_LEVEL);
         if !self.size(first, MAX_FIXED_WORK).1 {
             let fewer = "fewer, or the grid is too large; set method.tolerance instead";
@@ -227,6 +232,9 @@ impl<'a> Problem<'a> {
             });
         }
         let finite = |level: usize| {
+            if self.cancel.load(Ordering::Relaxed) {
+                return Err(Error::Numerical("it was cancelled".into()));
+            }
             let overflow = || {
                 Error::Numerical("the values overflowed; the inputs are too extreme for this horizon".into())
             };
@@ -241,8 +249,9 @@ impl<'a> Problem<'a> {
     pub fn value(&self, method: &Method) -> Result<Options, Error> {
         // A probability that has overflowed spoils the solve as well.
         let number = |solve: &Solve| solve.value + 0.0 * solve.calls.iter().chain(&solve.puts).sum::<f64>();
-        let solves =
-            self.refine(method.steps, method.tolerance(), |level| self.solve(self.dynamics, level), number)?;
+        let least = FIRST_LEVEL + usize::from(self.has_windows && self.size(FIRST_LEVEL + 1, MAX_WORK).1);
+        let solve = |level: usize| self.solve(self.dynamics, level);
+        let solves = self.refine(least, method.steps, method.tolerance(), solve, number)?;
         let probability = |can: bool, read: &dyn Fn(&Solve) -> f64| match can {
             true => solves.estimate(read, EDGES).clamp(0.0, 1.0),
             false => Estimate::exact(0.0),
@@ -270,6 +279,8 @@ impl<'a> Problem<'a> {
         formula: impl Fn([f64; 2]) -> f64 + Sync,
     ) -> Result<Estimate, Error> {
         let solve = |level: usize| formula(pair.each_ref().map(|dynamics| self.solve(dynamics, level).value));
-        Ok(self.refine(None, tolerance, solve, |number| *number)?.estimate(|number| *number, EDGES))
+        Ok(self
+            .refine(FIRST_LEVEL, None, tolerance, solve, |number| *number)?
+            .estimate(|number| *number, EDGES))
     }
 }

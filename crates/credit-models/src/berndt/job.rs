@@ -192,6 +192,7 @@ fn results(job: &Job, model: &Berndt, method: Method, caller: &dyn Caller) -> Re
         redemptions(&mut report, flows, &model.exercise_probabilities(&method)?);
     } else {
         let by_maturity = model.default_probability(flows.maturity(), Measure::RiskNeutral, loss).ok();
+        is_sound &= flows.maturity() <= 1.0 || by_maturity.is_none_or(|p| p >= in_a_year);
         report.defaults(&[flows.maturity()], [by_maturity.filter(|p| *p >= 0.0).map(Estimate::exact)]);
     }
     if !is_sound {

@@ -51,7 +51,7 @@ pub struct Berndt {
     /// Today's benchmark spread, and a further bond's process and level on top of it.
     level: f64,
     further: Option<(Idiosyncratic, f64)>,
-    /// A job sets this to stop a simulation.
+    /// A job sets this to stop a simulation or a refinement.
     cancel: Arc<AtomicBool>,
 }
 

@@ -70,7 +70,7 @@ impl<'a> CallRight<'a> {
         {
             let allowed = format!(
                 "left out under the paper engine and its dual bound, which value the issuer's calls at a price and at \
-                 once; the accurate engine takes {}",
+                 once; {} need the accurate engine",
                 term.description()
             );
             return Err(InputError::new(term.key(), "given", allowed));

@@ -66,13 +66,13 @@ impl Berndt {
     ) -> Result<Priced, Error> {
         let dynamics = Dynamics::new(&self.rates, pricing, &self.flows)?;
         let state = pricing.state(&self.rates, spread);
-        let options = match method.engine() {
-            Engine::Paper => {
-                CallRight::new(self, &dynamics, state)?.map(|right| right.value(method, with_probabilities))
-            }
-            _ => Problem::new(&self.flows, &dynamics, state, with_probabilities)
-                .map(|problem| problem.value(method)),
-        };
+        let options =
+            match method.engine() {
+                Engine::Paper => CallRight::new(self, &dynamics, state)?
+                    .map(|right| right.value(method, with_probabilities)),
+                _ => Problem::new(self, &dynamics, state, with_probabilities)
+                    .map(|problem| problem.value(method)),
+            };
         let options = options.transpose()?.unwrap_or_default();
         let held =
             Estimate::exact(self.straight(&dynamics, spread)) - options.value.unwrap_or(Estimate::exact(0.0));
@@ -129,7 +129,7 @@ impl Berndt {
             });
             (down - up) / (BUMP * (down + up))
         };
-        let years = match Problem::new(&self.flows, &dynamics, state, false) {
+        let years = match Problem::new(self, &dynamics, state, false) {
             Some(problem) => problem.compare(&shifted, DURATION_TOLERANCE, duration)?,
             None => Estimate::exact(duration([0.0; 2])),
         };

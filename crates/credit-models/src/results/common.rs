@@ -1,6 +1,6 @@
 //! The results that several models work out in the same way.
 
-use credit_instruments::{CashFlows, Term};
+use credit_instruments::CashFlows;
 use credit_math::Estimate;
 
 use super::report::{Cell, Report};
@@ -105,7 +105,7 @@ impl Report {
 
     /// Warns where the probabilities of a call and of a put can be split in more than one way.
     pub(crate) fn warn_of_puts_within_notice(&mut self, flows: &CashFlows) {
-        if flows.has(Term::Notice) && flows.is_putable() {
+        if flows.contract(&[]).has_put_within_notice() {
             self.warn(
                 "a call that is announced just before a certain put changes nothing and may be counted as either, \
                  so the errors hold only for the sum of the probabilities of a call and a put",

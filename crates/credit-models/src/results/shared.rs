@@ -29,7 +29,7 @@ crate::result_keys! { pub ALL:
     Z_SPREAD: BasisPoints, "Z-spread", "The constant spread at which the payments to maturity have this price";
 
     EFFECTIVE_DURATION: Years, "Effective duration", "The dirty price's relative fall per unit parallel rise in all \
-        continuously compounded zero rates, with the firm's value or the spread held";
+        continuously compounded zero rates, with the firm's value or `short_spread` held";
     DURATION: Years, "Duration", "**Differs.** In reduced-form and portfolios, `effective_duration`. Elsewhere, the \
         dirty price's relative fall per unit rise in the riskless bond's yield, as the short rate moves";
     CONVEXITY: Ratio, "Effective convexity", "The dirty price's second derivative in a parallel rise, over itself";

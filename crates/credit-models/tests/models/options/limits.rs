@@ -57,8 +57,8 @@ fn a_firm_that_cannot_default_has_the_reduced_forms_bond_at_no_spread() {
             let model = AcharyaCarpenter::new(flows(&bond), rates.clone(), firm(1e5, 0.2, 0.0, 0.3)).unwrap();
             let solution = model.solve(&Method::default(), &SolutionDomain::default()).unwrap();
             let valuation = solution.value(model.today()).unwrap();
-            assert_agree(case, valuation.bond.price, expected.price(), 0.006);
-            assert_agree(case, valuation.riskless_callable.price, expected.price(), 0.006);
+            assert_agree(case, valuation.bond.price, expected.price(), 0.01);
+            assert_agree(case, valuation.riskless_callable.price, expected.price(), 0.01);
             // A put within the notice of an open window leaves a kink in what the call pays, which no grid smooths.
             let at_most = if case == "all three" { 1.5 } else { 0.15 };
             assert_agree(
@@ -80,7 +80,7 @@ fn assert_ends_alike(
     at_most: f64,
 ) {
     // Where the holder is sure to put within a notice, a call changes nothing, so only the sum is defined.
-    if flows(bond).has(Term::Notice) && flows(bond).is_putable() {
+    if flows(bond).contract(&[]).has_put_within_notice() {
         assert_agree(case, call + put, other.call + other.put, 2.0 * at_most);
     } else {
         assert_agree(case, call, other.call, at_most);

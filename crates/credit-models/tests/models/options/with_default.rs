@@ -79,6 +79,57 @@ fn each_term_matches_a_plain_tree() {
     }
 }
 
+/// A trinomial tree in the firm's value over the put's amount, which keeps that amount on a node as interest accrues.
+/// The bond pays half of `COUPON` twice a year and can be put at 100 from the end of year one.
+fn tree_that_follows_the_put(value: f64, steps_per_period: usize) -> f64 {
+    let step = 0.5 / steps_per_period as f64;
+    let spacing = VOLATILITY * (3.0 * step).sqrt();
+    let reach = (2.0 / spacing) as i32;
+    let ratios: Vec<f64> = (-reach..=reach).map(|k| (f64::from(k) * spacing).exp()).collect();
+    let put = |n: usize| 100.0 + 0.5 * COUPON * n as f64 / steps_per_period as f64;
+    let read = |values: &[f64], ratio: f64| {
+        let k = ratios.partition_point(|&node| node < ratio).clamp(1, ratios.len() - 1);
+        values[k - 1] + (values[k] - values[k - 1]) * (ratio - ratios[k - 1]) / (ratios[k] - ratios[k - 1])
+    };
+    let mut values = vec![100.0; ratios.len()];
+    for period in (0..2 * YEARS).rev() {
+        let settle = |assets: f64| assets.min(read(&values, assets / 100.0) + 0.5 * COUPON);
+        values = ratios.iter().map(|ratio| settle(ratio * put(steps_per_period))).collect();
+        for n in (0..steps_per_period).rev() {
+            let mean = ((RATE - 0.5 * VOLATILITY.powi(2)) * step - (put(n + 1) / put(n)).ln()) / spacing;
+            let square = 1.0 / 3.0 + mean * mean;
+            let node = |k: usize| {
+                let [down, up] = [values[k.saturating_sub(1)], values[(k + 1).min(ratios.len() - 1)]];
+                let held =
+                    0.5 * (square + mean) * up + 0.5 * (square - mean) * down + (1.0 - square) * values[k];
+                let floor = if period >= 2 { put(n) } else { 0.0 };
+                (held * (-RATE * step).exp()).max(floor).min(ratios[k] * put(n))
+            };
+            values = (0..ratios.len()).map(node).collect();
+        }
+    }
+    read(&values, value / 100.0)
+}
+
+#[test]
+fn an_open_put_is_a_barrier_that_moves_with_the_accrued_interest() {
+    let bond = Bond::maturing(YEARS as f64).coupon(0.01 * COUPON).put(Put::starting(1.0, 100.0));
+    for value in [105.0, 150.0] {
+        let [coarse, fine] = [600, 2400].map(|steps| tree_that_follows_the_put(value, steps));
+        for method in [Method::default(), Method::default().with_steps(1000).unwrap()] {
+            let solution = model(&bond, value).solve(&method, &SolutionDomain::default()).unwrap();
+            let found = solution.value(State::new(RATE, value)).unwrap().bond;
+            assert_agree("a put window", found.price, Estimate::new(fine, fine - coarse), 0.005);
+            assert!(found.duration.unwrap().error < 0.002);
+            assert!(solution.effective_duration().unwrap().unwrap().error < 0.02);
+        }
+    }
+    let threshold = model(&bond, 150.0).with_default_rule(DefaultRule::Threshold(70.0)).unwrap();
+    assert!(threshold.value(&Method::default()).is_ok());
+    let refusal = threshold.with_shortfall(Shortfall::Defaults).value(&Method::default()).unwrap_err();
+    assert!(refusal.to_string().starts_with("bond.puts is open on any day"), "{refusal}");
+}
+
 #[test]
 fn the_papers_lattice_takes_them_too() {
     let bond = Bond::maturing(3.0).coupon(0.06).put(Put::on(1.5, 100.0)).notice_days(30);
