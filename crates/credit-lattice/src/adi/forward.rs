@@ -78,13 +78,18 @@ impl Forward {
         coefficients: impl Fn(f64) -> Coefficients,
         exercised: Option<&Exercised>,
     ) -> &[f64] {
-        let mut by_row = vec![0.0; self.stopped.len()];
-        self.step_by_node(step, coefficients, exercised, |node| by_row[node.row] += node.probability);
-        self.stopped = by_row;
+        self.advance(step, coefficients, exercised);
+        let Adi { layout, multiplier, values, x, .. } = &mut self.adi;
+        for (row, stopped) in self.stopped.iter_mut().enumerate() {
+            *stopped = -step.length * multiplier[layout.row(row)].iter().sum::<f64>();
+        }
+        if x.lower == Edge::Barrier {
+            self.stopped[0] += values[layout.row(0)].iter_mut().map(std::mem::take).sum::<f64>();
+        }
         &self.stopped
     }
 
-    /// The same, telling `stopped` of each node that stops anything.
+    /// The same, telling `stopped` of each node that stops anything. It is slower.
     pub fn step_by_node(
         &mut self,
         step: Step,
@@ -92,16 +97,9 @@ impl Forward {
         exercised: Option<&Exercised>,
         mut stopped: impl FnMut(Stopped),
     ) {
+        self.advance(step, coefficients, exercised);
         let layout = self.adi.layout;
         let bits = exercised.map_or(&[][..], |nodes| &nodes.bits);
-        // A node that no longer stops anything must lose its carried sink, or a region that comes and
-        // goes would feed an oscillation.
-        let sinks = self.adi.multiplier[layout.start(0)..layout.start(layout.rows)].chunks_exact_mut(8);
-        for (sinks, byte) in sinks.zip(bits.iter().chain(std::iter::repeat(&0))) {
-            let survivors = SURVIVORS[usize::from(*byte)];
-            sinks.iter_mut().zip(survivors).for_each(|(sink, survives)| *sink *= 1.0 - survives);
-        }
-        self.adi.step(step, coefficients, Absorb { bits, stride: layout.stride });
         let floor_bits = exercised.map_or(&[][..], |nodes| &nodes.floor_bits);
         for (index, &byte) in bits.iter().enumerate().filter(|(_, byte)| **byte != 0) {
             let row = 8 * index / layout.stride;
@@ -118,6 +116,24 @@ impl Forward {
                 stopped(Stopped { row: 0, column, at_floor: false, probability });
             }
         }
+    }
+
+    fn advance(
+        &mut self,
+        step: Step,
+        coefficients: impl Fn(f64) -> Coefficients,
+        exercised: Option<&Exercised>,
+    ) {
+        let layout = self.adi.layout;
+        let bits = exercised.map_or(&[][..], |nodes| &nodes.bits);
+        // A node that no longer stops anything must lose its carried sink, or a region that comes and
+        // goes would feed an oscillation.
+        let sinks = self.adi.multiplier[layout.start(0)..layout.start(layout.rows)].chunks_exact_mut(8);
+        for (sinks, byte) in sinks.zip(bits.iter().chain(std::iter::repeat(&0))) {
+            let survivors = SURVIVORS[usize::from(*byte)];
+            sinks.iter_mut().zip(survivors).for_each(|(sink, survives)| *sink *= 1.0 - survives);
+        }
+        self.adi.step(step, coefficients, Absorb { bits, stride: layout.stride });
     }
 
     /// The probability at each node, with a row for each node of `x`.

@@ -4,7 +4,7 @@
 //! forward through that record, and what reaches those nodes is counted.
 
 use credit_instruments::contract::Limits;
-use credit_lattice::adi::{Exercised, Forward, Step, Stopped, Surface};
+use credit_lattice::adi::{Exercised, Forward, Step, Surface};
 use credit_lattice::{Goal, Refinement};
 use credit_math::Estimate;
 use ndarray::Array2;
@@ -176,16 +176,21 @@ fn ended_by_interval(problem: &Problem, multiplier: usize) -> Result<Vec<Ended>,
             Record::Step { span, limits, exercised } => {
                 let parts = if count == 0 { DAMPING_STEPS } else { 1 };
                 let step = Step::new((span[1] - span[0]) / f64::from(parts)).damped(count == 0);
+                let mut count_node = |row: usize, column: usize, at_floor: bool, probability: f64| {
+                    let limits = limits[column.min(limits.len() - 1)];
+                    ended.add(cause(problem, row, at_floor, limits, assets[row]), probability);
+                };
                 for _ in 0..parts {
-                    alive.step_by_node(
-                        step,
-                        problem.coefficients(*span, false),
-                        exercised.as_ref(),
-                        |node| {
-                            let limits = limits[node.column.min(limits.len() - 1)];
-                            ended.add(cause(problem, node, limits, assets[node.row]), node.probability);
-                        },
-                    );
+                    let coefficients = problem.coefficients(*span, false);
+                    // With no put, and one call amount, a whole row stops for the same reason.
+                    if let [Limits { floor: None, .. }] = limits[..] {
+                        let by_row = alive.step(step, coefficients, exercised.as_ref());
+                        by_row.iter().enumerate().for_each(|(row, &sum)| count_node(row, 0, false, sum));
+                    } else {
+                        alive.step_by_node(step, coefficients, exercised.as_ref(), |node| {
+                            count_node(node.row, node.column, node.at_floor, node.probability)
+                        });
+                    }
                 }
             }
             Record::Decision { exercise, shares } => {
@@ -200,11 +205,11 @@ fn ended_by_interval(problem: &Problem, multiplier: usize) -> Result<Vec<Ended>,
     Ok(history)
 }
 
-/// Why a step stopped the bond at `node`, where the firm is worth `assets`.
-fn cause(problem: &Problem, node: Stopped, limits: Limits<f64>, assets: f64) -> Exercise {
-    let on_barrier = node.row == 0 && problem.barrier.is_some();
+/// Why a step stopped the bond at a node of `row`, where the firm is worth `assets`.
+fn cause(problem: &Problem, row: usize, at_floor: bool, limits: Limits<f64>, assets: f64) -> Exercise {
+    let on_barrier = row == 0 && problem.barrier.is_some();
     let is_short = limits.floor.is_some_and(|put| assets < put);
-    if node.at_floor || (on_barrier && is_short) {
+    if at_floor || (on_barrier && is_short) {
         return if is_short && problem.defaults_on_principal() { Exercise::Default } else { Exercise::Put };
     }
     let can_default = problem.defaults_at_any_time() || on_barrier;
