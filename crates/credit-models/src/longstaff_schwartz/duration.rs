@@ -6,6 +6,7 @@ use credit_math::Estimate;
 use super::engine::{Grids, MAX_WORK};
 use super::passage::Measure;
 use super::{Issue, LongstaffSchwartz};
+use crate::method::duration_tolerance;
 use crate::{Error, riskless};
 
 /// The rise and fall in rates. The grid moves smoothly with them, so it can be as small as rounding allows.
@@ -14,11 +15,6 @@ const RISE: f64 = 1e-5;
 /// What rounding leaves in such a difference, in years.
 const ROUNDING: f64 = 1e-7;
 
-/// The error that is enough for a duration of `years`.
-fn tolerance(years: f64) -> f64 {
-    f64::max(0.02, 0.01 * years.abs())
-}
-
 /// Richardson's extrapolation from the grid multipliers 1, 2 and 3, which are a fifth of the work of a price.
 ///
 /// The error is twice the gap to the extrapolation from the coarser pair, plus half of the correction. Grids so coarse
@@ -26,7 +22,10 @@ fn tolerance(years: f64) -> f64 {
 fn rough_estimate([coarse, middle, fine]: [f64; 3]) -> Estimate {
     let best = fine + (fine - middle) / (1.5 * 1.5 - 1.0);
     let rival = middle + (middle - coarse) / (2.0 * 2.0 - 1.0);
-    Estimate::new(best, 2.0 * (best - rival).abs() + 0.5 * (best - fine).abs() + 0.25 * tolerance(best))
+    Estimate::new(
+        best,
+        2.0 * (best - rival).abs() + 0.5 * (best - fine).abs() + 0.25 * duration_tolerance(best),
+    )
 }
 
 impl LongstaffSchwartz {
@@ -55,11 +54,11 @@ impl LongstaffSchwartz {
             Ok::<_, Error>((price(&down)? / price(&up)?).ln() / (2.0 * RISE))
         };
         let rough = rough_estimate([1, 2, 3].map(|multiplier| solve(multiplier).unwrap_or(f64::NAN)));
-        if rough.error <= tolerance(rough.value) {
+        if rough.error <= duration_tolerance(rough.value) {
             return Ok(Some(rough));
         }
         let read = |solves: &Refinement<f64>| solves.smooth_estimate(f64::clone);
-        let excess = |solves: &_| read(solves).error / tolerance(read(solves).value);
+        let excess = |solves: &_| read(solves).error / duration_tolerance(read(solves).value);
         let solves = Refinement::run(Goal::tolerance(1.0, up.finest_within(MAX_WORK)), solve, excess)?;
         Ok(Some(read(&solves) + Estimate::new(0.0, ROUNDING)).filter(|years| years.value.is_finite()))
     }
