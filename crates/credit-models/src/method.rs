@@ -8,6 +8,11 @@ pub(crate) fn duration_tolerance(years: f64) -> f64 {
     (0.01 * years.abs()).max(0.02)
 }
 
+/// The seconds' worth of work that an engine may spend on refining, unless it is given another budget.
+const DEFAULT_BUDGET: f64 = 10.0;
+/// A day.
+const LARGEST_BUDGET: f64 = 86_400.0;
+
 /// The numerical method.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -30,6 +35,8 @@ pub struct Method {
     pub(crate) steps: Option<usize>,
     pub(crate) paths: Option<usize>,
     pub(crate) seed: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) budget: Option<f64>,
 }
 
 #[derive(Deserialize)]
@@ -42,6 +49,7 @@ struct UncheckedMethod {
     paths: Option<usize>,
     #[serde(default)]
     seed: u64,
+    budget: Option<f64>,
 }
 
 impl TryFrom<UncheckedMethod> for Method {
@@ -51,6 +59,7 @@ impl TryFrom<UncheckedMethod> for Method {
         let method = Self::new(given.engine).with_seed(given.seed);
         let method = given.tolerance.map_or(Ok(method), |tolerance| method.with_tolerance(tolerance))?;
         let method = given.steps.map_or(Ok(method), |steps| method.with_steps(steps))?;
+        let method = given.budget.map_or(Ok(method), |budget| method.with_budget(budget))?;
         given.paths.map_or(Ok(method), |paths| method.with_paths(paths))
     }
 }
@@ -81,6 +90,14 @@ impl Method {
         Ok(Self { paths: Some(paths), ..self })
     }
 
+    /// The work that refining may take, in seconds' worth on one core. The default is 10.
+    ///
+    /// Work is counted in nodes and steps, not by the clock, so a result does not depend on the machine.
+    pub fn with_budget(self, seconds: f64) -> Result<Self, InputError> {
+        let seconds = Allowed::above(0.0).at_most(LARGEST_BUDGET).check("method.budget", seconds)?;
+        Ok(Self { budget: Some(seconds), ..self })
+    }
+
     /// A simulation's seed. The default is 0.
     pub fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
@@ -94,6 +111,11 @@ impl Method {
     /// The absolute error wanted in a price, per 100 of face.
     pub fn tolerance(&self) -> f64 {
         self.tolerance.unwrap_or(0.005)
+    }
+
+    /// The work that the budget pays for, in the units in which an engine does `work_per_second`.
+    pub(crate) fn affordable(&self, work_per_second: f64) -> f64 {
+        self.budget.unwrap_or(DEFAULT_BUDGET) * work_per_second
     }
 
     /// The paths, if they are fixed, refused past the most that would finish.

@@ -119,6 +119,8 @@ pub struct MethodKeys {
     engine: Option<EngineName>,
     /// The error wanted in a price, per 100; 0.005 by default.
     tolerance: Option<Number>,
+    /// The work that refining may take, in seconds' worth on one core; 10 by default.
+    budget: Option<Number>,
     /// Fixes the time steps instead of refining.
     steps: Option<Count>,
     /// Fixes a simulation's paths.
@@ -143,6 +145,9 @@ impl MethodKeys {
         let mut method = Method::new(self.engine.unwrap_or_default().0);
         if let Some(Number(tolerance)) = self.tolerance {
             method = method.with_tolerance(tolerance)?;
+        }
+        if let Some(Number(seconds)) = self.budget {
+            method = method.with_budget(seconds)?;
         }
         if let Some(Count(paths)) = self.paths {
             method = method.with_paths(paths)?;

@@ -12,7 +12,7 @@ use crate::{Caller, Engine, Method};
 /// An implied spread outside this range more often comes from a slip than from the market.
 pub const LIKELY_SPREADS: std::ops::Range<f64> = -0.02..0.5;
 
-pub(crate) const GRID_REMEDY: &str = "the grid is as fine as method.steps or its size limit allows";
+pub(crate) const GRID_REMEDY: &str = "the grid is as fine as method.budget or method.steps allows";
 
 /// How a job was solved.
 pub(crate) struct Effort {
