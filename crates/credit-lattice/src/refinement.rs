@@ -5,19 +5,29 @@ use rayon::prelude::*;
 
 /// The loop behind every engine that refines: improves `solution` until its `error` is within `tolerance`.
 ///
-/// `improve` makes it one level finer, or returns `false` if that would be too much work. So the caller must
-/// read the error again to know whether the tolerance was met.
-pub fn refine<T, E>(
+/// `improve` makes it one level finer, or returns `false` if that would be too much work. The result is the level
+/// with the least error, so a tighter tolerance never gives a worse one. A finer solve that contradicts the coarser
+/// ones has a large error, and is believed only once later solves bear it out. The caller must read the error again
+/// to know whether the tolerance was met.
+pub fn refine<T: Clone, E>(
     mut solution: T,
     tolerance: f64,
     error: impl Fn(&T) -> f64,
     mut improve: impl FnMut(&mut T) -> Result<bool, E>,
 ) -> Result<T, E> {
-    while error(&solution) > tolerance && improve(&mut solution)? {}
-    Ok(solution)
+    let mut least_error = error(&solution);
+    let mut best = solution.clone();
+    while least_error > tolerance && improve(&mut solution)? {
+        let latest_error = error(&solution);
+        if latest_error <= least_error {
+            least_error = latest_error;
+            best = solution.clone();
+        }
+    }
+    Ok(best)
 }
 
-/// The last few of a sequence of ever finer solves, coarsest first.
+/// A sequence of ever finer solves, coarsest first.
 #[derive(Debug, Clone)]
 struct Levels<T> {
     /// The level of the finest solve. Levels count from 0.
@@ -25,30 +35,52 @@ struct Levels<T> {
     solves: Vec<T>,
 }
 
-impl<T: Send> Levels<T> {
-    /// The `count` solves that end at level `finest`.
-    fn solve<E: Send>(
-        finest: usize,
-        count: usize,
-        solve: impl Fn(usize) -> Result<T, E> + Sync,
-    ) -> Result<Self, E> {
-        let solves = (finest + 1 - count..finest + 1).into_par_iter().map(&solve);
-        Ok(Self { finest, solves: solves.collect::<Result<_, E>>()? })
+impl<T> Levels<T> {
+    /// The finest `N` solves.
+    fn last<const N: usize>(&self) -> &[T; N] {
+        self.solves.last_chunk().expect("a sequence starts with as many solves as an estimate needs")
     }
+}
 
-    /// Trades the coarsest solve for the next level's, if that `fits`.
-    fn advance<E>(
-        &mut self,
+/// A kind of estimate from the last few [`Levels`].
+trait Sequence<T>: Sized {
+    /// The solves that one estimate rests on.
+    const DEPTH: usize;
+
+    fn new(levels: Levels<T>) -> Self;
+
+    fn levels(&mut self) -> &mut Levels<T>;
+
+    /// Starts with the solves that end at level `first`, and [refines](refine) while the next level `fits`.
+    fn refined<E: Send>(
+        first: usize,
+        tolerance: f64,
         fits: impl Fn(usize) -> bool,
-        solve: impl Fn(usize) -> Result<T, E>,
-    ) -> Result<bool, E> {
-        if !fits(self.finest + 1) {
-            return Ok(false);
-        }
-        self.finest += 1;
-        self.solves.remove(0);
-        self.solves.push(solve(self.finest)?);
-        Ok(true)
+        solve: impl Fn(usize) -> Result<T, E> + Sync,
+        error: impl Fn(&Self) -> f64,
+    ) -> Result<Self, E>
+    where
+        T: Send,
+    {
+        let solves = (first + 1 - Self::DEPTH..first + 1).into_par_iter().map(&solve);
+        let mut sequence = Self::new(Levels { finest: first, solves: solves.collect::<Result<_, E>>()? });
+        let first_error = error(&sequence);
+        let improve = |(level, level_error): &mut (usize, f64)| {
+            if !fits(*level + 1) {
+                return Ok(false);
+            }
+            *level += 1;
+            sequence.levels().solves.push(solve(*level)?);
+            sequence.levels().finest = *level;
+            *level_error = error(&sequence);
+            Ok(true)
+        };
+        let (best, _) = refine((first, first_error), tolerance, |level| level.1, improve)?;
+        let levels = sequence.levels();
+        levels.solves.drain(..best - first);
+        levels.solves.truncate(Self::DEPTH);
+        levels.finest = best;
+        Ok(sequence)
     }
 }
 
@@ -94,6 +126,18 @@ pub struct Refinement<T>(Levels<T>);
 /// The solves that one estimate rests on: two pairs, each a doubling apart.
 const DEPTH: usize = 4;
 
+impl<T> Sequence<T> for Refinement<T> {
+    const DEPTH: usize = DEPTH;
+
+    fn new(levels: Levels<T>) -> Self {
+        Self(levels)
+    }
+
+    fn levels(&mut self) -> &mut Levels<T> {
+        &mut self.0
+    }
+}
+
 /// Rival extrapolations can agree by chance, so this share of the extrapolation itself is added to the error.
 const FREE_BOUNDARY_SHARE: f64 = 0.25;
 /// The same with no free boundary, where errors fall more evenly.
@@ -121,26 +165,29 @@ impl<T: Send> Refinement<T> {
         }
         let solve = |level: usize| solve(multiplier(level));
         let fits = |level: usize| multiplier(level) <= goal.at_most;
-        let start = Self(Levels::solve(first, DEPTH, solve)?);
-        refine(start, goal.tolerance, error, |so_far| so_far.0.advance(fits, solve))
+        Self::refined(first, goal.tolerance, fits, solve, error)
     }
 }
 
 impl<T> Refinement<T> {
+    fn solves(&self) -> &[T; DEPTH] {
+        self.0.last()
+    }
+
     /// The finest solve.
     pub fn finest(&self) -> &T {
-        &self.0.solves[DEPTH - 1]
+        &self.solves()[DEPTH - 1]
     }
 
     /// The solve at a grid multiplier, if it is one of the four.
     pub fn at(&self, wanted: usize) -> Option<&T> {
         let levels = self.0.finest + 1 - DEPTH..;
-        levels.zip(&self.0.solves).find(|(level, _)| multiplier(*level) == wanted).map(|found| found.1)
+        levels.zip(self.solves()).find(|(level, _)| multiplier(*level) == wanted).map(|found| found.1)
     }
 
     /// The same sequence with each solve reduced to what `read` takes from it.
     pub fn map<U>(&self, read: impl Fn(&T) -> U) -> Refinement<U> {
-        Refinement(Levels { finest: self.0.finest, solves: self.0.solves.iter().map(read).collect() })
+        Refinement(Levels { finest: self.0.finest, solves: self.solves().iter().map(read).collect() })
     }
 
     /// The grid multiplier of the finest solve.
@@ -164,7 +211,7 @@ impl<T> Refinement<T> {
     }
 
     fn extrapolate(&self, read: impl Fn(&T) -> f64, share: f64) -> Estimate {
-        let values: [f64; DEPTH] = std::array::from_fn(|k| read(&self.0.solves[k]));
+        let values = self.solves().each_ref().map(read);
         // Richardson: u ≈ u_fine + (u_fine − u_coarse) / ((m_fine / m_coarse)² − 1).
         let extrapolate = |coarse: usize, fine: usize| {
             let [low, high] = [coarse, fine].map(|k| multiplier(self.0.finest + 1 + k - DEPTH) as f64);
@@ -181,7 +228,7 @@ impl<T> Refinement<T> {
     /// A solve that has no such number is passed over; `None` if that is the finest, or both others.
     pub fn rough_estimate(&self, read: impl Fn(&T) -> Option<f64>) -> Option<Estimate> {
         let value = read(self.finest())?;
-        let gaps = self.0.solves[1..DEPTH - 1].iter().filter_map(read).map(|other| (other - value).abs());
+        let gaps = self.solves()[1..DEPTH - 1].iter().filter_map(read).map(|other| (other - value).abs());
         Some(Estimate::new(value, gaps.reduce(f64::max)?))
     }
 }
@@ -190,6 +237,18 @@ impl<T> Refinement<T> {
 /// [`high_order_density`] times as dense as level 0's. Such solves need no extrapolation.
 #[derive(Debug, Clone)]
 pub struct HighOrderRefinement<T>(Levels<T>);
+
+impl<T> Sequence<T> for HighOrderRefinement<T> {
+    const DEPTH: usize = 3;
+
+    fn new(levels: Levels<T>) -> Self {
+        Self(levels)
+    }
+
+    fn levels(&mut self) -> &mut Levels<T> {
+        &mut self.0
+    }
+}
 
 /// A growth of 1.3 a level cuts a fourth-order error to a third, for two or three times the work.
 pub fn high_order_density(level: usize) -> f64 {
@@ -206,13 +265,12 @@ impl<T: Send> HighOrderRefinement<T> {
         solve: impl Fn(usize) -> Result<T, E> + Sync,
         error: impl Fn(&Self) -> f64,
     ) -> Result<Self, E> {
-        let start = Self(Levels::solve(first.max(2), 3, &solve)?);
-        refine(start, tolerance, error, |so_far| so_far.0.advance(&fits, &solve))
+        Self::refined(first.max(2), tolerance, fits, solve, error)
     }
 
     /// The finest solve.
     pub fn finest(&self) -> &T {
-        &self.0.solves[2]
+        &self.0.last::<1>()[0]
     }
 
     /// Its level.
@@ -222,7 +280,7 @@ impl<T: Send> HighOrderRefinement<T> {
 
     /// The [`high_order_estimate`] of what `read` takes from each solve.
     pub fn estimate(&self, read: impl Fn(&T) -> f64, floor: f64) -> Estimate {
-        high_order_estimate(std::array::from_fn(|k| read(&self.0.solves[k])), floor)
+        high_order_estimate(self.0.last().each_ref().map(read), floor)
     }
 }
 
@@ -232,4 +290,44 @@ impl<T: Send> HighOrderRefinement<T> {
 /// least a quarter of the gap to the coarsest. `floor` is added for what refining does not shrink.
 pub fn high_order_estimate([coarse, middle, fine]: [f64; 3], floor: f64) -> Estimate {
     Estimate::new(fine, (0.25 * (coarse - fine).abs()).max((middle - fine).abs()).min(f64::MAX) + floor)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A second-order method for the number 1, whose solves at the multipliers in `broken` are `junk`.
+    fn refined(tolerance: f64, broken: std::ops::Range<usize>, junk: f64) -> (usize, Estimate) {
+        let solve =
+            |m: usize| Ok::<_, ()>(if broken.contains(&m) { junk } else { 1.0 + (m as f64).powi(-2) });
+        let error = |solves: &Refinement<f64>| solves.smooth_estimate(|x| *x).error;
+        let solves = Refinement::run(Goal::tolerance(tolerance, 1024), solve, error).unwrap();
+        (solves.multiplier(), solves.smooth_estimate(|x| *x))
+    }
+
+    #[test]
+    fn a_finer_solve_that_breaks_down_is_not_believed() {
+        for junk in [1.01, 1e30, f64::NAN] {
+            let broken = |m: usize| {
+                Ok::<_, ()>(if m > 16 { junk * (m % 5) as f64 } else { 1.0 + (m as f64).powi(-2) })
+            };
+            let error = |solves: &Refinement<f64>| solves.smooth_estimate(|x| *x).error;
+            let solves = Refinement::run(Goal::tolerance(1e-12, 48), broken, error).unwrap();
+            assert_eq!(solves.multiplier(), 16, "{junk}");
+            assert!((solves.smooth_estimate(|x| *x).value - 1.0).abs() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn refining_goes_on_past_one_bad_solve() {
+        let (multiplier, found) = refined(1e-6, 24..25, 5.0);
+        assert!(multiplier > 24 && found.error < 1e-6 && (found.value - 1.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn a_tighter_tolerance_never_gives_a_greater_error() {
+        let errors: Vec<f64> =
+            (1..12).map(|digits| refined(0.1f64.powi(digits), 200..2000, f64::NAN).1.error).collect();
+        assert!(errors.is_sorted_by(|looser, tighter| tighter <= looser) && errors[10] < 1e-5, "{errors:?}");
+    }
 }

@@ -1,7 +1,7 @@
 //! The fused, vectorised step against the scheme's stages written out with dense matrices.
 
 use credit_lattice::adi::{Axis, Backward, Bounds, Coefficients, Edge, Forward, Spacing, Step};
-use ndarray::{Array1, Array2, linalg::kron, s};
+use ndarray::{Array1, Array2, Zip, linalg::kron, s};
 
 /// More rows than one band, and columns that do not fill whole vectors.
 const ROWS: usize = 19;
@@ -149,16 +149,20 @@ impl Reference {
             let projected =
                 Array1::from_shape_fn(u.len(), |k| project(k / COLUMNS, second[k] - dt * multiplier[k]));
             let renewed = multiplier + (&projected - second) / dt;
-            (projected, renewed)
+            (second, projected, renewed)
         };
         let explicit = |multiplier: &Array1<f64>| u + dt * (whole.dot(u) + self.income + multiplier);
-        let (predicted, multiplier) = finish(explicit(&self.multiplier), &self.multiplier);
+        let (second, projected, renewed) = finish(explicit(&self.multiplier), &self.multiplier);
         (self.values, self.multiplier) = if damped {
-            (predicted, multiplier)
+            (projected, renewed)
         } else {
-            let change = predicted - u;
+            let released = Zip::from(&renewed)
+                .and(&self.multiplier)
+                .map_collect(|new, &old| new.clamp(old.min(0.0), old.max(0.0)));
+            let change = second + dt * (&released - &self.multiplier) - u;
             let correction = theta * dt * self.cross.dot(&change) + (0.5 - theta) * dt * whole.dot(&change);
-            finish(explicit(&multiplier) + correction, &multiplier)
+            let (_, projected, renewed) = finish(explicit(&released) + correction, &released);
+            (projected, renewed)
         };
     }
 

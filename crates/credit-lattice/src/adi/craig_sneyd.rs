@@ -21,13 +21,18 @@ const THETA: f64 = 1.0 / 3.0;
 /// ```text
 /// predictor  Y₀ = U + Δ(AU + c + λ)
 ///            Y₁ = Y₀ + θΔ Ay(Y₁ − U)      Y₂ = Y₁ + θΔ Ax(Y₂ − U)
-///            V  = P(Y₂ − Δλ)              λ′ = λ + (V − Y₂)/Δ
+///            λ′ = λ + (P(Y₂ − Δλ) − Y₂)/Δ, but kept between 0 and λ
+///            V  = Y₂ + Δ(λ′ − λ)
 /// corrector  Z₀ = U + Δ(AU + c + λ′) + θΔ Axy(V − U) + (½ − θ)Δ A(V − U)
 ///            Z₁ = Z₀ + θΔ Ay(Z₁ − U)      Z₂ = Z₁ + θΔ Ax(Z₂ − U)
 ///            U′ = P(Z₂ − Δλ′)             λ″ = λ′ + (U′ − Z₂)/Δ
 /// ```
 ///
-/// On a barrier, `Y₁` and `Z₁` are its value plus `Δ` times the multiplier. A damped step is the predictor with θ = 1.
+/// The predictor may release a bound but never tighten one. It turns a ripple on a fine grid into its opposite at twice
+/// the size, which only the corrector undoes, and a multiplier that took that in would grow from step to step.
+///
+/// On a barrier, `Y₁` and `Z₁` are its value plus `Δ` times the multiplier. A damped step has θ = 1, no corrector, and
+/// `Y₂` in place of `Z₂`.
 #[derive(Debug, Clone, Copy)]
 #[must_use]
 pub struct Step {
@@ -85,6 +90,9 @@ pub(super) struct Adi {
 
 /// `P`, which moves the values back inside a constraint.
 pub(super) trait Projection {
+    /// Whether the nodes that it moves are known beforehand. The step is then linear, and `λ′` needs no limit.
+    const IS_LINEAR: bool = false;
+
     /// The nearest allowed values for the vector that starts at `column` of `row`.
     fn project<S: Simd>(&self, simd: S, row: usize, column: usize, free: Pack<S>) -> Pack<S>;
 }
@@ -168,14 +176,14 @@ impl Adi {
     /// After the `PREDICTOR` stage the values stay, and the corrector gets the new multiplier. That
     /// halves its lag behind a moving boundary, and cuts the time error about four times.
     #[inline(always)]
-    fn solve_downward<S: Simd, const PREDICTOR: bool>(
+    fn solve_downward<S: Simd, P: Projection, const PREDICTOR: bool>(
         &mut self,
         simd: S,
         dt: f64,
-        projection: &impl Projection,
+        projection: &P,
     ) {
         let width = self.layout.stride;
-        let minus_dt = Pack::splat(simd, -dt);
+        let zero = Pack::splat(simd, 0.0);
         let per_year = 1.0 / dt;
         let solved = &mut self.solved[..width];
         solved.fill(0.0);
@@ -191,14 +199,18 @@ impl Adi {
                 let moved = Pack::load(simd, solved, at).mul_add(carry, Pack::load(simd, change, at));
                 moved.store(solved, at);
                 let value = Pack::load(simd, values, at);
-                let old = Pack::load(simd, multiplier, at);
-                let free = value + old.mul_add(minus_dt, moved);
+                // What the bound pushed the value by in the last step, `Δλ`, and what it does now.
+                let old_push = Pack::load(simd, multiplier, at) * dt;
+                let free = value + (moved - old_push);
                 let kept = projection.project(simd, row, at, free);
-                ((kept - free) * per_year).store(multiplier, at);
+                let mut push = kept - free;
+                if PREDICTOR && !P::IS_LINEAR {
+                    push = old_push.max(zero).min(old_push.min(zero).max(push));
+                }
+                (push * per_year).store(multiplier, at);
                 if PREDICTOR {
-                    (old.mul_add(minus_dt, Pack::load(simd, explicit, at)) + (kept - free))
-                        .store(explicit, at);
-                    (kept - value).store(change, at);
+                    (Pack::load(simd, explicit, at) + (push - old_push)).store(explicit, at);
+                    (moved + (push - old_push)).store(change, at);
                 } else {
                     kept.store(values, at);
                 }
@@ -264,7 +276,7 @@ impl<P: Projection> Kernel for Advance<'_, P> {
         }
         if !step.damped {
             match adi.renews {
-                true => adi.solve_downward::<S, true>(simd, dt, &projection),
+                true => adi.solve_downward::<S, P, true>(simd, dt, &projection),
                 false => adi.substitute(),
             }
             // The corrector's change is built in place on the explicit part, beside the predictor's.
@@ -275,6 +287,6 @@ impl<P: Projection> Kernel for Advance<'_, P> {
                 adi.solve_upward(simd, step, rows);
             }
         }
-        adi.solve_downward::<S, false>(simd, dt, &projection);
+        adi.solve_downward::<S, P, false>(simd, dt, &projection);
     }
 }

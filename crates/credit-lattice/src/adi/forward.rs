@@ -49,6 +49,8 @@ struct Absorb<'a> {
 }
 
 impl Projection for Absorb<'_> {
+    const IS_LINEAR: bool = true;
+
     #[inline(always)]
     fn project<S: Simd>(&self, simd: S, row: usize, column: usize, free: Pack<S>) -> Pack<S> {
         let byte = self.bits.get((row * self.stride + column) / 8).copied().unwrap_or(0);
