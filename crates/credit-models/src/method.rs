@@ -8,6 +8,11 @@ pub(crate) fn duration_tolerance(years: f64) -> f64 {
     (0.01 * years.abs()).max(0.02)
 }
 
+/// The error wanted in a convexity of this many years squared: 20 or 10%, whichever is larger.
+pub(crate) fn convexity_tolerance(convexity: f64) -> f64 {
+    (0.1 * convexity.abs()).max(20.0)
+}
+
 /// The seconds' worth of work that an engine may spend on refining, unless it is given another budget.
 const DEFAULT_BUDGET: f64 = 10.0;
 /// A day.

@@ -66,10 +66,17 @@ pub fn named(name: &str) -> Result<&'static Registered, InputError> {
 impl Registered {
     /// Prices a job's `keys`, which are without `model` and `version`.
     pub fn price(&self, keys: &Value, caller: &dyn Caller) -> Result<Report, Error> {
-        let own = (self.report)(keys, caller).map_err(|error| match error {
+        let mut own = (self.report)(keys, caller).map_err(|error| match error {
             Error::Input(error) => with_other_models(error).into(),
             other => other,
         })?;
+        // An implied input's error adds to the engine's own, so the engine may have to do better than it was asked.
+        if let Some(tolerance) = own.tolerance_for_implied() {
+            let mut tighter = keys.clone();
+            tighter["method"]["tolerance"] = tolerance.into();
+            own.take_results((self.report)(&tighter, caller)?);
+        }
+        own.check_accuracy();
         let mut report = Report::new(format!("{}: {}", self.title, own.title));
         report.put(shared::MODEL, self.name);
         report.sections.extend(own.sections);

@@ -2,7 +2,7 @@
 
 use credit_instruments::CashFlows;
 use credit_math::InputError;
-use credit_rates::ShortRate;
+use credit_rates::{Curve, ShortRate};
 
 /// A riskless price above this, per 100, comes from rates that have run far below zero.
 pub(crate) const MAX_PRICE: f64 = 1e5;
@@ -14,9 +14,40 @@ pub(crate) struct Sloped<T = f64> {
     pub slope: T,
 }
 
+/// What falls due after `from` and by `to`, bar the principal. A continuous coupon is summed by a quadrature that needs
+/// a smooth discount factor, so it is cut where the forward rate jumps: at the curve's maturities, and at `jumps`.
+pub(crate) fn payments_between<'a>(
+    flows: &'a CashFlows,
+    rates: &ShortRate,
+    jumps: &[f64],
+    [from, to]: [f64; 2],
+) -> impl Iterator<Item = (f64, f64)> + use<'a> {
+    let mut cuts = Vec::new();
+    if flows.continuous_coupon() > 0.0 {
+        let knots = rates.curve().into_iter().flat_map(Curve::maturities);
+        cuts.extend(knots.chain(jumps.iter().copied()).filter(|&time| from < time && time < to));
+        cuts.sort_by(f64::total_cmp);
+    }
+    let mut start = from;
+    cuts.into_iter()
+        .chain([to])
+        .flat_map(move |end| flows.payments_between(std::mem::replace(&mut start, end), end))
+}
+
+/// The same to maturity, with the principal.
+pub(crate) fn payments_after<'a>(
+    flows: &'a CashFlows,
+    rates: &ShortRate,
+    jumps: &[f64],
+    time: f64,
+) -> impl Iterator<Item = (f64, f64)> + use<'a> {
+    payments_between(flows, rates, jumps, [time, flows.maturity()])
+        .chain([(flows.maturity(), flows.principal())])
+}
+
 /// The dirty price per 100 at `time`, after any coupon due then.
 pub(crate) fn price_and_slope(flows: &CashFlows, rates: &ShortRate, time: f64, rate: f64) -> Sloped {
-    flows.payments_after(time).fold(Sloped::default(), |sum: Sloped, (due, amount)| {
+    payments_after(flows, rates, &[], time).fold(Sloped::default(), |sum: Sloped, (due, amount)| {
         let zero = rates.zero(time, due);
         let value = amount * zero.price(rate);
         Sloped { value: sum.value + value, slope: sum.slope - zero.loading() * value }
@@ -25,7 +56,7 @@ pub(crate) fn price_and_slope(flows: &CashFlows, rates: &ShortRate, time: f64, r
 
 /// Today's dirty price per 100.
 pub(crate) fn price(flows: &CashFlows, rates: &ShortRate) -> f64 {
-    flows.payments_after(0.0).map(|(due, amount)| amount * rates.zero_price(due)).sum()
+    payments_after(flows, rates, &[], 0.0).map(|(due, amount)| amount * rates.zero_price(due)).sum()
 }
 
 /// Refuses a bond that matures today.

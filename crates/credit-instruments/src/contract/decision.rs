@@ -95,6 +95,14 @@ impl<P> Decision<P> {
         self.options.iter().all(|(_, payoff)| payoff.later.is_empty() && payoff.alternatives.is_empty())
     }
 
+    /// How many later payments must be valued to know the limits.
+    pub fn later_payments(&self) -> usize {
+        let count = |payoff: &Payoff<P>| {
+            payoff.alternatives.iter().chain([&payoff.later]).map(Vec::len).sum::<usize>()
+        };
+        self.options.iter().map(|(_, payoff)| count(payoff)).sum()
+    }
+
     /// The same decision with each later payment converted.
     pub fn map<Q>(&self, convert: impl Fn(&P) -> Q) -> Decision<Q> {
         let list = |payments: &Vec<P>| payments.iter().map(&convert).collect();

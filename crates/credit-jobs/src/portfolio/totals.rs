@@ -27,6 +27,7 @@ pub struct Totals {
     rows: usize,
     priced: usize,
     short_of_tolerance: usize,
+    with_rough_risk: usize,
     without_face: usize,
     with_unlikely_spread: usize,
     market_value: f64,
@@ -54,6 +55,7 @@ impl Totals {
         let face = if self.has_faces { row.face } else { Some(100.0) };
         self.priced += 1;
         self.short_of_tolerance += usize::from(!row.tolerance_met);
+        self.with_rough_risk += usize::from(!row.risk.is_accurate());
         self.without_face += usize::from(face.is_none());
         self.with_unlikely_spread += usize::from(!LIKELY_SPREADS.contains(&row.oas.value));
 
@@ -107,6 +109,11 @@ impl Totals {
         if let count @ 1.. = self.short_of_tolerance {
             let tolerance = fixed(pricer.method.tolerance(), 6);
             report.warn(format!("{count} prices miss the tolerance of {tolerance}; see oas_error"));
+        }
+        if let count @ 1.. = self.with_rough_risk {
+            report.warn(format!(
+                "{count} rows miss the accuracy of 0.02 or 1% in a duration, or 20 or 10% in the convexity"
+            ));
         }
         if let count @ 1.. = self.without_face {
             report.warn(format!("{count} priced rows have no face, and count for nothing in the totals"));

@@ -2,8 +2,10 @@
 
 use credit_lattice::refine;
 use credit_math::Estimate;
+use credit_math::special::affine_b;
 use rayon::prelude::*;
 
+use super::nearby::NearbyBoundary;
 use super::problem::Problem;
 use super::surfaces::StoredSurfaces;
 use super::{Claim, Solution};
@@ -14,12 +16,13 @@ use crate::method::duration_tolerance;
 const RISE: f64 = 1e-7;
 
 /// A duration needs fewer digits than a price, so it starts on the three coarsest of these grid multipliers.
-const MULTIPLIERS: [usize; 6] = [2, 3, 4, 6, 8, 12];
+const MULTIPLIERS: [usize; 9] = [2, 3, 4, 6, 8, 12, 16, 24, 32];
 
 /// The share of a duration that the one-sided difference and rounding can leave.
 const ROUNDING: f64 = 1e-5;
 
-/// The duration on one grid, and how far that grid's slope in the short rate is from the best known, in years.
+/// The duration on one grid, and how far that grid's slopes can be wrong, in years.
+#[derive(Clone)]
 struct OnGrid {
     years: f64,
     slope_error: f64,
@@ -31,6 +34,13 @@ impl Solution {
     pub fn effective_duration(&self) -> Result<Option<Estimate>, Error> {
         let own = self.own();
         let best = self.exposure(Claim::Bond, 0.0, self.model.today())?;
+        // A parallel rise moves the bond as far as these changes in the short rate and in the firm's log would, at most.
+        let maturity = self.model.flows.maturity();
+        let as_rate = maturity / affine_b(self.model.rates.mean_reversion(), maturity);
+        let beside_boundary = |nearby: NearbyBoundary| {
+            as_rate * nearby.slope_error(nearby.along_rate)
+                + 0.5 * maturity * nearby.slope_error(nearby.along_firm)
+        };
         let mut higher = own.problem.clone();
         higher.rise = RISE;
         let on_grid = |&multiplier: &usize| {
@@ -40,15 +50,16 @@ impl Solution {
                 None => solve(&own.problem)?.today(&own.problem),
             };
             let after = solve(&higher)?.today(&higher);
+            let slope_gap = (before.rate_slope - best.rate_slope.value).abs();
             Ok::<_, Error>(OnGrid {
                 years: (before.price - after.price) / (RISE * before.price),
-                slope_error: (before.rate_slope - best.rate_slope.value).abs() / before.price,
+                slope_error: slope_gap.max(before.nearby.map_or(0.0, beside_boundary)) / before.price,
             })
         };
         let first: Result<Vec<OnGrid>, Error> = MULTIPLIERS[..3].par_iter().map(on_grid).collect();
         let excess = |grids: &Vec<OnGrid>| estimate(grids).error / duration_tolerance(estimate(grids).value);
         let grids = refine(first?, 1.0, excess, |grids| {
-            let next = MULTIPLIERS.get(grids.len()).filter(|&&next| next <= own.problem.finest());
+            let next = MULTIPLIERS.get(grids.len()).filter(|&&next| next <= own.problem.finest(&self.method));
             grids.extend(next.map(on_grid).transpose()?);
             Ok::<_, Error>(next.is_some())
         })?;

@@ -35,6 +35,9 @@ choices!(ShortfallName(Shortfall): "paid-in-full" => Shortfall::PaidInFull, "def
 /// The critical short rate is searched for at least this far on each side of today's.
 const RATE_SEARCH: f64 = 0.05;
 
+/// A price that is sure to be what exercise pays has no more error than this.
+const ROUNDING: f64 = 1e-9;
+
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Job {
@@ -178,6 +181,9 @@ fn issuer(report: &mut Report, bond: &BondValue, firm: &Firm, boundaries: FirmBo
     report.put(EQUITY_DELTA, bond.equity_delta);
     report.put(UNDERINVESTMENT_MARGIN, bond.underinvestment_margin);
     report.put(ACTION, action);
+    if bond.exercise.is_some() && bond.price.error > ROUNDING {
+        report.warn("today's state is within the grid's error of an exercise boundary, so the right action may be to wait");
+    }
     report.put(DEFAULT_BOUNDARY, level(boundaries.default_below));
     report.put(CALL_BOUNDARY, level(boundaries.call_above));
 }

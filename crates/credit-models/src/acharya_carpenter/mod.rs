@@ -15,6 +15,7 @@ mod duration;
 mod implied;
 mod job;
 mod lattice;
+mod nearby;
 mod nelson_ramaswamy;
 mod probabilities;
 mod problem;

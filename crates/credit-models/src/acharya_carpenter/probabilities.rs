@@ -3,6 +3,8 @@
 //! The backward solve records where each side acts. The distribution of both factors is then carried
 //! forward through that record, and what reaches those nodes is counted.
 
+use std::f64::consts::FRAC_2_PI;
+
 use credit_instruments::contract::Limits;
 use credit_lattice::adi::{Exercised, Forward, Step, Surface};
 use credit_lattice::{Goal, Refinement};
@@ -12,12 +14,14 @@ use serde::{Deserialize, Serialize};
 
 use super::problem::Problem;
 use super::rollback::{Observer, roll_back};
-use super::slice::{Choices, Slice};
+use super::slice::{Choices, Reading, Slice};
+use super::surfaces::Focused;
 use super::{AcharyaCarpenter, Claim, Exercise, SolutionDomain};
 use crate::{Error, Method};
 
-/// The most node updates to spend on one grid. Each is remembered as a bit or two.
-const MAX_WORK: f64 = 2e8;
+/// The node updates that one grid may take for each second of the budget, and in all. Each is remembered as a bit or two.
+const WORK_PER_SECOND: f64 = 2e7;
+const MAX_WORK: f64 = 2e9;
 
 /// A boundary that can be met at any time is placed only to within a cell, and the gaps between grids then show
 /// about half of the error.
@@ -66,6 +70,22 @@ impl Ended {
     }
 }
 
+/// What one grid says.
+struct History {
+    /// How the bond has ended today, and by the end of each interval.
+    by_interval: Vec<Ended>,
+    /// The years in which the state crosses a cell, if an exercise boundary is within a few of today's; or else 0.
+    crossing_time: f64,
+}
+
+impl History {
+    /// The error in a probability by `time` if that boundary is half a cell out. A Brownian motion with a cell to go
+    /// has not yet gone it with a probability of `√(2/π · crossing time / time)`.
+    fn boundary_error(&self, time: f64) -> f64 {
+        if self.crossing_time == 0.0 { 0.0 } else { 0.5 * (FRAC_2_PI * self.crossing_time / time).sqrt() }
+    }
+}
+
 /// One thing that the backward solve did.
 enum Record {
     /// A time step, with the limits at each `y` and the nodes that took one.
@@ -80,8 +100,8 @@ enum Record {
 struct Policy<'a> {
     problem: &'a Problem,
     records: Vec<Record>,
-    /// What is done today, if anything.
-    at_once: Option<Exercise>,
+    /// The claim at today's state, once the solve has come back to it.
+    today: Option<Reading>,
 }
 
 impl Observer for Policy<'_> {
@@ -91,7 +111,7 @@ impl Observer for Policy<'_> {
         let choices = Choices::at(problem, time);
         let slice = Slice { surface: &surface(), choices: &choices };
         if index == 0 {
-            self.at_once = slice.read_today(&problem.model).exercise;
+            self.today = Some(slice.read_today(problem));
             return;
         }
         self.records.push(Record::IntervalEnd);
@@ -121,47 +141,54 @@ impl AcharyaCarpenter {
     pub fn probabilities(&self, times: &[f64], method: &Method) -> Result<Vec<Probabilities>, Error> {
         let domain = SolutionDomain::default().times(times.iter().copied());
         domain.check(self)?;
-        let problem = Problem::new(self, Claim::Bond, &domain);
+        let problem = Focused::new(self, Claim::Bond, &domain)?.problem;
         let indices: Vec<usize> = times.iter().filter_map(|&time| problem.timeline.index(time)).collect();
         let at_any_time = problem.contract.has_windows() || problem.defaults_at_any_time();
         let factor = if at_any_time { WINDOW_ERROR_FACTOR } else { 1.0 };
-        let read = |solves: &Refinement<Vec<Ended>>| -> Vec<Probabilities> {
-            let estimate = |index: usize, part: fn(&Ended) -> f64| {
-                let found = solves.rough_estimate(|ended| Some(part(&ended[index])));
-                let Estimate { value, error, .. } = found.unwrap_or(Estimate::new(0.5, 0.5)).clamp(0.0, 1.0);
-                Estimate::new(value, (factor * error).min(value.max(1.0 - value)))
-            };
-            let at = |(&time, &index): (&f64, &usize)| Probabilities {
-                time,
-                call: estimate(index, |ended| ended.call),
-                default: estimate(index, |ended| ended.default),
-                put: estimate(index, |ended| ended.put),
+        let read = |solves: &Refinement<History>| -> Vec<Probabilities> {
+            let at = |(&time, &index): (&f64, &usize)| {
+                let estimate = |part: fn(&Ended) -> f64| {
+                    let found = solves.rough_estimate(|history| Some(part(&history.by_interval[index])));
+                    let Estimate { value, error, .. } =
+                        found.unwrap_or(Estimate::new(0.5, 0.5)).clamp(0.0, 1.0);
+                    let error = (factor * error).max(solves.finest().boundary_error(time));
+                    Estimate::new(value, error.min(value.max(1.0 - value)))
+                };
+                Probabilities {
+                    time,
+                    call: if self.flows.is_callable() { estimate(|ended| ended.call) } else { never() },
+                    default: estimate(|ended| ended.default),
+                    put: if self.flows.is_putable() { estimate(|ended| ended.put) } else { never() },
+                }
             };
             times.iter().zip(&indices).map(at).collect()
         };
-        let worst = |solves: &Refinement<Vec<Ended>>| {
+        let worst = |solves: &Refinement<History>| {
             read(solves)
                 .iter()
                 .flat_map(|by| [by.call.error, by.default.error, by.put.error])
                 .fold(0.0, f64::max)
         };
-        let finest = problem.finest_within(MAX_WORK);
+        let finest = problem.finest_within(method.affordable(WORK_PER_SECOND).min(MAX_WORK));
         let goal = match method.steps {
             Some(steps) => Goal::multiplier(steps.div_ceil(problem.timeline.steps()).min(finest)),
             None => Goal::tolerance(method.tolerance(), finest),
         };
-        Ok(read(&Refinement::run(goal, |multiplier| ended_by_interval(&problem, multiplier), worst)?))
+        Ok(read(&Refinement::run(goal, |multiplier| history(&problem, multiplier), worst)?))
     }
 }
 
-/// How the bond has ended today, and by the end of each interval.
-fn ended_by_interval(problem: &Problem, multiplier: usize) -> Result<Vec<Ended>, Error> {
-    let mut policy = Policy { problem, records: Vec::new(), at_once: None };
+fn history(problem: &Problem, multiplier: usize) -> Result<History, Error> {
+    let mut policy = Policy { problem, records: Vec::new(), today: None };
     roll_back(problem, multiplier, &mut policy)?;
     let mut ended = Ended::default();
-    if let Some(exercise) = policy.at_once {
+    let crossing_time = policy
+        .today
+        .and_then(|today| today.nearby)
+        .map_or(0.0, |nearby| nearby.crossing_time(&problem.model));
+    if let Some(exercise) = policy.today.and_then(|today| today.exercise) {
         ended.add(exercise, 1.0);
-        return Ok(vec![ended; problem.timeline.intervals.len() + 1]);
+        return Ok(History { by_interval: vec![ended; problem.timeline.intervals.len() + 1], crossing_time });
     }
 
     let model = &problem.model;
@@ -170,7 +197,7 @@ fn ended_by_interval(problem: &Problem, multiplier: usize) -> Result<Vec<Ended>,
     let today =
         [model.per_100(model.firm.value()).ln(), model.rates.short_rate() - problem.rate_axis.origin(0.0)];
     let mut alive = Forward::new(x, y, today);
-    let mut history = vec![ended];
+    let mut by_interval = vec![ended];
     for (count, record) in policy.records.iter().rev().enumerate() {
         match record {
             Record::Step { span, limits, exercised } => {
@@ -196,13 +223,13 @@ fn ended_by_interval(problem: &Problem, multiplier: usize) -> Result<Vec<Ended>,
             Record::Decision { exercise, shares } => {
                 ended.add(*exercise, alive.stop(|i, j| f64::from(shares[[i, j]]) / 255.0));
             }
-            Record::IntervalEnd => history.push(ended),
+            Record::IntervalEnd => by_interval.push(ended),
         }
     }
     if !(-MAX_OVERSHOOT..=1.0 + MAX_OVERSHOOT).contains(&(ended.call + ended.put + ended.default)) {
         return Err(Error::Numerical("the probabilities did not stay between 0 and 1".into()));
     }
-    Ok(history)
+    Ok(History { by_interval, crossing_time })
 }
 
 /// Why a step stopped the bond at a node of `row`, where the firm is worth `assets`.

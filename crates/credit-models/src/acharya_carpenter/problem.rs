@@ -37,9 +37,29 @@ const MAX_CLUSTER: f64 = 0.2;
 const MAX_NODES: f64 = 1.6e6;
 const WORK_SURFACES: f64 = 12.0;
 
-/// The most node updates that refining to a tolerance may spend on one grid, a few seconds' worth, and that `steps` may ask for.
-const MAX_WORK: f64 = 1e9;
+/// The node updates that one grid may take for each second of the budget. A core does about six times as many, but
+/// there are three claims, and each has coarser grids before it.
+const WORK_PER_SECOND: f64 = 4e7;
+/// The most that `steps` may ask for.
 const MAX_FIXED_WORK: f64 = 8e9;
+
+/// However little the factors stray, drift and discounting spread a value's changes over this much of `x` and of `y`.
+const LEAST_FIRM_SCALE: f64 = 0.05;
+const LEAST_RATE_SCALE: f64 = 0.01;
+
+/// The solver works on at least this many rows at a time.
+const LEAST_ROWS: usize = 2 * MAX_LANES;
+
+/// Beside an exercise boundary, the cells at today's state are this many times as fine.
+const ZOOM: f64 = 16.0;
+
+/// The axes whose nodes crowd closely around today's state, since an exercise boundary lies there at `time`.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Focus {
+    pub time: f64,
+    pub on_firm: bool,
+    pub on_rate: bool,
+}
 
 /// The grid's size at a multiplier of 1.
 #[derive(Debug, Clone, Copy)]
@@ -51,12 +71,18 @@ struct Size {
 
 impl Size {
     /// Sizes at which the errors from the axes and from time are about equal. One factor can afford more of each.
-    fn new(defaultable: bool, rate_axis: &RateAxis, maturity: f64) -> Self {
+    /// An axis in `focus` gets the further nodes that keep its other cells as they are.
+    fn new(defaultable: bool, rate_axis: &RateAxis, maturity: f64, focus: Focus) -> Self {
         let steps = 16 + (0.6 * maturity).min(32.0) as usize;
-        match (defaultable, rate_axis.is_deterministic()) {
+        let usual = match (defaultable, rate_axis.is_deterministic()) {
             (false, _) => Self { firm_intervals: 0, rate_vectors: 3, steps: 2 * steps },
             (true, true) => Self { firm_intervals: 64, rate_vectors: 1, steps: 2 * steps },
             (true, false) => Self { firm_intervals: 24, rate_vectors: 1, steps },
+        };
+        Self {
+            firm_intervals: usual.firm_intervals + if focus.on_firm { usual.firm_intervals / 3 } else { 0 },
+            rate_vectors: usual.rate_vectors * if focus.on_rate { 2 } else { 1 },
+            ..usual
         }
     }
 }
@@ -80,15 +106,26 @@ pub(super) struct Problem {
 }
 
 impl Problem {
-    pub fn new(model: &AcharyaCarpenter, claim: Claim, domain: &SolutionDomain) -> Self {
+    pub fn new(model: &AcharyaCarpenter, claim: Claim, domain: &SolutionDomain, focus: Focus) -> Self {
+        let zoom = |is_on: bool| if is_on { ZOOM } else { 1.0 };
         let flows = if claim.is_callable() { &model.flows } else { &model.flows.straight() };
         let contract = grids::contract(flows, &model.rates);
-        let rate_axis = RateAxis::new(&model.rates, flows.maturity(), domain.short_rates);
-        let size = Size::new(claim.is_defaultable(), &rate_axis, flows.maturity());
-        let (firm_spacing, barrier) = firm_spacing(model, domain, size.firm_intervals.max(2));
+        let rate_axis =
+            RateAxis::new(&model.rates, flows.maturity(), domain.short_rates, zoom(focus.on_rate));
+        let size = Size::new(claim.is_defaultable(), &rate_axis, flows.maturity(), focus);
+        let (firm_spacing, barrier) =
+            firm_spacing(model, domain, size.firm_intervals.max(2), zoom(focus.on_firm));
+        let mut timeline = Timeline::new(&contract, &domain.times, size.steps);
+        if focus.on_firm || focus.on_rate {
+            timeline.shorten_toward(focus.time, ZOOM);
+        } else if contract.windows_at(0.0).next().is_some()
+            || claim.is_defaultable() && model.defaults_at_any_time()
+        {
+            timeline.shorten_toward(0.0, 1.0);
+        }
         Self {
             model: model.clone(),
-            timeline: Timeline::new(&contract, &domain.times, size.steps),
+            timeline,
             contract,
             defaultable: claim.is_defaultable(),
             rate_axis,
@@ -158,36 +195,51 @@ impl Problem {
         }
     }
 
+    /// The distances in `x` and in `y` over which the value changes: their standard deviations at maturity, unless
+    /// those are small.
+    pub fn scales(&self) -> [f64; 2] {
+        let AcharyaCarpenter { flows, rates, firm, .. } = &self.model;
+        let firm_deviation = firm.volatility() * flows.maturity().sqrt();
+        let rate_deviation = rates.variance(flows.maturity()).sqrt();
+        [firm_deviation.max(LEAST_FIRM_SCALE), rate_deviation.max(LEAST_RATE_SCALE)]
+    }
+
     /// When to stop refining.
     pub fn goal(&self, method: &Method) -> Result<Goal, InputError> {
         let steps = self.timeline.steps();
         Ok(match method.steps_up_to(steps * self.finest_within(MAX_FIXED_WORK))? {
             Some(wanted) => Goal::multiplier(wanted.div_ceil(steps)),
-            None => Goal::tolerance(method.tolerance(), self.finest()),
+            None => Goal::tolerance(method.tolerance(), self.finest(method)),
         })
     }
 
-    /// The greatest multiplier that refining goes to.
-    pub fn finest(&self) -> usize {
-        self.finest_within(MAX_WORK)
+    /// The greatest multiplier that the method's budget pays for.
+    pub fn finest(&self, method: &Method) -> usize {
+        self.finest_within(method.affordable(WORK_PER_SECOND))
     }
 
-    /// The greatest multiplier, a power of two, whose grid fits in memory and needs at most `work` updates.
+    /// The greatest multiplier whose grid fits in memory and needs at most `work` updates.
     /// It is 6 at least, where every refinement starts.
     pub fn finest_within(&self, work: f64) -> usize {
         let fits = |multiplier: &usize| {
             let vectors =
                 if self.rate_axis.is_deterministic() { 1 } else { self.size.rate_vectors * multiplier };
-            let nodes = ((self.size.firm_intervals * multiplier).max(MAX_LANES) * MAX_LANES * vectors) as f64;
+            let nodes =
+                ((self.size.firm_intervals * multiplier).max(LEAST_ROWS) * MAX_LANES * vectors) as f64;
             nodes * (1.0 + self.outputs as f64 / WORK_SURFACES) <= MAX_NODES
                 && nodes * (self.timeline.steps() * multiplier) as f64 <= work
         };
-        (3..12).map(|power| 1 << power).take_while(fits).last().unwrap_or(6)
+        (2..11).flat_map(|power| [2 << power, 3 << power]).take_while(fits).last().unwrap_or(6)
     }
 }
 
 /// The spacing of `x`, and the threshold if the axis starts on it.
-fn firm_spacing(model: &AcharyaCarpenter, domain: &SolutionDomain, parts: usize) -> (Spacing, Option<f64>) {
+fn firm_spacing(
+    model: &AcharyaCarpenter,
+    domain: &SolutionDomain,
+    parts: usize,
+    zoom: f64,
+) -> (Spacing, Option<f64>) {
     let AcharyaCarpenter { flows, rates, firm, .. } = model;
     let maturity = flows.maturity();
     let today = model.per_100(firm.value()).ln();
@@ -219,7 +271,7 @@ fn firm_spacing(model: &AcharyaCarpenter, domain: &SolutionDomain, parts: usize)
     let width = (CLUSTER_SHARE * deviation).min(MAX_CLUSTER);
     let centre = today.max(threshold.unwrap_or(today));
     let spacing = Spacing::new(threshold.unwrap_or(lower), upper)
-        .cluster(centre, width.max(MAX_CLUSTER * (most - least)))
+        .cluster(centre, width.max(MAX_CLUSTER * (most - least)) / zoom)
         .cluster(threshold.unwrap_or(par), width);
     match threshold {
         Some(_) => (spacing, model.threshold),

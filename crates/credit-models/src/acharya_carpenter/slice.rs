@@ -4,19 +4,16 @@ use credit_instruments::contract::{Limits, Opportunity, Right, Timing};
 use credit_lattice::adi::{FreeBoundary, Surface};
 use ndarray::Array2;
 
+use super::Exercise;
+use super::nearby::NearbyBoundary;
 use super::problem::Problem;
 use super::redemption::Redemptions;
-use super::{AcharyaCarpenter, Exercise};
 
 /// A gap to the constraint below this, per 100, is rounding.
-const TOUCHING: f64 = 1e-9;
+pub(super) const TOUCHING: f64 = 1e-9;
 
 /// A point within this share of a cell from a node is on it.
 const ON_NODE: f64 = 1e-6;
-
-/// A grid puts a free boundary on a node, which shifts the values beside it by up to an eighth of their second
-/// difference. Coarser grids can share the shift, so half of that is kept as an error.
-const BOUNDARY_SHIFT: f64 = 1.0 / 16.0;
 
 /// What the issuer and the holder can do at one time, after any payment that is due then.
 #[derive(Debug, Clone)]
@@ -109,21 +106,14 @@ pub(super) struct Reading {
     pub is_on_limit: bool,
     /// What is done at once. A claim can be worth the whole firm while the issuer still waits.
     pub exercise: Option<Exercise>,
-    /// The error beside an exercise boundary that comparing grids can miss.
-    pub extra_error: f64,
+    /// An exercise boundary whose place on the grid is in doubt.
+    pub nearby: Option<NearbyBoundary>,
 }
 
 impl Reading {
     fn exercised(exercise: Exercise, price: f64) -> Self {
         let firm_slope = if exercise == Exercise::Default { price } else { 0.0 };
-        Self {
-            price,
-            firm_slope,
-            rate_slope: 0.0,
-            is_on_limit: true,
-            exercise: Some(exercise),
-            extra_error: 0.0,
-        }
+        Self { price, firm_slope, rate_slope: 0.0, is_on_limit: true, exercise: Some(exercise), nearby: None }
     }
 }
 
@@ -157,9 +147,10 @@ impl Bracket {
 }
 
 impl Slice<'_> {
-    /// The reading at today's state, if this is today's slice.
-    pub fn read_today(&self, model: &AcharyaCarpenter) -> Reading {
-        self.read(model.per_100(model.firm.value()), model.rates.short_rate() - self.choices.origin)
+    /// The reading at the grid's point for today's state.
+    pub fn read_today(&self, problem: &Problem) -> Reading {
+        let model = &problem.model;
+        self.read(model.per_100(model.firm.value()), model.rates.short_rate() - problem.rate_axis.origin(0.0))
     }
 
     /// Interpolants ring beside a free boundary, so in an exercise region the reading is set exactly.
@@ -175,15 +166,15 @@ impl Slice<'_> {
             rate_slope: local.y_slope,
             is_on_limit: false,
             exercise: None,
-            extra_error: 0.0,
+            nearby: None,
         };
-        let mut extra_error = 0.0f64;
+        let mut nearby: Option<NearbyBoundary> = None;
         // The holder comes last, since a put prevails.
         for (right, way) in [(Right::Call, choices.cheapest(assets, y)), (Right::Put, choices.put(assets, y))]
         {
             let Some((exercise, amount)) = way else { continue };
             let sign = if right == Right::Call { 1.0 } else { -1.0 };
-            let (surrounded, shift) = self.around(assets.ln(), y, |i, j| {
+            let slack = |i: usize, j: usize| {
                 let (assets, y) = (self.surface.x()[i].exp(), self.surface.y()[j]);
                 let limit = match (right, exercise) {
                     (Right::Put, _) => choices.put(assets, y).map(|way| way.1),
@@ -191,10 +182,12 @@ impl Slice<'_> {
                     _ => Some(assets),
                 };
                 sign * (limit.unwrap_or(amount) - self.surface.values()[[i, j]])
-            });
+            };
             let stays_open = choices.stays_open(if right == Right::Put { Exercise::Put } else { exercise });
-            extra_error = extra_error.max(if stays_open { shift } else { 0.0 });
-            if surrounded || sign * (amount - reading.price) <= TOUCHING {
+            if stays_open && let Some(found) = NearbyBoundary::find(self.surface, [assets.ln(), y], slack) {
+                nearby = nearby.filter(|other| other.size() > found.size()).or(Some(found));
+            }
+            if self.is_surrounded([assets.ln(), y], slack) || sign * (amount - reading.price) <= TOUCHING {
                 reading = Reading::exercised(exercise, amount);
                 match (right, exercise) {
                     (Right::Call, Exercise::Call) => {
@@ -205,29 +198,14 @@ impl Slice<'_> {
                 }
             }
         }
-        Reading { extra_error, ..reading }
+        Reading { nearby, ..reading }
     }
 
-    /// Whether every corner of a point's cell is on a limit, given each node's `slack` from it; and how far a
-    /// boundary beside the cell can have shifted the values.
-    fn around(&self, x: f64, y: f64, slack: impl Fn(usize, usize) -> f64) -> (bool, f64) {
-        let (xs, ys) = (self.surface.x(), self.surface.y());
-        let (rows, columns) = (Bracket::new(xs, x), Bracket::new(ys, y));
-        let corners = [rows.lower, rows.upper].map(|i| [columns.lower, columns.upper].map(|j| (i, j)));
-        let shift = |three: [f64; 3]| {
-            let touches = three.iter().any(|&slack| slack < TOUCHING);
-            if touches { BOUNDARY_SHIFT * (three[0] - 2.0 * three[1] + three[2]).abs() } else { 0.0 }
-        };
-        let neighbours = |k: usize, count: usize| [k.saturating_sub(1), k, (k + 1).min(count - 1)];
-        let at_corner = |&(i, j): &(usize, usize)| {
-            shift(neighbours(i, xs.len()).map(|i| slack(i, j)))
-                .max(shift(neighbours(j, ys.len()).map(|j| slack(i, j))))
-        };
-        let corners = corners.as_flattened();
-        (
-            corners.iter().all(|&(i, j)| slack(i, j) < TOUCHING),
-            corners.iter().map(at_corner).fold(0.0, f64::max),
-        )
+    /// Whether every corner of a point's cell is on a limit, given each node's `slack` from it.
+    fn is_surrounded(&self, [x, y]: [f64; 2], slack: impl Fn(usize, usize) -> f64) -> bool {
+        let rows = Bracket::new(self.surface.x(), x);
+        let columns = Bracket::new(self.surface.y(), y);
+        (rows.lower..=rows.upper).all(|i| (columns.lower..=columns.upper).all(|j| slack(i, j) < TOUCHING))
     }
 
     /// What the side that could take `exercise` gains at a node by not taking it; `None` if it cannot.

@@ -3,9 +3,8 @@
 use credit_math::{Allowed, Estimate, InputError};
 use rayon::prelude::*;
 
-use super::problem::Problem;
 use super::sensitivities::Exposure;
-use super::surfaces::{ClaimAtTime, ClaimSolution};
+use super::surfaces::{ClaimAtTime, ClaimSolution, Focused};
 use super::{AcharyaCarpenter, BondValue, ByClaim, Claim, SolutionDomain, Valuation};
 use crate::{Error, Method, State, riskless};
 
@@ -31,12 +30,12 @@ pub struct Solution {
     pub(super) model: AcharyaCarpenter,
     /// The bond's own comes first.
     solved: Vec<(Claim, ClaimSolution)>,
-    tolerance: f64,
+    pub(super) method: Method,
 }
 
 impl AcharyaCarpenter {
     /// Solves every claim on the grid, whatever the method's engine, refining until today's prices
-    /// meet the tolerance. Readings elsewhere carry their own errors.
+    /// and durations meet their tolerances. Readings elsewhere carry their own errors.
     pub fn solve(&self, method: &Method, domain: &SolutionDomain) -> Result<Solution, Error> {
         self.solve_claims(&[Claim::Bond, Claim::Straight, Claim::RisklessCallable], method, domain)
     }
@@ -56,14 +55,17 @@ impl AcharyaCarpenter {
         domain: &SolutionDomain,
     ) -> Result<Solution, Error> {
         domain.check(self)?;
-        let mut problems = Vec::new();
-        for &claim in claims.iter().filter(|&&claim| self.reduce(claim) == claim) {
-            let problem = Problem::new(self, claim, domain);
-            problems.push((claim, problem.goal(method)?, problem));
-        }
-        let solve = |(claim, goal, problem)| Ok((claim, ClaimSolution::new(problem, &domain.times, goal)?));
-        let solved = problems.into_par_iter().map(solve).collect::<Result<_, Error>>()?;
-        Ok(Solution { model: self.clone(), solved, tolerance: method.tolerance() })
+        let solve = |&claim: &Claim| {
+            Ok((claim, ClaimSolution::new(Focused::new(self, claim, domain)?, &domain.times, method)?))
+        };
+        let distinct = claims.par_iter().filter(|&&claim| self.reduce(claim) == claim);
+        // The first claim's refusal is the one that is given, whichever thread is quicker.
+        let solved: Vec<Result<_, Error>> = distinct.map(solve).collect();
+        Ok(Solution {
+            model: self.clone(),
+            solved: solved.into_iter().collect::<Result<_, _>>()?,
+            method: *method,
+        })
     }
 }
 
@@ -91,7 +93,7 @@ impl Solution {
         let values =
             ByClaim::new(|claim| BondValue::new(&self.model, state, claim, &exposures[claim], &host));
         let steps = self.own().problem.timeline.steps() * self.own().solves.multiplier();
-        Ok(Valuation::new(values, self.model.flows.accrued(), steps, self.tolerance))
+        Ok(Valuation::new(values, self.model.flows.accrued(), steps, self.method.tolerance()))
     }
 
     /// A claim's clean price per 100 at a covered `time`, after any coupon that is due then.

@@ -1,14 +1,20 @@
 //! One claim's stored surfaces on four grids, and what can be read from them at one time.
 
+use credit_lattice::Refinement;
 use credit_lattice::adi::Surface;
-use credit_lattice::{Goal, Refinement};
 use credit_math::{Estimate, InputError};
 
-use super::problem::Problem;
+use super::nearby::{Bend, NearbyBoundary};
+use super::problem::{Focus, Problem};
 use super::rollback::{Observer, roll_back};
 use super::sensitivities::Exposure;
 use super::slice::{Choices, Reading, Slice};
-use crate::{Error, State};
+use super::{AcharyaCarpenter, Claim, SolutionDomain};
+use crate::grids::early_openings;
+use crate::method::duration_tolerance;
+use crate::quote::Quote;
+use crate::riskless::{self, Sloped};
+use crate::{Error, Method, State};
 
 /// The surfaces that one solve was asked to store, by the intervals that had ended.
 #[derive(Debug, Clone)]
@@ -28,8 +34,13 @@ impl StoredSurfaces {
 
     /// The claim at today's state.
     pub fn today(&self, problem: &Problem) -> Reading {
-        let surface = self.get(0).expect("today is always stored");
-        Slice { surface, choices: &Choices::at(problem, 0.0) }.read_today(&problem.model)
+        self.read(problem, 0.0).expect("today is always stored")
+    }
+
+    /// The claim at the same point of the grid at `time`, if that is stored.
+    fn read(&self, problem: &Problem, time: f64) -> Option<Reading> {
+        let surface = self.get(problem.timeline.index(time)?)?;
+        Some(Slice { surface, choices: &Choices::at(problem, time) }.read_today(problem))
     }
 }
 
@@ -41,6 +52,39 @@ impl Observer for StoredSurfaces {
     }
 }
 
+/// One of the grids that every refinement starts with. It shows whether an exercise boundary is close.
+const PROBE_MULTIPLIER: usize = 3;
+
+/// A claim's problem, with its grids focused on today's state if an exercise boundary lies close to that.
+pub(super) struct Focused {
+    pub problem: Problem,
+    /// The solve on [`PROBE_MULTIPLIER`], if there is one of this problem.
+    probe: Option<StoredSurfaces>,
+}
+
+impl Focused {
+    pub fn new(model: &AcharyaCarpenter, claim: Claim, domain: &SolutionDomain) -> Result<Self, Error> {
+        let problem = Problem::new(model, claim, domain, Focus::default());
+        let openings = early_openings(&problem.contract).map(|opening| opening.time);
+        let moments: Vec<f64> =
+            problem.defaults_at_any_time().then_some(0.0).into_iter().chain(openings).collect();
+        if moments.is_empty() {
+            return Ok(Self { problem, probe: None });
+        }
+        let probe =
+            StoredSurfaces::solve(&problem, &[&domain.times[..], &moments].concat(), PROBE_MULTIPLIER)?;
+        let focus = moments.iter().find_map(|&time| {
+            let boundary = probe.read(&problem, time)?.nearby?;
+            let on_rate = boundary.depends_on(boundary.along_rate) && !problem.rate_axis.is_deterministic();
+            Some(Focus { time, on_firm: boundary.depends_on(boundary.along_firm), on_rate })
+        });
+        Ok(match focus {
+            Some(focus) => Self { problem: Problem::new(model, claim, domain, focus), probe: None },
+            None => Self { problem, probe: Some(probe) },
+        })
+    }
+}
+
 /// One claim, solved.
 #[derive(Debug, Clone)]
 pub(super) struct ClaimSolution {
@@ -49,18 +93,33 @@ pub(super) struct ClaimSolution {
 }
 
 impl ClaimSolution {
-    /// Refines until today's price meets the goal.
-    pub fn new(problem: Problem, times: &[f64], goal: Goal) -> Result<Self, Error> {
+    /// Refines until today's price and duration meet their tolerances.
+    pub fn new(Focused { problem, probe }: Focused, times: &[f64], method: &Method) -> Result<Self, Error> {
+        let AcharyaCarpenter { flows, rates, .. } = &problem.model;
+        let host = riskless::price_and_slope(flows, rates, 0.0, rates.short_rate());
+        // The greater of the two errors, with the duration's scaled so that they share the price's tolerance.
         let error = |solves: &Refinement<StoredSurfaces>| {
             let today = ClaimAtTime::new(&problem, solves, 0.0)
                 .and_then(|claim| claim.exposure(problem.model.today()));
-            today.map_or(f64::INFINITY, |today| today.price.error)
+            today.map_or(f64::INFINITY, |today| {
+                let duration =
+                    Quote::new(flows, Sloped { value: today.price, slope: today.rate_slope }, host).duration;
+                let excess = duration.map_or(0.0, |years| years.error / duration_tolerance(years.value));
+                today.price.error.max(excess * method.tolerance())
+            })
         };
-        let solves =
-            Refinement::run(goal, |multiplier| StoredSurfaces::solve(&problem, times, multiplier), error)?;
+        let solve = |multiplier: usize| match &probe {
+            Some(probe) if multiplier == PROBE_MULTIPLIER => Ok(probe.clone()),
+            _ => StoredSurfaces::solve(&problem, times, multiplier),
+        };
+        let solves = Refinement::run(problem.goal(method)?, solve, error)?;
         Ok(Self { problem, solves })
     }
 }
+
+/// A slope's error is at least the price's over the distance in which the value changes. That raises it to at most this
+/// multiple of its own, so that an exact slope stays exact.
+const SLOPE_LIMIT: f64 = 6.0;
 
 /// One claim at one time, on every grid.
 pub(super) struct ClaimAtTime<'a> {
@@ -130,18 +189,30 @@ impl<'a> ClaimAtTime<'a> {
         let has_defaulted = self.choices.is_past_barrier(assets);
         let readings = self.solves.map(|stored| self.slice(stored).read(assets, y));
         let finest = *readings.finest();
-        let estimate = |read: fn(&Reading) -> f64| {
+        let estimate = |read: fn(&Reading) -> f64, least_error: f64| {
             let estimate = readings.estimate(read);
             // Extrapolation would carry a coarse grid's verdict past the exercise value.
-            if finest.is_on_limit { Estimate::new(read(&finest), estimate.error) } else { estimate }
+            let value = if finest.is_on_limit { read(&finest) } else { estimate.value };
+            Estimate::new(value, estimate.error.max(least_error))
         };
-        let price = estimate(|reading| reading.price);
+        let price =
+            estimate(|reading| reading.price, finest.nearby.map_or(0.0, |nearby| nearby.value_error()));
+        // A slope's errors can cancel on the grids where the price's do not.
+        let [firm_scale, rate_scale] = self.problem.scales();
+        let slope = |read: fn(&Reading) -> f64, along: fn(&NearbyBoundary) -> Bend, scale: f64| {
+            let own = readings.estimate(read).error;
+            let from_price = (price.error / scale).min(SLOPE_LIMIT * own);
+            estimate(
+                read,
+                finest.nearby.map_or(0.0, |nearby| nearby.slope_error(along(&nearby))).max(from_price),
+            )
+        };
         let limited =
             if has_defaulted { price.value } else { self.choices.limits(assets, y).apply(price.value) };
         Ok(Exposure {
-            price: Estimate::new(limited.max(0.0), price.error.max(finest.extra_error)),
-            firm_slope: estimate(|reading| reading.firm_slope),
-            rate_slope: estimate(|reading| reading.rate_slope),
+            price: Estimate::new(limited.max(0.0), price.error),
+            firm_slope: slope(|reading| reading.firm_slope, |nearby| nearby.along_firm, firm_scale),
+            rate_slope: slope(|reading| reading.rate_slope, |nearby| nearby.along_rate, rate_scale),
             exercise: finest.exercise,
         })
     }

@@ -5,7 +5,7 @@ mod rate_band;
 mod timeline;
 
 use credit_instruments::CashFlows;
-use credit_instruments::contract::Contract;
+use credit_instruments::contract::{Contract, Right, Timing};
 use credit_rates::{Curve, ShortRate};
 pub(crate) use rate_axis::RateAxis;
 pub(crate) use rate_band::RateBand;
@@ -15,11 +15,41 @@ pub(crate) use timeline::{Interval, Timeline};
 const LEAST_JUMP: f64 = 5e-4;
 /// A curve with many points has many small jumps, of which only the largest get one.
 const MAX_JUMPS: usize = 24;
+/// Two cuts that are closer than this, in years, do the work of one, and the step between them is costly.
+const STOP_GAP: f64 = 0.03;
 /// A time this far before a curve's knot, in years, is on the segment that ends there.
 const JUST_BEFORE: f64 = 1e-7;
 
+/// By the time that a later window opens, in years, the factors have spread over more than any engine's first cells.
+const SOON: f64 = 0.02;
+
+/// The moment at which a window can first be used, or first on better terms.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Opening {
+    pub right: Right,
+    pub time: f64,
+}
+
+/// Each right's last opening that is today or [`SOON`]. Its exercise boundary may lie close to today's state.
+pub(crate) fn early_openings(contract: &Contract) -> impl Iterator<Item = Opening> {
+    let last = |right: Right| {
+        let soon = contract.stops().iter().take_while(|stop| stop.time < SOON);
+        let opens = soon.filter(|stop| {
+            let mut own = stop.opportunities.iter().filter(|own| own.right == right && own.stays_open());
+            own.any(|own| stop.time == 0.0 || own.timing == Timing::WindowOpens)
+        });
+        opens.last().map(|stop| Opening { right, time: stop.time })
+    };
+    [Right::Call, Right::Put].map(last).into_iter().flatten()
+}
+
 /// The bond's contract, with its windows cut where the forward rate jumps most.
 pub(crate) fn contract(flows: &CashFlows, rates: &ShortRate) -> Contract {
+    contract_with_stops(flows, rates, &[])
+}
+
+/// The same with its windows also cut at `stops`, unless a cut lies close by already.
+pub(crate) fn contract_with_stops(flows: &CashFlows, rates: &ShortRate, stops: &[f64]) -> Contract {
     let mut jumps: Vec<(f64, f64)> = Vec::new();
     if let Some(curve) = rates.curve() {
         let knots = curve.maturities().take_while(|&time| time < flows.maturity());
@@ -28,6 +58,11 @@ pub(crate) fn contract(flows: &CashFlows, rates: &ShortRate) -> Contract {
     }
     jumps.sort_by(|a, b| b.1.total_cmp(&a.1));
     let mut times: Vec<f64> = jumps.into_iter().take(MAX_JUMPS).map(|(time, _)| time).collect();
+    let is_clear = |stop: &&f64| {
+        let mut others = times.iter().copied().chain(flows.events().iter().map(|event| event.time));
+        others.all(|other| (other - **stop).abs() > STOP_GAP)
+    };
+    times.extend(stops.iter().filter(is_clear).collect::<Vec<_>>());
     times.sort_by(f64::total_cmp);
     flows.contract(&times)
 }

@@ -29,8 +29,9 @@ pub(crate) struct RateAxis {
 }
 
 impl RateAxis {
-    /// An axis for `horizon` years that also holds, at any time, the rates within `cover`.
-    pub fn new(given: &ShortRate, horizon: f64, cover: Option<[f64; 2]>) -> Self {
+    /// An axis for `horizon` years that also holds, at any time, the rates within `cover`. Its nodes crowd
+    /// around today's rate `zoom` times as closely as usual.
+    pub fn new(given: &ShortRate, horizon: f64, cover: Option<[f64; 2]>, zoom: f64) -> Self {
         let (rates, [least_shift, most_shift]) =
             (&given.unshifted(), super::range(given, horizon, ShortRate::shift));
         let cover = cover.map(|[low, high]| [low - most_shift, high - least_shift]);
@@ -61,11 +62,13 @@ impl RateAxis {
             let [under, over] =
                 cover.map_or([0.0; 2], |_| [greatest_mean - low, high - least_mean].map(|x| x.max(0.0)));
             let width = (0.5 * deviation).max(0.25 * (under + over));
-            Spacing::new(-below - 1.2 * under, above + 1.2 * over).cluster(0.0, width).through(0.0, MAX_LANES)
+            Spacing::new(-below - 1.2 * under, above + 1.2 * over)
+                .cluster(0.0, width / zoom)
+                .through(0.0, MAX_LANES)
         } else {
             let travel = greatest_mean.max(high).sqrt() - least_mean.min(low).max(0.0).sqrt();
             let width = 0.5 * root_deviation + 0.3 * travel;
-            Spacing::new(0.0, top(greatest_mean.max(high)).sqrt()).cluster(today.sqrt(), width)
+            Spacing::new(0.0, top(greatest_mean.max(high)).sqrt()).cluster(today.sqrt(), width / zoom)
         };
         let likely = [
             least_mean - deviation + least_shift,

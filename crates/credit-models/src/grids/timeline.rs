@@ -1,5 +1,7 @@
 //! The time steps of a grid. They land on every stop of the contract, so no date is ever moved.
 
+use std::iter::successors;
+
 use credit_instruments::SAME_TIME;
 use credit_instruments::contract::Contract;
 
@@ -10,6 +12,16 @@ const STEPS_FOR_OUTPUTS: usize = 200;
 
 /// The least steps in the first two intervals. What happens last in the backward solve has the least time to be smoothed away.
 const FIRST_STEPS: [usize; 2] = [4, 2];
+
+/// Where steps shrink toward a moment, each interval is this many times shorter than the next, and has this many.
+const PART_RATIO: f64 = 4.0;
+const PART_STEPS: usize = 2;
+/// The first interval of all is no longer than this, in years, on cells of the usual size.
+const USUAL_STEP: f64 = 0.125;
+/// A stop stands in for the end of such an interval if it is within this share of the time to that end.
+const NEAR_SHARE: f64 = 0.3;
+/// No such interval is shorter than this, in years, so that its ends stay distinct moments.
+const SHORTEST_PART: f64 = 100.0 * SAME_TIME;
 
 /// The time between two stops or outputs.
 #[derive(Debug, Clone, Copy)]
@@ -68,6 +80,44 @@ impl Timeline {
             interval.steps = interval.steps.max(least);
         }
         Self { intervals }
+    }
+
+    /// Makes the steps after `time`, at which an interval starts, shrink toward it, for cells that are `zoom` times
+    /// as fine as usual.
+    ///
+    /// The grid's exercise boundary trails the true one until the steps are about as short as the time in which a
+    /// cell is crossed, which falls with the square of its width.
+    pub fn shorten_toward(&mut self, time: f64, zoom: f64) {
+        let after = || self.intervals.iter().filter(|interval| interval.start >= time - SAME_TIME);
+        let Some(first) = after().next() else { return };
+        let step = |interval: &Interval| (interval.end - interval.start) / interval.steps as f64;
+        // Unless the cells are finer than usual, only the first interval's steps are too long.
+        let longest = if zoom > 1.0 { after().map(step).fold(0.0, f64::max) } else { step(first) };
+        let shortest = longest.min(USUAL_STEP) / (zoom * zoom);
+        let spans = successors(Some(longest), |span| Some(span / PART_RATIO));
+        for span in spans.take_while(|&span| span == longest || zoom > 1.0 && span * PART_RATIO > shortest) {
+            self.cut(time + span, span);
+        }
+        for interval in self.intervals.iter_mut().filter(|interval| interval.start >= time - SAME_TIME) {
+            interval.starts_on_output |= interval.start <= time + SAME_TIME;
+            if interval.end <= time + (1.0 + NEAR_SHARE) * longest {
+                interval.steps = interval.steps.max(PART_STEPS);
+            }
+        }
+    }
+
+    /// Cuts an interval in two at `time`, unless it has an end there to within a small share of `span`.
+    fn cut(&mut self, time: f64, span: f64) {
+        let margin = (NEAR_SHARE * span).max(SHORTEST_PART);
+        let holds = |interval: &Interval| interval.start + margin < time && time < interval.end - margin;
+        let Some(index) = self.intervals.iter().position(holds) else { return };
+        let whole = self.intervals[index];
+        let steps =
+            |length: f64| ((whole.steps as f64 * length / (whole.end - whole.start)).round() as usize).max(1);
+        let earlier = Interval { end: time, ends_on_stop: false, steps: steps(time - whole.start), ..whole };
+        let later =
+            Interval { start: time, starts_on_output: false, steps: steps(whole.end - time), ..whole };
+        self.intervals.splice(index..=index, [earlier, later]);
     }
 
     /// The number of steps at a grid multiplier of 1.

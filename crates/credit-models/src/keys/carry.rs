@@ -58,6 +58,7 @@ pub(crate) fn at_price(
 /// Adds to each number's error its distance from the number with the same key in `moved`, but for `kept` keys.
 /// Lists may differ in their rows, which are then paired by the first list of their section, such as the dates.
 fn widen(report: &mut Report, moved: &Report, kept: &[Key]) {
+    report.note_implied_input();
     for section in &mut report.sections {
         let Some(first) = section.entries.first().cloned() else { continue };
         let moved_cells = |key: &Key| moved.entry(&key.name).map_or(&[][..], |entry| &entry.cells);

@@ -1,14 +1,17 @@
 //! One discretisation: a mesh on each date of decision, and an exact step between each pair.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use credit_instruments::contract::{Opportunity, Right};
+use credit_instruments::SAME_TIME;
+use credit_instruments::contract::{Limits, Opportunity, Right};
 use credit_lattice::gauss_hermite::{Mesh, Transition};
 use credit_lattice::high_order_density;
 use credit_math::InputError;
 
 use super::factors::{Factors, Measure};
 use super::layers::{DecisionLayer, DiscountedPayment, too_many_dates};
+use crate::grids::Opening;
 
 /// How many standard deviations a mesh reaches each way.
 const REACH: f64 = 5.5;
@@ -18,10 +21,14 @@ const FIRST_DENSITY: f64 = 1.1;
 
 /// A mesh takes the spacing that the one before maps to, which makes the step a convolution, if that is within
 /// these multiples of what it needs.
-const INHERITED_SPACING: std::ops::Range<f64> = 0.65..1.05;
+const INHERITED_SPACING: Range<f64> = 0.65..1.05;
 
 /// The most nodes on all the dates together: about 150 MB.
 const MAX_NODES: usize = 4_000_000;
+
+/// What each further row of a mesh, and each zero on it, adds to the time that a node takes, as measured.
+const ROW_WORK: f64 = 0.4;
+const ZERO_WORK: f64 = 0.05;
 
 /// The market that a lattice is rolled back in.
 #[derive(Clone, Copy)]
@@ -38,12 +45,13 @@ impl Market<'_> {
         Self { spread, rise: &|_| 0.0 }
     }
 
-    /// The log of a payment's value at `now`, where `x` and `y` are 0.
-    fn log_value(&self, payment: &DiscountedPayment, now: f64) -> f64 {
+    /// The log of a payment's value at `now`, where `x` and `y` are 0, with every rate higher by a further `offset`.
+    fn log_value(&self, payment: &DiscountedPayment, now: f64, offset: f64) -> f64 {
         payment.log_value.constant
             - self.spread * payment.spread_exposure
             - payment.time * (self.rise)(payment.time)
             + now * (self.rise)(now)
+            - offset * (payment.time - now)
     }
 }
 
@@ -59,8 +67,10 @@ struct MeshStep {
 pub(super) struct Lattice {
     factors: Factors,
     layers: Arc<[DecisionLayer]>,
-    meshes: Vec<Mesh>,
-    steps: Vec<MeshStep>,
+    meshes: Arc<[Mesh]>,
+    steps: Arc<[MeshStep]>,
+    /// What is added to every rate, in any market, to put the exercise boundary in its true place.
+    pub offset: f64,
 }
 
 /// Each node's weight in the region where the bond is called, and where it is put.
@@ -105,7 +115,13 @@ impl Lattice {
                 MeshStep { transition: Transition::new(from, to, &next.moments), relative_discounts }
             },
         );
-        Ok(Self { factors, layers: layers.clone(), steps: steps.collect(), meshes })
+        Ok(Self {
+            factors,
+            layers: layers.clone(),
+            steps: steps.collect(),
+            meshes: meshes.into(),
+            offset: 0.0,
+        })
     }
 
     /// The number of dates after today.
@@ -113,14 +129,41 @@ impl Lattice {
         self.steps.len()
     }
 
+    /// The work of one pricing, in nodes. A node costs more for each further row, and for each zero that is added to it.
+    pub fn work(&self) -> f64 {
+        let on_layer = |(layer, mesh): (&DecisionLayer, &Mesh)| {
+            let rows = mesh.nodes() / mesh.x().count();
+            let zeros = layer.payments.len() + layer.decision.later_payments();
+            mesh.nodes() as f64 * (1.0 + ROW_WORK * (rows - 1) as f64 + ZERO_WORK * zeros as f64)
+        };
+        self.layers.iter().zip(&*self.meshes).map(on_layer).sum()
+    }
+
     /// The dirty price per 100.
     pub fn price(&self, market: Market<'_>) -> f64 {
-        let mut values = Vec::new();
-        for k in (0..self.layers.len()).rev() {
+        self.roll_back(0..self.layers.len(), Vec::new(), market)[0]
+    }
+
+    /// How far the price moves if the right that has this `opening` must be used there and then. It is 0 within the
+    /// exercise region, and grows with the square of the distance from it.
+    pub fn gain_from_waiting(&self, opening: Opening, market: Market<'_>) -> f64 {
+        let k = self.layers.partition_point(|layer| layer.basis.time < opening.time - SAME_TIME);
+        let later = self.roll_back(k + 1..self.layers.len(), Vec::new(), market);
+        let mut free = self.continuation(k, &later, market);
+        let limits = self.limits(k, &free, market);
+        let forced = if opening.right == Right::Call { limits.ceiling } else { limits.floor };
+        self.decide(k, &mut free, market, None);
+        let today = |values: Vec<f64>| self.roll_back(0..k, values, market)[0];
+        forced.map_or(0.0, |forced| (today(forced) - today(free)).abs())
+    }
+
+    /// The values on the first of `layers`, from those on the layer after the last.
+    fn roll_back(&self, layers: Range<usize>, mut values: Vec<f64>, market: Market<'_>) -> Vec<f64> {
+        for k in layers.rev() {
             values = self.continuation(k, &values, market);
             self.decide(k, &mut values, market, None);
         }
-        values[0]
+        values
     }
 
     /// Each opportunity with the risk-neutral probability that it is used, were there no default.
@@ -156,7 +199,7 @@ impl Lattice {
     }
 
     fn add(&self, k: usize, values: &mut [f64], payment: &DiscountedPayment, market: Market<'_>) {
-        let constant = market.log_value(payment, self.layers[k].basis.time);
+        let constant = market.log_value(payment, self.layers[k].basis.time, self.offset);
         self.meshes[k].add_exponential(values, payment.log_value.with_constant(constant));
     }
 
@@ -167,7 +210,7 @@ impl Lattice {
         let mut values = match layer.next.as_ref().zip(self.steps.get(k)) {
             Some((next, step)) => {
                 let mut values = step.transition.back(later);
-                let discount = market.log_value(&next.discount, layer.basis.time).exp();
+                let discount = market.log_value(&next.discount, layer.basis.time, self.offset).exp();
                 for (value, relative) in values.iter_mut().zip(&step.relative_discounts) {
                     *value = (*value + next.payment) * discount * relative;
                 }
@@ -179,10 +222,14 @@ impl Lattice {
         values
     }
 
+    /// What the calls and puts of layer `k` pay at each of its `nodes`.
+    fn limits(&self, k: usize, nodes: &Vec<f64>, market: Market<'_>) -> Limits<Vec<f64>> {
+        self.layers[k].decision.limits(nodes, |sum, payment| self.add(k, sum, payment, market))
+    }
+
     /// `V + (floor − V)⁺ − (V − ceiling)⁺`. Each kink is placed from the values before either is corrected.
     fn decide(&self, k: usize, values: &mut Vec<f64>, market: Market<'_>, exercised: Option<&mut Exercised>) {
-        let mut limits =
-            self.layers[k].decision.limits(values, |sum, payment| self.add(k, sum, payment, market));
+        let mut limits = self.limits(k, values, market);
         let (called, put) =
             exercised.map(|exercised| (&mut exercised.call[..], &mut exercised.put[..])).unzip();
         if let Some(floor) = &mut limits.floor {

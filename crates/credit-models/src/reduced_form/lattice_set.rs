@@ -7,6 +7,7 @@ use credit_lattice::high_order_estimate;
 use credit_math::{Estimate, InputError};
 
 use super::ReducedForm;
+use super::clock::Clock;
 use super::factors::Factors;
 use super::lattice::{Lattice, Market};
 
@@ -21,11 +22,24 @@ const PROBABILITY_ORDER: f64 = 0.5;
 const EXTRAPOLATION_SHARE: f64 = 0.1;
 const LEAST_EXTRAPOLATION_SHARE: f64 = 0.03;
 
-/// Doubling the dates should halve the change in a price. If more than this share of it is left, the issuer is close
-/// to calling today and the first step is still too long to show it.
+/// Doubling the dates should halve the change in a price. If more than this share of it is left, the dates are still
+/// too far apart to show when the right is used.
 const UNSETTLED_RATIO: f64 = 0.75;
-/// Many such changes are then still to come.
+/// Many such changes may then be still to come.
 const CHANGES_TO_COME: f64 = 15.0;
+
+/// An exercise region can open or close between two dates of every lattice. A probability `p` is doubted for that by a
+/// share of `√(p(1 − p)/n)`, which is greater for one period, since much of it only moves to the next.
+const UNSEEN_IN_LIFE: f64 = 0.002;
+const UNSEEN_IN_PERIOD: f64 = 0.012;
+
+/// The time within which a probability counts an exercise.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Span {
+    Life,
+    /// From one of the bond's events to the next.
+    Period,
+}
 
 /// How fine a set of lattices is.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -34,6 +48,7 @@ pub(super) struct Resolution {
     pub mesh: usize,
     /// The decisions to each tick of a window, on the lattices with the fewest.
     pub dates: usize,
+    pub clock: Clock,
 }
 
 /// A lattice, and its neighbours at other resolutions; or something read from each of them.
@@ -45,6 +60,8 @@ pub(super) struct LatticeSet<T = Lattice> {
     coarser_meshes: Option<[T; 2]>,
     /// On twice and four times the dates; `None` for a bond with no windows.
     more_dates: Option<[T; 2]>,
+    /// With today's exercise boundary moved by its error; `None` unless the lattices are [aligned](super::alignment).
+    moved_boundary: Option<T>,
 }
 
 /// A number with the two sources of its error.
@@ -56,8 +73,13 @@ pub(super) struct Reading {
 }
 
 impl Reading {
+    pub fn error(self) -> f64 {
+        self.mesh_error + self.date_error
+    }
+
     pub fn estimate(self) -> Estimate {
-        Estimate::new(self.value, self.mesh_error + self.date_error)
+        // Adding zero turns a negative zero into a plain one.
+        Estimate::new(self.value + 0.0, self.error())
     }
 }
 
@@ -69,8 +91,9 @@ impl LatticeSet {
         resolution: Resolution,
     ) -> Result<Self, InputError> {
         let factors = Factors::new(model, rate_volatility);
-        let layers =
-            |multiple: usize| model.layers(contract, &factors, multiple * resolution.dates).map(Arc::from);
+        let layers = |multiple: usize| {
+            model.layers(contract, &factors, resolution.clock, multiple * resolution.dates).map(Arc::from)
+        };
         let base_layers = layers(1)?;
         let coarser = |by: usize| Lattice::new(factors, &base_layers, resolution.mesh - by);
         let with_dates = |multiple: usize| Lattice::new(factors, &layers(multiple)?, resolution.mesh);
@@ -80,7 +103,52 @@ impl LatticeSet {
             base: coarser(0)?,
             coarser_meshes: if has_options { Some([coarser(2)?, coarser(1)?]) } else { None },
             more_dates: if contract.has_windows() { Some([with_dates(2)?, with_dates(4)?]) } else { None },
+            moved_boundary: None,
         })
+    }
+
+    /// Offsets the rates of each lattice to put the boundary that `locate` finds on it at the limit of them all.
+    /// `outward` is the sign of a rise in the rates that leads away from the exercise region.
+    pub fn aligned(mut self, mut locate: impl FnMut(&Lattice) -> Option<f64>, outward: f64) -> Self {
+        let Some([middle, fine]) = &mut self.more_dates else { return self };
+        let [Some(on_base), Some(on_middle), Some(on_fine)] = [&self.base, middle, fine].map(&mut locate)
+        else {
+            return self;
+        };
+        let boundary = limit(on_base, [on_middle, on_fine], self.resolution.dates, PRICE_ORDER);
+        middle.offset = on_middle - boundary.value;
+        fine.offset = on_fine - boundary.value;
+        self.base.offset = on_base - boundary.value;
+        self.coarser_meshes.iter_mut().flatten().for_each(|coarser| coarser.offset = self.base.offset);
+        self.moved_boundary.insert(self.base.clone()).offset += outward * boundary.error;
+        self
+    }
+
+    /// The same lattices with the offsets of `other`, which has the same resolution.
+    pub fn aligned_like(mut self, other: &Self) -> Self {
+        self.moved_boundary = Some(self.base.clone());
+        self.zip(other, |own, other| {
+            let mut lattice = own.clone();
+            lattice.offset = other.offset;
+            lattice
+        })
+    }
+
+    /// The same lattices with no offsets.
+    pub fn unaligned(&self) -> Self {
+        let mut lattices = self.map(|lattice| {
+            let mut lattice = lattice.clone();
+            lattice.offset = 0.0;
+            lattice
+        });
+        lattices.moved_boundary = None;
+        lattices
+    }
+
+    /// The work of one pricing on each lattice.
+    pub fn work(&self) -> f64 {
+        let others = self.coarser_meshes.iter().chain(&self.more_dates).flatten().chain(&self.moved_boundary);
+        others.chain([&self.base]).map(Lattice::work).sum()
     }
 
     /// The dirty price on each lattice.
@@ -116,7 +184,18 @@ impl<T> LatticeSet<T> {
             base: formula(&self.base, &other.base),
             coarser_meshes: pairs(&self.coarser_meshes, &other.coarser_meshes),
             more_dates: pairs(&self.more_dates, &other.more_dates),
+            moved_boundary: (self.moved_boundary.as_ref().zip(other.moved_boundary.as_ref()))
+                .map(|(own, other)| formula(own, other)),
         }
+    }
+
+    /// That of the lattice with the fewest dates.
+    pub fn base(&self) -> &T {
+        &self.base
+    }
+
+    pub fn is_aligned(&self) -> bool {
+        self.moved_boundary.is_some()
     }
 }
 
@@ -132,7 +211,7 @@ impl LatticeSet<f64> {
         Reading {
             value: dates.value,
             mesh_error: meshes.map_or(0.0, |meshes| meshes.error),
-            date_error: dates.error,
+            date_error: dates.error + self.moved_boundary.map_or(0.0, |moved| (moved - base).abs()),
         }
     }
 
@@ -140,6 +219,7 @@ impl LatticeSet<f64> {
     pub fn price(&self) -> Reading {
         let mut reading = self.reading(PRICE_ORDER);
         if let Some([middle, fine]) = self.more_dates
+            && !self.is_aligned()
             && (middle - fine).abs() > UNSETTLED_RATIO * (self.base - middle).abs()
         {
             reading.date_error += CHANGES_TO_COME * (middle - fine).abs();
@@ -148,13 +228,19 @@ impl LatticeSet<f64> {
     }
 
     /// The number, if it is a price's sensitivity.
-    pub fn sensitivity(&self) -> Estimate {
-        self.reading(PRICE_ORDER).estimate()
+    pub fn sensitivity(&self) -> Reading {
+        self.reading(PRICE_ORDER)
     }
 
-    /// The number, if it is a probability.
-    pub fn probability(&self) -> Estimate {
-        self.reading(PROBABILITY_ORDER).estimate().clamp(0.0, 1.0)
+    /// The number, if it is the probability of an exercise within this `span`.
+    pub fn probability(&self, span: Span) -> Estimate {
+        let Estimate { value, error, .. } = self.reading(PROBABILITY_ORDER).estimate().clamp(0.0, 1.0);
+        let share = match span {
+            _ if self.more_dates.is_none() => 0.0,
+            Span::Life => UNSEEN_IN_LIFE,
+            Span::Period => UNSEEN_IN_PERIOD,
+        };
+        Estimate::new(value, error + share * (value * (1.0 - value) / self.resolution.dates as f64).sqrt())
     }
 }
 

@@ -2,36 +2,18 @@
 //!
 //! Nothing here depends on a mesh, nor on the curve's level or the spread's, so it serves every repricing.
 
-use credit_instruments::contract::{Contract, Decision, Stop, Window};
+use credit_instruments::contract::{Contract, Decision, Stop};
 use credit_instruments::{CashFlows, Term};
 use credit_lattice::gauss_hermite::StepMoments;
 use credit_math::InputError;
 
-use super::ReducedForm;
+use super::clock::Clock;
 use super::factors::{FactorBasis, Factors, LogLinear, Measure};
+use super::{KEY_RATES, ReducedForm};
+use crate::riskless::{payments_after, payments_between};
 
 /// The most zeros that make-whole clauses may need on all the dates together: about 50 MB.
 const MAX_ZEROS: usize = 1_000_000;
-
-/// A part of a window may be this many ticks over a whole number before it is cut once more.
-const TICK_SLACK: f64 = 0.05;
-
-/// A clock that ticks twice a year, and faster at first, while the factors have not spread out.
-fn ticks(time: f64) -> f64 {
-    if time < 1.0 { 4.0 * time.max(0.0).sqrt() } else { 2.0 * time + 2.0 }
-}
-
-fn time_of(ticks: f64) -> f64 {
-    if ticks < 4.0 { (0.25 * ticks).powi(2) } else { 0.5 * ticks - 1.0 }
-}
-
-/// The dates within a window that stand for it: `per_tick` to each tick of that clock.
-fn dates_within(window: &Window, per_tick: usize) -> impl Iterator<Item = f64> + use<> {
-    let from = ticks(window.start);
-    let length = ticks(window.end) - from;
-    let count = per_tick * (length - TICK_SLACK).ceil().max(1.0) as usize;
-    (1..count).map(move |k| time_of(from + length * k as f64 / count as f64))
-}
 
 /// A payment's value on one date.
 #[derive(Debug, Clone, Copy)]
@@ -73,15 +55,16 @@ pub(super) fn too_many_dates(count: usize) -> InputError {
 }
 
 impl ReducedForm {
-    /// The layers of `contract`, with `per_tick` decisions to each tick within its windows.
+    /// The layers of `contract`, with `per_tick` decisions to each tick of the `clock` within its windows.
     pub(super) fn layers(
         &self,
         contract: &Contract,
         factors: &Factors,
+        clock: Clock,
         per_tick: usize,
     ) -> Result<Vec<DecisionLayer>, InputError> {
         let on_dates =
-            contract.has_windows().then(|| contract.on_dates(|window| dates_within(window, per_tick)));
+            contract.has_windows().then(|| contract.on_dates(|window| clock.dates_within(window, per_tick)));
         let contract = on_dates.as_ref().unwrap_or(contract);
         let is_layer = |stop: &&Stop| stop.time == 0.0 || !stop.opportunities.is_empty();
         let stops: Vec<&Stop> = contract.stops().iter().filter(is_layer).collect();
@@ -97,10 +80,13 @@ impl ReducedForm {
             let payments = match next {
                 // What falls due on the next layer is added there, which spares a zero.
                 Some(next) => {
-                    let between = self.flows.payments_between(stop.time, next.time);
+                    let between =
+                        payments_between(&self.flows, &self.rates, &KEY_RATES, [stop.time, next.time]);
                     between.filter(|payment| payment.0 != next.time).map(promised).collect()
                 }
-                None => self.flows.payments_after(stop.time).map(promised).collect(),
+                None => {
+                    payments_after(&self.flows, &self.rates, &KEY_RATES, stop.time).map(promised).collect()
+                }
             };
             let decision = contract.decision(&stop.opportunities);
             DecisionLayer {

@@ -18,21 +18,26 @@
 //! # Ok::<(), credit_models::Error>(())
 //! ```
 
+mod alignment;
+mod clock;
 mod factors;
 mod job;
 mod lattice;
 mod lattice_set;
 mod layers;
+mod risk;
 mod solution;
 mod spread;
+mod stage;
 mod valuation;
 
 use credit_instruments::{CashFlows, Term};
 use credit_math::InputError;
 use credit_rates::ShortRate;
+pub use risk::{KEY_RATES, Risk};
 pub use solution::Solution;
 pub use spread::Spread;
-pub use valuation::{KEY_RATES, Redemption, Redemptions, Risk, Valuation};
+pub use valuation::{Redemption, Redemptions, Valuation};
 
 use crate::{Error, Method, riskless};
 

@@ -5,24 +5,11 @@ use credit_math::Estimate;
 
 use super::report::{Cell, Report};
 use super::shared::*;
-use crate::method::duration_tolerance;
+use crate::Caller;
 use crate::reduced_form::Redemption;
-use crate::{Caller, Engine, Method};
 
 /// An implied spread outside this range more often comes from a slip than from the market.
 pub const LIKELY_SPREADS: std::ops::Range<f64> = -0.02..0.5;
-
-pub(crate) const GRID_REMEDY: &str = "the grid is as fine as method.budget or method.steps allows";
-
-/// How a job was solved.
-pub(crate) struct Effort {
-    pub method: Method,
-    pub steps: usize,
-    /// The paths, if it was simulated.
-    pub paths: Option<usize>,
-    /// The name and the error of each price that the tolerance applies to.
-    pub errors: Vec<(&'static str, f64)>,
-}
 
 /// The probability of each period, from the probability by each of `times`, which may be in any order.
 fn marginal(times: &[f64], cumulative: &[Option<Estimate>]) -> Vec<Option<Estimate>> {
@@ -56,14 +43,7 @@ impl Report {
         solve: impl FnOnce() -> Result<Option<Estimate>, E>,
     ) {
         let cell = match caller.wants(&EFFECTIVE_DURATION.name).then(solve) {
-            Some(Ok(duration)) => {
-                if let Some(Estimate { value, error, .. }) = duration {
-                    let remedy = "the engine has reached its limit of work";
-                    let tolerance = (1e3 * duration_tolerance(value)).ceil() / 1e3;
-                    self.warn_if_missed(&EFFECTIVE_DURATION.name, error, tolerance, remedy);
-                }
-                duration.into()
-            }
+            Some(Ok(duration)) => duration.into(),
             Some(Err(error)) => {
                 self.warn(format!("there is no effective_duration: on a shifted curve, {error}"));
                 Cell::Absent("undefined")
@@ -111,40 +91,5 @@ impl Report {
                  so the errors hold only for the sum of the probabilities of a call and a put",
             );
         }
-    }
-
-    /// Warns if the `error` of `what` exceeds the tolerance.
-    pub(crate) fn warn_if_missed(&mut self, what: &str, error: f64, tolerance: f64, remedy: &str) {
-        // Rounded up, so that it never reads as equal to the tolerance.
-        let unit = 10f64.powf(error.log10().floor() - 1.0);
-        let shown: f64 = format!("{:.1e}", (error / unit).ceil() * unit).parse().unwrap_or(error);
-        self.warnings.extend((error > tolerance).then(|| {
-            format!("{what} is only good to {shown:?}, which misses the tolerance of {tolerance:?}: {remedy}")
-        }));
-    }
-
-    /// Says how the results were reached, in the title and in a section for programs, which is left open.
-    pub(crate) fn solved(&mut self, Effort { method, steps, paths, errors }: Effort) {
-        let (engine, remedy) = match (method.engine(), paths) {
-            (Engine::Paper, _) => {
-                ("paper", "that is the paper's own method; the accurate engine does better")
-            }
-            (_, Some(_)) => ("accurate", "that is as many paths as method.paths or the limit allows"),
-            (_, None) => ("accurate", GRID_REMEDY),
-        };
-        let (worst, error) = errors.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
-        self.warn_if_missed(worst, error, method.tolerance(), remedy);
-        self.for_programs();
-        self.put(ENGINE, engine);
-        self.put(STEPS, steps);
-        self.put(TOLERANCE_MET, error <= method.tolerance());
-        paths.into_iter().for_each(|paths| self.put(PATHS, paths));
-        self.title = match (steps, paths) {
-            (0, _) => "closed form".to_owned(),
-            (_, Some(paths)) => {
-                format!("{engine} engine, {paths} paths of {steps} steps; errors are standard errors")
-            }
-            _ => format!("{engine} engine, {steps} step{}", if steps == 1 { "" } else { "s" }),
-        };
     }
 }

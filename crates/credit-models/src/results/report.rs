@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use credit_math::Estimate;
 use serde_json::{Map, Value};
 
+use super::accuracy::Targets;
 use super::key::Key;
 
 /// In JSON, `error` is that of the first of these that a report has.
@@ -101,6 +102,8 @@ pub struct Report {
     pub sections: Vec<Section>,
     /// What casts doubt on them.
     pub warnings: Vec<String>,
+    /// The tolerances that are still to be checked.
+    pub(super) targets: Option<Targets>,
 }
 
 impl Report {
