@@ -20,6 +20,7 @@ pub use {credit_io as io, credit_models as models};
 
 /// Every result key of every model and command, with its meaning, unit and label.
 pub fn dictionary() -> impl Iterator<Item = &'static Key> {
-    let tables = [models::results::shared::ALL, format::KEYS, portfolio::KEYS, estimate::KEYS];
+    let tables =
+        [models::results::shared::ALL, format::KEYS, portfolio::KEYS, estimate::KEYS, estimate::RATES_KEYS];
     tables.into_iter().chain(models::registry::MODELS.iter().map(|model| model.results)).flatten()
 }

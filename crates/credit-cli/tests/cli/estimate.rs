@@ -1,4 +1,4 @@
-//! `credit estimate longstaff-schwartz`, and `credit repro --data`.
+//! `credit estimate longstaff-schwartz` and `rates`, and `credit repro --data`.
 
 use super::*;
 
@@ -125,4 +125,21 @@ fn each_series_gets_a_scatter_plot() {
         60
     );
     insta::assert_snapshot!(text);
+}
+
+#[test]
+fn a_rate_that_may_not_revert_gets_its_fit_with_a_warning_and_errors_that_span_the_intervals() {
+    let arguments = ["estimate", "rates", "-", "--column", "2 Yr", "--format", "json"];
+    let fit: Value = serde_json::from_str(&printed(&arguments, fixture("simulated-curve.csv"))).unwrap();
+    assert_eq!(fit["unit_root_rejected"], false);
+    assert!(fit["warnings"][0].as_str().unwrap().contains("unit-root test"));
+    assert_eq!(fit["mean_reversion_lower"], 0.0);
+    assert!(fit["long_run_rate_lower"].is_null() && fit["long_run_rate_upper"].is_null());
+    assert!(fit["long_run_rate"].is_number() && fit["errors"]["long_run_rate"].as_f64().unwrap() > 0.5);
+    for key in ["volatility", "mean_reversion"] {
+        let reach = 1.96 * fit["errors"][key].as_f64().unwrap();
+        for end in ["lower", "upper"] {
+            assert_near(&fit, &format!("{key}_{end}"), fit[key].as_f64().unwrap(), reach);
+        }
+    }
 }

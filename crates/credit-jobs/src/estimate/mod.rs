@@ -13,6 +13,7 @@ pub use credit_repro::data::spreads::Selection as YieldSelection;
 pub(crate) use keys::KEYS;
 pub use longstaff_schwartz::{LongstaffSchwartz, SpreadStudy};
 pub use merton::{AssetPath, Given, Merton};
+pub(crate) use rates::KEYS as RATES_KEYS;
 pub use rates::Rates;
 
 /// A fit as its model gives it, and its results by key.

@@ -3,12 +3,20 @@
 use credit_io::history::Series;
 use credit_io::{Conventions, Date};
 use credit_rates::RateKind;
-use credit_rates::history::{self, RateFit};
+use credit_rates::history::{self, Interval, RateFit};
 
 use super::Fitted;
 use super::keys::*;
 use crate::source::histories;
 use crate::{Cell, Error, Monitor, Report, Source};
+
+credit_models::result_keys! { pub KEYS:
+    LOWER = "<key>_lower": Plain, "from", "The lower end of that parameter's 95% interval; `null` if there is none";
+    UPPER = "<key>_upper": Plain, "to", "The upper end, likewise";
+    UNIT_ROOT_STATISTIC: Ratio, "Dickey–Fuller statistic", "The t statistic of the test, with a constant, that the rate does not revert";
+    UNIT_ROOT_CRITICAL_VALUE: Ratio, "  its 5% critical value", "The value below which that test rejects, at the 5% level";
+    UNIT_ROOT_REJECTED: Plain, "Mean reversion shown", "Whether it rejects";
+}
 
 /// A short rate's history, to fit by maximum likelihood.
 #[derive(Debug, Clone)]
@@ -55,7 +63,8 @@ impl Rates {
         let fit = monitor.run(|| history::fit(self.kind, &points))?;
         monitor.using(format!("{} as the short rate", series.name));
 
-        let mut report = Report::new("The short rate, by maximum likelihood; errors are standard errors");
+        let mut report =
+            Report::new("The short rate, by maximum likelihood; 1.96 errors span each 95% interval");
         report.section("Under the actual measure");
         report.put(VOLATILITY, Cell::Statistic(fit.volatility));
         report.put(MEAN_REVERSION.labelled("Mean reversion, per year"), Cell::Statistic(fit.mean_reversion));
@@ -63,11 +72,48 @@ impl Rates {
         report.put(SHORT_RATE, points.last().map(|point| point.1));
         report.put(OBSERVATIONS, points.len());
         report.put(LOG_LIKELIHOOD, fit.log_likelihood);
-        if fit.mean_reversion.value < 2.0 * fit.mean_reversion.error {
-            report.warn(
-                "this history cannot tell the mean reversion from 0; for pricing, 0.03 is a common choice",
-            );
-        }
+        intervals(&mut report, &fit);
+        report.section("Test for a unit root");
+        report.put(UNIT_ROOT_STATISTIC, fit.unit_root_test.statistic);
+        report.put(UNIT_ROOT_CRITICAL_VALUE, fit.unit_root_test.critical_value);
+        report.put(UNIT_ROOT_REJECTED, fit.unit_root_test.rejects());
+        warnings(&mut report, &fit);
         Ok(Fitted { fit, report })
+    }
+}
+
+fn intervals(report: &mut Report, fit: &RateFit) {
+    report.section("95% intervals");
+    let rows = [
+        (VOLATILITY.labelled("Volatility, from"), fit.volatility_interval),
+        (MEAN_REVERSION.labelled("Mean reversion, from"), fit.mean_reversion_interval),
+        (LONG_RUN_RATE.labelled("Long-run rate, from"), fit.long_run_rate_interval),
+    ];
+    let cell = |end: Option<f64>| end.map_or(Cell::Absent("unbounded"), Cell::from);
+    for (key, Interval { lower, upper, .. }) in rows {
+        report.put(LOWER.of(key.clone()), cell(lower));
+        report.put(UPPER.of(key.labelled("  to")), cell(upper));
+    }
+}
+
+fn warnings(report: &mut Report, fit: &RateFit) {
+    if !fit.unit_root_test.rejects() {
+        report.warn(
+            "this history cannot tell the mean reversion from 0, since a unit-root test at the 5% level does not \
+             reject; the estimate is biased upward, and for pricing 0.03 is a common choice",
+        );
+    }
+    if fit.mean_reversion_interval.upper == Some(0.0) {
+        report.warn(
+            "the rate moves away from any mean, so the model does not suit these dates; see --from and --to",
+        );
+    }
+    if fit.mean_reversion_interval.upper.is_none() {
+        report.warn("the dates are too far apart to bound the mean reversion or the volatility from above");
+    }
+    if fit.long_run_rate.is_some() && fit.long_run_rate_interval.upper.is_none() {
+        report.warn(
+            "this history sets no bound on the long-run rate, so its error spans every rate up to 100%",
+        );
     }
 }
