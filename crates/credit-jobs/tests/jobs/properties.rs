@@ -49,8 +49,7 @@ fn changes_with_money(trial: &Trial, report: &Report, scaled: &Report, money: f6
     for entry in report.entries() {
         let key = &*entry.key.name;
         let factor = if entry.key.unit == Unit::Money { money.recip() } else { 1.0 };
-        let is_price =
-            key == "price" || trial.study.iter().any(|study| study.keys.iter().any(|own| own == key));
+        let is_price = key == "price" || trial.prices.iter().any(|own| own == key);
         let (rounding, share_of_error) = if is_price { (1e-8, 0.01) } else { (1e-6, 1.0) };
         for (own, other) in entry.cells.iter().zip(&scaled.entry(key).unwrap().cells) {
             let agrees = match (own.estimate(), other.estimate()) {

@@ -1,8 +1,9 @@
 //! Seeded random jobs for every registered model, drawn from the `trials.toml` in its folder.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
-use credit_jobs::models::prelude::Estimate;
+use credit_jobs::models::prelude::{Date, Estimate};
 use credit_jobs::models::registry::MODELS;
 use credit_jobs::{Job, Report};
 use rand::{RngExt, SeedableRng};
@@ -35,18 +36,42 @@ pub struct Trial {
     /// Chains such as `0 <= price <= richer.price`.
     #[serde(default)]
     pub rising: Vec<String>,
+    /// The results that, like `price`, may change with the unit of money by no more than rounding.
+    #[serde(default)]
+    pub prices: Vec<String>,
     pub study: Option<Study>,
     #[serde(skip)]
     draws: Settings,
 }
 
-/// The results whose errors are studied, and how a better value of each is had.
+/// How the error study uses a trial.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-#[allow(dead_code, reason = "the property tests read the keys alone")]
+#[allow(dead_code, reason = "only the error study reads it")]
 pub struct Study {
-    pub keys: Vec<String>,
-    pub finer: Finer,
+    /// How many jobs it draws by default.
+    pub jobs: u64,
+    /// Whether the reference solvers must give each job's results.
+    #[serde(default)]
+    pub reference: bool,
+    /// How the engine itself gives a better value.
+    pub finer: Option<Finer>,
+    pub aim: Option<Aim>,
+    /// The results that are put into the job in place of the inputs that they imply.
+    #[serde(default)]
+    pub given: Vec<String>,
+}
+
+/// Puts one key of a job beside the level at which the issuer acts today.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+#[allow(dead_code, reason = "only the error study reads it")]
+pub struct Aim {
+    pub key: String,
+    /// The issuer acts at the lower of these and waits at the higher, or the job is passed over.
+    pub within: [f64; 2],
+    /// The key's value, drawn with that level as `$boundary`.
+    pub at: Value,
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
@@ -55,7 +80,7 @@ pub enum Finer {
     /// Three times the steps, or twice where that is past the limit.
     Steps,
     Tolerance(f64),
-    /// As many paths again, from another seed.
+    /// Four times the paths, from another seed.
     Seed,
 }
 
@@ -88,12 +113,26 @@ impl Trial {
     }
 
     /// The job of this seed, with a unit of money written as `money`, and then with `changes`.
+    #[allow(dead_code, reason = "the error study needs the keys")]
     pub fn job(&self, seed: u64, money: f64, changes: &Settings) -> Job {
-        let drawn = Settings::from([("money".to_owned(), json!(money))]);
-        let mut draw = Draw { random: Xoshiro256PlusPlus::seed_from_u64(seed), named: &self.draws, drawn };
-        let set = |job: Job, (key, template): (&String, &Value)| job.with(key, draw.value(template)).unwrap();
-        self.job.iter().chain(changes).fold(Job::new(self.model()), set)
+        Job::from_json(self.keys(seed, &[("money", money)], changes)).unwrap()
     }
+
+    /// The same as a table of keys, with some draws `fixed`.
+    pub fn keys(&self, seed: u64, fixed: &[(&str, f64)], changes: &Settings) -> Value {
+        let drawn = fixed.iter().map(|&(name, value)| (name.to_owned(), json!(value))).collect();
+        let mut draw = Draw { random: Xoshiro256PlusPlus::seed_from_u64(seed), named: &self.draws, drawn };
+        let mut keys = json!({});
+        for (key, template) in self.job.iter().chain(changes) {
+            *place(&mut keys, key) = draw.value(template);
+        }
+        keys
+    }
+}
+
+/// The place of a dotted key, which is made if there is none.
+pub fn place<'a>(keys: &'a mut Value, key: &str) -> &'a mut Value {
+    key.split('.').fold(keys, |table, part| &mut table[part])
 }
 
 struct Draw<'a> {
@@ -142,6 +181,11 @@ impl Draw<'_> {
             }
             "sum" => self.numbers(list).iter().sum::<f64>().into(),
             "product" => self.numbers(list).iter().product::<f64>().into(),
+            "years_after" => {
+                let start: Date = self.value(&list[0]).as_str().unwrap().parse().unwrap();
+                let days = (365.0 * self.numbers(&list[1..])[0]).round() as u64;
+                start.checked_add(Duration::from_hours(24 * days)).unwrap().to_string().into()
+            }
             "one_of" => {
                 let weight = |k: usize| table["weights"][k].as_u64().unwrap_or(1) as usize;
                 let lots: Vec<usize> = (0..list.len()).flat_map(|k| vec![k; weight(k)]).collect();
@@ -158,6 +202,7 @@ impl Draw<'_> {
 }
 
 /// The number or the list of numbers with this key.
+#[allow(dead_code, reason = "the error study reads every cell")]
 pub fn numbers(report: &Report, key: &str) -> Vec<Estimate> {
     let found = report.estimates(key).or(report.estimate(key).map(|number| vec![number]));
     found.unwrap_or_else(|| panic!("{key} is {:?}", report.entry(key)))
