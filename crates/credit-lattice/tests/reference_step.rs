@@ -148,7 +148,7 @@ impl Reference {
             let second = solve(&self.along_x, theta * dt, first - theta * dt * self.along_x.dot(u));
             let projected =
                 Array1::from_shape_fn(u.len(), |k| project(k / COLUMNS, second[k] - dt * multiplier[k]));
-            let renewed = multiplier + (&projected - second) / dt;
+            let renewed = multiplier + (&projected - &second) / dt;
             (second, projected, renewed)
         };
         let explicit = |multiplier: &Array1<f64>| u + dt * (whole.dot(u) + self.income + multiplier);

@@ -1,5 +1,6 @@
 //! The library as a program calls it, and every registered model through it.
 
+mod accuracy;
 mod cancelling;
 mod manual;
 mod memory;

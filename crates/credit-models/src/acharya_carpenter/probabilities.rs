@@ -143,8 +143,7 @@ impl AcharyaCarpenter {
         domain.check(self)?;
         let problem = Focused::new(self, Claim::Bond, &domain)?.problem;
         let indices: Vec<usize> = times.iter().filter_map(|&time| problem.timeline.index(time)).collect();
-        let at_any_time = problem.contract.has_windows() || problem.defaults_at_any_time();
-        let factor = if at_any_time { WINDOW_ERROR_FACTOR } else { 1.0 };
+        let factor = if problem.can_end_at_any_time() { WINDOW_ERROR_FACTOR } else { 1.0 };
         let read = |solves: &Refinement<History>| -> Vec<Probabilities> {
             let at = |(&time, &index): (&f64, &usize)| {
                 let estimate = |part: fn(&Ended) -> f64| {
@@ -191,12 +190,9 @@ fn history(problem: &Problem, multiplier: usize) -> Result<History, Error> {
         return Ok(History { by_interval: vec![ended; problem.timeline.intervals.len() + 1], crossing_time });
     }
 
-    let model = &problem.model;
     let (x, y) = problem.axes(multiplier, true)?;
     let assets: Vec<f64> = x.nodes().iter().map(|x| x.exp()).collect();
-    let today =
-        [model.per_100(model.firm.value()).ln(), model.rates.short_rate() - problem.rate_axis.origin(0.0)];
-    let mut alive = Forward::new(x, y, today);
+    let mut alive = Forward::new(x, y, problem.today());
     let mut by_interval = vec![ended];
     for (count, record) in policy.records.iter().rev().enumerate() {
         match record {

@@ -182,6 +182,11 @@ impl Problem {
         self.defaultable && self.model.defaults_at_any_time()
     }
 
+    /// Whether anyone may end the claim between two stops.
+    pub fn can_end_at_any_time(&self) -> bool {
+        self.contract.has_windows() || self.defaults_at_any_time()
+    }
+
     /// Whether a firm that is not worth the principal defaults on it, at maturity or when the bond is put.
     pub fn defaults_on_principal(&self) -> bool {
         self.defaultable && self.model.defaults_on_payment(true)
@@ -193,6 +198,24 @@ impl Problem {
             true => self.defaults_on_principal(),
             false => stop.payment > 0.0 && self.is_limited_by_firm(),
         }
+    }
+
+    /// The widths along `x` and `y` of the cell that holds today's state, if the claim can default.
+    pub fn cells_today(&self, multiplier: usize) -> Result<[f64; 2], InputError> {
+        let width = |axis: Axis, at: f64| {
+            let nodes = axis.nodes();
+            let upper = nodes.partition_point(|&node| node < at).clamp(1, nodes.len() - 1);
+            nodes[upper] - nodes[upper - 1]
+        };
+        let (x, y) = self.axes(multiplier, false)?;
+        let [firm, rate] = self.today();
+        Ok([width(x, firm), width(y, rate)])
+    }
+
+    /// Today's `x` and `y`.
+    pub fn today(&self) -> [f64; 2] {
+        let model = &self.model;
+        [model.per_100(model.firm.value()).ln(), model.rates.short_rate() - self.rate_axis.origin(0.0)]
     }
 
     /// The distances in `x` and in `y` over which the value changes: their standard deviations at maturity, unless

@@ -150,7 +150,7 @@ impl Slice<'_> {
     /// The reading at the grid's point for today's state.
     pub fn read_today(&self, problem: &Problem) -> Reading {
         let model = &problem.model;
-        self.read(model.per_100(model.firm.value()), model.rates.short_rate() - problem.rate_axis.origin(0.0))
+        self.read(model.per_100(model.firm.value()), problem.today()[1])
     }
 
     /// Interpolants ring beside a free boundary, so in an exercise region the reading is set exactly.

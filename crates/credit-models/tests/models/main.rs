@@ -9,6 +9,7 @@ mod curves;
 mod effective_duration;
 mod equity;
 mod longstaff_schwartz;
+mod near_boundary;
 mod options;
 mod paths;
 mod properties;
