@@ -84,6 +84,8 @@ impl ClaimSolution {
         let after = self.shifted(multiplier, high)?;
         let price = 0.5 * (before.price + after.price);
         let slope_gap = (0.5 * (before.rate_slope + after.rate_slope) - best.rate_slope.value).abs();
+        // A grid that is as fine as any behind `best` has nothing to learn from it.
+        let slope_gap = if multiplier < self.solves.multiplier() { slope_gap } else { 0.0 };
         let equivalent = self.equivalent();
         let beside_boundary = |nearby: NearbyBoundary| {
             equivalent.rate * nearby.slope_error(nearby.along_rate)
