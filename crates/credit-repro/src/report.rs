@@ -41,7 +41,7 @@ impl Report {
     }
 
     /// The number of each kind of verdict, in the order of [`Verdict::ALL`].
-    pub(crate) fn score(&self) -> [usize; 4] {
+    pub(crate) fn score(&self) -> [usize; Verdict::ALL.len()] {
         Verdict::ALL
             .map(|kind| self.exhibits.iter().flat_map(Exhibit::verdicts).filter(|&v| v == kind).count())
     }

@@ -2,11 +2,13 @@
 //!
 //! Every heading starts a section of paragraphs and at most one table. The first is `# Authors: Title`, with
 //! the main finding and then the paper's notes. Each `## Label: Title` is an exhibit with its notes, in the
-//! report's order. A `### Label` holds a further table or passage. The code fills in each `{name}`.
+//! report's order. A `### Label` or `### Label: Caption` holds a further table or passage. Tables have the
+//! paper's own rows and columns. The code fills in each `{name}`.
 
 use credit_io::table::Table;
+use credit_math::Estimate;
 
-use crate::exhibit::{Comparisons, Exhibit, Panel, Part};
+use crate::exhibit::{Comparisons, Exhibit, Layout, Panel, Part, rounded};
 
 /// The contents of a `paper.md`.
 #[derive(Debug, Clone, Copy)]
@@ -56,17 +58,26 @@ impl Text {
         self.exhibit(label, Part::Comparisons(comparisons))
     }
 
-    /// The section's own table, as it stands.
-    pub fn reprint(self, label: &str) -> Exhibit {
+    /// The section's own table, which has nothing to compute.
+    pub fn reprint(self, label: &str) -> Table {
         let Section { header, rows, .. } = self.section(label);
         let mut table = Table::new(header);
         rows.iter().for_each(|row| table.push([row.name].into_iter().chain(row.texts())));
-        self.table(label, table)
+        table
     }
 
-    fn exhibit(self, label: &str, part: Part) -> Exhibit {
-        let Section { label, title, paragraphs: notes, .. } = self.section(label);
-        Exhibit { label, title, notes, parts: vec![part], statements: Vec::new() }
+    /// The section's table, to be filled with verdicts. Only a further table has a caption.
+    pub fn layout(self, label: &str) -> Layout {
+        let Section { title, header, rows, .. } = self.section(label);
+        let caption = if self.0.contains(&format!("\n### {label}:")) { title } else { "" };
+        let line =
+            |row: &Row| [row.name].into_iter().chain(header[1..].iter().map(|c| row.text(c))).collect();
+        Layout::new(label, caption, &header, &Vec::from_iter(rows.iter().map(line)))
+    }
+
+    pub fn exhibit(self, label: &str, part: Part) -> Exhibit {
+        let Section { label, title, paragraphs, .. } = self.section(label);
+        Exhibit::new(label, title, paragraphs, part)
     }
 }
 
@@ -105,6 +116,11 @@ impl Row {
 
     pub fn number(&self, column: &str) -> f64 {
         number(self.text(column))
+    }
+
+    /// The number, with its rounding as its error.
+    pub fn rounded(&self, column: &str) -> Estimate {
+        rounded(self.text(column))
     }
 
     pub fn texts(&self) -> impl Iterator<Item = &'static str> {

@@ -8,6 +8,7 @@ use crate::text::Text;
 pub(super) const TEXT: Text = Text(include_str!("paper.md"));
 
 pub(super) const MATURITY: f64 = 5.0;
+pub(super) const CALL_PRICE: f64 = 100.0;
 pub(super) const FIRM_VOLATILITY: f64 = 0.2;
 
 /// One bond and its market. Money is per 100 of face.
@@ -41,6 +42,7 @@ pub(super) const GRADES: [Case; 2] = [HIGH_GRADE, JUNK];
 /// The paper's names for the claims, in the order of `Claim::ALL`.
 pub(super) const KINDS: [&str; 4] = ["host", "C", "D", "CD"];
 pub(super) const RISKY: [Claim; 2] = [Claim::Straight, Claim::Bond];
+pub(super) const OPTIONED: [Claim; 3] = [Claim::RisklessCallable, Claim::Straight, Claim::Bond];
 
 impl Case {
     /// Such as `junk CD`.
@@ -66,7 +68,7 @@ impl Case {
 
     pub fn model(&self) -> Result<AcharyaCarpenter, InputError> {
         let bond = Bond::maturing(MATURITY).coupon(self.coupon).frequency(Frequency::Continuous);
-        let flows = bond.call(Call::starting(0.0, 100.0)).build()?.resolve(None)?;
+        let flows = bond.call(Call::starting(0.0, CALL_PRICE)).build()?.resolve(None)?;
         AcharyaCarpenter::new(flows, self.rates()?, self.firm()?)?.with_default_rule(self.rule)
     }
 }

@@ -1,16 +1,16 @@
-//! The panels of Figures 1 to 6, all read from one solve for each grade.
+//! The panels of Figures 1 to 6, all read from one solve for each grade, as the theorems are.
 
 use credit_models::acharya_carpenter::{BondValue, Claim, Solution, SolutionDomain, Valuation};
 use credit_models::prelude::*;
 
-use super::case::{Case, GRADES, KINDS, RISKY};
+use super::case::{Case, GRADES, KINDS, OPTIONED, RISKY};
 use super::statements;
+use super::theorems::{self, Slice, TIMES};
 use crate::Error;
 use crate::exhibit::{Curve, Exhibit, Panel, span, sweep};
 
 const POINTS: usize = 161;
 const STEPS: usize = 300;
-const OPTIONED: [Claim; 3] = [Claim::RisklessCallable, Claim::Straight, Claim::Bond];
 
 type Read = fn(&BondValue) -> Option<Estimate>;
 
@@ -66,11 +66,12 @@ struct Grade {
     by_rate: Axis,
     by_firm: Axis,
     boundaries: Panel,
+    slices: Vec<Slice>,
 }
 
 impl Grade {
     fn new(case: Case) -> Result<Self, Error> {
-        let domain = SolutionDomain::default().short_rates(0.0, 0.15).firm_values(60.0, 220.0);
+        let domain = SolutionDomain::default().short_rates(0.0, 0.15).firm_values(60.0, 220.0).times(TIMES);
         let solution = case.model()?.solve(&Method::default().with_steps(STEPS)?, &domain)?;
         let value = |rate: f64, firm_value: f64| Ok(solution.value(State::new(rate, firm_value))?);
         let axis = |label, x, valuations| Axis { grade: case.name, label, x, valuations };
@@ -86,7 +87,8 @@ impl Grade {
         valuations.reverse();
         let hosts = valuations.iter().map(|valuation| valuation.riskless.price.value).collect();
         let by_host = axis("host bond price", hosts, valuations);
-        Ok(Self { boundaries: boundaries(&case, &solution, &by_firm)?, by_host, by_rate, by_firm })
+        let slices = sweep(TIMES, |time| Slice::new(&case, &solution, time))?;
+        Ok(Self { slices, boundaries: boundaries(&case, &solution, &by_firm)?, by_host, by_rate, by_firm })
     }
 }
 
@@ -118,12 +120,14 @@ pub(super) fn all() -> Result<Vec<Exhibit>, Error> {
     let durations = [&high.by_rate, &junk.by_firm].map(duration);
     let beta = |axis: &Axis| axis.panel("Bond beta", "beta on the firm", &RISKY, |v| v.bond_beta);
     let betas = [&junk.by_rate, &junk.by_firm].map(beta);
-    Ok(vec![
+    let mut exhibits = vec![
         statements::figure_1(&values(by_host)),
         statements::figure_2(&values(by_firm)),
         statements::figure_3(&[high.by_rate.spreads(), junk.by_rate.spreads()]),
         statements::figure_4(&[high.boundaries.clone(), junk.boundaries.clone()]),
         statements::figure_5(&[by_host.map(Axis::host_hedges), by_firm.map(Axis::host_hedges), durations]),
         statements::figure_6(&[by_host.map(Axis::equity_hedges), by_firm.map(Axis::equity_hedges), betas]),
-    ])
+    ];
+    exhibits.extend(theorems::all(&Vec::from_iter(grades.into_iter().flat_map(|grade| grade.slices))));
+    Ok(exhibits)
 }

@@ -1,10 +1,11 @@
-//! Acharya and Carpenter (2000): Tables 1 and 2, Figures 1 to 6, and the numbers in the text.
+//! Acharya and Carpenter (2000): Tables 1 and 2, Figures 1 to 6, the theorems, and the numbers in the text.
 
 mod as_run;
 mod case;
 mod figures;
 mod statements;
 mod tables;
+mod theorems;
 
 use crate::{Error, Report};
 

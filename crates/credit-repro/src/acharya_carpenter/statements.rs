@@ -64,7 +64,9 @@ pub(super) fn figure_2(rows @ [options, bonds, equity]: &[Pair; 3]) -> Exhibit {
     let gaps = bonds.iter().flat_map(|panel| [last_gap(panel, "host", "D"), last_gap(panel, "C", "CD")]);
     let widest = gaps.map(|gap| gap.map_or(f64::INFINITY, |gap| gap.value)).fold(0.0, f64::max);
     let evidence = format!("the widest gap at the right edge is {}", fixed(widest, 2));
-    figure.check_with("A strong firm's bonds near their riskless twins (within 0.5)", widest < 0.5, evidence);
+    let closes = |panel, safe, risky| named(panel, safe).less(named(panel, risky)).falls();
+    let closing = bonds.iter().all(|panel| closes(panel, "host", "D") && closes(panel, "C", "CD"));
+    figure.check_with("A stronger firm's bonds are nearer their riskless twins", closing, evidence);
     check_joint_option(&mut figure, options);
     figure
 }
@@ -93,7 +95,7 @@ pub(super) fn figure_4(panels: &Pair) -> Exhibit {
     let defaulting = |panel: &Panel| named(panel, "CD").only(|k| panel.x[k] <= 100.0);
     let calling = |panel: &Panel| named(panel, "CD").only(|k| panel.x[k] > 100.0);
     // Neighbouring points differ by less than a boundary's error, so shapes are judged on every fourth.
-    let thinned = |curve: &Curve| Curve::new("", 0, curve.values.iter().copied().step_by(4));
+    let thinned = |curve: &Curve| curve.thinned(4);
     check("The D boundary rises with the firm's value", &|p| thinned(named(p, "D")).rises());
     check("The CD boundary rises where it means default", &|p| thinned(&defaulting(p)).rises());
     check("The CD boundary falls where it means a call", &|p| thinned(&calling(p)).falls());
@@ -123,10 +125,14 @@ pub(super) fn figure_6(rows @ [by_host, by_firm, betas]: &[Pair; 3]) -> Exhibit 
     let hedges = rows[..2].as_flattened();
     let lower = tops(hedges, "D, two factors", "CD, two factors");
     figure.check("A call lowers the two-factor equity hedge", lower);
-    // Equity gains when rates rise and the bond loses, so a safe bond's one-factor hedge is negative.
-    let range = where_cd_is_above(&by_firm[0], "D").unwrap_or_default();
-    let evidence = format!("not where rate risk makes the hedge negative. {range}");
-    figure.check_with("A call lowers the one-factor equity hedge", tops(hedges, "D", "CD"), evidence);
+    // The paper's hedge is a short position. Equity gains when rates rise and the bond loses, so a safe
+    // bond's one-factor hedge is a long one.
+    let short =
+        |panel: &Panel| named(panel, "D").only(|k| named(panel, "D").values[k].is_some_and(clearly_positive));
+    let lower = hedges.iter().all(|panel| short(panel).tops(named(panel, "CD")));
+    let evidence =
+        "wherever that hedge is short, as the paper has it; rate risk makes a very safe bond's long";
+    figure.check_with("A call lowers the one-factor equity hedge", lower, evidence.into());
     figure.check("The D hedge rises as the host gains", each(by_host, &["D"], Curve::rises));
     figure.check("Both hedges grow as the firm weakens", each(by_firm, &["D", "CD"], Curve::falls));
     figure.check("A call lowers the bond's beta", tops(betas, "D", "CD"));

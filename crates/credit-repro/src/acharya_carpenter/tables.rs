@@ -10,7 +10,12 @@ use super::case::{Case, GRADES, HIGH_GRADE, JUNK, KINDS, MATURITY, RISKY, TEXT};
 use crate::Error;
 use crate::exhibit::{Comparison, Comparisons, Exhibit, labelled, sweep};
 
-const CALLED: &str = "long jumps; in the stated model this bond is called at once";
+const LONG_JUMPS: &str = "the faulty lattice";
+const CALLED: &str = "the faulty lattice; in the stated model this bond is called at once";
+
+// What was tried on the numbers that the faulty lattice misses.
+const OTHER_JUMPS: &str = "three other ways of scaling the jumps do worse";
+const OTHER_BOUNDARIES: &str = "the nearest node of that lattice fits one grade but not the other";
 
 pub(super) fn all() -> Result<Vec<Exhibit>, Error> {
     sweep([table_1, table_2, text, appendix], |exhibit| exhibit())
@@ -21,7 +26,7 @@ fn method() -> Result<Method, InputError> {
 }
 
 fn compared(label: &str, rows: Vec<Comparison>) -> Exhibit {
-    TEXT.comparisons(label, Comparisons { replica: "faulty lattice", explained: "long jumps", rows })
+    TEXT.comparisons(label, Comparisons::beside("faulty lattice", rows))
 }
 
 fn given(estimate: Option<Estimate>, quantity: &str) -> Result<Estimate, Error> {
@@ -55,6 +60,19 @@ fn column(run: &as_run::Run, claim: Claim, value: &BondValue) -> [(f64, Option<E
     ]
 }
 
+/// A row of Table 1 that can be worked out from the printed prices, and may have been.
+fn from_printed_prices(case: &Case, claim: Claim, quantity: &str) -> Option<f64> {
+    let prices = TEXT.section("Table 1").row("price");
+    let [host, price] = [Claim::Riskless, claim].map(|claim| prices.number(&case.label(claim)));
+    match quantity {
+        "option" => Some(host - price),
+        "equity" => Some(case.firm_value - price),
+        "yield (%)" => Some(100.0 * as_run::yield_of(case, price)),
+        "spread (bp)" => Some(1e4 * (as_run::yield_of(case, price) - as_run::yield_of(case, host))),
+        _ => None,
+    }
+}
+
 fn table_1() -> Result<Exhibit, Error> {
     let printed = TEXT.section("Table 1").rows;
     let mut rows = Vec::new();
@@ -67,12 +85,20 @@ fn table_1() -> Result<Exhibit, Error> {
                 let Some(text) = line.cell(&case.label(claim)) else { continue };
                 let model = given(model, line.name)?;
                 let row = Comparison::new(&case.label(claim), line.name, text, replica, model);
-                rows.push(if called && row.replica_agrees() { row.because(CALLED) } else { row });
+                let mut row = row.replica_as_cause(if called { CALLED } else { LONG_JUMPS });
+                if let Some(value) = from_printed_prices(&case, claim, line.name) {
+                    row = row.cause("the printed prices, which are rounded", value);
+                }
+                rows.push(row.at("Table 1", line.name, &case.label(claim)));
             }
         }
     }
-    let mut table = compared("Table 1", rows.clone());
-    table.fill("agreeing", rows.iter().filter(|row| row.replica_agrees()).count());
+    let mut table = compared("Table 1", rows.clone()).laid_out([TEXT.layout("Table 1")]);
+    let within = |row: &&Comparison, units: f64| {
+        (row.replica - row.printed.value).abs() <= 2.0 * units * row.printed.half_unit()
+    };
+    table.fill("agreeing", rows.iter().filter(|row| within(row, 0.5)).count());
+    table.fill("near", rows.iter().filter(|row| within(row, 1.0)).count());
     table.fill("cells", rows.len());
     Ok(table)
 }
@@ -103,24 +129,26 @@ fn table_2_cells(name: &str, case: Case) -> Result<Vec<Comparison>, Error> {
         let value = valuation.claim(claim);
         let label = format!("{name}: {}", case.label(claim));
         let printed = TEXT.section("Table 2").row(name).text(&case.label(claim));
-        if printed == "Called" {
-            return Ok(Comparison::new(&label, "price (called)", "100.00", run[claim as usize], value.price));
-        }
-        let spread = given(value.spread, "spread")? * 1e4;
-        let mut row =
-            Comparison::new(&label, "spread (bp)", printed, as_run::spread(&case, &run, claim), spread);
-        if row.replica_agrees() && value.exercise == Some(Exercise::Call) {
-            row.reason = Some(CALLED);
-        } else if row.replica_agrees() && case.rule != DefaultRule::Optimal {
-            row.reason = Some("long jumps, which also overshoot the threshold");
-        }
-        Ok(row)
+        let row = if printed == "Called" {
+            Comparison::new(&label, "price (called)", "100.00", run[claim as usize], value.price)
+        } else {
+            let spread = given(value.spread, "spread")? * 1e4;
+            Comparison::new(&label, "spread (bp)", printed, as_run::spread(&case, &run, claim), spread)
+        };
+        let cause = match (value.exercise, case.rule) {
+            (Some(Exercise::Call), _) => CALLED,
+            (_, DefaultRule::Optimal) => LONG_JUMPS,
+            _ => "the faulty lattice, whose jumps also overshoot the threshold",
+        };
+        let row = if case.correlation == 0.0 { row } else { row.tried(OTHER_JUMPS) };
+        Ok(row.replica_as_cause(cause).at("Table 2", name, &case.label(claim)))
     })
 }
 
 fn table_2() -> Result<Exhibit, Error> {
     let cases = table_2_cases().map(|(name, cases)| cases.map(|case| (name, case))).concat();
-    Ok(compared("Table 2", sweep(cases, |(name, case)| table_2_cells(name, case))?.concat()))
+    let rows = sweep(cases, |(name, case)| table_2_cells(name, case))?.concat();
+    Ok(compared("Table 2", rows).laid_out([TEXT.layout("Table 2")]))
 }
 
 fn text() -> Result<Exhibit, Error> {
@@ -131,7 +159,11 @@ fn text() -> Result<Exhibit, Error> {
         let solution = model.solve(&Method::default().with_steps(300)?, &SolutionDomain::default())?;
         let found = solution.firm_boundaries(Claim::Bond, 0.0, case.short_rate)?.default_below;
         let (replica, ours) = (as_run::default_boundary(&case)?, given(found.level(), BOUNDARY)?);
-        rows.push(Comparison::new(&case.label(Claim::Bond), BOUNDARY, printed.text(BOUNDARY), replica, ours));
+        rows.push(
+            Comparison::new(&case.label(Claim::Bond), BOUNDARY, printed.text(BOUNDARY), replica, ours)
+                .replica_as_cause(LONG_JUMPS)
+                .tried(OTHER_BOUNDARIES),
+        );
         let valuation = solution.value(model.today())?;
         for claim in RISKY {
             let value = valuation.claim(claim);
@@ -139,7 +171,7 @@ fn text() -> Result<Exhibit, Error> {
             let replica = 100.0 * (1.0 / run.equity_delta(claim) - 1.0);
             let ours = given(value.underinvestment_margin, "margin")? * 100.0;
             let row = Comparison::new(&case.label(claim), "underinvestment margin (%)", text, replica, ours);
-            rows.push(Comparison { reason: value.exercise.map(|_| CALLED), ..row.rounded_to_tens() });
+            rows.push(row.cause("the faulty lattice, to the nearest ten", 10.0 * (replica / 10.0).round()));
         }
     }
     Ok(compared("Text", rows))

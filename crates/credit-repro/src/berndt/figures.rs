@@ -6,14 +6,17 @@ use credit_models::berndt::estimation::{Fit, Observation};
 use credit_models::prelude::*;
 
 use super::case::{CALLABLE, FIRST_CALL, MATURITY, OTHER, STRAIGHT, TEXT, bond, bullet, own_factor};
-use super::sample::Sample;
+use super::sample::{NEEDS_PRICES, Sample};
 use crate::Error;
 use crate::data::spreads::mean;
-use crate::exhibit::{Curve, Exhibit, Panel, known, span, sweep};
+use crate::exhibit::{Curve, Exhibit, Panel, Printed, Proof, known, span, sweep};
 
 /// The call's distribution is drawn on every third date.
 const STRIDE: usize = 3;
-const NEEDS_PRICES: &str = "it needs Occidental's prices";
+
+fn rounds_to(found: f64, printed: &str) -> bool {
+    Printed::new(printed).is_given_by(Estimate::exact(found))
+}
 
 fn years(observations: &[Observation]) -> Vec<f64> {
     observations.iter().map(|observation| credit_io::chart::year(observation.date)).collect()
@@ -71,7 +74,7 @@ pub(super) fn all(sample: &Sample) -> Result<Vec<Exhibit>, Error> {
     let excess = mean(&Vec::from_iter(uncorrected.less(&corrected).points().map(|gap| gap.value)));
     let mut seven = sample.figure("Figure 7", "bp", &[callable, uncorrected, corrected]);
     let text = "The uncorrected spread is on average 34 bp higher";
-    sample.check(&mut seven, text, (excess - 34.0).abs() < 0.5, format!("{excess:.0} bp"));
+    sample.check(&mut seven, text, rounds_to(excess, "34"), format!("{excess:.0} bp"));
     seven.unchecked("In June 1991 it is 46 bp higher", NEEDS_PRICES);
 
     let short = |name, colour, fit: &Fit| Curve::new(name, colour, fit.spreads.iter().map(|&s| s * 1e4));
@@ -87,7 +90,7 @@ pub(super) fn all(sample: &Sample) -> Result<Vec<Exhibit>, Error> {
         default_probabilities(sample)?,
         out_of_sample(sample)?,
         yields(sample)?,
-        TEXT.reprint("Figure 11"),
+        TEXT.table("Figure 11", TEXT.reprint("Figure 11")),
         call_dates(sample)?,
         sample.figure("Figure 13", "per 100", &levels),
     ])
@@ -108,7 +111,7 @@ fn histogram(sample: &Sample) -> Exhibit {
     let panel = Panel::new(&title, "standard deviations", "dates", &centres, curves);
     let mut figure = TEXT.figure("Figure 6", [Panel { bars: true, ..panel }]);
 
-    let near = (found.mean + 0.0066).abs() < 0.05 && (found.deviation - 1.0516).abs() < 0.05;
+    let near = rounds_to(found.mean, "-0.0066") && rounds_to(found.deviation, "1.0516");
     let evidence = format!("{:.2} and {:.2}", found.mean.abs(), found.deviation);
     sample.check(&mut figure, "Their mean is −0.0066 and their deviation 1.0516", near, evidence);
     let own = own_factor();
@@ -116,7 +119,8 @@ fn histogram(sample: &Sample) -> Exhibit {
     let deviation = own.volatility * ((1.0 - kept * kept) / (2.0 * own.mean_reversion)).sqrt();
     let written = own.long_run_level * (1.0 - kept) / deviation;
     let evidence = format!("it leaves out ϑ(1 − exp(−κh)), so they would average {written:.2}");
-    figure.check_with("The printed formula gives innovations of mean 0", written.abs() < 0.1, evidence);
+    let proof = Proof::new(evidence, Estimate::exact(written), Estimate::exact(0.0));
+    figure.check_identity("The printed formula gives innovations of mean 0", proof);
     figure
 }
 
@@ -145,12 +149,12 @@ fn out_of_sample(sample: &Sample) -> Result<Exhibit, Error> {
         paths.push((years(&dates), Curve::new(&format!("from the {name} bond"), colour, priced)));
     }
     let mut figure = sample.paths("Figure 9", "per 100", paths);
-    for ((name, found), printed) in errors.into_iter().zip([1.3, 1.7]) {
+    for ((name, found), printed) in errors.into_iter().zip(["1.3", "1.7"]) {
         let text = format!("From the {name} bond the mean absolute error is {printed}%");
         if found.is_nan() {
             figure.unchecked(&text, "it needs a column named out of sample");
         } else {
-            sample.check(&mut figure, &text, (found - printed).abs() < 0.05, format!("{found:.1}%"));
+            sample.check(&mut figure, &text, rounds_to(found, printed), format!("{found:.1}%"));
         }
     }
     Ok(figure)

@@ -13,12 +13,14 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::case::{CALLABLE, OTHER, STRAIGHT, TEXT, bond, own_factor, straight_spread};
 use crate::Error;
 use crate::data::{self, bonds};
-use crate::exhibit::Exhibit;
+use crate::exhibit::{Comparison, Exhibit};
 
 /// Two- and ten-year Treasury yields in January of 1990 to 1996, in percent, and the swap spread assumed.
 const YIELDS: [[f64; 2]; 7] =
     [[8.1, 8.2], [7.1, 8.1], [5.0, 7.0], [4.4, 6.6], [4.1, 5.8], [7.5, 7.8], [5.1, 5.7]];
 const SWAP_SPREAD: f64 = 0.4;
+
+pub(super) const NEEDS_PRICES: &str = "it needs Occidental's prices and the swap rates";
 
 const DATES: usize = 78;
 const DATES_A_YEAR: usize = 13;
@@ -164,6 +166,11 @@ impl Sample {
         } else {
             exhibit.check_with(text, holds, found);
         }
+    }
+
+    /// A printed number that rests on the paper's own data, likewise.
+    pub fn judge(&self, row: Comparison) -> Comparison {
+        if self.simulated { row.lacking(NEEDS_PRICES) } else { row }
     }
 
     /// What every exhibit that rests on the history is marked with.

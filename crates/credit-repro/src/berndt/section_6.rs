@@ -7,14 +7,21 @@ use credit_math::special::normal_cdf;
 use credit_models::berndt::{Loss, SpreadProcess};
 use credit_models::prelude::*;
 
-use super::case::{CALLABLE, TEXT, bond, callable_spread, own_factor, straight_spread};
+use super::case::{CALLABLE, TEXT, bond, callable_spread};
 use super::sample::Sample;
 use crate::Error;
-use crate::exhibit::{Comparison, Comparisons, Exhibit, known, labelled, sweep};
+use crate::exhibit::{Comparison, Comparisons, Exhibit, Part, Proof, known, labelled, rounded, sweep};
+use crate::text::Row;
 
 /// The printed sample means of the short rate and, from Section 6.2's intercept, of u.
 const MEAN_RATE: f64 = 0.0511;
 const MEAN_FACTOR: f64 = 0.001421;
+
+/// The normal quantile of the loosest usual test.
+const ONE_SIDED_10_PERCENT: f64 = 1.282;
+
+/// A regression on simulated data is shown to one decimal place.
+const SHOWN_ERROR: f64 = 0.05;
 
 pub(super) fn all(sample: &Sample) -> Result<Vec<Exhibit>, Error> {
     Ok(vec![implications(sample)?, regressions(sample)?])
@@ -43,7 +50,6 @@ fn zero(rates: AffineRates, years: f64) -> Result<Berndt, Error> {
 fn implications(sample: &Sample) -> Result<Exhibit, Error> {
     let SpreadProcess { constant, rate_loading, mean_reversion: speed, volatility, .. } = callable_spread();
     let level = constant + rate_loading * MEAN_RATE;
-    let own_level = own_factor().long_run_level;
     let observations = sample.callable.observations();
     let count = observations.len() as f64;
     let mean_rate = observations.iter().map(|seen| seen.rates.short_rate()).sum::<f64>() / count;
@@ -54,21 +60,29 @@ fn implications(sample: &Sample) -> Result<Exhibit, Error> {
         gap += 1e4 * (chance(Measure::RiskNeutral)? - chance(Measure::Actual)?) / count;
     }
     let maturity = note_19()?;
-    let row = Comparison::exact;
+    let callable = |name| TEXT.section("Study of the callable bond").row(name);
+    let [alpha, beta, reversion] = ["α (%)", "βr", "K"].map(|name| callable(name).rounded("estimate"));
+    let at_mean =
+        known(Estimate::propagate([alpha, beta, rounded("5.11")], |[a, b, rate]| 100.0 * (a + b * rate)));
+    let own_level = TEXT.section("Study of the own factor").row("ϑ (%)");
+    let significance = 100.0 * normal_cdf(rate_loading / callable("βr").number("deviation"));
     let rows = vec![
-        row("6.1", "mean short rate (%)", "5.11±0.4", 100.0 * mean_rate),
-        row("6.1", "fall in s per 100 bp of r (bp)", "18.7", -100.0 * rate_loading),
-        row("6.1", "short spread at the mean rate (bp)", "89.3", 1e4 * level),
-        row("6.1", "one-sided significance of βr (%)", "6±1.2", 100.0 * normal_cdf(rate_loading / 0.115)),
-        row("6.4", "ϑ (bp)", "-36", 1e4 * own_level),
-        row("6.6", "risk-neutral less actual default (bp)", "69", gap)
-            .because("the printed mean of u gives almost no gap; cause unknown"),
-        Comparison::new("note 19", "chance of reaching maturity (%)", "34±1", maturity.value, maturity),
+        sample.judge(Comparison::exact("6.1", "mean short rate (%)", "5.11", 100.0 * mean_rate)),
+        Comparison::arithmetic("6.1", "fall in s per 100 bp of r (bp)", "18.7", beta * -100.0),
+        Comparison::arithmetic("6.1", "short spread at the mean rate (bp)", "89.3", at_mean),
+        Comparison::exact("6.1", "one-sided significance of βr (%)", "6", significance)
+            .tried("a normal test on Table 2's deviation; it may be a count among her 100 runs, which are not printed"),
+        Comparison::arithmetic("6.4", "ϑ (bp)", "-36", own_level.rounded("estimate") * 100.0),
+        Comparison::exact("6.6", "risk-neutral less actual default (bp)", "69", gap)
+            .tried("the gap is about proportional to the mean of u, and the printed mean gives almost none"),
+        Comparison::new("note 19", "chance of reaching maturity (%)", "34", maturity.value, maturity)
+            .lacking("it needs that day's swap rates; ours are Treasury yields plus 30 bp"),
     ];
-    let mut table = TEXT.comparisons("Section 6", Comparisons { replica: "computed", explained: "", rows });
+    let mut table = TEXT.comparisons("Section 6", Comparisons::beside("computed", rows));
 
-    let half_life = 12.0 * 2f64.ln() / speed;
-    table.check_with("A shock's half-life is under five months", half_life < 5.0, format!("{half_life:.2}"));
+    let half_life = known(Estimate::propagate([reversion], |[reversion]| 12.0 * 2f64.ln() / reversion));
+    let proof = Proof::at_least(format!("{:.2}", half_life.value), Estimate::exact(5.0), half_life);
+    table.check_arithmetic("A shock's half-life is under five months", proof);
     let deviation = volatility * (-(-2.0 * speed).exp_m1() / (2.0 * speed)).sqrt();
     let negative = 100.0 * normal_cdf(-level / deviation);
     let text = "The spread is negative in a year with a chance under 8%";
@@ -80,9 +94,18 @@ fn implications(sample: &Sample) -> Result<Exhibit, Error> {
     })?;
     let evidence = format!("{curve:.0?} bp at 1, 2, 5 and 10 years");
     table.check_with("The mean spread curve slopes down", curve.is_sorted_by(|a, b| a > b), evidence);
-    table.check("ϑ is over eight standard errors from 0", -own_level / 0.00042 > 8.0);
-    let t = straight_spread().rate_loading / 0.083;
-    table.check("The straight bond's βr is not significant", t.abs() < 1.645);
+    let size = |row: &Row| {
+        known(Estimate::propagate([row.rounded("estimate"), row.rounded("deviation")], |[x, error]| {
+            x.abs() / error
+        }))
+    };
+    let t = size(&own_level);
+    let proof = Proof::at_least(format!("{:.1}", t.value), t, Estimate::exact(8.0));
+    table.check_arithmetic("ϑ is over eight standard errors from 0", proof);
+    let t = size(&TEXT.section("Study of the straight bond").row("βr"));
+    let proof =
+        Proof::at_least(format!("{:.1} standard errors", t.value), Estimate::exact(ONE_SIDED_10_PERCENT), t);
+    table.check_arithmetic("The straight bond's βr is not significant", proof);
     let needs = "they are another paper's, from swap rates of 1987 to 1999";
     table.unchecked("The reference curve's parameters", needs);
     Ok(table)
@@ -90,8 +113,11 @@ fn implications(sample: &Sample) -> Result<Exhibit, Error> {
 
 fn regressions(sample: &Sample) -> Result<Exhibit, Error> {
     let printed = TEXT.section("Section 6.2");
-    let mut table = Table::new(["sample", "source"].iter().chain(&printed.header[1..]).copied());
-    let mut slopes = Vec::new();
+    // In the CSV file each error follows its coefficient, under the one heading.
+    let headings =
+        printed.header[1..].iter().map(|&name| if name.starts_with("error") { "error" } else { name });
+    let mut table = Table::new(["sample", "source"].into_iter().chain(headings));
+    let (mut slopes, mut rows) = (Vec::new(), Vec::new());
     for (row, from) in printed.rows.iter().zip([date(1990, 1, 1)?, date(1991, 4, 1)?]) {
         table.push([row.name, "printed"].into_iter().chain(row.texts()));
         let Some([chemicals, leverage]) = &sample.covariates else { continue };
@@ -99,11 +125,17 @@ fn regressions(sample: &Sample) -> Result<Exhibit, Error> {
         let chemicals: Vec<Option<f64>> = dated.map(|(value, date)| value.filter(|_| date >= from)).collect();
         let fit = sample.alone.explain(&[("chemicals", &chemicals), ("leverage", leverage)], None)?;
         let terms = fit.coefficients.iter().flat_map(|term| [term.value, term.newey_west.standard_error]);
-        let cells = terms.chain([100.0 * fit.r_squared]).map(|x| fixed(x, 1));
-        table.push(labelled(&[row.name, sample.label()], cells));
+        let ours: Vec<f64> = terms.chain([100.0 * fit.r_squared]).collect();
+        table.push(labelled(&[row.name, sample.label()], ours.iter().map(|&x| fixed(x, 1))));
+        for (&(column, text), &value) in row.cells.iter().zip(&ours) {
+            let ours = Estimate::new(value, if sample.simulated { SHOWN_ERROR } else { 0.0 });
+            let cell = Comparison::new(row.name, column, text, value, ours);
+            rows.push(sample.judge(cell).at("Section 6.2", row.name, column));
+        }
         slopes.push([1, 2].map(|k| fit.coefficients[k].value));
     }
-    let mut table = TEXT.table("Section 6.2", table);
+    let table = TEXT.exhibit("Section 6.2", Part::Data(table)).with(Comparisons::of(sample.label(), rows));
+    let mut table = table.laid_out([TEXT.layout("Section 6.2")]);
     for (k, row) in printed.rows.iter().enumerate() {
         let text = format!("The spread falls with the chemicals index and rises with leverage: {}", row.name);
         match slopes.get(k) {

@@ -8,14 +8,22 @@ use credit_models::prelude::*;
 use super::case::{CALLABLE, STRAIGHT, TEXT, bond, callable_spread, own_factor, straight_spread, terms};
 use super::sample::Sample;
 use crate::Error;
-use crate::exhibit::{Comparison, Comparisons, Exhibit, labelled};
+use crate::exhibit::{Comparison, Comparisons, Exhibit, Part, Proof, known, labelled, rounded};
 use crate::text::Row;
 
 const REPLICATIONS: usize = 100;
 const SEED: u64 = 17;
 
+/// An estimate is shown down to this share of its standard error.
+const SHOWN_SHARE: f64 = 0.01;
+
 pub(super) fn all(sample: &Sample) -> Result<Vec<Exhibit>, Error> {
-    Ok(vec![table_1(sample)?, table_2(sample)?, table_3(sample)?, TEXT.reprint("Table 4")])
+    Ok(vec![table_1(sample)?, table_2(sample)?, table_3(sample)?, terms_table("Table 4")])
+}
+
+/// The paper has a column for each bond.
+fn terms_table(label: &str) -> Exhibit {
+    TEXT.exhibit(label, Part::Data(TEXT.reprint(label))).laid_out([TEXT.layout(label).transposed()])
 }
 
 /// One bond's fit and its study, and the label of the printed study.
@@ -27,7 +35,13 @@ struct Block<'a> {
 }
 
 /// The printed number matches if it is within three standard errors of the gap between two such studies.
-fn compare(bond: &str, printed: &Row, found: &Distribution, fitted: Estimate, scale: f64) -> [Comparison; 2] {
+fn compare(
+    block: &Block<'_>,
+    printed: &Row,
+    found: &Distribution,
+    fitted: Estimate,
+    scale: f64,
+) -> [Comparison; 2] {
     let error = scale * found.deviation / (REPLICATIONS as f64).sqrt();
     let rows = [
         ("mean", found.truth, found.mean, error),
@@ -35,33 +49,53 @@ fn compare(bond: &str, printed: &Row, found: &Distribution, fitted: Estimate, sc
     ];
     let reason = match found.parameter {
         Parameter::MeanReversion => {
-            "six years bias it upward and skew it; the paper's grid search may have capped it"
+            "six years bias it upward and skew it, as her Table 3 shows too; the grid search of her note 17 may have capped it"
         }
-        _ => "it depends on the path of the swap rates, which is not the paper's",
+        _ => "only this one path of the swap rates was tried",
     };
-    let case = format!("{bond}, {}", printed.name);
+    let case = format!("{}, {}", block.bond, printed.name);
     rows.map(|(quantity, asymptotic, value, error)| {
         let ours = Estimate::new(scale * value, error);
-        let row = Comparison::new(&case, quantity, printed.text(quantity), scale * asymptotic, ours);
-        let allowance = (3e3 * std::f64::consts::SQRT_2 * error).round() / 1e3;
-        Comparison { allowance, ..row.because(reason) }
+        let text = format!("{}±{:.3}", printed.text(quantity), 3.0 * std::f64::consts::SQRT_2 * error);
+        let row = Comparison::new(&case, quantity, &text, scale * asymptotic, ours);
+        row.tried(reason).at(block.printed, printed.name, quantity)
     })
 }
 
 fn estimates(label: &str, sample: &Sample, blocks: &[Block<'_>]) -> Exhibit {
     let mut table = Table::new(["bond", "parameter", "printed", sample.label(), "standard error"]);
-    let mut rows = Vec::new();
-    for Block { bond, fit, study, printed } in blocks {
+    let (mut fits, mut studies, mut slopes) = (Vec::new(), Vec::new(), Vec::new());
+    for block @ Block { bond, fit, study, .. } in blocks {
+        let section = TEXT.section(block.printed);
+        let estimated: Vec<&Row> = section.rows.iter().filter(|row| row.cell("mean").is_some()).collect();
         let parameters = fit.parameters.iter().map(|fitted| fitted.estimate).zip(&study.parameters);
-        for ((fitted, found), printed) in parameters.zip(TEXT.section(printed).rows) {
+        for ((fitted, found), printed) in parameters.zip(&estimated) {
             let scale = if printed.name.contains('%') { 100.0 } else { 1.0 };
             let numbers = [(found.truth, 3), (fitted.value, 2), (fitted.error, 2)];
             table.push(labelled(&[bond, printed.name], numbers.map(|(x, places)| fixed(scale * x, places))));
-            rows.extend(compare(bond, &printed, found, fitted, scale));
+            let ours = Estimate::new(fitted.value, SHOWN_SHARE * fitted.error) * scale;
+            let case = format!("{bond}, {}", printed.name);
+            let row = Comparison::new(&case, "estimate", printed.text("estimate"), ours.value, ours);
+            fits.push(sample.judge(row).at(block.printed, printed.name, "estimate"));
+            studies.extend(compare(block, printed, found, fitted, scale));
         }
+        // With the risk-neutral reversion at 0, λ₁ is minus the reversion over the volatility.
+        let parts = [2, 1].map(|back| estimated[estimated.len() - back].rounded("estimate"));
+        let slope = known(Estimate::propagate(parts, |[reversion, volatility]| -reversion / volatility));
+        let row = Comparison::arithmetic(
+            &format!("{bond}, λ₁"),
+            "estimate",
+            section.row("λ₁").text("estimate"),
+            slope,
+        );
+        slopes.push(row.at(block.printed, "λ₁", "estimate"));
     }
-    let numbers = Comparisons { replica: "asymptotic", explained: "", rows };
-    let mut exhibit = TEXT.table(label, table).with(numbers);
+    let mut exhibit = TEXT
+        .exhibit(label, Part::Folded("Our estimates and their standard errors", table))
+        .with(Comparisons::of(sample.label(), fits))
+        .with(Comparisons { model: "our study", ..Comparisons::beside("asymptotic", studies) })
+        .with(Comparisons::of("her own ratio", slopes))
+        .laid_out(blocks.iter().map(|block| TEXT.layout(block.printed)));
     exhibit.fill("replications", REPLICATIONS);
     let failures: usize = blocks.iter().map(|block| block.study.failures).sum();
     let lost = format!("{failures} gave no estimate and are left out. ");
@@ -69,20 +103,15 @@ fn estimates(label: &str, sample: &Sample, blocks: &[Block<'_>]) -> Exhibit {
     exhibit
 }
 
-/// With the risk-neutral reversion at 0, λ₁ is −K/Σ, per percent.
-fn check_slope(table: &mut Exhibit, name: &str, printed: f64, speed: f64, volatility: f64) {
-    let ours = -speed / (100.0 * volatility);
-    table.check_with(&format!("{name} is {printed}"), (ours - printed).abs() < 5e-4, format!("{ours:.4}"));
-}
-
 fn table_1(sample: &Sample) -> Result<Exhibit, Error> {
-    let mut table = TEXT.reprint("Table 1");
+    let mut table = terms_table("Table 1");
     let flows = bond(CALLABLE)?.resolve(sample.dates().next())?;
     let calls = flows.events().iter().filter(|event| event.call_price.is_some()).count();
     let text = "There are seven exercise dates from July 1996 to July 1999";
-    table.check_with(text, calls + 1 == 7, "counting the maturity".into());
-    let left = terms(STRAIGHT).number("amount ($m)") - 240.286;
-    table.check("A tender of $240.286m left $89.714m", (left - 89.714).abs() < 5e-4);
+    let [found, printed] = [calls as f64 + 1.0, 7.0].map(Estimate::exact);
+    table.check_arithmetic(text, Proof::new("counting the maturity", found, printed));
+    let left = Estimate::exact(terms(STRAIGHT).number("amount ($m)")) - rounded("240.286");
+    table.check_arithmetic("A tender of $240.286m left $89.714m", Proof::new("", left, rounded("89.714")));
     Ok(table)
 }
 
@@ -91,10 +120,7 @@ fn table_2(sample: &Sample) -> Result<Exhibit, Error> {
     let estimator = Estimator::new(&sample.callable, Restrictions::default());
     let study = estimator.study(&spread, None, REPLICATIONS, SEED, &|_| {})?;
     let block = Block { bond: CALLABLE, fit: &sample.alone, study, printed: "Study of the callable bond" };
-    let mut table = estimates("Table 2", sample, &[block]);
-    check_slope(&mut table, "λ₁", -1.471, spread.mean_reversion, spread.volatility);
-    table.unchecked("The printed estimates", "they need Occidental's prices");
-    Ok(table)
+    Ok(estimates("Table 2", sample, &[block]))
 }
 
 fn table_3(sample: &Sample) -> Result<Exhibit, Error> {
@@ -104,14 +130,10 @@ fn table_3(sample: &Sample) -> Result<Exhibit, Error> {
     let first =
         Block { bond: STRAIGHT, fit: &sample.benchmark, study, printed: "Study of the straight bond" };
 
-    let known = Estimator::new(&sample.straight, Restrictions::fixed_at(&spread)?).fit()?;
-    let estimator = Estimator::further(&sample.callable, &known)?;
-    let study = estimator.study(&known.process, Some(&own), REPLICATIONS, SEED, &|_| {})?;
+    let held = Estimator::new(&sample.straight, Restrictions::fixed_at(&spread)?).fit()?;
+    let estimator = Estimator::further(&sample.callable, &held)?;
+    let study = estimator.study(&held.process, Some(&own), REPLICATIONS, SEED, &|_| {})?;
     let second = Block { bond: CALLABLE, fit: &sample.further, study, printed: "Study of the own factor" };
 
-    let mut table = estimates("Table 3", sample, &[first, second]);
-    check_slope(&mut table, "λ₁ of the straight bond", -2.155, spread.mean_reversion, spread.volatility);
-    check_slope(&mut table, "λ₁ of the own factor", -12.242, own.mean_reversion, own.volatility);
-    table.unchecked("The printed estimates", "they need Occidental's prices");
-    Ok(table)
+    Ok(estimates("Table 3", sample, &[first, second]))
 }

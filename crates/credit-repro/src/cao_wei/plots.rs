@@ -4,7 +4,7 @@ use credit_io::digits::supported;
 
 use super::case::{BASE, Case, TEXT};
 use crate::Error;
-use crate::exhibit::{Curve, Exhibit, Panel, known, span, sweep};
+use crate::exhibit::{Curve, Exhibit, Panel, Printed, known, span, sweep};
 
 const PATHS: usize = 1 << 14;
 const SPOTS: [f64; 4] = [100.0, 110.0, 120.0, 130.0];
@@ -39,11 +39,10 @@ pub(super) fn all() -> Result<Vec<Exhibit>, Error> {
     let mut one = TEXT.figure("Exhibit 1 plots", &*panels);
     let short = panels[0].curves[3].at(0);
     let text = "With S = 130 and Tc = Tb/4 the one-year spread is about 5%";
-    one.check_with(text, (short.value - 5.0).abs() < 0.5, format!("it is {}%", supported(short, 2)));
-    // Which ends are at the peak. A curve that ends within 5 bp of it has levelled off, not turned.
-    let shape = |curve: &Curve| [0, 9].map(|end| curve.at(curve.peak()).value - curve.at(end).value < 0.05);
-    let found: Vec<_> = panels.iter().flat_map(|panel| &panel.curves[..SPOTS.len()]).map(shape).collect();
-    let all_occur = [[true, false], [false, true], [false, false]].iter().all(|shape| found.contains(shape));
+    one.check_with(text, Printed::new("5").is_given_by(short), format!("it is {}%", supported(short, 2)));
+    let shapes: [fn(&Curve) -> bool; 3] = [Curve::falls, Curve::rises, Curve::is_humped];
+    let all_occur =
+        shapes.iter().all(|shape| panels.iter().flat_map(|panel| &panel.curves[..SPOTS.len()]).any(shape));
     one.check("Falling, rising and humped curves all occur", all_occur);
 
     let case = |bond_cover| Case { bond_cover, ..BASE };

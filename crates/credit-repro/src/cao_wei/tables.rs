@@ -9,7 +9,9 @@ use credit_models::prelude::*;
 
 use super::case::{BASE, Case, TEXT, rates};
 use crate::Error;
-use crate::exhibit::{Comparison, Comparisons, Curve, Exhibit, known, sweep};
+use crate::exhibit::{
+    Comparison, Comparisons, Curve, Exhibit, Layout, Proof, clearly_positive, known, sweep,
+};
 use crate::text::{Row, number};
 
 const PATHS: usize = 1 << 17;
@@ -25,38 +27,31 @@ pub(super) fn all() -> Result<Vec<Exhibit>, Error> {
     sweep([exhibit_1, exhibit_2, exhibit_3, exhibit_5, exhibit_6], |exhibit| exhibit())
 }
 
-/// One quantity by the paper's method and by ours, and what to say if ours is not the printed number.
+/// The row of `paper.md` for what a panel prints once, above its rows.
+const HEADING: &str = "heading";
+
+/// One quantity by the paper's method and by ours.
 struct Cell {
     paper: f64,
     ours: Estimate,
-    reason: &'static str,
 }
 
 /// Every quantity of one row, by its column's heading.
 fn solve(case: Case) -> Result<BTreeMap<&'static str, Cell>, Error> {
     let model = case.model()?;
     let (paper, ours) = (model.value(&Method::new(Engine::Paper))?, case.value(PATHS)?);
-    let reason = "just beyond three standard errors; cause unknown";
-    let simulated = |paper: Estimate, ours| Cell { paper: paper.value, ours, reason };
-    let closed_form = |value| Cell { paper: value, ours: Estimate::exact(value), reason: "a closed form" };
-    let mut call = simulated(paper.option_value, ours.option_value);
-    if case.spot == 90.0 && case.expiry == 1.0 {
-        call.reason = "probably a misprint for 8.5012";
-    }
-    let reason = match case.expiry {
-        ..=1.0 => "the paper takes the discount factor outside the mean",
-        _ => "between that fault and the truth; cause unknown",
-    };
+    let simulated = |paper: Estimate, ours| Cell { paper: paper.value, ours };
+    let closed_form = |value| Cell { paper: value, ours: Estimate::exact(value) };
     let johnson_stulz = Estimate::exact(model.johnson_stulz_value()?);
     Ok(BTreeMap::from([
         ("bond", simulated(paper.bond_value, ours.bond_value)),
-        (CALL, call),
+        (CALL, simulated(paper.option_value, ours.option_value)),
         ("equity", simulated(paper.equity_value, ours.equity_value)),
         (SPREAD, simulated(known(paper.spread) * 100.0, known(ours.spread) * 100.0)),
         ("riskless yield (%)", closed_form(-100.0 * rates()?.zero_price(case.maturity).ln() / case.maturity)),
         (SPREAD_ALONE, closed_form(case.spread_alone()?)),
         (DEFAULT_FREE, closed_form(model.riskless_option_value()?)),
-        (JOHNSON_STULZ, Cell { paper: case.faulty_johnson_stulz()?, ours: johnson_stulz, reason }),
+        (JOHNSON_STULZ, Cell { paper: case.faulty_johnson_stulz()?, ours: johnson_stulz }),
     ]))
 }
 
@@ -67,13 +62,18 @@ struct Solved {
     x: Vec<f64>,
     rows: Vec<BTreeMap<&'static str, Cell>>,
     comparisons: Vec<Comparison>,
+    printed: Vec<Row>,
+    heading: Row,
+    layouts: Vec<Layout>,
+    /// Each printed spread against the one that its printed bond implies.
+    implied_spreads: Vec<Proof>,
 }
 
 impl Solved {
     fn new(label: &str, case: fn(f64) -> Case) -> Result<Self, Error> {
         let printed = TEXT.section(label);
         let varied = printed.header[0];
-        let body: Vec<&Row> = printed.rows.iter().filter(|row| row.name != "heading").collect();
+        let body: Vec<&Row> = printed.rows.iter().filter(|row| row.name != HEADING).collect();
         let x: Vec<f64> = body.iter().map(|row| number(row.name)).collect();
         let rows = sweep(&x, |&x| solve(case(x)))?;
 
@@ -81,16 +81,45 @@ impl Solved {
         let mut comparisons = Vec::new();
         let mut compare = |name: &str, row: &Row, k: usize| {
             for &(quantity, text) in &row.cells {
-                let Cell { paper, ours, reason } = rows[k][quantity];
-                comparisons.push(Comparison::new(name, quantity, text, paper, ours).because(reason));
+                let Cell { paper, ours } = rows[k][quantity];
+                let cell = Comparison::new(name, quantity, text, paper, ours).at(label, row.name, quantity);
+                comparisons.push(match (quantity, cell.printed.sampling_error) {
+                    (JOHNSON_STULZ, _) => {
+                        cell.replica_as_cause("taking the discount factor outside the mean").closed_form()
+                    }
+                    (_, None) => cell.closed_form(),
+                    (_, Some(error)) => {
+                        let away = 3.0 * (ours.value - cell.printed.value).abs() / error;
+                        cell.tried(format!(
+                            "{away:.0} of the paper's standard errors away; its own method agrees with ours"
+                        ))
+                    }
+                });
             }
         };
         // What is printed once, above the rows, is compared with the first of them.
-        compare(&format!("{letter}heading"), &printed.row("heading"), 0);
+        let heading = printed.row(HEADING);
+        compare(&format!("{letter}heading"), &heading, 0);
         for (k, row) in body.iter().enumerate() {
             compare(&format!("{letter}{varied} = {}", x[k]), row, k);
         }
-        Ok(Self { varied, x, rows, comparisons })
+        let riskless = x.iter().map(|&x| (100.0 * case(x).debt_ratio, case(x).maturity));
+        let implied = |(row, (riskless, maturity)): (&&Row, (f64, f64))| {
+            let spread = Estimate::propagate([row.rounded("bond")], |[bond]| {
+                100.0 * (riskless / bond).ln() / maturity
+            });
+            let (spread, printed) = (known(spread), row.rounded(SPREAD));
+            let text =
+                format!("{letter}{varied} = {} gives {:.4}%, not {}%", row.name, spread.value, printed.value);
+            Proof::new(text, spread, printed)
+        };
+        let implied_spreads = body.iter().zip(riskless).map(implied).collect();
+        let layout = TEXT.layout(label);
+        let mut layouts = vec![layout.only(|row| row == HEADING), layout.only(|row| row != HEADING)];
+        layouts.retain(|layout| !layout.rows.is_empty());
+        layouts[1..].iter_mut().for_each(|body| body.caption.clear());
+        let printed = body.into_iter().cloned().collect();
+        Ok(Self { varied, x, rows, comparisons, printed, heading, layouts, implied_spreads })
     }
 
     fn curve(&self, quantity: &str) -> Curve {
@@ -104,19 +133,45 @@ impl Solved {
     /// The rows in which the call is worth more than `other`.
     fn call_above(&self, other: &str) -> Vec<f64> {
         let gaps = self.curve(CALL).less(&self.curve(other));
-        gaps.points().zip(&self.x).filter(|(gap, _)| gap.value > 2.0 * gap.error).map(|(_, &x)| x).collect()
+        gaps.points().zip(&self.x).filter(|(gap, _)| clearly_positive(*gap)).map(|(_, &x)| x).collect()
     }
 
     fn check_call_above(&self, table: &mut Exhibit, text: &str, other: &str, rows: &[f64]) {
         let found = self.call_above(other);
         let holds = rows.iter().all(|row| found.contains(row));
-        table.check_with(text, holds, format!("it is at {} = {found:?}", self.varied));
+        let mut evidence = format!("it is at {} = {found:?}", self.varied);
+        // The same claim, against the paper's own value of the other call.
+        let above_print = |x: &f64| {
+            let k = self.x.partition_point(|own| own < x);
+            let printed =
+                if self.printed[k].cell(other).is_some() { &self.printed[k] } else { &self.heading };
+            clearly_positive(self.rows[k][CALL].ours - printed.rounded(other))
+        };
+        let failing: Vec<f64> = rows.iter().copied().filter(|x| !above_print(x)).collect();
+        if !holds {
+            evidence += &match failing.is_empty() {
+                true => "; it holds against the printed values, which are too low".into(),
+                false => {
+                    format!("; even against the printed values, which are too low, it fails at {failing:?}")
+                }
+            };
+        }
+        table.check_with_cause(text, holds, failing.is_empty(), evidence);
     }
 }
 
 fn compared(label: &str, panels: &[&Solved]) -> Exhibit {
     let rows = panels.iter().flat_map(|panel| panel.comparisons.clone()).collect();
-    TEXT.comparisons(label, Comparisons { replica: "paper's method", explained: "", rows })
+    let table = TEXT.comparisons(label, Comparisons::beside("paper's method", rows));
+    let mut table = table.laid_out(panels.iter().flat_map(|panel| panel.layouts.clone()));
+    let proofs = || panels.iter().flat_map(|panel| &panel.implied_spreads);
+    if let Some(mut proof) = proofs().find(|proof| proof.refutes()).or(proofs().next()).cloned() {
+        let count =
+            format!("{} of {} rows fail", proofs().filter(|proof| proof.refutes()).count(), proofs().count());
+        proof.text = if proof.refutes() { format!("{count}: {}", proof.text) } else { count };
+        table.check_arithmetic("Each printed spread is that of its printed bond", proof);
+    }
+    table
 }
 
 fn exhibit_1() -> Result<Exhibit, Error> {
@@ -166,7 +221,7 @@ fn exhibit_6() -> Result<Exhibit, Error> {
     let b = Solved::new("Exhibit 6, panel B", |expiry| Case { expiry, ..BASE })?;
     let mut table = compared("Exhibit 6", &[&a, &b]);
     let text = "Out of the money the call is above Johnson and Stulz's at every maturity";
-    a.check_call_above(&mut table, text, JOHNSON_STULZ, &[0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0]);
+    a.check_call_above(&mut table, text, JOHNSON_STULZ, &a.x);
     let text = "And above the default-free one beyond two years";
     a.check_call_above(&mut table, text, DEFAULT_FREE, &[2.5, 3.0, 3.5, 4.0, 4.5, 5.0]);
     let text = "At the money it is above Johnson and Stulz's beyond three years";

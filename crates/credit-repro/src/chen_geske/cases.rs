@@ -8,6 +8,13 @@ use crate::text::Text;
 
 pub(super) const TEXT: Text = Text(include_str!("paper.md"));
 
+/// The value and the volatility of Section 4's firm.
+pub(super) const ASSETS: f64 = 300.0;
+pub(super) const VOLATILITY: f64 = 0.2;
+
+/// What Section 5's numbers come from.
+pub(super) const FIFTY_STEPS: &str = "the one-factor tree at 50 steps a year";
+
 /// The stated Vasicek rates, with the long-run rate moved by as much as the short rate.
 pub(super) fn vasicek_from(rate: f64) -> Result<ShortRate, InputError> {
     ShortRate::vasicek(rate).mean_reversion(0.4).long_run_rate(rate + 0.035).volatility(0.06).build()
@@ -36,9 +43,8 @@ pub(super) fn firm_owing(
     ChenGeske::new(&debts, rates, Firm::worth(value).volatility(volatility).rate_correlation(-0.25).build()?)
 }
 
-/// Section 4's firm.
 pub(super) fn ten_debts(rates: ShortRate) -> Result<ChenGeske, InputError> {
-    firm_owing(300.0, 0.2, &[30.0; 10], rates)
+    firm_owing(ASSETS, VOLATILITY, &[30.0; 10], rates)
 }
 
 /// Section 5's payments: a coupon for 29 years, and then 110.
@@ -47,7 +53,7 @@ pub(super) fn thirty_years(coupon: f64) -> [f64; 30] {
 }
 
 pub(super) fn beside_lattice(rows: Vec<Comparison>) -> Comparisons {
-    Comparisons { replica: "lattice", explained: "the lattice's error", rows }
+    Comparisons::beside("lattice", rows)
 }
 
 /// The chance of surviving each year, in percent.

@@ -6,6 +6,9 @@ use super::cases::{TEXT, beside_lattice, firm_owing};
 use crate::Error;
 use crate::exhibit::{Comparison, Curve, Exhibit, Panel, sweep};
 
+/// Half a unit of the second decimal.
+const TWO_DECIMALS: f64 = 0.005;
+
 pub(super) fn exhibits() -> Result<Vec<Exhibit>, Error> {
     Ok(vec![figure_8()?, section_8_3()?])
 }
@@ -24,8 +27,10 @@ fn figure_8() -> Result<Exhibit, Error> {
     let curves = [Curve::exact("Geske's formula", 0, vec![exact; steps.len()]), tree];
     let mut figure = by_steps("Figure 8", "The equity behind two debts", &steps, &curves);
     let gap = model.lattice_equity(400)? - exact;
-    let evidence = format!("the tree is off by {gap:.3}, and oscillates");
-    figure.check_with("400 steps give two decimals", gap.abs() < 0.01, evidence);
+    let doubled = model.lattice_equity(800)? - exact;
+    let evidence =
+        format!("the inputs are not given; with these it is off by {gap:.3}, or {doubled:.3} at 400 a year");
+    figure.check_with("400 steps give two decimals", gap.abs() < TWO_DECIMALS, evidence);
     Ok(figure)
 }
 
@@ -39,8 +44,7 @@ fn section_8_3() -> Result<Exhibit, Error> {
         let exact = European::call(50.0, 0.5).value(&firm, &rates)?;
         let model = ChenGeske::new(&[PromisedPayment::due(0.5, 50.0)], rates.clone(), firm)?;
         let values = sweep(steps, |steps| Ok(model.lattice_equity(steps)?))?;
-        let row = Comparison::new(&name, "call", "5.85", values[steps.len() - 1], Estimate::exact(exact));
-        rows.push(row.because("the printed value is that of ρ = 0"));
+        rows.push(Comparison::new(&name, "call", "5.85", values[steps.len() - 1], Estimate::exact(exact)));
         curves.push(Curve::exact(&format!("Rabinovitch, {name}"), colour, vec![exact; steps.len()]));
         curves.push(Curve::exact(&format!("lattice, {name}"), colour, values).dashed());
     }
@@ -48,7 +52,8 @@ fn section_8_3() -> Result<Exhibit, Error> {
     for row in &rows {
         let gap = row.replica - row.model.value;
         let text = format!("1,000 steps give two decimals: {}", row.case);
-        figure.check_with(&text, gap.abs() < 0.005, format!("off by {gap:.4}"));
+        figure.check_with(&text, gap.abs() < TWO_DECIMALS, format!("off by {gap:.4}"));
     }
-    Ok(figure.with(beside_lattice(rows)))
+    let stated = rows[0].clone().cause("leaving the correlation out", rows[1].model.value);
+    Ok(figure.with(beside_lattice(vec![stated])))
 }

@@ -1,5 +1,6 @@
-//! Chen (2013): Table 2, the tables of Sections 3.1 to 5.3, Figures 1 to 8, and the appendices.
+//! Chen (2013): Tables 1 and 2, the tables of Sections 3.1 to 5.3, Figures 1 to 8, and the appendices.
 
+mod as_run;
 mod capital_structure;
 mod cases;
 mod convergence;
@@ -8,6 +9,7 @@ mod par_bond;
 mod scenarios;
 mod strikes;
 mod tree;
+mod waterfall;
 mod zero;
 
 use crate::exhibit::{Exhibit, sweep};
@@ -18,8 +20,9 @@ pub(crate) const NAME: &str = "chen-geske";
 type Part = fn() -> Result<Vec<Exhibit>, Error>;
 
 pub(crate) fn reproduce() -> Result<Report, Error> {
-    let parts: [Part; 7] = [
+    let parts: [Part; 8] = [
         strikes::exhibits,
+        waterfall::exhibits,
         tree::exhibits,
         capital_structure::exhibits,
         convertible::exhibits,

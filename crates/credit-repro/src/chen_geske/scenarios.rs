@@ -3,13 +3,13 @@
 use credit_models::chen_geske::Convertible;
 use credit_models::prelude::*;
 
-use super::cases::{firm_owing, vasicek_from};
+use super::cases::{ASSETS, firm_owing, vasicek_from};
 use crate::Error;
 use crate::exhibit::{known, sweep};
 
 /// Short rates from 0.1% and volatilities from 5.1%, a tenth of a point apart.
 pub(super) const RATES: usize = 100;
-const VOLATILITIES: usize = 150;
+pub(super) const VOLATILITIES: usize = 150;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Scenario {
@@ -38,7 +38,7 @@ pub(super) fn all() -> Result<Vec<Scenario>, Error> {
     sweep(0..RATES * VOLATILITIES, |index| {
         let rates = vasicek_from(0.001 * (1 + index % RATES) as f64)?;
         let long_yield = -rates.zero_price(10.0).ln() / 10.0;
-        let model = firm_owing(300.0, 0.051 + 0.001 * (index / RATES) as f64, &[30.0; 10], rates)?;
+        let model = firm_owing(ASSETS, 0.051 + 0.001 * (index / RATES) as f64, &[30.0; 10], rates)?;
         let value = model.convertible(&terms(), &Method::default().with_tolerance(0.1)?)?;
         let converts = value.share_value.value > value.straight_value.value;
         let price_today = if converts { value.share_value } else { value.straight_value };

@@ -6,7 +6,7 @@ use credit_models::prelude::*;
 
 use super::cases::TEXT;
 use crate::Error;
-use crate::exhibit::{Curve, Exhibit, Panel, span, sweep};
+use crate::exhibit::{Curve, Exhibit, Panel, Proof, span, sweep};
 
 pub(super) fn exhibits() -> Result<Vec<Exhibit>, Error> {
     let rates = ShortRate::flat(0.03)?;
@@ -26,7 +26,7 @@ pub(super) fn exhibits() -> Result<Vec<Exhibit>, Error> {
     let (call, equity) = (European::call(strike, 1.0).value(&firm, &rates)?, today.equity_value);
     let text = "Equation 7: the equity is a call on the firm at the implied strike";
     let evidence = format!("that call is worth {call:.2}, and the equity {equity:.2}");
-    one.check_with(text, (call - equity).abs() < 0.005, evidence);
+    one.check_identity(text, Proof::new(evidence, Estimate::exact(call), Estimate::exact(equity)));
 
     let debt = sweep(&values, |&v| Ok(MertonDebt::new(&firm.with_value(v)?, &rates, 40.0, 1.0)?.value()))?;
     let random = Curve::exact("E1", 1, values.iter().zip(&debt).map(|(v, debt)| (v - 40.0 - debt).max(0.0)));

@@ -1,37 +1,33 @@
-//! What was printed beside what is computed, and the verdict on the gap.
+//! What was printed beside what is computed. The verdict follows from the numbers, and cannot be set.
 
 use credit_io::digits::{fixed, supported};
 use credit_io::table::Table;
 use credit_math::Estimate;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Verdict {
-    /// The stated model gives the printed number, or bears out the statement.
-    Match,
-    /// It does not, but the authors' method, with its faults, does.
-    Explained,
-    /// Neither does.
-    Differs,
-    /// It rests on data that this run does not have.
-    NeedsData,
-}
-
-impl Verdict {
-    pub const ALL: [Self; 4] = [Self::Match, Self::Explained, Self::Differs, Self::NeedsData];
-
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::Match => "match",
-            Self::Explained => "explained",
-            Self::Differs => "differs",
-            Self::NeedsData => "unchecked",
-        }
-    }
-}
+use super::layout::Place;
+use super::verdict::{Printed, Proof, Verdict};
 
 /// A number that the model always has in the paper's cases. If not, the page's test finds the NaN.
 pub(crate) fn known(estimate: Option<Estimate>) -> Estimate {
     estimate.unwrap_or(Estimate::exact(f64::NAN))
+}
+
+/// What our number was computed from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Ground {
+    /// The stated model, at the stated inputs.
+    Model,
+    /// The paper's other printed numbers.
+    Arithmetic,
+    /// Something in place of the paper's data. The text says what is missing.
+    StandIn(&'static str),
+}
+
+/// What the authors may have done, and the number that it gives.
+#[derive(Debug, Clone)]
+struct Cause {
+    text: &'static str,
+    value: f64,
 }
 
 /// One printed number.
@@ -39,126 +35,203 @@ pub(crate) fn known(estimate: Option<Estimate>) -> Estimate {
 pub(crate) struct Comparison {
     pub case: String,
     pub quantity: &'static str,
-    pub printed: f64,
-    /// The decimal places that were printed; negative if it was rounded to tens.
-    pub decimals: i32,
-    /// How far off it may be through the authors' own sampling error, where that is more than its rounding.
-    pub allowance: f64,
-    /// What the authors' method gives, as far as it can be told.
+    pub printed: Printed,
+    /// What a second method or reading gives. It decides nothing unless it is named as a cause.
     pub replica: f64,
     pub model: Estimate,
-    /// What to say in place of the table's usual reason.
-    pub reason: Option<&'static str>,
+    /// Its cell, if the paper has it in a table.
+    pub place: Option<Place>,
+    ground: Ground,
+    causes: Vec<Cause>,
+    proofs: Vec<Proof>,
+    tried: Option<String>,
 }
 
 impl Comparison {
-    /// `printed` is the number as the paper has it, so that its decimal places are known, with any
-    /// allowance after a `±`.
+    /// `printed` is the number as the paper has it, so that its decimal places are known.
     pub fn new(case: &str, quantity: &'static str, printed: &str, replica: f64, model: Estimate) -> Self {
-        let (printed, allowance) = printed.split_once('±').unwrap_or((printed, "0"));
-        let decimals = printed.split_once('.').map_or(0, |(_, places)| places.len() as i32);
-        let [printed, allowance] = [printed, allowance].map(|text| text.parse().unwrap_or(f64::NAN));
-        Self { case: case.into(), quantity, printed, decimals, allowance, replica, model, reason: None }
+        Self {
+            case: case.into(),
+            quantity,
+            printed: Printed::new(printed),
+            replica,
+            model,
+            place: None,
+            ground: Ground::Model,
+            causes: Vec::new(),
+            proofs: Vec::new(),
+            tried: None,
+        }
     }
 
-    /// For a closed form, where the paper's method and the model are one number.
+    /// For a number that has no error, and no second method.
     pub fn exact(case: &str, quantity: &'static str, printed: &str, value: f64) -> Self {
         Self::new(case, quantity, printed, value, Estimate::exact(value))
     }
 
-    pub fn rounded_to_tens(self) -> Self {
-        Self { decimals: -1, ..self }
+    /// For a number worked out from the paper's other printed numbers.
+    pub fn arithmetic(case: &str, quantity: &'static str, printed: &str, value: Estimate) -> Self {
+        Self { ground: Ground::Arithmetic, ..Self::new(case, quantity, printed, value.value, value) }
     }
 
-    /// What to say if it does not match.
-    pub fn because(self, reason: &'static str) -> Self {
-        Self { reason: Some(reason), ..self }
+    /// Marks our number as made without the paper's data.
+    pub fn lacking(self, needs: &'static str) -> Self {
+        Self { ground: Ground::StandIn(needs), ..self }
     }
 
-    fn unit(&self) -> f64 {
-        10f64.powi(-self.decimals)
+    /// For a figure that the paper itself gives as approximate, such as "about 60".
+    pub fn about_tens(self) -> Self {
+        Self { printed: Printed { decimals: -1, ..self.printed }, ..self }
     }
 
-    pub fn replica_agrees(&self) -> bool {
-        (self.replica - self.printed).abs() <= self.unit().max(self.allowance)
+    pub fn at(self, table: &str, row: &str, column: &str) -> Self {
+        Self { place: Some(Place::new(table, row, column)), ..self }
+    }
+
+    /// Offers a cause. It explains the printed number only if `value` rounds to it.
+    pub fn cause(mut self, text: &'static str, value: f64) -> Self {
+        self.causes.push(Cause { text, value });
+        self
+    }
+
+    /// Offers the replica as a cause.
+    pub fn replica_as_cause(self, text: &'static str) -> Self {
+        let value = self.replica;
+        self.cause(text, value)
+    }
+
+    /// Offers a proof that the printed number is wrong. It counts only if its numbers do disagree.
+    pub fn proof(mut self, proof: Proof) -> Self {
+        self.proofs.push(proof);
+        self
+    }
+
+    /// For a number that the paper says is a formula's, where ours is that formula at the stated inputs.
+    pub fn closed_form(self) -> Self {
+        let text = format!("the paper's closed form gives {}", self.computed());
+        let proof = self.against_print(text);
+        self.proof(proof)
+    }
+
+    fn against_print(&self, text: String) -> Proof {
+        Proof::new(text, self.model, Estimate::new(self.printed.value, self.printed.half_unit()))
+    }
+
+    /// What else was tried, to be said if the cause stays unknown.
+    pub fn tried(self, tried: impl Into<String>) -> Self {
+        Self { tried: Some(tried.into()), ..self }
+    }
+
+    fn explanation(&self) -> Option<&Cause> {
+        self.causes.iter().find(|cause| self.printed.is_given_by(Estimate::exact(cause.value)))
+    }
+
+    fn refutation(&self) -> Option<&Proof> {
+        self.proofs.iter().find(|proof| proof.refutes())
     }
 
     pub fn verdict(&self) -> Verdict {
-        let simulated = self.allowance > 0.0;
-        let rounding = 0.500_000_001 * self.unit() + self.model.error;
-        let tolerance = if simulated { self.allowance } else { rounding };
-        if (self.model.value - self.printed).abs() <= tolerance {
-            Verdict::Match
-        } else if self.replica_agrees() && !simulated {
-            Verdict::Explained
-        } else {
-            Verdict::Differs
+        let agrees = match self.printed.sampling_error {
+            Some(error) => (self.model.value - self.printed.value).abs() <= error,
+            // The error of arithmetic is the paper's own rounding, so all of it counts.
+            None if self.ground == Ground::Arithmetic => !self.against_print(String::new()).refutes(),
+            None => self.printed.is_given_by(self.model),
+        };
+        match self.ground {
+            Ground::StandIn(_) => Verdict::Unchecked,
+            Ground::Arithmetic if agrees => Verdict::Consistent,
+            Ground::Arithmetic => Verdict::Erratum,
+            Ground::Model if agrees => Verdict::Match,
+            Ground::Model if self.explanation().is_some() => Verdict::Explained,
+            Ground::Model if self.refutation().is_some() => Verdict::Erratum,
+            Ground::Model => Verdict::Differs,
         }
+    }
+
+    fn decimals(&self) -> usize {
+        self.printed.decimals.max(0) as usize
+    }
+
+    /// Our number, to one place more than was printed if its error allows.
+    pub fn computed(&self) -> String {
+        // Beside the paper's own sampling or rounding, the first doubtful digit is worth seeing.
+        let is_papers = self.printed.sampling_error.is_some() || self.ground == Ground::Arithmetic;
+        let scale = if is_papers { 0.1 } else { 1.0 };
+        supported(Estimate::new(self.model.value, scale * self.model.error), self.decimals() + 1)
+    }
+
+    pub fn reason(&self) -> String {
+        let gives = |cause: &Cause| fixed(cause.value, self.decimals() + 1);
+        let miss = |cause: &&Cause| (cause.value - self.printed.value).abs();
+        let nearest = self.causes.iter().min_by(|a, b| miss(a).total_cmp(&miss(b)));
+        let nearest = nearest.map(|cause| format!("nearest is {}, from {}", gives(cause), cause.text));
+        let parts = match (self.verdict(), self.ground) {
+            (_, Ground::StandIn(needs)) => vec![Some(needs.to_owned())],
+            (Verdict::Explained, _) => {
+                vec![self.explanation().map(|cause| format!("{} from {}", gives(cause), cause.text))]
+            }
+            (Verdict::Erratum, Ground::Arithmetic) => {
+                vec![Some(format!("the paper's own numbers give {}", self.computed()))]
+            }
+            (Verdict::Erratum, _) => vec![self.refutation().map(|proof| proof.text.clone()), nearest],
+            (Verdict::Differs, _) => vec![nearest, self.tried.clone()],
+            _ => Vec::new(),
+        };
+        Vec::from_iter(parts.into_iter().flatten()).join("; ")
     }
 }
 
-/// Printed numbers that share their columns and their usual reasons.
+/// Printed numbers that share their columns.
 #[derive(Debug, Clone)]
 pub(crate) struct Comparisons {
-    /// The heading of the column for the authors' method.
-    pub replica: &'static str,
-    /// The usual reason for an explained gap.
-    pub explained: &'static str,
+    /// The heading of the second method's column, if there is one.
+    pub replica: Option<&'static str>,
+    /// The heading of our own.
+    pub model: &'static str,
     pub rows: Vec<Comparison>,
 }
 
 impl Comparisons {
-    /// With `exact`, the numbers have all their digits and the error has a column, for a CSV file.
-    pub fn table(&self, exact: bool) -> Table {
-        let error = exact.then_some("error");
-        let header = ["case", "quantity", "printed", self.replica, "stated model"];
-        let mut table = Table::new(header.into_iter().chain(error).chain(["verdict", "reason"]));
-        for row in &self.rows {
-            let decimals = row.decimals.max(0) as usize;
-            let reason = match (row.verdict(), row.reason) {
-                (Verdict::Match, _) if !row.replica_agrees() && row.allowance == 0.0 => {
-                    format!("though the {} misses it", self.replica)
-                }
-                (Verdict::Match, _) => String::new(),
-                (_, Some(reason)) => reason.to_owned(),
-                (Verdict::Explained, None) => self.explained.to_owned(),
-                (_, None) => {
-                    let miss = fixed((row.replica - row.printed).abs(), decimals + 1);
-                    format!("the {} misses it too, by {miss}", self.replica)
-                }
-            };
-            let mut cells = vec![row.case.clone(), row.quantity.to_owned(), fixed(row.printed, decimals)];
-            if exact {
-                cells.extend([row.replica, row.model.value, row.model.error].map(|x| x.to_string()));
-            } else {
-                let mut shown = row.model;
-                if row.allowance > 0.0 {
-                    cells[2] += &format!(" ± {}", row.allowance);
-                    // Beside an allowance, the first doubtful digit is worth seeing.
-                    shown.error *= 0.1;
-                }
-                cells.extend([fixed(row.replica, decimals + 1), supported(shown, decimals + 1)]);
-            }
-            table.push(cells.into_iter().chain([row.verdict().word().to_owned(), reason]));
-        }
-        table
+    /// The stated model, beside a second method with this name.
+    pub fn beside(replica: &'static str, rows: Vec<Comparison>) -> Self {
+        Self { replica: Some(replica), model: "stated model", rows }
     }
-}
 
-/// Something that the text says, tested on our numbers.
-#[derive(Debug, Clone)]
-pub(crate) struct Statement {
-    pub text: String,
-    pub verdict: Verdict,
-    /// What the curves show, where that helps.
-    pub evidence: String,
-}
+    /// Our numbers alone, under this heading.
+    pub fn of(model: &'static str, rows: Vec<Comparison>) -> Self {
+        Self { replica: None, model, rows }
+    }
 
-impl Statement {
-    pub fn table(statements: &[Self]) -> Table {
-        let mut table = Table::new(["what the paper says", "verdict", "evidence"]);
-        for statement in statements {
-            table.push([&statement.text, statement.verdict.word(), &statement.evidence]);
+    fn header(&self) -> impl Iterator<Item = &'static str> {
+        ["case", "quantity", "printed"].into_iter().chain(self.replica).chain([self.model])
+    }
+
+    /// The rows that `keep` wants, for people; `None` if it wants none.
+    pub fn list(&self, keep: impl Fn(&Comparison) -> bool) -> Option<Table> {
+        let mut table = Table::new(self.header().chain(["verdict", "reason"]));
+        for row in self.rows.iter().filter(|row| keep(row)) {
+            let error = row.printed.sampling_error.map(|error| format!(" ± {error}")).unwrap_or_default();
+            let printed = fixed(row.printed.value, row.decimals()) + &error;
+            let mut cells = vec![row.case.clone(), row.quantity.to_owned(), printed];
+            cells.extend(self.replica.map(|_| fixed(row.replica, row.decimals() + 1)));
+            cells.extend([row.computed(), row.verdict().word().to_owned(), row.reason()]);
+            table.push(cells);
+        }
+        self.rows.iter().any(keep).then_some(table)
+    }
+
+    /// Every row with all its digits, for a CSV file.
+    pub fn data(&self) -> Table {
+        let mut table = Table::new(self.header().chain(["error", "verdict", "reason", "cause gives"]));
+        for row in &self.rows {
+            let printed = fixed(row.printed.value, row.decimals());
+            let mut cells = vec![row.case.clone(), row.quantity.to_owned(), printed];
+            cells.extend(self.replica.map(|_| row.replica.to_string()));
+            cells.extend([row.model.value, row.model.error].map(|x| x.to_string()));
+            cells.extend([row.verdict().word().to_owned(), row.reason()]);
+            let cause = row.explanation().filter(|_| row.verdict() == Verdict::Explained);
+            cells.extend(cause.map(|cause| cause.value.to_string()));
+            table.push(cells);
         }
         table
     }
@@ -168,14 +241,30 @@ impl Statement {
 mod tests {
     use super::*;
 
+    fn row(value: f64) -> Comparison {
+        Comparison::exact("", "", "1.00", value)
+    }
+
     #[test]
-    fn verdicts_follow_the_stated_tolerances() {
-        let verdict = |replica, value, error| {
-            Comparison::new("", "", "1.00", replica, Estimate::new(value, error)).verdict()
-        };
-        assert_eq!(verdict(9.0, 1.0049, 0.0), Verdict::Match);
-        assert_eq!(verdict(9.0, 1.006, 0.002), Verdict::Match);
-        assert_eq!(verdict(1.0099, 1.006, 0.0), Verdict::Explained);
-        assert_eq!(verdict(1.0101, 1.006, 0.0), Verdict::Differs);
+    fn a_cause_explains_only_if_it_gives_every_printed_digit() {
+        assert_eq!(row(2.0).cause("", 1.0049).verdict(), Verdict::Explained);
+        assert_eq!(row(2.0).cause("", 1.0051).verdict(), Verdict::Differs);
+        assert_eq!(row(2.0).cause("", 9.0).cause("the second", 1.0).reason(), "1.000 from the second");
+        assert_eq!(Comparison::new("", "", "1.00", 1.0, Estimate::exact(2.0)).verdict(), Verdict::Differs);
+    }
+
+    #[test]
+    fn an_erratum_needs_a_proof_that_holds() {
+        let proof = |found| Proof::new("", Estimate::new(found, 0.1), Estimate::exact(0.0));
+        assert_eq!(row(2.0).proof(proof(0.2)).verdict(), Verdict::Erratum);
+        assert_eq!(row(2.0).proof(proof(0.05)).verdict(), Verdict::Differs);
+        assert_eq!(row(1.0).proof(proof(0.2)).verdict(), Verdict::Match);
+    }
+
+    #[test]
+    fn neither_a_stand_in_nor_arithmetic_can_match() {
+        let arithmetic = |value| Comparison::arithmetic("", "", "1.00", Estimate::exact(value)).verdict();
+        assert_eq!([arithmetic(1.0), arithmetic(1.1)], [Verdict::Consistent, Verdict::Erratum]);
+        assert_eq!([1.0, 2.0].map(|value| row(value).lacking("").verdict()), [Verdict::Unchecked; 2]);
     }
 }

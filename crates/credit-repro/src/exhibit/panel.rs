@@ -46,7 +46,7 @@ impl Curve {
     }
 
     /// The change from each point to the next.
-    fn changes(&self) -> impl Iterator<Item = Estimate> {
+    pub fn changes(&self) -> impl Iterator<Item = Estimate> {
         self.values.windows(2).filter_map(|pair| Some(pair[1]? - pair[0]?))
     }
 
@@ -57,6 +57,21 @@ impl Curve {
 
     pub fn falls(&self) -> bool {
         one_signed(self.changes().map(|change| change * -1.0))
+    }
+
+    /// Whether it clearly rises somewhere, and clearly falls somewhere else.
+    pub fn turns(&self) -> bool {
+        [1.0, -1.0].iter().all(|&sign| self.changes().any(|change| clearly_positive(change * sign)))
+    }
+
+    /// Whether its peak is clearly above both of its ends.
+    pub fn is_humped(&self) -> bool {
+        [0, self.values.len() - 1].iter().all(|&end| clearly_positive(self.at(self.peak()) - self.at(end)))
+    }
+
+    /// Every so many of its points, for where neighbours differ by less than their errors.
+    pub fn thinned(&self, stride: usize) -> Self {
+        Self { values: self.values.iter().copied().step_by(stride).collect(), ..self.clone() }
     }
 
     /// This curve less `other`, where both exist.
@@ -86,7 +101,8 @@ pub(crate) fn clearly_positive(gap: Estimate) -> bool {
     gap.value > gap.error + 1e-9
 }
 
-fn one_signed(gaps: impl Iterator<Item = Estimate>) -> bool {
+/// Whether some gap is clearly positive, and none clearly negative.
+pub(crate) fn one_signed(gaps: impl Iterator<Item = Estimate>) -> bool {
     let gaps: Vec<Estimate> = gaps.collect();
     gaps.iter().any(|&gap| clearly_positive(gap)) && !gaps.iter().any(|&gap| clearly_positive(gap * -1.0))
 }
@@ -191,6 +207,8 @@ mod tests {
         assert!(curve(&[0.0, 1.0, 0.9, 2.0]).rises());
         assert!(!curve(&[0.0, 1.0, 0.5, 2.0]).rises());
         assert!(!curve(&[0.0, 0.1, 0.2]).rises());
+        assert!(curve(&[0.0, 1.0, 0.5]).turns() && !curve(&[0.0, 1.0, 0.9]).turns());
+        assert!(curve(&[0.0, 1.0, 0.5]).is_humped() && !curve(&[1.0, 0.0, 0.5]).is_humped());
         assert!(curve(&[2.0, 1.0]).falls() && curve(&[2.0, 1.0]).tops(&curve(&[1.0, 1.0])));
     }
 }

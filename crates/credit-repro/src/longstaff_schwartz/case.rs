@@ -51,6 +51,17 @@ impl Case {
 
     /// The 8% bond with half-yearly coupons.
     pub fn bond(&self, maturity: f64) -> Result<Issue, InputError> {
-        Issue::new(Bond::maturing(maturity).coupon(0.08).build()?.resolve(None)?, self.writedown)
+        self.bond_paying(maturity, 2)
+    }
+
+    pub fn bond_paying(&self, maturity: f64, coupons_a_year: u32) -> Result<Issue, InputError> {
+        Issue::new(
+            Bond::maturing(maturity)
+                .coupon(0.08)
+                .frequency(Frequency::PerYear(coupons_a_year))
+                .build()?
+                .resolve(None)?,
+            self.writedown,
+        )
     }
 }

@@ -5,21 +5,30 @@ use std::path::Path;
 use credit_io::digits::fixed;
 use credit_io::loose;
 use credit_io::table::Table;
+use credit_math::Estimate;
 use credit_math::regression::Regression;
 use credit_models::longstaff_schwartz::study::Study;
 
 use super::case::TEXT;
 use super::sample;
 use crate::Error;
-use crate::exhibit::{Curve, Exhibit, Panel, labelled};
+use crate::exhibit::{
+    Comparison, Comparisons, Curve, Exhibit, Panel, Part, Printed, Proof, known, labelled, rounded,
+};
 use crate::text::{Row, Section};
 
 /// The text's standard deviation of monthly changes in the 30-year yield, in basis points.
-const YIELD_DEVIATION: f64 = 36.8;
+const YIELD_DEVIATION: &str = "36.8";
+
+const SIMULATED: &str = "simulated";
+const NEEDS_YIELDS: &str = "it needs Moody's sector yields for 1977 to 1992";
 
 const RATINGS: [&str; 6] = ["aaa", "aa", "a", "baa", "ba", "b"];
 /// In rising order of their equity's correlation with rates.
 const SECTORS: [&str; 3] = ["utilities", "industrials", "railroads"];
+
+/// A number, and the decimal places worth showing.
+type Shown = (f64, usize);
 
 /// One series and its results.
 struct Studied {
@@ -71,7 +80,7 @@ struct Sample {
 
 impl Sample {
     /// Each printed row, followed by ours for the same series; then our other series.
-    fn table(&self, printed: &Section, ours: impl Fn(&Study) -> Vec<String>) -> Exhibit {
+    fn table(&self, printed: &Section, ours: impl Fn(&Study) -> Vec<Shown>) -> Exhibit {
         let mut table = Table::new(["series", "source"].iter().chain(&printed.header[1..]).copied());
         let place = |name: &str| printed.rows.iter().position(|row| loose(row.name) == loose(name));
         for slot in (0..printed.rows.len()).map(Some).chain([None]) {
@@ -79,19 +88,57 @@ impl Sample {
                 table.push([row.name, "printed"].into_iter().chain(row.texts()));
             }
             for series in self.series.iter().filter(|series| place(&series.name) == slot) {
-                table.push(labelled(&[&series.name, self.origin], ours(&series.study)));
+                table.push(labelled(
+                    &[&series.name, self.origin],
+                    ours(&series.study).into_iter().map(|(x, places)| fixed(x, places)),
+                ));
             }
         }
-        TEXT.table(printed.label, table)
+        let part = if self.origin == SIMULATED {
+            Part::Folded("The same as rows", table)
+        } else {
+            Part::Table(table)
+        };
+        let cells: Vec<Comparison> =
+            printed.rows.iter().flat_map(|row| self.cells(printed.label, row, &ours)).collect();
+        let lacking = cells.len() < printed.rows.iter().map(|row| row.cells.len()).sum();
+        let numbers = Comparisons::of(self.origin, cells);
+        let mut exhibit =
+            TEXT.exhibit(printed.label, part).with(numbers).laid_out([TEXT.layout(printed.label)]);
+        if lacking {
+            exhibit.unchecked("The printed rows that your files have no series for", NEEDS_YIELDS);
+        }
+        exhibit
     }
 
-    /// The statement holds if it does in every case, and there is one.
+    /// A printed row beside our series of the same name. Only real data over the paper's months is judged.
+    fn cells(&self, label: &str, printed: &Row, ours: impl Fn(&Study) -> Vec<Shown>) -> Vec<Comparison> {
+        let series = self.series.iter().find(|series| loose(&series.name) == loose(printed.name));
+        let cell = |(&(column, text), (value, places)): (&(&'static str, &str), Shown)| {
+            // The simulated panel is itself solved on a grid, so its digits stop where `places` says.
+            let error = if self.origin == SIMULATED { 0.5 * 0.1f64.powi(places as i32) } else { 0.0 };
+            let row = Comparison::new(printed.name, column, text, value, Estimate::new(value, error));
+            if self.in_window { row } else { row.lacking(NEEDS_YIELDS) }.at(label, printed.name, column)
+        };
+        printed
+            .cells
+            .iter()
+            .zip(series.map(|series| ours(&series.study)).unwrap_or_default())
+            .map(cell)
+            .collect()
+    }
+
+    /// The statement holds if it does in every case, and there is one. A panel simulated from the model is
+    /// built to agree with it, and so checks nothing.
     fn check(&self, table: &mut Exhibit, text: &str, cases: Vec<bool>) {
         if cases.is_empty() {
             return table.unchecked(text, "needs series by sector and rating");
         }
         let holding = cases.iter().filter(|&&holds| holds).count();
         let evidence = format!("{holding} of {} cases, {}", cases.len(), self.origin);
+        if self.origin == SIMULATED {
+            return table.unchecked(text, &evidence);
+        }
         table.check_with(text, holding == cases.len(), evidence);
     }
 
@@ -105,19 +152,23 @@ impl Sample {
         let printed = TEXT.section("Table I");
         let mut table = self.table(&printed, |study| {
             let (spread, ratio) = (&study.spread, &study.relative_spread);
-            let mut cells = vec![fixed(spread.mean, 3), fixed(spread.deviation, 3)];
-            cells.extend([fixed(ratio.mean, 4), fixed(ratio.deviation, 3), study.observations.to_string()]);
+            let mut cells = vec![(spread.mean, 3), (spread.deviation, 3)];
+            cells.extend([(ratio.mean, 4), (ratio.deviation, 3), (study.observations as f64, 0)]);
             cells
         });
         let wider = self.lower(Studied::rated_above, |study| -study.spread.mean);
         self.check(&mut table, "A lower rating has a wider spread", wider);
-        let mean = |series: &str| printed.row(series).number("mean spread (%)");
-        let gap = 100.0 * (mean("Aaa Utilities") - mean("Aaa Industrials"));
-        check_arithmetic(&mut table, "Aaa utilities exceed Aaa industrials by", 45.0, 0, gap);
+        let mean = |series: &str| printed.row(series).rounded("mean spread (%)");
+        let gap = (mean("Aaa Utilities") - mean("Aaa Industrials")) * 100.0;
+        check_arithmetic(&mut table, "Aaa utilities exceed Aaa industrials by", "45", gap);
         let months = 12 * (1992 - 1977) + (12 - 4) + 1;
-        let holds = f64::from(months) == printed.row("Aa Utilities").number("months");
+        let [found, required] =
+            [f64::from(months), printed.row("Aa Utilities").number("months")].map(Estimate::exact);
         let evidence = format!("it holds {months}; 190 levels need March 1977 too");
-        table.check_with("April 1977 to December 1992 holds 190 months", holds, evidence);
+        table.check_arithmetic(
+            "April 1977 to December 1992 holds 190 months",
+            Proof::new(evidence, found, required),
+        );
         table
     }
 
@@ -126,11 +177,11 @@ impl Sample {
         printed.header.extend(["NW t(b)", "NW t(c)"]);
         let mut table = self.table(&printed, |study| {
             let fit = fit(study);
-            let t = |t: Option<f64>| fixed(t.unwrap_or(f64::INFINITY), 1);
+            let t = |t: Option<f64>| (t.unwrap_or(f64::INFINITY), 1);
             let [a, b, c] = [0, 1, 2].map(|k| fit.coefficients[k]);
-            let mut cells = vec![fixed(a.value, 4), fixed(b.value, 3), fixed(c.value, 3)];
+            let mut cells = vec![(a.value, 4), (b.value, 3), (c.value, 3)];
             cells.extend([a, b, c].map(|term| t(term.ordinary.t)));
-            cells.extend([fixed(fit.r_squared, 3), fit.observations.to_string()]);
+            cells.extend([(fit.r_squared, 3), (fit.observations as f64, 0)]);
             cells.extend([b, c].map(|term| t(term.newey_west.t)));
             cells
         });
@@ -154,26 +205,27 @@ impl Sample {
         // The paper does not say whether it divides by n or by n − 1.
         let sample = 100.0 * study.yield_change.deviation;
         let both = [sample, sample * (1.0 - 1.0 / study.changes.len() as f64).sqrt()];
-        let holds = both.iter().any(|deviation| (deviation - YIELD_DEVIATION).abs() <= 0.05);
+        let holds = both
+            .iter()
+            .any(|&deviation| Printed::new(YIELD_DEVIATION).is_given_by(Estimate::exact(deviation)));
         let evidence = format!("{} with divisor n − 1 and {} with n", fixed(both[0], 2), fixed(both[1], 2));
         table.check_with(&text, holds, evidence);
     }
 }
 
-/// Holds if arithmetic on a printed table gives the text's number to half a unit of its last digit.
-fn check_arithmetic(table: &mut Exhibit, what: &str, printed: f64, decimals: usize, computed: f64) {
-    let holds = (computed - printed).abs() <= 0.5 * 10f64.powi(-(decimals as i32));
-    let evidence = format!("the printed table gives {}", fixed(computed, decimals + 1));
-    table.check_with(&format!("{what} {printed} bp"), holds, evidence);
+fn check_arithmetic(table: &mut Exhibit, what: &str, printed: &str, computed: Estimate) {
+    let evidence = format!("the printed table gives {}", fixed(computed.value, 2));
+    table.check_arithmetic(&format!("{what} {printed} bp"), Proof::new(evidence, computed, rounded(printed)));
 }
 
 fn check_effects(table: &mut Exhibit, printed: &Row) {
     let slopes = TEXT.section("Table II").row(printed.name);
-    let by_yield = -slopes.number("b") * YIELD_DEVIATION;
-    let by_equity = -100.0 * slopes.number("c") * printed.number("deviation of equity");
+    let product = |a, b| known(Estimate::propagate([a, b], |[a, b]| a * b));
+    let by_yield = product(slopes.rounded("b"), rounded(YIELD_DEVIATION)) * -1.0;
+    let by_equity = product(slopes.rounded("c"), printed.rounded("deviation of equity")) * -100.0;
     for (factor, effect) in [("the yield", by_yield), ("equity", by_equity)] {
         let what = format!("One deviation of {factor} narrows {} by", printed.name);
-        check_arithmetic(table, &what, printed.number(factor), 1, effect);
+        check_arithmetic(table, &what, printed.text(factor), effect);
     }
 }
 
@@ -182,7 +234,7 @@ pub(super) fn all(data: Option<&Path>) -> Result<Vec<Exhibit>, Error> {
     let sources: Vec<&str> = series.iter().map(|series| series.source.as_str()).collect();
     let (origin, source) = match data {
         Some(_) => ("your data", format!("From your files: {}.", sources.join("; "))),
-        None => ("simulated", TEXT.section("Simulated panel").paragraphs.concat()),
+        None => (SIMULATED, TEXT.section("Simulated panel").paragraphs.concat()),
     };
     let series = series.iter().map(|series| Ok(Studied::new(&series.name, series.study(None)?)));
     let mut sample = Sample { series: series.collect::<Result<_, Error>>()?, origin, in_window };

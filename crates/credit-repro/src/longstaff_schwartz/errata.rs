@@ -7,10 +7,10 @@ use credit_models::prelude::*;
 
 use super::case::{BASE, Case, TEXT};
 use crate::Error;
-use crate::exhibit::{Exhibit, known, labelled, sweep};
+use crate::exhibit::{Exhibit, Proof, known, labelled, sweep};
 
-/// Two spreads this close, in basis points, count as the same.
-const SAME: f64 = 0.1;
+/// The paper quotes spreads in whole basis points, so a gap of under half of one refutes nothing.
+const HALF_A_POINT: f64 = 0.5;
 
 const SLOW: Case =
     Case { mean_reversion: 0.1, rate_drift: 0.006, rate_variance: 0.015 * 0.015, correlation: 0.5, ..BASE };
@@ -68,14 +68,13 @@ pub(super) fn exhibit() -> Result<Exhibit, Error> {
         ("Equation A11 is the conditional mean", 4, 5, "it leaves out ln X; the repair adds"),
     ];
     let mut exhibit = TEXT.table("Propositions", table);
-    exhibit.fill("same", SAME);
     for (claim, from, to, fault) in claims {
-        for ((name, ..), column) in CASES.iter().zip(&columns) {
-            let gap = column[to].1 - column[from].1;
-            let holds = gap.value.abs() <= SAME + gap.error;
-            let evidence = format!("{fault} {} bp", supported(gap, 1));
-            exhibit.check_with(&format!("{claim}: {name}"), holds, evidence);
-        }
+        let gaps = CASES.iter().zip(&columns).map(|(case, column)| (case.0, column[to].1 - column[from].1));
+        let Some((name, gap)) = gaps.max_by(|a, b| a.1.value.abs().total_cmp(&b.1.value.abs())) else {
+            continue;
+        };
+        let evidence = format!("{fault} {} bp at {name}", supported(gap, 1));
+        exhibit.check_identity(claim, Proof::new(evidence, gap, Estimate::new(0.0, HALF_A_POINT)));
     }
     let edge =
         Case { ratio: 1.01, firm_variance: 0.16, short_rate: 0.0, rate_drift: 0.01, ..BASE }.model()?;
@@ -83,6 +82,9 @@ pub(super) fn exhibit() -> Result<Exhibit, Error> {
     let exact = edge.zeros(&[30.0], 0.5, &Method::default())?[0].forward_default_probability;
     let inputs = "X = 1.01, σ = 0.4, r = 0, α = 0.01, 30y";
     let evidence = format!("{} at {inputs}; the model has {}", fixed(printed, 5), supported(exact, 5));
-    exhibit.check_with("Q is a probability", printed <= 1.0, evidence);
+    exhibit.check_identity(
+        "Q is a probability",
+        Proof::at_least(evidence, Estimate::exact(1.0), Estimate::exact(printed)),
+    );
     Ok(exhibit)
 }

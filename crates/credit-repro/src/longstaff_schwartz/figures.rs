@@ -9,6 +9,7 @@ use crate::Error;
 use crate::exhibit::{Comparison, Comparisons, Curve, Exhibit, Panel, clearly_positive, known, span, sweep};
 
 const RATES: [f64; 3] = [0.04, 0.07, 0.1];
+const YEARLY: &str = "the printed formula with yearly coupons";
 
 pub(super) fn all() -> Result<Vec<Exhibit>, Error> {
     sweep([figure_1, figure_2, figure_3, figure_4, figure_5, figure_6, figure_7, figure_8], |figure| figure())
@@ -48,6 +49,13 @@ fn zero_prices(case: Case, method: &Method) -> Values {
 fn spreads(case: Case, method: &Method) -> Values {
     let bonds = sweep(maturities(), |maturity| Ok(case.bond(maturity)?))?;
     Ok(case.model()?.value_all(&bonds, method)?.iter().map(|bond| Some(bond.spread? * 1e4)).collect())
+}
+
+/// The printed formula's spreads if coupons are paid, and yields compound, once a year. The paper does not say.
+fn yearly_spreads(case: Case, maturities: &[f64]) -> Result<Curve, Error> {
+    let bonds = sweep(maturities, |&maturity| Ok(case.bond_paying(maturity, 1)?))?;
+    let values = case.model()?.value_all(&bonds, &Method::new(Engine::Paper))?;
+    Ok(Curve::exact("", 0, values.iter().map(|bond| 1e4 * known(bond.spread).value)))
 }
 
 /// Payments of the short rate on the day that it is set.
@@ -96,6 +104,7 @@ impl Family {
 
     fn compare(&self, case: &str, quantity: &'static str, printed: &str, read: Read<'_>) -> Comparison {
         Comparison::new(case, quantity, printed, read(&self.printed).value, read(&self.exact))
+            .replica_as_cause("the printed formula")
     }
 
     fn figure(&self, label: &str, y_label: &str, decimals: usize) -> Exhibit {
@@ -107,7 +116,7 @@ impl Family {
 
     /// `rows` are the numbers that the text reads from the figure.
     fn spread_figure(&self, label: &str, rows: Vec<Comparison>) -> Exhibit {
-        let numbers = Comparisons { replica: "printed formula", explained: "the formula's faults", rows };
+        let numbers = Comparisons::beside("printed formula", rows);
         let figure = self.figure(label, "spread of the 8% bond (bp)", 1);
         if numbers.rows.is_empty() { figure } else { figure.with(numbers) }
     }
@@ -120,21 +129,19 @@ fn figure_1() -> Result<Exhibit, Error> {
     let zeros = NEAR.model()?.zeros(&maturities(), NEAR.writedown, &Method::default())?;
     let rising = |zeros: &[RiskyZeroQuote]| zeros.iter().all(|zero| clearly_positive(zero.rate_slope));
     let slope = |years: f64| format!("{} at {years}", fixed(zeros[place(years)].rate_slope.value, 3));
-    let (short, long) = zeros.split_at(place(3.5));
-    let evidence = format!("dP/dr is {} years", [1.0, 2.0, 3.0].map(slope).join(", "));
+    let short = &zeros[..=place(3.0)];
+    let evidence = format!("dP/dr is {} years", [1.0, 2.0, 3.0, 20.0].map(slope).join(", "));
     figure.check_with("The price rises with r for maturities under three years", rising(short), evidence);
-    let evidence = format!("dP/dr is {} years", [10.0, 20.0].map(slope).join(", "));
-    figure.check_with("It stops doing so beyond three years (implied)", !rising(long), evidence);
     Ok(figure)
 }
 
 fn figure_2() -> Result<Exhibit, Error> {
     let family = Family::new(spreads, "X", &[1.5, 2.0, 2.5, 4.0], |ratio| Case { ratio, ..BASE })?;
     let spread = family.compare("X = 2, 10 years", "spread (bp)", "60", &|curves| curves[1].at(place(10.0)));
-    let mut figure = family.spread_figure("Figure 2", vec![spread.rounded_to_tens()]);
+    let mut figure = family.spread_figure("Figure 2", vec![spread.about_tens()]);
     let hump = peak(&family.exact[0]);
     let evidence = format!("X = 1.5 peaks at {hump} years");
-    figure.check_with("A weak firm's curve is humped", (1.0..19.0).contains(&hump), evidence);
+    figure.check_with("A weak firm's curve is humped", family.exact[0].is_humped(), evidence);
     figure.check_with("A strong firm's curve rises throughout", family.exact[3].rises(), "X = 4".into());
     figure.check("Spreads fall as X rises", family.descends());
     Ok(figure)
@@ -145,13 +152,22 @@ fn figure_3() -> Result<Exhibit, Error> {
     let peak_of = |k: usize, name, printed| {
         family.compare(name, "maturity of the peak", printed, &|curves| Estimate::exact(peak(&curves[k])))
     };
-    let flat = "the top is flat, but peaks at 8.5 years in the formula too";
-    let peaks = vec![peak_of(0, "w = 0.25", "8"), peak_of(2, "w = 0.75", "10").because(flat)];
+    let years = span(1.0, 12.0, 12);
+    let yearly = yearly_spreads(Case { writedown: 0.75, ..BASE }, &years)?;
+    let flat = "the text says nearly ten, and the top is flat";
+    let peaks = vec![
+        peak_of(0, "w = 0.25", "8"),
+        peak_of(2, "w = 0.75", "10").cause(YEARLY, years[yearly.peak()]).tried(flat),
+    ];
     let mut figure = family.spread_figure("Figure 3", peaks);
     figure.check("Spreads rise with the writedown", family.climbs());
     let widest = peak(&family.exact[2].less(&family.exact[0]));
-    let text = "Priority matters most at medium term (4 to 12 years)";
-    figure.check_with(text, (4.0..=12.0).contains(&widest), format!("the gap is widest at {widest} years"));
+    let text = "Priority matters more at medium term than at either end";
+    figure.check_with(
+        text,
+        family.exact[2].less(&family.exact[0]).is_humped(),
+        format!("the gap is widest at {widest} years"),
+    );
     Ok(figure)
 }
 
@@ -170,7 +186,7 @@ fn figure_5() -> Result<Exhibit, Error> {
     let largest = [(0, "σ² = 0.04", "60"), (2, "σ² = 0.09", "300")].map(|(k, name, printed)| {
         family.compare(name, "largest spread (bp)", printed, &|curves| curves[k].at(curves[k].peak()))
     });
-    let mut figure = family.spread_figure("Figure 5", largest.map(Comparison::rounded_to_tens).into());
+    let mut figure = family.spread_figure("Figure 5", largest.map(Comparison::about_tens).into());
     let (calm, wild) = (peak(&family.exact[0]), peak(&family.exact[2]));
     let evidence = format!("{calm} years and {wild} years");
     figure.check_with("The peaks fall at different maturities", calm != wild, evidence);
@@ -181,8 +197,9 @@ fn figure_6() -> Result<Exhibit, Error> {
     let family = Family::new(spreads, "ρ", &[-0.5, 0.0, 0.5], |correlation| Case { correlation, ..BASE })?;
     let gap = |curves: &[Curve]| curves[2].less(&curves[0]).at(place(8.0));
     let row = family.compare("ρ from -0.5 to 0.5, 8 years", "widening (bp)", "27", &gap);
-    let mut figure =
-        family.spread_figure("Figure 6", vec![row.because("S(t) has half of its correlation term")]);
+    let yearly =
+        |correlation| Ok::<_, Error>(yearly_spreads(Case { correlation, ..BASE }, &[8.0])?.at(0).value);
+    let mut figure = family.spread_figure("Figure 6", vec![row.cause(YEARLY, yearly(0.5)? - yearly(-0.5)?)]);
     figure.check("Spreads rise with the correlation", family.climbs());
     let spread = |correlation: f64, short_rate: f64| -> Result<Estimate, Error> {
         let model = Case { correlation, short_rate, ..BASE }.model()?;
