@@ -82,7 +82,7 @@ fn cell(Cell { printed, judged }: &Cell) -> String {
     let word = judged.verdict.word();
     let hint = if judged.reason.is_empty() { word.to_owned() } else { format!("{word}: {}", judged.reason) };
     let (hint, mark, computed) = (escape(&hint), judged.verdict.mark(), escape(&judged.computed));
-    format!("<td class=\"{word}\" title=\"{hint}\"><b>{printed}</b><span>{mark} {computed}</span></td>")
+    format!("<td class=\"{word}\" title=\"{hint}\"><b>{printed}</b><span>{computed}<i>{mark}</i></span></td>")
 }
 
 fn layout(layout: &Layout) -> String {

@@ -26,6 +26,84 @@ fn snapshots() {
     });
 }
 
+fn page() -> String {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::read_to_string(credit_repro::write_report(folder.path(), &REPORTS).unwrap()).unwrap()
+}
+
+#[test]
+fn every_verdict_folded_under_a_table_is_in_one_of_its_cells() {
+    let (page, mut cells) = (page(), 0);
+    for exhibit in page.split("<h3 id=").skip(1) {
+        let folded = exhibit.split("verdicts and reasons</summary>").nth(1).unwrap_or_default();
+        let folded = folded.split("</details>").next().unwrap();
+        for word in ["match", "explained", "erratum", "differs", "unchecked", "consistent"] {
+            let marked = exhibit.matches(&format!("<td class=\"{word}\" title=")).count();
+            let listed = folded.matches(&format!("<td class=\"{word}\">")).count();
+            assert_eq!(marked, listed, "{word} in {}", exhibit.lines().next().unwrap());
+            cells += marked;
+        }
+    }
+    assert!(cells > 1000, "{cells}");
+}
+
+#[test]
+fn every_gap_has_a_reason_and_every_cause_gives_the_printed_digits() {
+    let mut explained = 0;
+    for (name, text) in REPORTS.iter().flat_map(Report::csv_files) {
+        let mut reader = csv::Reader::from_reader(text.as_bytes());
+        if reader.headers().unwrap().iter().next_back() != Some("cause gives") {
+            continue;
+        }
+        for row in reader.records().map(Result::unwrap) {
+            let (printed, verdict) = (&row[2], &row[6]);
+            assert_eq!(row[7].is_empty(), ["match", "consistent"].contains(&verdict), "{name}: {row:?}");
+            if verdict == "explained" {
+                let places = printed.split_once('.').map_or(0, |parts| parts.1.len());
+                assert_eq!(format!("{:.places$}", number(&row[8])), printed, "{name}: {row:?}");
+                explained += 1;
+            }
+        }
+    }
+    assert!(explained > 100, "{explained}");
+}
+
+#[test]
+fn simulated_data_checks_nothing() {
+    let snapshots: Vec<_> = REPORTS.iter().flat_map(Report::snapshots).collect();
+    let empirical = ["longstaff-schwartz-table-", "berndt-figure-", "berndt-section-6-2"];
+    let empirical: Vec<_> =
+        snapshots.iter().filter(|(name, _)| empirical.iter().any(|start| name.starts_with(start))).collect();
+    assert_eq!(empirical.len(), 17);
+    for (name, text) in empirical {
+        assert!(!text.contains(" match"), "{name}");
+    }
+}
+
+#[test]
+fn chens_one_factor_tree_agrees_with_a_separate_one_and_gives_all_of_section_4() {
+    assert!(rows("chen-geske-section-4").iter().map(|row| row[6].to_owned()).eq(["explained"; 22]));
+    // From a tree in Python: the exhibit, the case, the quantity and the value.
+    let expected = [
+        ("section-4", "stated", "equity", 55.54809),
+        ("section-5-1", "σ = 0.6", "debt", 6.0323),
+        ("section-5-1", "σ = 0.6", "recovery", 2.1198),
+        ("section-5-3", "σ = 0.6, V = 255", "annuity", 7.1037),
+    ];
+    for (exhibit, case, quantity, value) in expected {
+        let rows = rows(&format!("chen-geske-{exhibit}"));
+        let row = rows.iter().find(|row| (&row[0], &row[1]) == (case, quantity)).unwrap();
+        assert!((number(&row[8]) - value).abs() < 1e-4, "{row:?} against {value}");
+    }
+}
+
+#[test]
+fn chens_table_1_gives_geske_and_johnsons_values() {
+    let rows = rows("chen-geske-table-1");
+    assert!((rows.iter().map(|row| number(&row[1])).sum::<f64>() - 100.0).abs() < 1e-8);
+    assert!(rows.iter().all(|row| (number(&row[1]) - number(&row[2])).abs() < 1e-6), "{rows:?}");
+}
+
 #[test]
 fn the_page_needs_no_other_file_and_its_links_lead_somewhere() {
     let folder = tempfile::tempdir().unwrap();
@@ -60,6 +138,10 @@ fn every_printed_table_is_a_rectangle_of_numbers() {
             let rows: Vec<Vec<&str>> =
                 table.lines().map(|line| line.split('|').map(str::trim).collect()).collect();
             assert!(rows.len() > 2 && rows.iter().all(|row| row.len() == rows[0].len()), "{table}");
+            // Chen's Table 1 alone has formulas.
+            if rows[0][1] == "takes the rest" {
+                continue;
+            }
             for &cell in rows[2..].iter().flat_map(|row| &row[2..]) {
                 let is_number = cell.split('±').all(|part| part.parse::<f64>().is_ok());
                 let is_date = cell.parse::<credit_io::Date>().is_ok();
@@ -80,7 +162,8 @@ fn every_section_of_a_papers_text_is_used() {
         let files = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
         let files = files.filter(|path| path.extension().is_some_and(|end| end == "rs"));
         let code: String = files.map(|path| std::fs::read_to_string(path).unwrap()).collect();
-        for label in text.lines().filter_map(|line| line.strip_prefix("### ")) {
+        for heading in text.lines().filter_map(|line| line.strip_prefix("### ")) {
+            let label = heading.split(": ").next().unwrap();
             assert!(code.contains(&format!("\"{label}\"")), "nothing reads {label}");
         }
         for name in text.split('{').skip(1).map(|rest| rest.split_once('}').unwrap().0) {
@@ -193,8 +276,7 @@ fn chens_later_tables_agree_with_a_separate_solver() {
     let expected = [
         ("section-4", "stated", "equity", 70.566491),
         ("section-4", "stated", "aggregate spread (%)", 2.9530021),
-        ("section-4", "printed curve", "equity", 55.72658),
-        ("section-4", "printed curve, year 10", "risky factor", 0.53960929),
+        ("section-4", "stated, year 10", "risky factor", 0.5216146),
         ("section-4-2", "1%, slope 1", "all debts (%)", 86.101622),
         ("section-4-2", "10%, slope -1", "first debt (%)", 13.189712),
         ("section-5-1", "σ = 0.4", "recovery", 3.7806131),
@@ -215,7 +297,8 @@ fn nearly_all_of_cao_and_weis_cells_match_and_the_rest_have_a_reason() {
     let misses: Vec<_> = cells.iter().filter(|row| &row[6] != "match").collect();
     assert!(cells.len() == 557 && cells.len() - misses.len() >= 510, "{} of {}", misses.len(), cells.len());
     assert!(misses.iter().all(|row| !row[7].is_empty()));
-    // The fault gives each short option's printed Johnson–Stulz value.
-    let faulty = || misses.iter().filter(|row| row[7].contains("discount factor"));
-    assert!(faulty().count() == 22 && faulty().all(|row| (number(&row[2]) - number(&row[3])).abs() < 7e-4));
+    // The fault comes near each short option's printed Johnson–Stulz value.
+    let is_long = |case: &str| case.split_once("Tc = ").is_some_and(|(_, years)| number(years) > 1.0);
+    let short: Vec<_> = misses.iter().filter(|row| &row[1] == "Johnson–Stulz" && !is_long(&row[0])).collect();
+    assert!(short.len() == 22 && short.iter().all(|row| (number(&row[2]) - number(&row[3])).abs() < 7e-4));
 }

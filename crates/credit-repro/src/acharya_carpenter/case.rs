@@ -12,7 +12,7 @@ pub(super) const CALL_PRICE: f64 = 100.0;
 pub(super) const FIRM_VOLATILITY: f64 = 0.2;
 
 /// One bond and its market. Money is per 100 of face.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Case {
     pub name: &'static str,
     pub coupon: f64,

@@ -3,7 +3,7 @@
 use credit_models::acharya_carpenter::{BondValue, Claim, Solution, SolutionDomain, Valuation};
 use credit_models::prelude::*;
 
-use super::case::{Case, GRADES, KINDS, OPTIONED, RISKY};
+use super::case::{Case, GRADES, HIGH_GRADE, KINDS, OPTIONED, RISKY};
 use super::statements;
 use super::theorems::{self, Slice, TIMES};
 use crate::Error;
@@ -120,13 +120,17 @@ pub(super) fn all() -> Result<Vec<Exhibit>, Error> {
     let durations = [&high.by_rate, &junk.by_firm].map(duration);
     let beta = |axis: &Axis| axis.panel("Bond beta", "beta on the firm", &RISKY, |v| v.bond_beta);
     let betas = [&junk.by_rate, &junk.by_firm].map(beta);
+    let safe = Case { firm_value: statements::SAFE_FIRM, ..HIGH_GRADE }.model()?.value(&Method::default())?;
     let mut exhibits = vec![
         statements::figure_1(&values(by_host)),
         statements::figure_2(&values(by_firm)),
         statements::figure_3(&[high.by_rate.spreads(), junk.by_rate.spreads()]),
         statements::figure_4(&[high.boundaries.clone(), junk.boundaries.clone()]),
         statements::figure_5(&[by_host.map(Axis::host_hedges), by_firm.map(Axis::host_hedges), durations]),
-        statements::figure_6(&[by_host.map(Axis::equity_hedges), by_firm.map(Axis::equity_hedges), betas]),
+        statements::figure_6(
+            &[by_host.map(Axis::equity_hedges), by_firm.map(Axis::equity_hedges), betas],
+            &safe,
+        ),
     ];
     exhibits.extend(theorems::all(&Vec::from_iter(grades.into_iter().flat_map(|grade| grade.slices))));
     Ok(exhibits)

@@ -2,9 +2,13 @@
 
 use credit_io::digits::fixed;
 use credit_math::Estimate;
+use credit_models::acharya_carpenter::Valuation;
 
-use super::case::TEXT;
-use crate::exhibit::{Curve, Exhibit, Panel, clearly_positive};
+use super::case::{RISKY, TEXT};
+use crate::exhibit::{Curve, Exhibit, Panel, Proof, clearly_positive, known};
+
+/// A firm whose debt has almost no default risk left, so that its hedges are all rate risk.
+pub(super) const SAFE_FIRM: f64 = 400.0;
 
 /// A row of a figure. Where it shows both grades, high grade is the first.
 type Pair = [Panel; 2];
@@ -120,19 +124,22 @@ pub(super) fn figure_5(rows @ [by_host, by_firm, durations]: &[Pair; 3]) -> Exhi
     figure
 }
 
-pub(super) fn figure_6(rows @ [by_host, by_firm, betas]: &[Pair; 3]) -> Exhibit {
+/// `safe` is the high-grade bond of a firm worth [`SAFE_FIRM`].
+pub(super) fn figure_6(rows @ [by_host, by_firm, betas]: &[Pair; 3], safe: &Valuation) -> Exhibit {
     let mut figure = TEXT.figure("Figure 6", rows.concat());
     let hedges = rows[..2].as_flattened();
     let lower = tops(hedges, "D, two factors", "CD, two factors");
     figure.check("A call lowers the two-factor equity hedge", lower);
-    // The paper's hedge is a short position. Equity gains when rates rise and the bond loses, so a safe
-    // bond's one-factor hedge is a long one.
-    let short =
-        |panel: &Panel| named(panel, "D").only(|k| named(panel, "D").values[k].is_some_and(clearly_positive));
-    let lower = hedges.iter().all(|panel| short(panel).tops(named(panel, "CD")));
-    let evidence =
-        "wherever that hedge is short, as the paper has it; rate risk makes a very safe bond's long";
-    figure.check_with("A call lowers the one-factor equity hedge", lower, evidence.into());
+    // Equity gains when rates rise and the bond loses, so a very safe bond's one-factor hedge is negative.
+    let [straight, callable] = RISKY.map(|claim| known(safe.claim(claim).equity_hedge));
+    let (of_d, of_cd) = (fixed(straight.value, 4), fixed(callable.value, 4));
+    let evidence = format!(
+        "not where rate risk makes it negative: at a firm value of {SAFE_FIRM}, D's is {of_d} and CD's {of_cd}"
+    );
+    figure.check_identity(
+        "A call lowers the one-factor equity hedge",
+        Proof::at_least(evidence, straight, callable),
+    );
     figure.check("The D hedge rises as the host gains", each(by_host, &["D"], Curve::rises));
     figure.check("Both hedges grow as the firm weakens", each(by_firm, &["D", "CD"], Curve::falls));
     figure.check("A call lowers the bond's beta", tops(betas, "D", "CD"));

@@ -12,9 +12,11 @@ use crate::exhibit::{Comparison, Comparisons, Exhibit, labelled, sweep};
 
 const LONG_JUMPS: &str = "the faulty lattice";
 const CALLED: &str = "the faulty lattice; in the stated model this bond is called at once";
+const PRINTED_PRICES: &str = "Table 1's prices, which are rounded";
 
 // What was tried on the numbers that the faulty lattice misses.
-const OTHER_JUMPS: &str = "three other ways of scaling the jumps do worse";
+const OTHER_STEPS: &str = "no other count of steps, from 35 to 40 a year, fits both tables";
+const OTHER_JUMPS: &str = "eight other scalings of the jumps and the drifts do no better";
 const OTHER_BOUNDARIES: &str = "the nearest node of that lattice fits one grade but not the other";
 
 pub(super) fn all() -> Result<Vec<Exhibit>, Error> {
@@ -87,9 +89,9 @@ fn table_1() -> Result<Exhibit, Error> {
                 let row = Comparison::new(&case.label(claim), line.name, text, replica, model);
                 let mut row = row.replica_as_cause(if called { CALLED } else { LONG_JUMPS });
                 if let Some(value) = from_printed_prices(&case, claim, line.name) {
-                    row = row.cause("the printed prices, which are rounded", value);
+                    row = row.cause(PRINTED_PRICES, value);
                 }
-                rows.push(row.at("Table 1", line.name, &case.label(claim)));
+                rows.push(row.tried(OTHER_STEPS).at("Table 1", line.name, &case.label(claim)));
             }
         }
     }
@@ -140,8 +142,14 @@ fn table_2_cells(name: &str, case: Case) -> Result<Vec<Comparison>, Error> {
             (_, DefaultRule::Optimal) => LONG_JUMPS,
             _ => "the faulty lattice, whose jumps also overshoot the threshold",
         };
-        let row = if case.correlation == 0.0 { row } else { row.tried(OTHER_JUMPS) };
-        Ok(row.replica_as_cause(cause).at("Table 2", name, &case.label(claim)))
+        let row = row.tried(if case.correlation == 0.0 { OTHER_STEPS } else { OTHER_JUMPS });
+        let mut row = row.replica_as_cause(cause);
+        // The base case is Table 1's, and is copied from there.
+        if GRADES.contains(&case) {
+            row = row
+                .cause(PRINTED_PRICES, from_printed_prices(&case, claim, "spread (bp)").unwrap_or(f64::NAN));
+        }
+        Ok(row.at("Table 2", name, &case.label(claim)))
     })
 }
 

@@ -248,12 +248,18 @@ fn theorem_3_2(slices: &[Slice]) -> Exhibit {
     };
     check_region(
         &mut exhibit,
-        "1. The D issuer waits just above one critical firm value",
+        "1. The D issuer waits above one critical firm value, and only there",
         slices,
         &[Claim::Straight],
         beyond,
     );
-    check_region(&mut exhibit, "2. The CD issuer waits just between two", slices, &[Claim::Bond], beyond);
+    check_region(
+        &mut exhibit,
+        "2. The CD issuer waits between two, and only there",
+        slices,
+        &[Claim::Bond],
+        beyond,
+    );
     check_sign(&mut exhibit, "Both default only below the host's price", slices, |slice| {
         let hosts = Curve::exact("", 0, slice.hosts.clone());
         RISKY.iter().flat_map(|&claim| hosts.less(&slice.default_firm(claim)).values).flatten().collect()

@@ -40,10 +40,14 @@ pub(super) fn all() -> Result<Vec<Exhibit>, Error> {
     let short = panels[0].curves[3].at(0);
     let text = "With S = 130 and Tc = Tb/4 the one-year spread is about 5%";
     one.check_with(text, Printed::new("5").is_given_by(short), format!("it is {}%", supported(short, 2)));
-    let shapes: [fn(&Curve) -> bool; 3] = [Curve::falls, Curve::rises, Curve::is_humped];
+    // The plots' own maturities are not given, so shapes are read at those of Exhibit 1's table.
+    let tabled = |curve: &Curve| Curve::new("", 0, [1, 2, 3, 4, 5, 10].map(|years| curve.at(years - 1)));
+    let curves: Vec<Curve> =
+        panels.iter().flat_map(|panel| &panel.curves[..SPOTS.len()]).map(tabled).collect();
     let all_occur =
-        shapes.iter().all(|shape| panels.iter().flat_map(|panel| &panel.curves[..SPOTS.len()]).any(shape));
-    one.check("Falling, rising and humped curves all occur", all_occur);
+        [Curve::falls, Curve::rises, Curve::is_humped].iter().all(|shape| curves.iter().any(shape));
+    let evidence = "at the table's maturities, 1 to 5 years and 10".into();
+    one.check_with("Falling, rising and humped curves all occur", all_occur, evidence);
 
     let case = |bond_cover| Case { bond_cover, ..BASE };
     let by_cover = panel("Tb = 5", "bond cover α₁", &span(0.2, 1.0, 17), case)?;

@@ -28,7 +28,7 @@ pub(super) fn all() -> Result<Vec<Exhibit>, Error> {
 }
 
 /// The row of `paper.md` for what a panel prints once, above its rows.
-const HEADING: &str = "heading";
+const HEADING: &str = "all";
 
 /// One quantity by the paper's method and by ours.
 struct Cell {
@@ -90,9 +90,7 @@ impl Solved {
                     (_, None) => cell.closed_form(),
                     (_, Some(error)) => {
                         let away = 3.0 * (ours.value - cell.printed.value).abs() / error;
-                        cell.tried(format!(
-                            "{away:.0} of the paper's standard errors away; its own method agrees with ours"
-                        ))
+                        cell.tried(format!("it is {away:.1} of the paper's standard errors away"))
                     }
                 });
             }
@@ -136,27 +134,33 @@ impl Solved {
         gaps.points().zip(&self.x).filter(|(gap, _)| clearly_positive(*gap)).map(|(_, &x)| x).collect()
     }
 
+    /// A claim that fails is tried again against the paper's own values of `other`.
     fn check_call_above(&self, table: &mut Exhibit, text: &str, other: &str, rows: &[f64]) {
         let found = self.call_above(other);
-        let holds = rows.iter().all(|row| found.contains(row));
-        let mut evidence = format!("it is at {} = {found:?}", self.varied);
-        // The same claim, against the paper's own value of the other call.
-        let above_print = |x: &f64| {
-            let k = self.x.partition_point(|own| own < x);
+        let evidence = format!("it is at {} = {found:?}", self.varied);
+        let places = || rows.iter().map(|x| self.x.partition_point(|own| own < x));
+        let above_print = |k: usize| {
             let printed =
                 if self.printed[k].cell(other).is_some() { &self.printed[k] } else { &self.heading };
             clearly_positive(self.rows[k][CALL].ours - printed.rounded(other))
         };
-        let failing: Vec<f64> = rows.iter().copied().filter(|x| !above_print(x)).collect();
-        if !holds {
-            evidence += &match failing.is_empty() {
-                true => "; it holds against the printed values, which are too low".into(),
-                false => {
-                    format!("; even against the printed values, which are too low, it fails at {failing:?}")
-                }
-            };
+        let below = |k: usize| {
+            Proof::at_least(format!("{evidence} only"), self.rows[k][CALL].ours, self.rows[k][other].ours)
+        };
+        if rows.iter().all(|row| found.contains(row)) {
+            table.check_with(text, true, evidence);
+        } else if places().all(above_print) {
+            table.check_with_cause(
+                text,
+                false,
+                true,
+                format!("{evidence} only, but holds against the printed values"),
+            );
+        } else if let Some(counterexample) = places().map(below).find(Proof::refutes) {
+            table.check_identity(text, counterexample);
+        } else {
+            table.check_with(text, false, evidence);
         }
-        table.check_with_cause(text, holds, failing.is_empty(), evidence);
     }
 }
 

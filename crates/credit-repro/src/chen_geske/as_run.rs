@@ -13,7 +13,7 @@ use super::cases::stated_rates;
 pub(super) const SECTION_4_RATE: f64 = 0.01;
 pub(super) const STATED_RATE: f64 = 0.03;
 
-/// Section 4 states its steps a year. Section 5 does not, and no other count up to 40 gives its digits.
+/// Section 4 states its steps a year. Section 5 does not, and this one is fitted to its digits.
 pub(super) const SECTION_4_STEPS: usize = 10;
 const SECTION_5_STEPS: usize = 50;
 

@@ -108,7 +108,7 @@ impl Comparison {
 
     /// For a number that the paper says is a formula's, where ours is that formula at the stated inputs.
     pub fn closed_form(self) -> Self {
-        let text = format!("the paper's closed form gives {}", self.computed());
+        let text = format!("its formula, at the stated inputs, gives {}", self.computed());
         let proof = self.against_print(text);
         self.proof(proof)
     }

@@ -38,7 +38,7 @@ impl Verdict {
             Self::Erratum => '!',
             Self::Differs => '?',
             Self::Unchecked => '°',
-            Self::Consistent => '+',
+            Self::Consistent => '≡',
         }
     }
 

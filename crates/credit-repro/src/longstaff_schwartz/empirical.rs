@@ -95,7 +95,7 @@ impl Sample {
             }
         }
         let part = if self.origin == SIMULATED {
-            Part::Folded("The same as rows", table)
+            Part::Folded("The printed and the simulated rows in full", table)
         } else {
             Part::Table(table)
         };

@@ -154,7 +154,7 @@ fn figure_3() -> Result<Exhibit, Error> {
     };
     let years = span(1.0, 12.0, 12);
     let yearly = yearly_spreads(Case { writedown: 0.75, ..BASE }, &years)?;
-    let flat = "the text says nearly ten, and the top is flat";
+    let flat = "the text says nearly ten; the top is flat, and yearly coupons come no nearer";
     let peaks = vec![
         peak_of(0, "w = 0.25", "8"),
         peak_of(2, "w = 0.75", "10").cause(YEARLY, years[yearly.peak()]).tried(flat),
