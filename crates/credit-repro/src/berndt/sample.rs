@@ -170,7 +170,11 @@ impl Sample {
 
     /// A printed number that rests on the paper's own data, likewise.
     pub fn judge(&self, row: Comparison) -> Comparison {
-        if self.simulated { row.lacking(NEEDS_PRICES) } else { row }
+        if self.simulated {
+            row.lacking(NEEDS_PRICES)
+        } else {
+            row.tried("your series may not be the paper's")
+        }
     }
 
     /// What every exhibit that rests on the history is marked with.

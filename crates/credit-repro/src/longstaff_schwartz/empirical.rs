@@ -20,6 +20,7 @@ use crate::text::{Row, Section};
 /// The text's standard deviation of monthly changes in the 30-year yield, in basis points.
 const YIELD_DEVIATION: &str = "36.8";
 
+const OTHER_DATA: &str = "your series may not be the paper's";
 const SIMULATED: &str = "simulated";
 const NEEDS_YIELDS: &str = "it needs Moody's sector yields for 1977 to 1992";
 
@@ -118,7 +119,11 @@ impl Sample {
             // The simulated panel is itself solved on a grid, so its digits stop where `places` says.
             let error = if self.origin == SIMULATED { 0.5 * 0.1f64.powi(places as i32) } else { 0.0 };
             let row = Comparison::new(printed.name, column, text, value, Estimate::new(value, error));
-            if self.in_window { row } else { row.lacking(NEEDS_YIELDS) }.at(label, printed.name, column)
+            if self.in_window { row.tried(OTHER_DATA) } else { row.lacking(NEEDS_YIELDS) }.at(
+                label,
+                printed.name,
+                column,
+            )
         };
         printed
             .cells
