@@ -14,10 +14,6 @@ const DOUBTFUL_SHARE: f64 = 0.1;
 /// this range the extrapolation is not trusted at all.
 const EVEN_RATIOS: std::ops::Range<f64> = 0.15..0.75;
 
-/// The share of a result, or of 0.1 if it is small, that every grid can miss alike, beyond its edges or in a difference's rounding.
-const UNSEEN: f64 = 1e-5;
-const UNSEEN_IN_PRICES: f64 = 5e-7;
-
 /// The densities of the three grids. Each is the base of every count of intervals, which are multiples of it.
 pub const DENSITIES: [usize; 3] = [4, 6, 8];
 
@@ -76,6 +72,17 @@ impl Figures {
     }
 }
 
+/// What three grids can miss alike: beyond their edges, in a difference's rounding, and in where a kink falls in its
+/// cell. The sizes come from the gaps to Merton's and Black and Cox's formulas.
+fn unseen(key: &str, value: f64) -> f64 {
+    match key {
+        _ if key.ends_with("price") => 5e-7 * value.abs(),
+        _ if key.contains("probabilit") => 1e-6 + 1.5e-4 * (value * (1.0 - value)).abs().sqrt(),
+        "effective_duration" => 1e-6 + 1e-4 * value.abs(),
+        _ => 1e-6 + 1e-5 * value.abs(),
+    }
+}
+
 /// Richardson's extrapolation from the coarsest grid and the finest. The error is twice its largest gap to the extrapolations
 /// from the other two pairs, plus a share of the correction. A result that some grid lacks is left out.
 pub fn extrapolate(grids: &[Figures; 3]) -> Vec<(Name, Estimate)> {
@@ -92,11 +99,7 @@ pub fn extrapolate(grids: &[Figures; 3]) -> Vec<(Name, Estimate)> {
         if !EVEN_RATIOS.contains(&((values[2] - values[1]) / (values[1] - values[0]))) {
             error = error.max((best - values[2]).abs() + (values[2] - values[1]).abs());
         }
-        error += if name.0.ends_with("price") {
-            UNSEEN_IN_PRICES * best.abs()
-        } else {
-            UNSEEN * (0.1 + best.abs())
-        };
+        error += unseen(name.0, best);
         values.iter().all(|value| value.is_finite()).then_some((name, Estimate::new(best, error)))
     };
     grids[2].list.iter().filter_map(one).collect()

@@ -1,7 +1,7 @@
 //! Backward induction with exact projection: after each step the value is put back within what a call, a put and
 //! default allow. The steps shrink with the square of the cells, so that costs no order of accuracy.
 
-use credit_models::instruments::contract::{Contract, Limits, Opportunity, Payment};
+use credit_models::instruments::contract::{Contract, Limits, Opportunity, Payment, Right};
 use credit_models::prelude::CashFlows;
 
 use super::dynamics::{Credit, Dynamics, Frame};
@@ -188,8 +188,9 @@ impl Rollback<'_> {
 
     /// Ends the claim for `amount(i, j)` wherever that suits whoever decides.
     ///
-    /// On a date the value has a kink. A cell that it crosses gets its mean, which for a gain `g` that changes by `w`
-    /// across the cell is `(g + w/2)² / 2w`.
+    /// On a date the value has a kink, and a probability a jump. Each is averaged over the cells to either side of a
+    /// node with a triangular weight, or its error would jump about with its place. For a gain `g` that changes by `w`
+    /// in a cell, and `u = 1 − |g|/w`, that adds `w·u³/6` to the gain and moves the share `u²/2` across.
     fn decide(&mut self, ending: Ending, is_averaged: bool, amount: impl Fn(usize, usize) -> f64) {
         let sign = if ending == Ending::Put { 1.0 } else { -1.0 };
         let gains = &mut self.spare;
@@ -203,11 +204,12 @@ impl Rollback<'_> {
             let values = self.values.row_mut(i);
             for (j, &gain) in gains.row(i).iter().enumerate() {
                 let width = if is_averaged { gains.change_across(i, j) } else { 0.0 };
-                if gain + 0.5 * width <= LEAST_GAIN {
+                if gain + width <= LEAST_GAIN {
                     continue;
                 }
-                let share = if gain >= 0.5 * width { 1.0 } else { 0.5 + gain / width };
-                values[j] += sign * if share == 1.0 { gain } else { 0.5 * share * share * width };
+                let near = if gain.abs() < width { 1.0 - gain.abs() / width } else { 0.0 };
+                let share = if gain > 0.0 { 1.0 - 0.5 * near * near } else { 0.5 * near * near };
+                values[j] += sign * (gain.max(0.0) + width * near.powi(3) / 6.0);
                 for (event, field) in self.events.iter_mut().filter(|(event, _)| time <= event.by + INSTANT) {
                     let probability = &mut field.row_mut(i)[j];
                     *probability += share * (f64::from(event.ending == ending) - *probability);
@@ -219,7 +221,11 @@ impl Rollback<'_> {
     fn exercise(&mut self, opportunities: &[Opportunity], is_averaged: bool) -> Limits<Vec<f64>> {
         let limits = self.limits(opportunities);
         let columns = self.frame.y.count;
-        for (ending, amounts) in [(Ending::Call, &limits.ceiling), (Ending::Put, &limits.floor)] {
+        let sides = [(Right::Call, Ending::Call, &limits.ceiling), (Right::Put, Ending::Put, &limits.floor)];
+        for (right, ending, amounts) in sides {
+            // The steps have already applied a window that stays open, which leaves no kink.
+            let is_averaged =
+                is_averaged && opportunities.iter().any(|own| own.right == right && !own.stays_open());
             let Some(amounts) = amounts else { continue };
             let stride = if amounts.len() > columns { columns } else { 0 };
             self.decide(ending, is_averaged, |i, j| amounts[i * stride + j]);
