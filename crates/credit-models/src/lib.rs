@@ -2,6 +2,7 @@
 
 pub mod acharya_carpenter;
 pub mod berndt;
+mod budget;
 pub mod cao_wei;
 pub mod chen_geske;
 pub mod closed_form;

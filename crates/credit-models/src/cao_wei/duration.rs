@@ -7,21 +7,20 @@ use credit_mc::{Goal, Sample, Shocks};
 
 use super::CaoWei;
 use super::paths::{BOND, BOTH, QUANTITIES, Values};
-use super::valuation::{MAX_WORK, RARE_LOSS, Sampler, overflow};
-use crate::{Error, Method};
+use super::valuation::{RARE_LOSS, Sampler, overflow};
+use crate::method::duration_tolerance;
+use crate::{Error, Method, budget};
 
 /// The rise and fall in rates move the log assets against the debt by at most these shares of their deviation, and of
 /// their distance from the barrier. More would show curvature, and less would change the fate of too few paths.
 const DEVIATION_SHARE: f64 = 0.05;
 const DISTANCE_SHARE: f64 = 0.2;
 
-/// The standard error is enough at this share of the duration or of `SHORT` years, whichever is greater.
-const TOLERANCE: f64 = 0.01;
-const SHORT: f64 = 2.0;
-
-/// It starts with the fewest paths that give an error, and may take a tenth of the most work on its two sides.
+/// It starts with the fewest paths that give an error.
 const FIRST_PATHS: usize = 2048;
-const MAX_SIDE_WORK: f64 = 0.05 * MAX_WORK;
+
+/// Each of its two sides may take one part in this many of the budget, on top of what the price takes.
+const BUDGET_PARTS: usize = 5;
 
 impl CaoWei {
     /// The bond's relative fall per unit parallel rise in the zero rates, in years, with the firm and the
@@ -30,13 +29,19 @@ impl CaoWei {
     /// It values the bond at higher and lower rates on the same paths of the accurate engine, until that error is
     /// within 0.02 years or 1%, whichever is larger. A basis that is today's option value moves with the rates.
     pub fn effective_duration(&self, seed: u64) -> Result<Option<Estimate>, Error> {
+        self.effective_duration_within(&Method::default().with_seed(seed))
+    }
+
+    /// The same, with the method's seed and budget.
+    pub(super) fn effective_duration_within(&self, method: &Method) -> Result<Option<Estimate>, Error> {
         let deviation = self.firm.log_variance(&self.rates, self.bond.due)?.sqrt();
         let distance = (self.firm.value() / self.barrier()?).ln();
         let log_move = (DEVIATION_SHARE * deviation).min(DISTANCE_SHARE * distance);
         let rise = (log_move / self.horizon()).clamp(1e-4, 0.01);
         let higher = Self { rates: self.rates.shifted(rise)?, ..self.clone() };
         let lower = Self { rates: self.rates.shifted(-rise)?, ..self.clone() };
-        let method = Method::default().with_seed(seed);
+        let method = Method { budget: method.budget, ..Method::default().with_seed(method.seed) };
+        let method = budget::shared(&method, BUDGET_PARTS);
         let up = Sampler::new(&higher, &method)?;
         let down = Sampler::new(&lower, &method)?;
         // With k the bond over the riskless bond, the duration is T − k'/k. Only k' is left to simulate.
@@ -60,10 +65,11 @@ impl CaoWei {
             let slope = Estimate::new(value, error.hypot(RARE_LOSS / (2.0 * rise * sample.paths() as f64)));
             Estimate::propagate([slope, sample.mean(BOTH)], |[slope, k]| self.bond.due - slope / k.max(0.0))
         };
-        let error = |sample: &_| read(sample).map_or(0.0, |years| years.error / years.value.abs().max(SHORT));
-        let mut sample = up.simulation().run(Goal::paths(FIRST_PATHS), block, error)?;
-        if error(&sample) > TOLERANCE {
-            sample = up.simulation().run(up.within(TOLERANCE, MAX_SIDE_WORK), block, error)?;
+        let excess =
+            |sample: &_| read(sample).map_or(0.0, |years| years.error / duration_tolerance(years.value));
+        let mut sample = up.simulation().run(Goal::paths(FIRST_PATHS), block, excess)?;
+        if excess(&sample) > 1.0 {
+            sample = up.simulation().run(up.within(1.0), block, excess)?;
         }
         if sample.mean(BOTH).value.is_finite() { Ok(read(&sample)) } else { Err(overflow()) }
     }

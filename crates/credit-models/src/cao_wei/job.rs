@@ -191,7 +191,7 @@ impl Model for CaoWei {
         let errors = vec![("the bond or the option, per 100,", value.worst_error)];
         report.solved(Effort { method, steps: value.steps, paths: Some(value.paths), errors });
         report.yield_spread(&flows, value.bond_value * per_100, model.riskless_bond_value() * per_100);
-        report.effective_duration(caller, || model.effective_duration(method.seed));
+        report.effective_duration(caller, || model.effective_duration_within(&method));
         // The forward measure is the risk-neutral one only if rates are not random.
         let ever = Estimate::exact(1.0) - survival;
         let by_first = if expiry == debt.due { ever } else { early + first_maturity };

@@ -15,8 +15,8 @@ use crate::{Engine, Error, Method};
 /// The paper's 10,000 antithetic pairs.
 const PAPER_PATHS: usize = 20_000;
 
-/// The most steps of all paths that a tolerance may take, and that `paths` may ask for.
-pub(super) const MAX_WORK: f64 = 3e9;
+/// The steps of all paths that a second of the budget pays for, and the most that `paths` may ask for.
+const WORK_PER_SECOND: f64 = 1.5e8;
 const MAX_FIXED_WORK: f64 = 1e11;
 
 /// What a path costs beyond its steps, in steps: its payoffs and its closed forms.
@@ -152,12 +152,13 @@ impl<'a> Sampler<'a> {
         Ok(match (self.method.paths_up_to(most)?, self.method.tolerance) {
             (Some(paths), _) => Goal::paths(paths),
             (None, None) if self.is_paper() => Goal::paths(PAPER_PATHS),
-            _ => self.within(self.method.tolerance(), MAX_WORK),
+            _ => self.within(self.method.tolerance()),
         })
     }
 
-    /// Aims at this standard error, but gives up after `work` steps in all.
-    pub fn within(&self, error: f64, work: f64) -> Goal {
+    /// Aims at this standard error, but gives up once the method's budget is spent.
+    pub fn within(&self, error: f64) -> Goal {
+        let work = self.method.affordable(WORK_PER_SECOND);
         Goal::standard_error(error).at_most((work / (self.steps() + PATH_OVERHEAD) as f64) as usize)
     }
 

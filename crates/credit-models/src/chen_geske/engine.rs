@@ -12,10 +12,15 @@ use super::scheme::Scheme;
 use super::tree::Tree;
 use super::waterfall::{Reader, Request, Waterfall, WaterfallOutputs};
 use super::{ChenGeske, LEAST_VOLATILITY};
+use crate::method::duration_tolerance;
 use crate::{Engine, Error, Method};
 
-/// The most node updates that refining may spend on one grid, and that fixed steps may ask for.
-const MAX_WORK: f64 = 1e9;
+/// What a second of the budget pays for, with the coarser solves before: node updates of the finest grid, and
+/// multiplications in the finest exact steps.
+const GRID_WORK_PER_SECOND: f64 = 7e7;
+const EXACT_WORK_PER_SECOND: f64 = 3e9;
+
+/// The most node updates that fixed steps may ask for.
 const MAX_FIXED_WORK: f64 = 8e9;
 
 /// The tree's work grows with the square of its steps.
@@ -25,8 +30,10 @@ const MAX_PAPER_STEPS: usize = 20_000;
 const FIRST_DENSITY: f64 = 1.25;
 const DENSITY_GROWTH: f64 = 1.28;
 
-/// The most multiplications in a solve with exact steps, and the most numbers that it may keep.
-const MAX_EXACT_WORK: f64 = 3e10;
+/// Where the first solves with exact steps take more multiplications than this, the grid is quicker.
+const MAX_FIRST_EXACT_WORK: f64 = 3e10;
+
+/// The most numbers that such a solve may keep.
 const MAX_EXACT_NUMBERS: f64 = 1.2e7;
 
 /// The surfaces that such a solve needs besides one for each date.
@@ -37,6 +44,9 @@ const MAX_LEVEL: usize = 14;
 
 /// That part of the error, relative to 1 plus the number.
 const TRUNCATION: f64 = 1e-7;
+
+/// Once meshes agree to this, per 100, that part is most of the error, and a finer one would gain nothing.
+const SETTLED: f64 = 4e-6;
 
 /// What an error counts for against the tolerance. Aiming for half of it in a debt leaves room for the sums
 /// that are made from debts. A probability and a recovery matter through the swaps that they price.
@@ -99,6 +109,17 @@ impl ChenGeske {
         Err(Error::Numerical("the values overflowed; the inputs are too extreme for this horizon".into()))
     }
 
+    /// The greatest ratio of an error to its tolerance: of the claims, and of the effective duration if there is one.
+    fn excess(&self, outputs: &WaterfallOutputs<Estimate>, request: Request<'_>, method: &Method) -> f64 {
+        let weighted = self.dates.iter().zip(&outputs.dates).map(|(date, found)| {
+            found.forward_survival * (date.due * self.per_100(date.amount) * self.rates.zero_price(date.due))
+        });
+        let duration =
+            Estimate::propagate([weighted.sum(), outputs.debt.value], |[sum, debt]| sum / debt.max(0.0));
+        let of_duration = duration.map_or(0.0, |years| years.error / duration_tolerance(years.value));
+        (worst(outputs, request) / method.tolerance()).max(of_duration)
+    }
+
     /// About how many sweeps over all the dates a request costs.
     fn sweeps(&self, request: Request<'_>) -> usize {
         if let Request::Total = request { 1 } else { self.dates.len() / 2 + 3 }
@@ -145,13 +166,13 @@ impl ChenGeske {
         let spec = MeshSpec::new(self, matches!(request, Request::Everything))?;
         let density = |level: usize| FIRST_DENSITY * DENSITY_GROWTH.powi(level as i32);
         let surfaces = WORK_SPACES + if let Request::Total = request { 0 } else { self.dates.len() };
-        let fits = |level: usize| {
+        let fits = |level: usize, work: f64| {
             let cost = spec.cost(density(level));
             level <= MAX_LEVEL
                 && cost.nodes * surfaces as f64 <= MAX_EXACT_NUMBERS
-                && cost.work * self.sweeps(request) as f64 <= MAX_EXACT_WORK
+                && cost.work * self.sweeps(request) as f64 <= work
         };
-        if method.steps.is_some() || !fits(2) {
+        if method.steps.is_some() || !fits(2, MAX_FIRST_EXACT_WORK) {
             return self.on_grid(request, method, paper);
         }
         let read = |solves: &HighOrderRefinement<Solve>, paper| {
@@ -159,8 +180,16 @@ impl ChenGeske {
             finest.with_errors(paper, |read| solves.estimate(read, TRUNCATION * (1.0 + read(finest).abs())))
         };
         let solve = |level: usize| self.solve_on(&spec.steps(density(level)), request);
-        let error = |solves: &_| worst(&read(solves, None), request);
-        let solves = HighOrderRefinement::run(2, method.tolerance(), fits, solve, error)?;
+        let excess = |solves: &HighOrderRefinement<Solve>| {
+            let gaps = solves.finest().with_errors(None, |read| solves.estimate(read, 0.0));
+            if worst(&gaps, request) <= SETTLED {
+                0.0
+            } else {
+                self.excess(&read(solves, None), request, method)
+            }
+        };
+        let is_affordable = |level: usize| fits(level, method.affordable(EXACT_WORK_PER_SECOND));
+        let solves = HighOrderRefinement::run(2, 1.0, is_affordable, solve, excess)?;
         Ok(Solved { outputs: read(&solves, paper), steps: self.dates.len() })
     }
 
@@ -169,13 +198,14 @@ impl ChenGeske {
         let finest_within = |work: f64| spec.finest_within(self.sweeps(request), work);
         let goal = match method.steps_up_to(spec.steps() * finest_within(MAX_FIXED_WORK))? {
             Some(steps) => Goal::multiplier(steps.div_ceil(spec.steps())),
-            None => Goal::tolerance(method.tolerance(), finest_within(MAX_WORK)),
+            None => Goal::tolerance(1.0, finest_within(method.affordable(GRID_WORK_PER_SECOND))),
         };
         let read = |solves: &Refinement<Solve>, paper| {
             solves.finest().with_errors(paper, |read| solves.estimate(read))
         };
         let solve = |multiplier: usize| self.solve_on(&spec.grid(multiplier)?, request);
-        let solves = Refinement::run(goal, solve, |solves| worst(&read(solves, None), request))?;
+        let solves =
+            Refinement::run(goal, solve, |solves| self.excess(&read(solves, None), request, method))?;
         Ok(Solved { outputs: read(&solves, paper), steps: spec.steps() * solves.multiplier() })
     }
 }

@@ -16,6 +16,9 @@ use super::ChenGeske;
 use super::convertible::{Conversion, Convertible, ShareTiming};
 use super::scheme::{Field, Scheme, Today};
 
+/// The lowest recovery per unit of face among no debts at all.
+const MAX_RECOVERY: f64 = 1e6;
+
 /// How much to work out.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Request<'a> {
@@ -95,7 +98,7 @@ struct Settlement<'a> {
     defaulted: Array2<f32>,
 }
 
-/// What the forward sweep needs of a date: the share of each node that defaults, and the lowest recovery there.
+/// What the forward sweep needs of a date: the share of each node that defaults, and the lowest recovery on that share.
 struct Defaults {
     shares: Array2<f32>,
     cheapest: Array2<f32>,
@@ -217,22 +220,52 @@ impl<'a> Waterfall<'a> {
         WaterfallOutputs { conversion_right, ..outputs }
     }
 
-    /// The lowest value per unit of face, among the debts still outstanding, at each node.
-    fn cheapest(&self, &Settlement { date, assets, sums, .. }: &Settlement<'_>) -> Array2<f32> {
-        let mut lowest = Field::from_elem(assets.dim(), f64::MAX);
+    /// The lowest value per unit of face, among the debts still outstanding, times the share of each node that defaults.
+    ///
+    /// With `J` what is left for the last debt and `L` the lowest of the others, each per unit, it is `J⁺ − (J − L)⁺`.
+    /// Both kinks can lie close to the barrier, so each is placed between the nodes apart from it. Where a firm that
+    /// survives has `g > 0`,
+    ///
+    /// ```text
+    /// g⁺ · 1(default) = g⁺ − g · 1(survival)
+    /// ```
+    ///
+    /// That is always so for `J`. For `J − L` it is so if the last debt is not the cheapest in a firm that carries on,
+    /// as with negative rates; and otherwise `J < L` in every default.
+    fn cheapest(&self, &Settlement { date, assets, sums, ref defaulted }: &Settlement<'_>) -> Array2<f32> {
+        let outstanding = (date..).zip(sums.iter().rev()).filter(|&(due, _)| self.amounts[due] > 0.0);
+        let mut outstanding: Vec<(usize, &Field)> = outstanding.collect();
+        let Some((last, whole)) = outstanding.pop().filter(|_| self.amounts[date] > 0.0) else {
+            return Array2::zeros(assets.dim());
+        };
+        let face = |due: usize| self.amounts[due] / self.scales[due] * self.scales[date];
+        let mut lowest = Field::from_elem(assets.dim(), MAX_RECOVERY);
         let mut senior = Field::zeros(assets.dim());
-        let last = self.amounts.iter().rposition(|&amount| amount > 0.0);
-        for (due, sum) in (date..).zip(sums.iter().rev()).filter(|&(due, _)| self.amounts[due] > 0.0) {
-            // The last debt takes all that is left even past the barrier, so that there is no kink on it.
-            let room = if last == Some(due) { f64::MAX } else { self.amounts[date] };
-            let face = self.amounts[due] / self.scales[due] * self.scales[date];
+        for (due, sum) in outstanding {
+            let face = face(due);
             azip!((lowest in &mut lowest, senior in &mut senior, sum in sum, &assets in assets) {
-                let with = assets.min(room + sum);
-                *lowest = lowest.min((with - *senior).max(0.0) / face);
-                *senior = with;
+                let owed = self.amounts[date] + sum;
+                *lowest = lowest.min((assets.min(owed) - *senior).max(0.0) / face);
+                *senior = owed;
             });
         }
-        lowest.mapv(|lowest| lowest.min(1e6) as f32)
+        let in_default = |gain: &Field| {
+            let (mut placed, _) = self.scheme.positive_part(gain);
+            azip!((placed in &mut placed, gain in gain, &share in defaulted) {
+                *placed -= gain * (1.0 - f64::from(share));
+            });
+            placed
+        };
+        let left = (assets - &senior) / face(last);
+        let mut cheapest = in_default(&left);
+        let carrying_on = (whole + self.amounts[date] - &senior) / face(last);
+        if carrying_on.iter().zip(&lowest).any(|(own, lowest)| own > lowest) {
+            let excess = in_default(&(left - &lowest));
+            azip!((cheapest in &mut cheapest, own in &carrying_on, lowest in &lowest, excess in &excess) {
+                *cheapest -= if own > lowest { *excess } else { 0.0 };
+            });
+        }
+        cheapest.mapv(|recovery| recovery as f32)
     }
 
     /// The shares less the bond, in a firm that survives the date. Its money is scaled like the amounts.
@@ -273,6 +306,8 @@ impl<'a> Waterfall<'a> {
             let (default_probabilities, default_prices) =
                 rayon::join(|| carry(&mut probabilities, false), || carry(&mut state_prices, true));
             let zero = self.scheme.rates().zero_price(self.model.dates[date].due);
+            let all_prices =
+                state_prices.iter().fold(default_prices.clone(), |sum, surviving| sum + surviving);
             survival -= default_probabilities.sum();
             dates.push(DateOutputs {
                 survival,
@@ -280,7 +315,7 @@ impl<'a> Waterfall<'a> {
                 forward_survival: state_prices.as_ref().map_or(0.0, |prices| prices.sum()) / zero,
                 forward_default: default_prices.sum() / zero,
                 recovery: (&default_prices * &self.scheme.assets(date)).sum(),
-                cheapest: (&default_prices * &cheapest.mapv(f64::from)).sum() / zero,
+                cheapest: (all_prices * &cheapest.mapv(f64::from)).sum() / zero,
             });
         }
         dates

@@ -3,11 +3,11 @@
 use credit_lattice::{Goal, Refinement};
 use credit_math::Estimate;
 
-use super::engine::{Grids, MAX_WORK};
+use super::engine::{Grids, WORK_PER_SECOND};
 use super::passage::Measure;
 use super::{Issue, LongstaffSchwartz};
 use crate::method::duration_tolerance;
-use crate::{Error, riskless};
+use crate::{Error, Method, budget, riskless};
 
 /// The rise and fall in rates. The grid moves smoothly with them, so it can be as small as rounding allows.
 const RISE: f64 = 1e-5;
@@ -34,6 +34,15 @@ impl LongstaffSchwartz {
     ///
     /// It comes from the grid, which is refined until the error is within 0.02 years or 1%, whichever is larger.
     pub fn effective_duration(&self, issue: &Issue) -> Result<Option<Estimate>, Error> {
+        self.effective_duration_within(issue, &Method::default())
+    }
+
+    /// The same, within the method's budget.
+    pub(super) fn effective_duration_within(
+        &self,
+        issue: &Issue,
+        method: &Method,
+    ) -> Result<Option<Estimate>, Error> {
         riskless::check(issue.cash_flows(), &self.rates)?;
         let shifted = |rise: f64| {
             let model = Self { rates: self.rates.shifted(rise)?, ..self.clone() };
@@ -59,7 +68,8 @@ impl LongstaffSchwartz {
         }
         let read = |solves: &Refinement<f64>| solves.smooth_estimate(f64::clone);
         let excess = |solves: &_| read(solves).error / duration_tolerance(read(solves).value);
-        let solves = Refinement::run(Goal::tolerance(1.0, up.finest_within(MAX_WORK)), solve, excess)?;
+        let finest = up.finest_within(budget::shared(method, 2).affordable(WORK_PER_SECOND));
+        let solves = Refinement::run(Goal::tolerance(1.0, finest), solve, excess)?;
         Ok(Some(read(&solves) + Estimate::new(0.0, ROUNDING)).filter(|years| years.value.is_finite()))
     }
 }

@@ -11,8 +11,10 @@ use super::payments::{Payment, PaymentGroup, Sloped};
 use super::recursion::paper_steps;
 use crate::{Engine, Error, Method, State};
 
-/// The most node updates that refining may spend on one grid, and that fixed steps may ask for.
-pub(super) const MAX_WORK: f64 = 5e8;
+/// The node updates of the finest grid that a second of the budget pays for, with the coarser grids before it.
+pub(super) const WORK_PER_SECOND: f64 = 4e7;
+
+/// The most node updates that fixed steps may ask for.
 const MAX_FIXED_WORK: f64 = 4e9;
 
 /// The tolerance of the grid's values that the printed recursion's errors are measured against.
@@ -23,6 +25,9 @@ pub(super) struct Losses {
     pub values: Vec<Sloped<Estimate>>,
     pub steps: usize,
 }
+
+/// From each group's loss, the greatest ratio of a duration's error to its tolerance.
+pub(super) type DurationExcess<'a> = &'a dyn Fn(&[Sloped<Estimate>]) -> f64;
 
 /// The first-passage problems behind some payments: one, or with a fitted curve one for each payment date.
 pub(super) struct Grids {
@@ -101,26 +106,32 @@ impl Grids {
         model.total(group, group.payments.iter().map(on_default))
     }
 
-    /// The losses, from grids that are as fine as the method asks.
-    pub fn refined(&self, method: &Method) -> Result<Losses, Error> {
+    /// The losses, from grids that are as fine as the method and the durations ask.
+    pub fn refined(&self, method: &Method, durations: DurationExcess<'_>) -> Result<Losses, Error> {
         let unit = self.problems[0].steps();
         let goal = match method.steps_up_to(unit * self.finest_within(MAX_FIXED_WORK))? {
             Some(steps) => Goal::multiplier(steps.div_ceil(unit)),
-            None => Goal::tolerance(method.tolerance(), self.finest_within(MAX_WORK)),
+            None => Goal::tolerance(1.0, self.finest_within(method.affordable(WORK_PER_SECOND))),
         };
-        let loss = |solves: &Refinement<Vec<Sloped>>, k: usize| solves.smooth_estimate(|all| all[k].value);
-        let groups = || self.groups.iter().enumerate();
-        let error = |solves: &_| groups().map(|(k, g)| g.weight * loss(solves, k).error).fold(0.0, f64::max);
-        let solves = Refinement::run(goal, |multiplier| self.losses(multiplier), error)?;
-        let read = |(k, group): (usize, &PaymentGroup)| {
-            let mut value = loss(&solves, k);
+        let excess = |solves: &Refinement<Vec<Sloped>>| {
+            let losses = self.read(solves);
+            let errors = self.groups.iter().zip(&losses).map(|(group, loss)| group.weight * loss.value.error);
+            (errors.fold(0.0, f64::max) / method.tolerance()).max(durations(&losses))
+        };
+        let solves = Refinement::run(goal, |multiplier| self.losses(multiplier), excess)?;
+        Ok(Losses { values: self.read(&solves), steps: unit * solves.multiplier() })
+    }
+
+    fn read(&self, solves: &Refinement<Vec<Sloped>>) -> Vec<Sloped<Estimate>> {
+        let loss = |(k, group): (usize, &PaymentGroup)| {
+            let mut value = solves.smooth_estimate(|all| all[k].value);
             // Fixed payments lose no less than nothing and no more than everything.
             if group.payments.iter().all(|payment| payment.floating == 0.0 && payment.fixed >= 0.0) {
                 value = value.clamp(0.0, self.riskless(k).value);
             }
             Sloped { value, slope: solves.smooth_estimate(|all| all[k].slope) }
         };
-        Ok(Losses { values: groups().map(read).collect(), steps: unit * solves.multiplier() })
+        self.groups.iter().enumerate().map(loss).collect()
     }
 }
 
@@ -131,13 +142,14 @@ impl LongstaffSchwartz {
         states: &[State],
         groups: &[PaymentGroup],
         method: &Method,
+        durations: DurationExcess<'_>,
     ) -> Result<Losses, Error> {
         let grids = Grids::new(self, Measure::Forward, states, groups.to_vec())?;
         if method.engine == Engine::Accurate {
-            return grids.refined(method);
+            return grids.refined(method, durations);
         }
         let steps = paper_steps(groups, method)?;
-        let reference = grids.refined(&Method::default().with_tolerance(REFERENCE_TOLERANCE)?)?;
+        let reference = grids.refined(&Method::default().with_tolerance(REFERENCE_TOLERANCE)?, &|_| 0.0)?;
         let loss = |(group, better): (&PaymentGroup, Sloped<Estimate>)| {
             let printed = grids.models[group.state].printed_loss(group, steps)?;
             let value = Estimate::with_error_against(printed.value, better.value);

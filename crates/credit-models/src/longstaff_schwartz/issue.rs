@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::LongstaffSchwartz;
 use super::payments::{Payment, PaymentGroup, Sloped};
+use crate::method::duration_tolerance;
 use crate::quote::Quote;
 use crate::{Error, Method, State, riskless};
 
@@ -101,13 +102,12 @@ impl LongstaffSchwartz {
                 groups.push(PaymentGroup::probability(state, issue.flows.maturity(), PROBABILITY_WEIGHT));
             }
         }
-        let losses = self.losses(states, &groups, method)?;
-        let valuation = |state: usize, index: usize| {
+        let valuation = |losses: &[Sloped<Estimate>], steps: usize, state: usize, index: usize| {
             let model = &models[state];
             let issue = &issues[index];
             let at = 2 * (state * issues.len() + index);
             let whole = model.riskless(&groups[at]);
-            let Sloped { value, slope } = whole.written_down(losses.values[at], issue.writedown);
+            let Sloped { value, slope } = whole.written_down(losses[at], issue.writedown);
             let flows = model.projected(&issue.flows);
             let projected = riskless::price_and_slope(&flows, &model.rates, 0.0, model.rates.short_rate());
             let quote =
@@ -120,13 +120,23 @@ impl LongstaffSchwartz {
                 spread: quote.spread,
                 duration: quote.duration,
                 short_rate_duration: Estimate::propagate([value, slope], |[price, slope]| -slope / price),
-                forward_default_probability: losses.values[at + 1].value,
-                steps: losses.steps,
+                forward_default_probability: losses[at + 1].value,
+                steps,
                 tolerance_met: quote.price.error <= method.tolerance(),
             }
         };
-        let in_state = |state: usize| (0..issues.len()).map(|index| valuation(state, index)).collect();
-        Ok((0..states.len()).map(in_state).collect())
+        let all = |losses: &[Sloped<Estimate>], steps: usize| -> Vec<Vec<Valuation>> {
+            let in_state =
+                |state| (0..issues.len()).map(|index| valuation(losses, steps, state, index)).collect();
+            (0..states.len()).map(in_state).collect()
+        };
+        let excess = |losses: &[Sloped<Estimate>]| {
+            let valuations = all(losses, 0).into_iter().flatten();
+            let durations = valuations.flat_map(|own| [own.duration, own.short_rate_duration]).flatten();
+            durations.map(|years| years.error / duration_tolerance(years.value)).fold(0.0, f64::max)
+        };
+        let losses = self.losses(states, &groups, method, &excess)?;
+        Ok(all(&losses.values, losses.steps))
     }
 
     /// A floating period's yearly rate. A yield is linear in the short rate, as the paper's Section III uses.

@@ -3,7 +3,9 @@
 use serde_json::Value;
 
 use super::Valuation;
+use crate::budget::{self, SOLVES_IN_A_SEARCH};
 use crate::job::*;
+use crate::method::duration_tolerance;
 
 result_keys! { OWN:
     SHORT_RATE_DURATION: Years, "Duration in the short rate", "The dirty price's relative fall per unit rise in it";
@@ -108,7 +110,10 @@ impl Model for LongstaffSchwartz {
         }
         let bonds = [&job.bond].into_iter().chain(&job.other_bonds).enumerate();
         let issues = bonds.map(|(k, bond)| job.issue(&table(k), bond)).collect::<Result<Vec<_>, _>>()?;
-        let method = job.method.build()?;
+        // The tolerance applies to the bonds, and under `[report]` to the zeros and the floating payments too.
+        let searching = if job.market.is_some() { SOLVES_IN_A_SEARCH } else { 1 };
+        let method =
+            budget::shared(&job.method.build()?, searching + if job.report.is_some() { 2 } else { 0 });
         let threshold = job.default.threshold.0;
         let firm = job.firm.build_without_equity(job.market, threshold.abs().max(1e-100))?;
         let rates = job.rates.build(&job.curve, job.valuation_date, Some(issues[0].cash_flows()), caller)?;
@@ -141,7 +146,7 @@ fn results(
     let dates = times.len();
     times.push(flows.maturity());
     let values = model.value_all(issues, &method)?;
-    let defaulted = model.default_probabilities(&times)?;
+    let defaulted = model.default_probabilities_within(&times, &method)?;
     let own = &values[0];
 
     let mut report = Report::default();
@@ -180,10 +185,16 @@ fn results(
     let errors = [("price", own.price.error)].into_iter().chain(others).collect();
     report.solved(Effort { method, steps: own.steps, paths: None, errors });
     report.put(YIELD_SPREAD, own.spread);
-    report.effective_duration(caller, || model.effective_duration(&issues[0]));
+    report.effective_duration(caller, || model.effective_duration_within(&issues[0], &method));
     report.defaults(&times, defaulted[..times.len()].iter().copied().map(Some));
     let worst = defaulted.iter().map(|probability| probability.error).fold(0.0, f64::max);
     report.warn_if_missed("the default probability", worst, PROBABILITY_TOLERANCE, GRID_REMEDY);
+    let excess = |years: &Estimate| years.error / duration_tolerance(years.value);
+    let others = values[1..].iter().filter_map(|value| value.duration);
+    if let Some(worst) = others.max_by(|a, b| excess(a).total_cmp(&excess(b))) {
+        let tolerance = (1e3 * duration_tolerance(worst.value)).ceil() / 1e3;
+        report.warn_if_missed("one of other_durations", worst.error, tolerance, GRID_REMEDY);
+    }
     if model.ratio() <= 1.0 {
         report.warn("the firm is at or below default.threshold, so it is priced as already in default");
     }

@@ -27,6 +27,9 @@ const STEPS: usize = 12;
 const REACH: f64 = 3.0;
 const MAX_REACH: f64 = 200.0;
 
+/// The most nodes in a grid: about 100 MB of work space.
+const MAX_NODES: usize = 1_600_000;
+
 /// What reading the solution at one point costs in each step, in node updates.
 const READING_COST: usize = 30;
 
@@ -146,13 +149,14 @@ impl Problem {
         }
     }
 
-    /// The greatest multiplier, a power of two, whose sweeps need at most `work` node updates.
+    /// The greatest multiplier whose grid fits in memory, and whose sweeps need at most `work` node updates.
     pub fn finest_within(&self, work: f64) -> usize {
-        let cost = |multiplier: usize| {
-            let nodes = self.nodes(multiplier).iter().product::<usize>() + READING_COST * self.points.len();
-            (nodes * self.steps() * multiplier * (1 + 2 * self.lags.len())) as f64
+        let fits = |&multiplier: &usize| {
+            let nodes: usize = self.nodes(multiplier).iter().product();
+            let per_step = (nodes + READING_COST * self.points.len()) * (1 + 2 * self.lags.len());
+            nodes <= MAX_NODES && per_step as f64 * (self.steps() * multiplier) as f64 <= work
         };
-        (3..11).map(|power| 1 << power).take_while(|&multiplier| cost(multiplier) <= work).last().unwrap_or(6)
+        (2..10).flat_map(|power| [2 << power, 3 << power]).take_while(fits).last().unwrap_or(6)
     }
 
     pub fn solve(&self, multiplier: usize) -> Result<Solved, InputError> {

@@ -69,7 +69,7 @@ impl LongstaffSchwartz {
             |maturity: f64| SPREAD_WEIGHT * writedown.abs() / (1.0 - 0.5 * writedown) / maturity.max(0.25);
         let group = |&maturity: &f64| probability(maturity, weight(maturity).max(0.4 * PROBABILITY_WEIGHT));
         let groups: Vec<PaymentGroup> = maturities.iter().map(group).collect::<Result<_, _>>()?;
-        let losses = self.losses(&[self.today()], &groups, method)?;
+        let losses = self.losses(&[self.today()], &groups, method, &|_| 0.0)?;
         let zero = |(&maturity, Sloped { value: probability, slope }): (&f64, Sloped<Estimate>)| {
             let riskless = self.rates.zero_price(maturity);
             let price = (Estimate::exact(1.0) - probability * writedown) * riskless;
@@ -96,7 +96,7 @@ impl LongstaffSchwartz {
             Ok(PaymentGroup { state: 0, payments, discounted: true, weight })
         };
         let groups: Vec<PaymentGroup> = dates.iter().map(group).collect::<Result<_, InputError>>()?;
-        let losses = self.losses(&[self.today()], &groups, method)?;
+        let losses = self.losses(&[self.today()], &groups, method, &|_| 0.0)?;
         let payment = |(group, loss): (&PaymentGroup, Sloped<Estimate>)| {
             let riskless = self.riskless(group);
             let Sloped { value, slope } = riskless.written_down(loss, writedown);
@@ -108,9 +108,19 @@ impl LongstaffSchwartz {
     /// The risk-neutral probability of default by each of `times`, from the grid, refined toward an
     /// error of 0.0001. The paper has no formula for it.
     pub fn default_probabilities(&self, times: &[f64]) -> Result<Vec<Estimate>, Error> {
+        self.default_probabilities_within(times, &Method::default())
+    }
+
+    /// The same, within the method's budget.
+    pub(super) fn default_probabilities_within(
+        &self,
+        times: &[f64],
+        method: &Method,
+    ) -> Result<Vec<Estimate>, Error> {
+        let method = Method { budget: method.budget, ..Method::default() };
         let groups = times.iter().map(|&time| probability(time, PROBABILITY_WEIGHT));
         let grids =
             Grids::new(self, Measure::RiskNeutral, &[self.today()], groups.collect::<Result<_, _>>()?)?;
-        Ok(grids.refined(&Method::default())?.values.iter().map(|loss| loss.value).collect())
+        Ok(grids.refined(&method, &|_| 0.0)?.values.iter().map(|loss| loss.value).collect())
     }
 }

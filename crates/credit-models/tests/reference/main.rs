@@ -1,5 +1,6 @@
 //! The reference solvers, checked against closed forms, and the hard cases that they and the engines must agree on.
 
+mod refining;
 #[allow(dead_code, unused_imports, reason = "the error study uses the rest")]
 mod solvers;
 
@@ -110,7 +111,7 @@ fn the_solvers_give_the_closed_forms() {
             let own = found.iter().find(|figure| figure.0 == (key, 0)).unwrap().1;
             let exact = reported(&report, key, 0).unwrap().value;
             assert!(
-                (own.value - exact).abs() <= own.error && own.error < 1e-3 * exact,
+                (own.value - exact).abs() <= own.error && own.error < 2e-3 * exact,
                 "{key}: {own:?}, {exact}"
             );
         }

@@ -1,6 +1,7 @@
 //! The optional tables of a Chen–Geske job, each with its results.
 
 use super::keys::*;
+use crate::budget::{self, SOLVES_IN_A_SEARCH};
 use crate::chen_geske::{Convention, Conversion, Convertible, Hazard, ShareTiming, Valuation};
 use crate::job::*;
 
@@ -83,7 +84,8 @@ pub struct TargetKeys {
 impl TargetKeys {
     pub fn report(&self, report: &mut Report, issuer: &Issuer<'_>) -> Result<(), Error> {
         let slope = self.slope.map_or(0.0, |slope| slope.0);
-        let amounts = issuer.model.schedule_for_spread(self.spread.0, slope, issuer.method)?;
+        let method = budget::shared(issuer.method, SOLVES_IN_A_SEARCH);
+        let amounts = issuer.model.schedule_for_spread(self.spread.0, slope, &method)?;
         report.section("The debts that meet the target spread");
         report.list(TARGET_TIMES, &issuer.value.dates, |date| date.debt.due);
         report.list(TARGET_AMOUNTS, &amounts, Estimate::clone);

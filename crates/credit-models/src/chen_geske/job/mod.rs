@@ -7,6 +7,7 @@ use applications::{CdsKeys, ConvertibleKeys, CouponBondKeys, Issuer, ReducedForm
 use keys::*;
 
 use super::{DateValue, Valuation};
+use crate::budget::{self, SOLVES_IN_A_SEARCH};
 use crate::job::*;
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -74,13 +75,22 @@ impl Model for ChenGeske {
         let method = job.method.build()?;
         let face = debts.iter().map(|debt| debt.amount).sum::<f64>().abs().clamp(1e-100, 1e100);
         let (firm, unknown) = job.firm.build(job.market, face)?;
+        // The results are had again for each implied input. The search for those has a budget of its own.
+        let implied = match unknown {
+            Unknown::Nothing => 0,
+            Unknown::FromPrice(_) => 1,
+            Unknown::FromEquity(_) => 2,
+        };
+        let parts = 1 + usize::from(job.convertible.is_some()) + usize::from(job.target.is_some());
+        let searching = budget::shared(&method, SOLVES_IN_A_SEARCH * implied.max(1));
+        let method = budget::shared(&method, parts * (1 + implied));
         let rates = job.rates.build(&job.curve, job.valuation_date, bond.as_ref(), caller)?;
         let model = Self::new(&debts, rates, firm)?;
         let priced_bond = bond.as_ref().ok_or(InputError::missing("bond", "given with market.price"));
         unknown.report(
             firm,
-            |price| model.implied_firm_value(priced_bond?, price, &method),
-            |equity| model.implied_firm(equity, &method),
+            |price| model.implied_firm_value(priced_bond?, price, &searching),
+            |equity| model.implied_firm(equity, &searching),
             |firm| results(&job, &model.with_firm(firm)?, bond.as_ref(), method),
         )
     }
