@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::waterfall::Request;
 use super::{ChenGeske, Claims, Conversion, Convertible, PromisedPayment, SHARE};
 use crate::invert::Search;
-use crate::{Error, Method};
+use crate::{Engine, Error, Method};
 
 /// A convertible's value and its parts, in money.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -67,6 +67,27 @@ impl ChenGeske {
         let last = self.check_bond("convertible", terms.coupon, terms.maturity)?;
         Allowed::above(0.0).at_most(1e100).check("convertible.face", terms.face)?;
         SHARE.check("convertible.equity_share", terms.equity_share)?;
+        let first = self.convertible_once(terms, last, method)?;
+        // The solve holds the firm's claims to the tolerance, and the convertible is a sum of multiples of them.
+        let excess = 100.0 * first.value.error / terms.face / method.tolerance();
+        let can_refine =
+            method.engine == Engine::Accurate && method.steps.is_none() && first.claims.tolerance_met;
+        if excess <= 1.0 || !can_refine {
+            return Ok(first);
+        }
+        let tighter = (first.claims.worst_error / excess).max(f64::MIN_POSITIVE);
+        let second = self.convertible_once(terms, last, &method.with_tolerance(tighter)?)?;
+        let claims =
+            Claims { tolerance_met: second.claims.worst_error <= method.tolerance(), ..second.claims };
+        Ok(if second.value.error < first.value.error { ConvertibleValue { claims, ..second } } else { first })
+    }
+
+    fn convertible_once(
+        &self,
+        terms: &Convertible,
+        last: usize,
+        method: &Method,
+    ) -> Result<ConvertibleValue, Error> {
         let today = terms.rule == Conversion::Today;
         let solved =
             self.solve(if today { Request::Tranches } else { Request::Convertible(terms, last) }, method)?;

@@ -99,3 +99,19 @@ fn the_cheapest_debts_recovery_is_within_its_error_wherever_its_kinks_fall() {
         }
     }
 }
+
+#[test]
+fn a_convertible_is_refined_with_the_debts_that_it_is_made_of() {
+    for value in [110, 125, 140, 155, 170] {
+        let report = priced(&json!({
+            "model": "chen-geske", "rates": vasicek(), "firm": { "value": value, "volatility": 0.4 },
+            "debts": [{ "due": 1, "amount": 25 }, { "due": 2, "amount": 10 }, { "due": 3, "amount": 60 }],
+            "convertible": { "maturity": 2, "face": 1, "equity_share": 0.03 },
+        }));
+        assert!(
+            report.estimate("convertible_value").unwrap().error <= 5e-5,
+            "{value}: {:?}",
+            report.warnings
+        );
+    }
+}

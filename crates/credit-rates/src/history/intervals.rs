@@ -7,7 +7,10 @@ use credit_math::special::affine_b;
 use credit_math::{Estimate, roots};
 use serde::{Deserialize, Serialize};
 
-use super::{Change, Dynamics, FASTEST};
+use super::{Change, Dynamics};
+
+/// The fastest mean reversion that a model takes, per year.
+pub(super) const FASTEST: f64 = 100.0;
 
 /// The standard normal's 97.5% point.
 const NORMAL_POINT: f64 = 1.959964;

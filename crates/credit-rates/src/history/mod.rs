@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 use credit_math::optimise::{Coordinate, Stop, maximise};
 use credit_math::special::affine_b;
 use credit_math::{Allowed, Estimate, InputError};
-use intervals::Profile;
+use intervals::{FASTEST, Profile};
 pub use intervals::{Interval, UnitRootTest};
 use serde::{Deserialize, Serialize};
 
@@ -15,9 +15,6 @@ use crate::RateKind;
 
 /// With fewer, the standard errors of three parameters mean little.
 const LEAST_OBSERVATIONS: usize = 20;
-
-/// The fastest mean reversion that a model takes, per year.
-const FASTEST: f64 = 100.0;
 
 /// Parameters under the actual measure, with their 95% intervals.
 ///
