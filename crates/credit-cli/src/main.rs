@@ -50,7 +50,7 @@ enum Command {
     Repro {
         /// One paper, such as acharya-carpenter [default: all]
         paper: Option<String>,
-        /// The folder for index.html and each exhibit's CSV
+        /// The folder for index.html, report.txt and each exhibit's CSV
         #[arg(long, value_name = "DIR", default_value = "repro")]
         out: PathBuf,
         /// Make the empirical exhibits from the files in this folder, not from simulated data

@@ -10,7 +10,7 @@ const IMPLIED: &str = "
     rates = { kind = 'vasicek', short_rate = 0.04, mean_reversion = 0.2, long_run_rate = 0.04, volatility = 0.01 }
     firm.volatility = 0.25
     bond = { coupon = 0.07, maturity = 6, calls = [{ from = 0.5, price = 100 }] }
-    market.price = 100.5";
+    market.price = 101.2";
 
 fn is_met(report: &Report) -> bool {
     report.get("tolerance_met") == Some(&Cell::Flag(true))

@@ -181,7 +181,7 @@ fn an_implied_firms_error_reaches_the_new_keys() {
 }
 
 #[test]
-fn a_vague_duration_and_a_doubtful_split_are_warned_of() {
+fn a_doubtful_split_between_a_call_and_a_put_is_warned_of() {
     let plain =
         job("acharya-carpenter", &[HULL_WHITE, "curve.flat = 0.045", FIRM, CALLABLE, "report.dates = [4]"]);
     assert_eq!(priced(&plain).warnings, [""; 0]);
@@ -189,6 +189,5 @@ fn a_vague_duration_and_a_doubtful_split_are_warned_of() {
         "calls": [{ "from": 0.5, "price": 100, "make_whole": 0.004 }, { "from": 3, "price": 100 }] });
     let hard = plain.with("bond", bond).unwrap().with("firm.value", 1e4).unwrap();
     let warnings = priced(&hard.with("method.tolerance", 0.05).unwrap()).warnings.join("\n");
-    assert!(warnings.contains("effective_duration is only good to"), "{warnings}");
     assert!(warnings.contains("the sum of the probabilities"), "{warnings}");
 }

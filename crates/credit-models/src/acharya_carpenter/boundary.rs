@@ -75,8 +75,9 @@ impl Solution {
         };
         let y = grids.y(short_rate)?;
         let along_columns = |exercise: Exercise| {
-            let find =
-                |slice: &Slice<'_>| between(slice.surface.y(), y, |j| slice.firm_boundary(exercise, j));
+            let find = |slice: &Slice<'_>| {
+                Found::between(slice.surface.y(), y, |j| slice.firm_boundary(exercise, j))
+            };
             locate(&grids, exercise, find, grids.finest().surface.x()).map(|x| self.model.money(x.exp()))
         };
         let mut default_below = along_columns(Exercise::Default);
@@ -113,7 +114,8 @@ impl Solution {
         }
         let after_coupon = assets - grids.choices.default_saves.unwrap_or(0.0);
         let exercise = grids.choices.cheapest(after_coupon, 0.0).map_or(Exercise::Call, |way| way.0);
-        let find = |slice: &Slice<'_>| between(slice.surface.x(), x, |i| slice.rate_boundary(exercise, i));
+        let find =
+            |slice: &Slice<'_>| Found::between(slice.surface.x(), x, |i| slice.rate_boundary(exercise, i));
         let short_rate_below =
             locate(&grids, exercise, find, grids.finest().surface.y()).map(|y| grids.choices.origin + y);
         let super::AcharyaCarpenter { flows, rates, .. } = &self.model;
@@ -123,13 +125,30 @@ impl Solution {
     }
 }
 
-/// The boundary at `at`, from those on the grid lines to either side.
-fn between(nodes: &[f64], at: f64, on_line: impl Fn(usize) -> FreeBoundary) -> FreeBoundary {
-    let Bracket { lower, upper, share } = Bracket::new(nodes, at);
-    match (on_line(lower), on_line(upper)) {
-        (FreeBoundary::Until(a), FreeBoundary::Until(b)) => FreeBoundary::Until(a + share * (b - a)),
-        (nearer, _) if share < 0.5 => nearer,
-        (_, nearer) => nearer,
+/// A boundary on one grid.
+struct Found {
+    boundary: FreeBoundary,
+    /// How far it moves from one grid line to the next. That is many cells if it runs nearly along them.
+    slant: f64,
+}
+
+fn position(boundary: FreeBoundary) -> Option<f64> {
+    if let FreeBoundary::Until(place) = boundary { Some(place) } else { None }
+}
+
+impl Found {
+    /// The boundary at `at`, from those on the grid lines to either side.
+    fn between(nodes: &[f64], at: f64, on_line: impl Fn(usize) -> FreeBoundary) -> Self {
+        let Bracket { lower, upper, share } = Bracket::new(nodes, at);
+        let boundary = match (on_line(lower), on_line(upper)) {
+            (FreeBoundary::Until(a), FreeBoundary::Until(b)) => FreeBoundary::Until(a + share * (b - a)),
+            (nearer, _) if share < 0.5 => nearer,
+            (_, nearer) => nearer,
+        };
+        let lines = lower.saturating_sub(1)..=(upper + 1).min(nodes.len() - 1);
+        let places: Vec<Option<f64>> = lines.map(|line| position(on_line(line))).collect();
+        let moves = places.array_windows().filter_map(|&[a, b]| Some((b? - a?).abs()));
+        Self { boundary, slant: moves.fold(0.0, f64::max) }
     }
 }
 
@@ -137,22 +156,25 @@ fn between(nodes: &[f64], at: f64, on_line: impl Fn(usize) -> FreeBoundary) -> F
 fn locate(
     grids: &ClaimAtTime<'_>,
     exercise: Exercise,
-    find: impl Fn(&Slice<'_>) -> FreeBoundary,
+    find: impl Fn(&Slice<'_>) -> Found,
     nodes: &[f64],
 ) -> Boundary {
     let found = grids.solves.map(|stored| find(&grids.slice(stored)));
-    let level = match *found.finest() {
+    let level = match found.finest().boundary {
         FreeBoundary::Nowhere => return Boundary::Never,
         FreeBoundary::Everywhere => return Boundary::Always,
         FreeBoundary::Until(level) => level,
     };
     let upper = nodes.partition_point(|&node| node < level).clamp(1, nodes.len() - 1);
     let cell = nodes[upper] - nodes[upper - 1];
-    let position = |found: &FreeBoundary| if let FreeBoundary::Until(x) = *found { Some(x) } else { None };
-    let gap = found.rough_estimate(position).map_or(cell, |estimate| estimate.error);
+    let gap = found.rough_estimate(|found| position(found.boundary)).map_or(cell, |estimate| estimate.error);
     let at_tangent = grids.choices.stays_open(exercise);
     Boundary::At(Estimate::new(
         level,
-        if at_tangent { gap + TANGENT_CELLS * cell } else { gap.max(CROSSING_CELLS * cell) },
+        if at_tangent {
+            gap + TANGENT_CELLS * cell.max(found.finest().slant)
+        } else {
+            gap.max(CROSSING_CELLS * cell)
+        },
     ))
 }

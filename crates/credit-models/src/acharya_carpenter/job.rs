@@ -1,6 +1,7 @@
 //! The keys and results of `model = "acharya-carpenter"`.
 
 use super::{BondValue, Boundary, Claim, Exercise, FirmBoundaries, Probabilities, SolutionDomain};
+use crate::budget;
 use crate::job::*;
 
 result_keys! { OWN:
@@ -34,6 +35,9 @@ choices!(ShortfallName(Shortfall): "paid-in-full" => Shortfall::PaidInFull, "def
 
 /// The critical short rate is searched for at least this far on each side of today's.
 const RATE_SEARCH: f64 = 0.05;
+
+/// The solves of a search for the firm share the budget this many ways. Most of them need only a part of the work.
+const SEARCH_SHARES: usize = 4;
 
 /// A price that is sure to be what exercise pays has no more error than this.
 const ROUNDING: f64 = 1e-9;
@@ -101,10 +105,11 @@ impl Model for AcharyaCarpenter {
         let rates = job.rates.build(&job.curve, job.valuation_date, Some(&flows), caller)?;
         let shares_per_100 = job.firm.shares()?.map(|shares| 100.0 * shares / flows.face());
         let model = job.default.apply(Self::new(flows, rates, firm)?)?;
+        let searching = budget::shared(&method, SEARCH_SHARES);
         unknown.report(
             firm,
-            |price| model.implied_firm_value(price, &method),
-            |equity| model.implied_firm(equity, &method),
+            |price| model.implied_firm_value(price, &searching),
+            |equity| model.implied_firm(equity, &searching),
             |firm| results(&job, &model.with_firm(firm)?, method, &times, shares_per_100, caller),
         )
     }

@@ -16,7 +16,7 @@ pub enum Convention {
     /// Equations 32 to 34: riskless discount factors times risk-neutral probabilities.
     Printed,
     /// The same, but a default is discounted from the start of its period, and a hazard compounds
-    /// yearly. This is inferred from the paper's numbers; the paper does not state it.
+    /// yearly. It comes near the paper's numbers, though the paper does not state it.
     Inferred,
 }
 

@@ -23,7 +23,7 @@ pub(crate) struct Effort {
     pub steps: usize,
     /// The paths, if it was simulated.
     pub paths: Option<usize>,
-    /// Each result that the tolerance applies to, with its error per 100. Its name starts with its key.
+    /// Each result that the tolerance applies to, with its error per 100. Its name holds its key, if it has one.
     pub errors: Vec<(&'static str, f64)>,
 }
 
@@ -67,9 +67,9 @@ impl Report {
         self.targets = Some(Targets { effort, own_errors, has_implied_input: false });
     }
 
-    /// The greatest error of the result whose key starts `name`; 0 if there is none.
+    /// The greatest error of the result whose key is a word of `name`; 0 if there is none.
     fn greatest_error(&self, name: &str) -> f64 {
-        let entry = name.split([',', ' ']).next().and_then(|key| self.entry(key));
+        let entry = name.split([',', ' ']).find_map(|word| self.entry(word));
         let estimates = entry.into_iter().flat_map(|entry| &entry.cells).filter_map(Cell::estimate);
         estimates.map(|estimate| estimate.error).fold(0.0, f64::max)
     }

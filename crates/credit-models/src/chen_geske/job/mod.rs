@@ -120,7 +120,11 @@ fn results(job: &Job, model: &ChenGeske, bond: Option<&CashFlows>, method: Metho
     report.put(DEFAULT_PROBABILITY, value.dates.last().map(defaulted));
     by_debt(&mut report, &value, &dates);
 
-    let mut errors = vec![("one of the claims, per 100 of all the debt,", claims.worst_error)];
+    let per_100 = 100.0 / claims.tranches.iter().map(|tranche| tranche.debt.amount).sum::<f64>();
+    let mut errors = vec![
+        ("one of the claims, per 100 of all the debt,", claims.worst_error),
+        ("debt_value, per 100 of all the debt,", (per_100 * claims.debt_value.error).min(claims.worst_error)),
+    ];
     let face = bond.map(CashFlows::face);
     let issuer = Issuer { model, value: &value, method: &method, today: job.today(), face };
     job.coupon_bond.iter().try_for_each(|keys| keys.report(&mut report, &issuer))?;
