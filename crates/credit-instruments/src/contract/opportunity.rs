@@ -5,8 +5,8 @@ use crate::{CashFlows, Event, MakeWhole, SAME_TIME};
 /// Two amounts closer than this, per 100, are the same.
 const SAME_AMOUNT: f64 = 1e-9;
 
-/// The least years between a jump in the curve and another stop, about three days. A shorter step needs a far finer mesh.
-const LEAST_GAP: f64 = 0.008;
+/// The least years between a jump in the curve and another stop, about an hour. Any closer, and they are one moment.
+const LEAST_GAP: f64 = 1e-4;
 
 /// A right to end the bond early.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

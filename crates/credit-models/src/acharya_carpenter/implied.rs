@@ -22,6 +22,9 @@ const ERROR_SHARE: f64 = 0.2;
 /// An implied value whose error is more than this share of it says nothing.
 const MAX_RELATIVE_ERROR: f64 = 0.5;
 
+/// A price that says nothing of the firm is put down to today's call if it is within this of the call price, per 100.
+const NEAR_CALL_PRICE: f64 = 0.1;
+
 /// The relative precision to which the equity is matched, which is about the grid's own noise.
 const EQUITY_PRECISION: f64 = 2e-5;
 
@@ -54,7 +57,13 @@ impl AcharyaCarpenter {
             }
             guess = next;
         }
-        let allowed = "further from the strongest firm's price, which a wide range of firm values all give";
+        let allowed = match self.flows.events()[0].call_price {
+            Some(price) if self.flows.notice() == 0.0 && clean > price - NEAR_CALL_PRICE => format!(
+                "clear of today's call price, {price}, which a wide range of firm values all give; or set bond.notice_days"
+            ),
+            _ => "further from the strongest firm's price, which a wide range of firm values all give"
+                .to_owned(),
+        };
         Err(InputError::new("market.price", clean, allowed).into())
     }
 

@@ -15,7 +15,11 @@ pub(crate) use timeline::{Interval, Timeline};
 const LEAST_JUMP: f64 = 5e-4;
 /// A curve with many points has many small jumps, of which only the largest get one.
 const MAX_JUMPS: usize = 24;
-/// Two cuts that are closer than this, in years, do the work of one, and the step between them is costly.
+/// A step shorter than this, about three days, needs a far finer mesh. So a jump that close to another stop gets one of
+/// its own only if it could move a price by more than this, per 100.
+const SHORT_GAP: f64 = 0.008;
+const LEAST_LOSS: f64 = 1e-5;
+/// A stop that a caller adds is left out within this many years of another, which does its work.
 const STOP_GAP: f64 = 0.03;
 /// A time this far before a curve's knot, in years, is on the segment that ends there.
 const JUST_BEFORE: f64 = 1e-7;
@@ -57,9 +61,20 @@ pub(crate) fn contract_with_stops(flows: &CashFlows, rates: &ShortRate, stops: &
         jumps.extend(sizes.filter(|&(_, size)| size > LEAST_JUMP));
     }
     jumps.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let mut times: Vec<f64> = jumps.into_iter().take(MAX_JUMPS).map(|(time, _)| time).collect();
+    // A call that is announced today is paid after its notice, so that is a stop too.
+    let own_stops = || flows.events().iter().map(|event| event.time).chain([flows.notice()]);
+    let mut times: Vec<f64> = Vec::new();
+    for (time, size) in jumps.into_iter().take(MAX_JUMPS) {
+        let gap =
+            own_stops().chain(times.iter().copied()).map(|stop| (stop - time).abs()).fold(f64::MAX, f64::min);
+        // The share of the states in which the jump sets off an exercise, times what acting a `gap` away from it loses.
+        let share = (size / rates.variance((time - flows.notice()).max(0.0)).sqrt()).min(1.0);
+        if gap > SHORT_GAP || 100.0 * share * size * gap > LEAST_LOSS {
+            times.push(time);
+        }
+    }
     let is_clear = |stop: &&f64| {
-        let mut others = times.iter().copied().chain(flows.events().iter().map(|event| event.time));
+        let mut others = own_stops().chain(times.iter().copied());
         others.all(|other| (other - **stop).abs() > STOP_GAP)
     };
     times.extend(stops.iter().filter(is_clear).collect::<Vec<_>>());

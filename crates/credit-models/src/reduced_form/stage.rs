@@ -25,10 +25,11 @@ const FINEST_MESH: usize = 6;
 const FIXED_MESH: usize = 4;
 const MAX_STEPS: usize = 20_000;
 
-/// The nodes that one core rolls back in a second, over the 40 or so pricings that all the results take.
-const WORK_PER_SECOND: f64 = 2e8 / 40.0;
+/// The nodes that the lattices may have for each second of the budget. A core rolls back a hundred times as many, and
+/// all the results take about that many pricings, with the coarser stages.
+const WORK_PER_SECOND: f64 = 1.5e6;
 
-/// The share of a tolerance that the meshes may take up. They are cheaper to refine than the dates, which get the rest.
+/// The share of an error that the meshes may take up. They are cheaper to refine than the dates, which get the rest.
 const MESH_SHARE: f64 = 0.3;
 
 /// The search for a spread starts with a step of about a call's worth, or of a price's error once it has a first answer.
@@ -73,16 +74,14 @@ impl Excess {
         }
     }
 
-    /// Finer than `resolution` in whichever way is over its share; `None` if that is at its finest.
+    /// Finer than `resolution` in whichever way has more than its share of the error; `None` if nothing would help.
+    /// The shares do not depend on the tolerance, so a tighter one only goes further along the same stages.
     fn next(self, resolution: Resolution) -> Option<Resolution> {
-        let mut next = resolution;
-        if self.mesh > MESH_SHARE && next.mesh < FINEST_MESH {
-            next.mesh += 1;
+        if self.mesh > MESH_SHARE * self.whole && resolution.mesh < FINEST_MESH {
+            return Some(Resolution { mesh: resolution.mesh + 1, ..resolution });
         }
-        if self.dates > 1.0 - MESH_SHARE {
-            next.dates *= 2;
-        }
-        (next != resolution).then_some(next)
+        (self.dates > MESH_SHARE * self.whole)
+            .then_some(Resolution { dates: 2 * resolution.dates, ..resolution })
     }
 }
 

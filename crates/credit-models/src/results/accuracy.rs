@@ -7,7 +7,8 @@ use super::shared::{CONVEXITY, DURATION, ENGINE, PATHS, STEPS, TOLERANCE_MET};
 use crate::method::{convexity_tolerance, duration_tolerance};
 use crate::{Engine, Method};
 
-pub(crate) const GRID_REMEDY: &str = "the grid is as fine as method.budget or method.steps allows";
+pub(crate) const GRID_REMEDY: &str =
+    "the grid is as fine as method.budget, method.steps or its size limit allows";
 const PAPER_REMEDY: &str = "that is the paper's own method; the accurate engine does better";
 const PATHS_REMEDY: &str = "that is as many paths as method.budget or method.paths allows";
 const IMPLIED_REMEDY: &str =

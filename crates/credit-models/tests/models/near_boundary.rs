@@ -138,3 +138,21 @@ fn a_tighter_tolerance_or_a_larger_budget_only_improves_a_callable_bond_under_ci
     }
     assert!(values[0].tolerance_met && !values[2].tolerance_met);
 }
+
+/// The rate falls so far after a month that the issuer surely calls for that very day, however soon it must say so.
+#[test]
+fn a_jump_in_the_curve_just_after_the_notice_ends_is_the_day_of_the_call() {
+    let month = 1.0 / 12.0;
+    let curve = Curve::from_zero_rates(&[(month, 0.1), (10.0, 0.04)], Compounding::Continuous).unwrap();
+    let rates = ShortRate::hull_white(curve).mean_reversion(0.03).volatility(0.01).build().unwrap();
+    let truth = 100.0 * (0.7 + 0.3 * f64::exp(-0.1 * month));
+    let firm = Firm::worth(1e5).volatility(0.1).build().unwrap();
+    for days in 27..=30 {
+        let bond = crate::stream(6.0, 0.07).call(Call::starting(0.0, 100.0)).notice_days(days);
+        let flows = bond.build().unwrap().resolve(None).unwrap();
+        assert_covers(reduced_form(&flows, &rates).solve(&Method::default()).unwrap().price(), truth, 1e-5);
+        let grid =
+            AcharyaCarpenter::new(flows, rates.clone(), firm).unwrap().value(&Method::default()).unwrap();
+        assert_covers(grid.bond.price, truth, 1e-5);
+    }
+}
