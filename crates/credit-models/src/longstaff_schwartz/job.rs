@@ -181,7 +181,7 @@ fn results(
         report.list(FORWARD_DEFAULT_PROBABILITIES, &zeros, |zero| zero.forward_default_probability);
     }
 
-    let others = values[1..].iter().map(|value| ("one of other_prices", value.price.error));
+    let others = values[1..].iter().map(|value| ("other_prices, at worst,", value.price.error));
     let errors = [("price", own.price.error)].into_iter().chain(others).collect();
     report.solved(Effort { method, steps: own.steps, paths: None, errors });
     report.put(YIELD_SPREAD, own.spread);

@@ -44,7 +44,7 @@ fn reported(report: &Report, key: &str, place: usize) -> Option<Estimate> {
     report.entry(key)?.cells.get(place)?.estimate()
 }
 
-/// A job near a boundary, with values from a third method: implicit finite differences on a fixed grid.
+/// A job near a boundary, with values from solvers that were written apart from both these and the engines.
 #[derive(Deserialize)]
 struct Case {
     name: String,

@@ -115,3 +115,15 @@ fn a_convertible_is_refined_with_the_debts_that_it_is_made_of() {
         );
     }
 }
+
+#[test]
+fn a_firm_that_its_equity_implies_still_gives_a_price_within_the_tolerance() {
+    for volatility in [0.5, 0.7, 0.9, 1.1] {
+        let report = priced(&json!({
+            "model": "chen-geske", "rates": vasicek(), "bond": { "coupon": 0.1, "frequency": 1, "maturity": 6 },
+            "firm": { "equity_value": 15, "equity_volatility": volatility },
+        }));
+        let price = report.estimate("price").unwrap();
+        assert!(price.error <= 0.005 && report.warnings.is_empty(), "{price:?}, {:?}", report.warnings);
+    }
+}

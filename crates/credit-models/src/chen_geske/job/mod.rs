@@ -97,7 +97,9 @@ impl Model for ChenGeske {
 }
 
 fn results(job: &Job, model: &ChenGeske, bond: Option<&CashFlows>, method: Method) -> Result<Report, Error> {
-    let value = model.value(&method)?;
+    // The engine's tolerance is per 100 of all the payments, and a price is per 100 of the principal alone.
+    let tolerance = bond.map_or(1.0, |flows| flows.face() / model.face()).min(1.0) * method.tolerance();
+    let value = model.value(&method.with_tolerance(tolerance.max(f64::MIN_POSITIVE))?)?;
     let claims = &value.claims;
     let dates: Vec<DateValue> = value.date_indices.iter().map(|&k| value.dates[k]).collect();
     let defaulted = |date: &DateValue| Estimate::exact(1.0) - date.survival;
@@ -120,11 +122,12 @@ fn results(job: &Job, model: &ChenGeske, bond: Option<&CashFlows>, method: Metho
     report.put(DEFAULT_PROBABILITY, value.dates.last().map(defaulted));
     by_debt(&mut report, &value, &dates);
 
-    let per_100 = 100.0 / claims.tranches.iter().map(|tranche| tranche.debt.amount).sum::<f64>();
+    let worst_tranche = claims.tranches.iter().map(|tranche| tranche.value.error).fold(0.0, f64::max);
     let mut errors = vec![
-        ("one of the claims, per 100 of all the debt,", claims.worst_error),
-        ("debt_value, per 100 of all the debt,", (per_100 * claims.debt_value.error).min(claims.worst_error)),
+        ("debt_value, per 100 of all the debt,", model.per_100(claims.debt_value.error)),
+        ("debt_values, at worst and per 100 of all the debt,", model.per_100(worst_tranche)),
     ];
+    errors.extend(bond.map(|flows| ("price", clean(flows).error)));
     let face = bond.map(CashFlows::face);
     let issuer = Issuer { model, value: &value, method: &method, today: job.today(), face };
     job.coupon_bond.iter().try_for_each(|keys| keys.report(&mut report, &issuer))?;
