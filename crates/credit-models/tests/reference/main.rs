@@ -147,3 +147,19 @@ fn the_solvers_give_every_hard_case() {
     let faults = |case: &Case| regenerate(case, &priced(&case.job), Scope::All, effort);
     assert_eq!(Vec::from_iter(hard_cases().iter().flat_map(faults)), [""; 0]);
 }
+
+#[test]
+fn the_engines_give_every_hard_case() {
+    let mut faults = Vec::new();
+    for Case { name, job, expected } in hard_cases() {
+        let report = priced(&job);
+        for (key, Expected { values, within }) in expected {
+            for (place, value) in values.into_iter().enumerate() {
+                let found = reported(&report, &key, place).unwrap();
+                let fault = format!("{name}: {key}[{place}] is {found:?}, not {value}");
+                faults.extend(((found.value - value).abs() > within).then_some(fault));
+            }
+        }
+    }
+    assert_eq!(faults, [""; 0]);
+}
