@@ -16,7 +16,7 @@ use crate::{Engine, Error, Method};
 const PAPER_PATHS: usize = 20_000;
 
 /// The steps of all paths that a second of the budget pays for, and the most that `paths` may ask for.
-const WORK_PER_SECOND: f64 = 1.5e8;
+const WORK_PER_SECOND: f64 = 9e7;
 const MAX_FIXED_WORK: f64 = 1e11;
 
 /// What a path costs beyond its steps, in steps: its payoffs and its closed forms.
