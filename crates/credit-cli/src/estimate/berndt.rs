@@ -6,6 +6,7 @@ use credit_instruments::keys::choose;
 use credit_io::{Date, InputError};
 use credit_jobs::estimate::Berndt;
 use credit_jobs::{Error, Job, Source};
+use credit_models::Engine;
 use credit_models::berndt::estimation::Parameter;
 
 use crate::reading::{Reading, day, rate};
@@ -56,12 +57,21 @@ pub struct Arguments {
     /// Hold a parameter at a value
     #[arg(long, value_name = "PARAMETER=VALUE")]
     fix: Vec<String>,
-    /// A further bond of the issuer, whose own factor is fitted in a second stage
+    /// A further bond of the issuer, whose own factor is fitted in a second stage; repeat for more
     #[arg(long, num_args = 2, value_names = ["BOND", "PRICES"])]
     further: Vec<PathBuf>,
-    /// Its column of prices [default: as for the first bond]
+    /// Their columns of prices: one for all, or one for each [default: as for the first bond]
     #[arg(long, value_name = "COLUMN", requires = "further")]
-    further_price: Option<String>,
+    further_price: Vec<String>,
+    /// Also estimate their risk_price, risk_neutral_reversion or benchmark_risk_price_slope
+    #[arg(long, value_delimiter = ',', value_name = "PARAMETER,...", requires = "further")]
+    further_free: Vec<String>,
+    /// What prices the bonds: accurate, a grid, or paper, least-squares Monte Carlo
+    #[arg(long, value_name = "ENGINE", default_value = "accurate")]
+    engine: String,
+    /// The paths behind each of the paper engine's prices [default: 2048]
+    #[arg(long, value_name = "COUNT")]
+    paths: Option<usize>,
     /// Regress the spread's own part on these columns
     #[arg(long, value_delimiter = ',', value_name = "COLUMN,...")]
     covariates: Vec<String>,
@@ -71,7 +81,7 @@ pub struct Arguments {
     /// Estimate again on this many histories simulated from the fit
     #[arg(long, value_name = "COUNT")]
     replications: Option<usize>,
-    /// Their seed
+    /// Their seed, and the paper engine's
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// Write the fitted job, the spread path and charts into this folder
@@ -108,9 +118,16 @@ impl Arguments {
         selection.every = self.every;
         selection.from = self.from;
         selection.to = self.to;
-        if let [.., bond, prices] = &self.further[..] {
-            history.further = Some((Job::read(bond)?, prices.into()));
+        for [bond, prices] in self.further.as_chunks().0 {
+            history.further.push((Job::read(bond)?, prices.into()));
         }
+        let names: Vec<_> = Parameter::IDIOSYNCRATIC_RISK.iter().map(|&own| (own.name(), own)).collect();
+        for name in &self.further_free {
+            history.further_free.push(choose("--further-free", name, &names)?);
+        }
+        history.engine =
+            choose("--engine", &self.engine, &[("accurate", Engine::Accurate), ("paper", Engine::Paper)])?;
+        history.paths = self.paths;
         history.further_price = self.further_price;
         history.covariates = self.covariates;
         history.lags = self.lags;

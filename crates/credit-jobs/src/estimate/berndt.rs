@@ -1,11 +1,13 @@
 //! Berndt's estimate of a bond's short spread.
 
+use std::f64::consts::FRAC_PI_2;
 use std::slice;
 
 use credit_instruments::keys::BondKeys;
 use credit_io::Conventions;
 use credit_io::history::{History, Series};
-use credit_models::berndt::estimation::{Estimator, Fit, Parameter, Restrictions, Study};
+use credit_math::quadrature::integrate;
+use credit_models::berndt::estimation::{Diagnostics, Estimator, Fit, Parameter, Restrictions, Study};
 use credit_models::keys::{self, AffineKeys};
 use credit_models::prelude::*;
 use credit_models::results::shared::{DATES, SHORT_SPREAD};
@@ -30,17 +32,23 @@ pub struct Berndt {
     pub selection: Selection,
     /// The parameters that are held. By default the paper's.
     pub restrictions: Restrictions,
-    /// A further bond of the issuer and its prices, whose own factor is fitted in a second stage.
-    pub further: Option<(Job, Source)>,
-    /// Its column of prices. By default as for the first bond.
-    pub further_price: Option<String>,
+    /// Further bonds of the issuer and their prices. Each one's own factor is fitted in a second stage.
+    pub further: Vec<(Job, Source)>,
+    /// Their columns of prices: one for each, or one for all. By default as for the first bond.
+    pub further_price: Vec<String>,
+    /// The prices of their own risk to estimate. By default none, as in the paper.
+    pub further_free: Vec<Parameter>,
+    /// What prices the bonds: the grid, or the paper's least-squares Monte Carlo.
+    pub engine: Engine,
+    /// The paths behind each of the paper engine's prices.
+    pub paths: Option<usize>,
     /// The columns to regress the spread's own part on.
     pub covariates: Vec<String>,
     /// The lags in that regression's Newey–West errors.
     pub lags: Option<usize>,
     /// How many histories to simulate from the fit, and estimate again on.
     pub replications: Option<usize>,
-    /// Their seed.
+    /// Their seed, and that of the paper engine.
     pub seed: u64,
     /// What the files leave open.
     pub conventions: Conventions,
@@ -63,12 +71,23 @@ pub struct Stage {
     pub fit: Fit,
     /// Its `[bond]` table, as it was written.
     pub(super) terms: serde_json::Value,
+    /// 0 for the first bond, and from 1 for the further ones.
+    place: usize,
 }
 
 impl Stage {
     /// A result's key for this bond.
     fn key(&self, key: Key) -> Key {
-        if self.fit.idiosyncratic.is_some() { FURTHER.of(key) } else { key }
+        match self.place {
+            0 => key,
+            1 => FURTHER.of(key),
+            place => LATER_FURTHER.member(place).of(key),
+        }
+    }
+
+    /// What this bond's keys and files start with.
+    pub(super) fn prefix(&self) -> String {
+        self.key(DATES).name.trim_end_matches(&*DATES.name).to_owned()
     }
 }
 
@@ -81,8 +100,11 @@ impl Berndt {
             rates: Vec::new(),
             selection: Selection::default(),
             restrictions: Restrictions::default(),
-            further: None,
-            further_price: None,
+            further: Vec::new(),
+            further_price: Vec::new(),
+            further_free: Vec::new(),
+            engine: Engine::default(),
+            paths: None,
             covariates: Vec::new(),
             lags: None,
             replications: None,
@@ -91,11 +113,12 @@ impl Berndt {
         }
     }
 
-    /// Fits the bond, and then any further one.
+    /// Fits the bond, and then each further one.
     ///
     /// # Errors
     /// If the files do not give enough prices with rates, a parameter is not identified, or the search fails.
     pub fn fit(&self, monitor: &Monitor<'_>) -> Result<Fitted<Vec<Stage>>, Error> {
+        self.check()?;
         let terms: Terms = keys::read(&self.bond.keys)?;
         let bond = terms.bond.build()?;
         let mut selection = self.selection.clone();
@@ -113,37 +136,69 @@ impl Berndt {
         };
         let covariates: Vec<_> = self.covariates.iter().map(covariate).collect::<Result<_, _>>()?;
 
-        let mut report = Report::new("Berndt: maximum likelihood; a parameter's error is its standard error");
+        let mut report = Report::new(match self.engine {
+            Engine::Paper => {
+                "Berndt: maximum likelihood on prices by least-squares Monte Carlo; errors are standard errors"
+            }
+            _ => "Berndt: maximum likelihood; errors are standard errors",
+        });
         let estimator = Estimator::new(&history, self.restrictions);
-        let mut stages = vec![self.stage(&mut report, &self.bond, bond, estimator, monitor)?];
+        let mut stages = vec![self.stage(&mut report, (0, &self.bond, bond), estimator, monitor)?];
         if !covariates.is_empty() {
             self.regress(&mut report, &stages[0].fit, &covariates)?;
         }
-        if let Some((job, prices)) = &self.further {
+        for (index, (job, prices)) in self.further.iter().enumerate() {
             let bond = keys::read::<Terms>(&job.keys)?.bond.build()?;
-            selection.price = self.further_price.clone().or(selection.price);
+            selection.price = self.further_price.get(index).cloned().or(selection.price);
             let prices = histories(slice::from_ref(prices), self.conventions)?;
             let (history, source) = bonds::select(&bond, [&prices, rates], &selection, Some(&dates))?;
             monitor.using(source);
             let estimator = Estimator::further(&history, &stages[0].fit)?;
-            stages.push(self.stage(&mut report, job, bond, estimator, monitor)?);
+            let estimator =
+                self.further_free.iter().copied().try_fold(estimator, Estimator::with_price_of_risk)?;
+            stages.push(self.stage(&mut report, (index + 1, job, bond), estimator, monitor)?);
         }
         Ok(Fitted { fit: stages, report })
+    }
+
+    /// Refuses options that do not go together.
+    fn check(&self) -> Result<(), InputError> {
+        let bonds = self.further.len();
+        let columns = self.further_price.len();
+        if columns > bonds || (columns > 1 && columns < bonds) {
+            let allowed = format!("given once for all the further bonds, or once for each of the {bonds}");
+            return Err(InputError::new("--further-price", format!("given {columns} times"), allowed));
+        }
+        if let Some(parameter) = self.further_free.first().filter(|_| bonds == 0) {
+            return Err(InputError::new(
+                "--further-free",
+                parameter.name(),
+                "left out unless there is a --further bond",
+            ));
+        }
+        match self.paths.filter(|&paths| paths == 0 || self.engine != Engine::Paper) {
+            Some(paths) => {
+                Err(InputError::new("--paths", paths, "at least 1, and given only with --engine paper"))
+            }
+            None => Ok(()),
+        }
     }
 
     /// Fits one bond, and reports on it.
     fn stage(
         &self,
         report: &mut Report,
-        job: &Job,
-        bond: Bond,
+        (place, job, bond): (usize, &Job, Bond),
         estimator: Estimator<'_>,
         monitor: &Monitor<'_>,
     ) -> Result<Stage, Error> {
-        let estimator = estimator.cancel_on(&monitor.cancel);
-        let stage = Stage { bond, fit: monitor.run(|| estimator.fit())?, terms: job.keys["bond"].clone() };
+        let method = Method::new(self.engine).with_seed(self.seed);
+        let method = self.paths.map_or(Ok(method), |paths| method.with_paths(paths))?;
+        let estimator = estimator.with_method(method)?.cancel_on(&monitor.cancel);
+        let stage =
+            Stage { bond, fit: monitor.run(|| estimator.fit())?, terms: job.keys["bond"].clone(), place };
         let fit = &stage.fit;
-        describe(report, &stage);
+        describe(report, &stage)?;
         if let Some(count) = self.replications {
             let own = fit.idiosyncratic.as_ref();
             let progress = |progress| monitor.progress(progress);
@@ -151,7 +206,11 @@ impl Berndt {
             describe_study(report, &stage, &study);
         }
         let start = fit.observations()[0].date;
-        report.warnings.extend(fit.model_on(start, &stage.bond)?.long_bond_warning());
+        let mend = if place == 0 { "--free" } else { "--further-free" };
+        let warning = fit.model_on(start, &stage.bond)?.long_bond_warning();
+        report.warnings.extend(
+            warning.map(|warning| format!("{warning}, which {mend} risk_neutral_reversion estimates")),
+        );
         for name in fit.weakly_identified().map(|parameter| stage.key(key_of(parameter)).name) {
             report
                 .warn(format!("{name} is barely identified by this history: its standard error exceeds it"));
@@ -166,19 +225,41 @@ impl Berndt {
 
     fn regress(&self, report: &mut Report, fit: &Fit, values: &[Vec<Option<f64>>]) -> Result<(), Error> {
         let names = || self.covariates.iter().map(String::as_str);
-        let fit = fit.explain(&Vec::from_iter(names().zip(values.iter().map(Vec::as_slice))), self.lags)?;
-        report.section("The spread's own part, in bp, on centred covariates (Newey–West errors)");
+        let covariates = Vec::from_iter(names().zip(values.iter().map(Vec::as_slice)));
+        let coefficients = |fit: &Fit| {
+            Ok::<_, InputError>(
+                fit.explain(&covariates, self.lags)?.coefficients.iter().map(|term| term.value).collect(),
+            )
+        };
+        let carried = fit.carry(coefficients)?;
+        let fit = fit.explain(&covariates, self.lags)?;
+        let whole = |k: usize| {
+            Estimate::new(
+                carried[k].value,
+                carried[k].error.hypot(fit.coefficients[k].newey_west.standard_error),
+            )
+        };
+        let terms: Vec<Estimate> = (0..carried.len()).map(whole).collect();
+        report.section(
+            "The spread's own part, in bp, on centred covariates (Newey–West errors, and the parameters')",
+        );
         report.list(REGRESSION_TERMS, &Vec::from_iter(["constant"].into_iter().chain(names())), |&name| name);
-        report.list(REGRESSION_COEFFICIENTS, &fit.coefficients, |term| {
-            Cell::Statistic(Estimate::new(term.value, term.newey_west.standard_error))
-        });
-        report.list(REGRESSION_P_VALUES, &fit.coefficients, |term| term.newey_west.p_value);
+        report.list(REGRESSION_COEFFICIENTS, &terms, |&term| Cell::Statistic(term));
+        report.list(REGRESSION_P_VALUES, &terms, |&term| p_value(term, fit.observations - terms.len()));
         report.section("That regression");
         report.put(REGRESSION_R_SQUARED, fit.r_squared);
         report.put(REGRESSION_OBSERVATIONS, fit.observations);
         report.put(REGRESSION_LAGS, fit.lags);
         Ok(())
     }
+}
+
+/// The two-sided p-value of Student's t. With `t = √ν·tan θ`, the density of `θ` is as `cos^(ν − 1) θ`.
+fn p_value(term: Estimate, freedom: usize) -> Option<f64> {
+    let root = (freedom as f64).sqrt();
+    let beyond =
+        |from: f64| integrate(|angle| angle.cos().powi(freedom as i32 - 1), from, FRAC_PI_2, 0.5 / root);
+    (term.error > 0.0).then(|| beyond((term.value.abs() / term.error / root).atan()) / beyond(0.0))
 }
 
 fn key_of(parameter: Parameter) -> Key {
@@ -189,38 +270,57 @@ fn key_of(parameter: Parameter) -> Key {
         Parameter::Volatility => VOLATILITY,
         Parameter::VarianceLoading => VARIANCE_LOADING,
         Parameter::RiskNeutralReversion => RISK_NEUTRAL_REVERSION,
+        Parameter::BenchmarkRiskPriceSlope => BENCHMARK_RISK_PRICE_SLOPE,
         _ => RISK_PRICE,
     }
 }
 
-fn describe(report: &mut Report, stage: &Stage) {
+fn describe(report: &mut Report, stage: &Stage) -> Result<(), Error> {
     let fit = &stage.fit;
     let finite = |value: f64| value.is_finite().then_some(value);
     let by_value = |a: &&Estimate, b: &&Estimate| a.value.total_cmp(&b.value);
-    report.section(if fit.idiosyncratic.is_some() {
-        "The further bond's own factor"
-    } else {
-        "The short spread"
+    report.section(match stage.place {
+        0 => "The short spread",
+        1 => "The further bond's own factor",
+        _ => "The next further bond's own factor",
     });
     for fitted in &fit.parameters {
         report.put(stage.key(key_of(fitted.parameter)), Cell::Statistic(fitted.estimate));
     }
     report.put(stage.key(LOG_LIKELIHOOD), finite(fit.log_likelihood));
     report.put(stage.key(OBSERVATIONS).labelled("Prices"), fit.spreads.len());
-    report
-        .put(stage.key(SHORT_SPREAD).labelled("Short spread on the last date"), fit.spreads.last().copied());
-    report.put(stage.key(LEAST_SHORT_SPREAD), fit.spreads.iter().min_by(by_value).copied());
-    report.put(stage.key(GREATEST_SHORT_SPREAD), fit.spreads.iter().max_by(by_value).copied());
+    report.put(
+        stage.key(SHORT_SPREAD).labelled("Short spread on the last date"),
+        fit.spreads.last().copied().map(Cell::Statistic),
+    );
+    report.put(
+        stage.key(LEAST_SHORT_SPREAD),
+        fit.spreads.iter().min_by(by_value).copied().map(Cell::Statistic),
+    );
+    report.put(
+        stage.key(GREATEST_SHORT_SPREAD),
+        fit.spreads.iter().max_by(by_value).copied().map(Cell::Statistic),
+    );
     report.section("Its standardised innovations");
-    report.put(stage.key(INNOVATION_MEAN), finite(fit.diagnostics.mean));
-    report.put(stage.key(INNOVATION_DEVIATION), finite(fit.diagnostics.deviation));
-    report.put(stage.key(INNOVATION_SKEWNESS), finite(fit.diagnostics.skewness));
-    report.put(stage.key(INNOVATION_EXCESS_KURTOSIS), finite(fit.diagnostics.excess_kurtosis));
-    report.put(stage.key(INNOVATION_AUTOCORRELATION), finite(fit.diagnostics.autocorrelation));
+    let moments = fit.carry(|fit| {
+        let Diagnostics { mean, deviation, skewness, excess_kurtosis, autocorrelation, .. } = fit.diagnostics;
+        Ok::<_, Error>(vec![mean, deviation, skewness, excess_kurtosis, autocorrelation])
+    })?;
+    let keys = [
+        INNOVATION_MEAN,
+        INNOVATION_DEVIATION,
+        INNOVATION_SKEWNESS,
+        INNOVATION_EXCESS_KURTOSIS,
+        INNOVATION_AUTOCORRELATION,
+    ];
+    for (key, moment) in keys.into_iter().zip(moments) {
+        report.put(stage.key(key), finite(moment.value + moment.error).map(|_| Cell::Statistic(moment)));
+    }
     report.put(stage.key(INNOVATION_NORMALITY_P_VALUE), finite(fit.diagnostics.normality_p_value));
     report.for_programs();
     report.list(stage.key(DATES), fit.observations(), |observation| observation.date.to_string());
-    report.list(stage.key(SHORT_SPREADS), &fit.spreads, Estimate::clone);
+    report.list(stage.key(SHORT_SPREADS), &fit.spreads, |&spread| Cell::Statistic(spread));
+    Ok(())
 }
 
 fn describe_study(report: &mut Report, stage: &Stage, study: &Study) {
@@ -238,5 +338,17 @@ fn describe_study(report: &mut Report, stage: &Stage, study: &Study) {
             SIMULATED_DEVIATION.of(key.labelled(SIMULATED_DEVIATION.label)),
             sampled(found.deviation, scatter),
         );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn p_values_are_those_of_students_tables() {
+        for (t, freedom) in [(12.7062, 1), (2.228139, 10), (1.962339, 1000)] {
+            assert!((p_value(Estimate::new(-2.0 * t, 2.0), freedom).unwrap() - 0.05).abs() < 1e-6);
+        }
     }
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use credit_io::chart::{self, Chart, Series};
 use credit_io::files;
 use credit_io::table::Table;
+use credit_models::berndt::estimation::{Fit, Observation};
 use credit_models::keys::AffineKeys;
 use credit_models::prelude::*;
 use serde_json::{Value, json};
@@ -19,7 +20,7 @@ impl Stage {
     /// # Errors
     /// If the fit does not suit the bond on that date.
     pub fn job(&self) -> Result<Value, Error> {
-        let Self { bond, fit, terms } = self;
+        let Self { bond, fit, terms, .. } = self;
         let last = fit.observations()[fit.observations().len() - 1];
         let model = fit.model_on(last.date, bond)?;
         let mut job =
@@ -48,6 +49,15 @@ impl Stage {
         let straight =
             days.iter().map(|day| Ok(fit.model_on(day.date, &bond.straight())?.value(&Method::default())?));
         let straight: Vec<_> = straight.collect::<Result<_, Error>>()?;
+        let on_each_day = |fit: &Fit| {
+            let price = |day: &Observation| {
+                Ok::<_, Error>(
+                    fit.model_on(day.date, &bond.straight())?.value(&Method::default())?.straight_price,
+                )
+            };
+            days.iter().map(price).collect()
+        };
+        let carried = fit.carry(on_each_day)?;
         let innovation = |day: usize| Some(fit.innovations[day.checked_sub(1)?]);
         let columns: [(&str, &dyn Fn(usize) -> f64); _] = [
             ("price", &|day| days[day].price),
@@ -56,6 +66,7 @@ impl Stage {
             ("short_spread", &|day| fit.spreads[day].value),
             ("short_spread_error", &|day| fit.spreads[day].error),
             ("straight_price", &|day| straight[day].straight_price),
+            ("straight_price_error", &|day| carried[day].error),
             ("riskless_price", &|day| straight[day].riskless_price),
         ];
         let mut table =
@@ -80,7 +91,7 @@ impl Stage {
         let job = toml::to_string(&self.job()?)
             .map_err(|error| Error::Failed(format!("cannot write the fitted job: {error}")))?;
 
-        let prefix = if fit.idiosyncratic.is_some() { "further_" } else { "" };
+        let prefix = self.prefix();
         let write = |name: &str, text: &str| files::write(&folder.join(format!("{prefix}{name}")), text);
         write("fitted.toml", &job)?;
         write("spreads.csv", &table.to_csv())?;

@@ -20,6 +20,7 @@ credit_models::result_keys! { pub KEYS:
     VARIANCE_LOADING: BasisPoints, "Loading on the variance factor", "The short spread's: her βv";
     RISK_NEUTRAL_REVERSION: Ratio, "Risk-neutral mean reversion", "Of the spread's own factor, per year";
     RISK_PRICE: Ratio, "Price of risk", "Of the spread's own factor: her λ₀";
+    BENCHMARK_RISK_PRICE_SLOPE: Ratio, "  its slope in the benchmark", "Of a further bond's price of risk: her λ₁ᵘ";
     SHORT_SPREADS: BasisPoints, "short spread", "`short_spread` on each of `dates`";
     LEAST_SHORT_SPREAD: BasisPoints, "  its least", "The least of those";
     GREATEST_SHORT_SPREAD: BasisPoints, "  its greatest", "The greatest of those";
@@ -33,9 +34,10 @@ credit_models::result_keys! { pub KEYS:
     FAILED_REPLICATIONS: Plain, "Histories with no estimate", "Those that gave none";
     SIMULATED_MEAN = "<key>_simulated_mean": Plain, "Mean", "The mean of a parameter's estimates on those histories";
     SIMULATED_DEVIATION = "<key>_simulated_deviation": Plain, "  its standard deviation", "Their standard deviation";
-    FURTHER = "further_<key>": Plain, "Further bond", "The same result for the further bond and its own factor";
+    FURTHER = "further_<key>": Plain, "Further bond", "The same result for the first further bond and its own factor";
+    LATER_FURTHER = "further<n>_<key>": Plain, "Further bond", "The same for the second further bond, as `further2_<key>`, and so on";
     REGRESSION_TERMS: Plain, "term", "The constant and the covariates, on which the spread's own part is regressed";
-    REGRESSION_COEFFICIENTS: Ratio, "coefficient", "Each term's, in basis points, with its Newey–West error";
+    REGRESSION_COEFFICIENTS: Ratio, "coefficient", "Each term's, in basis points, with its Newey–West error and the parameters'";
     REGRESSION_P_VALUES: Ratio, "p-value", "Each term's, from that error";
     REGRESSION_R_SQUARED: Ratio, "R²", "The share of the variance that they explain";
     REGRESSION_OBSERVATIONS: Plain, "Dates with every covariate", "The dates in that regression";

@@ -1,286 +1,246 @@
-//! The accurate engine: refines the grid until the options' value meets the tolerance.
+//! The accurate engine: refines the grids until a price or a duration meets its tolerance, and gives each its error.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 
-use credit_instruments::CashFlows;
+use credit_instruments::Term;
 use credit_instruments::contract::Right;
-use credit_lattice::explicit_3d::Grid3;
-use credit_lattice::{HighOrderRefinement, high_order_density};
+use credit_lattice::high_order_density;
 use credit_math::{Estimate, InputError};
-use ndarray::Array3;
+use rayon::prelude::*;
 
-use super::Berndt;
-use super::grid::{Grid, Regions};
-use super::mesh::{MeshSpec, Span};
-use super::schedule::Schedule;
-use super::spread::{Dynamics, State};
+use super::solve::{Endings, Pass, Problem};
+use crate::method::duration_tolerance;
 use crate::reduced_form::Redemption;
 use crate::{Error, Method};
 
-/// The first grid's nodes to a deviation.
-const FIRST_DENSITY: f64 = 0.6;
-
-/// The least and the greatest level that a refinement starts at. Under a window a price starts one higher: the three
-/// coarsest meshes do not resolve the time between its dates, and can share one bias.
+/// An error rests on three levels, so a refinement starts at the third. None goes past the last.
 const FIRST_LEVEL: usize = 2;
 const LAST_LEVEL: usize = 20;
 
-/// A grid resolves a kink's blur over the mean time between decisions, kept within these years. A window's many
-/// small kinks need no more than the first.
-const GAP: [f64; 2] = [0.25, 0.5];
+/// The updates of a node that one core makes in a second.
+pub(super) const WORK_PER_SECOND: f64 = 3e8;
 
-/// What the grid's edges can miss of a price or a probability, however fine it is.
-const EDGES: f64 = 1e-5;
+/// A refinement starts from the finest level that takes no more work than this, a few hundredths of a second.
+const SLIGHT_WORK: f64 = 8e6;
 
-/// The most node updates that refining may spend on one grid, and that any one may take.
-const MAX_WORK: f64 = 4e8;
-const MAX_FIXED_WORK: f64 = 4e9;
+/// The most work that the first levels may take whatever the budget, and the most nodes in memory.
+const MAX_FIXED_WORK: f64 = 1e10;
 const MAX_NODES: f64 = 4e6;
 
-/// A decision costs as much as this many steps, and its stored regions this share of the work space.
-const STEPS_PER_DECISION: f64 = 3.0;
-const SPACE_PER_DECISION: f64 = 1.0 / 16.0;
+/// What no refinement is sure to remove from a price, a duration and a probability.
+const PRICE_FLOOR: f64 = 1e-5;
+const DURATION_FLOOR: f64 = 1e-3;
+const PROBABILITY_FLOOR: f64 = 1e-5;
 
-/// The calls less the puts that are decided after today.
-#[derive(Default)]
-pub(super) struct Options {
-    /// `None` if there are none.
-    pub value: Option<Estimate>,
-    /// The probability of each on each of the bond's events, or since the one before. Empty unless asked for.
-    pub by_event: Vec<Redemption>,
-    pub steps: usize,
-    pub paths: Option<usize>,
+/// A level that moves a result by this many of its errors, and by more than the usual tolerance, has broken down.
+const BREAKDOWN: f64 = 100.0;
+
+/// The rise in rates behind a duration. It is small since the price bends sharply beside an exercise boundary.
+const BUMP: f64 = 1e-6;
+
+/// The level of a refinement, and what it gave.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Refined {
+    pub estimate: Estimate,
+    pub level: usize,
 }
 
-/// What one level of refinement gives.
-struct Solve {
-    value: f64,
-    /// By event; empty unless asked for.
-    calls: Vec<f64>,
-    puts: Vec<f64>,
+/// A way to work out a result: a pass, and what is added to today's value before anybody acts on it.
+#[derive(Debug, Clone, Copy)]
+struct Trial {
+    pass: Pass,
+    lean: f64,
 }
 
-/// The grids of one level.
-struct Grids {
-    whole: Grid,
-    near: Option<Grid>,
+impl Trial {
+    fn at(level: usize) -> Self {
+        Self { pass: Pass { level, rise: 0.0, favoured: None }, lean: 0.0 }
+    }
 }
 
-pub(super) struct Problem<'a> {
-    flows: &'a CashFlows,
-    cancel: &'a AtomicBool,
-    dynamics: &'a Dynamics,
-    state: State,
-    whole: MeshSpec,
-    /// A close-up for the time until the first decision, if that is too short for the whole grid to resolve.
-    near: Option<MeshSpec>,
-    last_decision: f64,
-    has_windows: bool,
-    with_probabilities: bool,
+/// The finest of three levels' `values`. An error of this `order` in the mesh is a known multiple of the gap to either
+/// of the others, and since one gap can be small by chance the greater counts. So does the gap to any later value.
+fn estimate(values: &[f64], order: f64, floor: f64) -> Estimate {
+    let fine = values[2];
+    let from =
+        |levels: usize| (values[2 - levels] - fine).abs() / (high_order_density(levels).powf(order) - 1.0);
+    let doubt = values[3..].iter().map(|rival| (rival - fine).abs()).fold(0.0, f64::max);
+    Estimate::new(fine, from(1).max(from(2)).max(doubt) + floor)
 }
 
-impl<'a> Problem<'a> {
-    /// `None` if there is nothing to decide after today.
-    pub fn new(
-        Berndt { flows, cancel, .. }: &'a Berndt,
-        dynamics: &'a Dynamics,
-        state: State,
-        with_probabilities: bool,
-    ) -> Option<Self> {
-        let dates = Schedule::new(flows, 2).dates;
-        let first = dates.first()?.time;
-        let last_decision = dates.last()?.time;
-        let gap = match dates.len() {
-            1 => first.min(GAP[1]),
-            count => ((last_decision - first) / (count - 1) as f64).clamp(GAP[0], GAP[1]),
+impl Problem<'_> {
+    /// The order of convergence that errors assume. A boundary that the mesh does not resolve between decisions leaves
+    /// the second. One that lies on the kink between a make-whole amount and the call price, in a window, leaves the first.
+    fn order(&self) -> f64 {
+        let flows = &self.model.flows;
+        if flows.has(Term::MakeWhole) && flows.has_call_window() { 1.0 } else { 2.0 }
+    }
+
+    /// The dirty price after today's decision, and the right that is used in it.
+    fn outcome(&self, Trial { pass, lean }: Trial) -> (f64, Option<Right>) {
+        let held = self.held(pass) + lean;
+        let limits = self.outline.limits_today(&self.dynamics.shifted(pass.rise), self.state);
+        let dirty = if held.is_finite() { limits.apply(held) } else { held };
+        (dirty, (dirty != held).then_some(if dirty < held { Right::Call } else { Right::Put }))
+    }
+
+    /// The three levels that end at `level`, and then the rivals of the finest.
+    ///
+    /// Levels that agree that somebody acts today give one result, however near the boundary is. So the finest is tried
+    /// again with the doubt on the side of waiting: with that right favoured in an open window, and otherwise with
+    /// today's value moved by its error.
+    fn trials(&self, level: usize) -> Vec<Trial> {
+        let mut trials: Vec<Trial> = (level - 2..=level).map(Trial::at).collect();
+        let held: Vec<f64> = trials.par_iter().map(|trial| self.held(trial.pass)).collect();
+        let fine = Trial::at(level);
+        let used = trials.iter().rev().find_map(|&trial| self.outcome(trial).1);
+        let is_open =
+            |right: &Right| self.model.flows.contract(&[]).windows_at(0.0).any(|open| open.right == *right);
+        if let Some(right) = used.filter(is_open) {
+            trials.push(Trial { pass: Pass { favoured: Some(right), ..fine.pass }, ..fine });
+        } else if used.is_some() || !self.is_open {
+            let error = estimate(&held, self.order(), PRICE_FLOOR).error;
+            let leaning = [-error, error].map(|lean| Trial { lean, ..fine });
+            trials.extend(leaning.into_iter().filter(|&trial| self.outcome(trial).1 != self.outcome(fine).1));
+        }
+        trials
+    }
+
+    /// A result at one level, with no floor under its error if every trial has somebody act today.
+    fn result(&self, level: usize, floor: f64, read: impl Fn(Trial) -> f64 + Sync) -> Estimate {
+        let trials = self.trials(level);
+        let values: Vec<f64> = trials.par_iter().map(|&trial| read(trial)).collect();
+        let is_settled = trials.iter().all(|&trial| self.outcome(trial).1.is_some());
+        let found = estimate(&values, self.order(), if is_settled { 0.0 } else { floor });
+        if values.iter().all(|value| value.is_finite()) { found } else { Estimate::exact(f64::NAN) }
+    }
+
+    /// The level to start from, which `method.steps` may fix.
+    fn first_level(&self, method: &Method, with_regions: bool) -> Result<usize, Error> {
+        let is_slight = |level: usize| self.size(level).work <= SLIGHT_WORK;
+        let stays = |&level: &usize| match method.steps {
+            Some(steps) => self.size(level).steps >= steps || !self.fits(level, MAX_FIXED_WORK, with_regions),
+            None => !is_slight(level + 1),
         };
-        let spec = |horizon, gap| {
-            MeshSpec::new(dynamics, &[(0.0, state)], Span { horizon, gap, term: flows.maturity() - first })
-        };
-        Some(Self {
-            flows,
-            cancel,
-            dynamics,
-            state,
-            whole: spec(last_decision, gap),
-            near: (first < gap).then(|| spec(first, 0.5 * first)),
-            last_decision,
-            has_windows: flows.contract(&[]).has_windows(),
-            with_probabilities,
+        let level = (FIRST_LEVEL..LAST_LEVEL).find(stays).unwrap_or(LAST_LEVEL);
+        if self.fits(level, MAX_FIXED_WORK.max(method.affordable(WORK_PER_SECOND)), with_regions) {
+            return Ok(level);
+        }
+        let fewer = "fewer, or the grid is too large; set method.tolerance instead";
+        let too_large =
+            "the grid is too large for these volatilities, speeds and call dates; try the paper engine";
+        Err(match method.steps.filter(|_| level > FIRST_LEVEL) {
+            Some(steps) => InputError::new("method.steps", steps, fewer).into(),
+            None => Error::Numerical(too_large.into()),
         })
     }
 
-    fn grids(&self, level: usize) -> Grids {
-        let grid = |spec: &MeshSpec| Grid::new(spec, FIRST_DENSITY * high_order_density(level));
-        Grids { whole: grid(&self.whole), near: self.near.as_ref().map(grid) }
+    fn fits(&self, level: usize, work: f64, with_regions: bool) -> bool {
+        let size = self.size(level);
+        size.work <= work && size.space + f64::from(with_regions) * size.regions <= MAX_NODES
     }
 
-    /// The options' value today, and if probabilities are wanted each decision's regions, earliest first.
-    fn backward(&self, dynamics: &Dynamics, grids: &Grids, schedule: &Schedule) -> (f64, Vec<Regions>) {
-        let first = &schedule.dates[0];
-        let mut options = Array3::default([0; 3]);
-        let mut regions = Vec::new();
-        let read = |_, values: &Array3<f64>| {
-            options = match &grids.near {
-                Some(near) => grids.whole.mesh.resample(values, &near.mesh),
-                None => values.clone(),
-            }
-        };
-        grids.whole.roll_back(dynamics, schedule, &[first.time], read, |found| {
-            regions.extend(self.with_probabilities.then_some(found))
-        });
-        let start = grids.near.as_ref().unwrap_or(&grids.whole);
-        regions.push(start.decide(dynamics, schedule, first, &mut options));
-        regions.reverse();
-        (start.mesh.at(&start.generator(dynamics, true).advance(&options, first.time), self.state), regions)
-    }
-
-    /// Carries today's state forward, and adds what reaches each region to `solve`.
-    fn forward(&self, grids: &Grids, schedule: &Schedule, regions: &[Regions], solve: &mut Solve) {
-        let start = grids.near.as_ref().unwrap_or(&grids.whole);
-        let today = Grid3::new(self.state.map(|x| [x; 2]), [1; 3]);
-        let [early, later] =
-            [start, &grids.whole].map(|grid| grid.generator(self.dynamics, false).transposed());
-        let mut alive = start.mesh.gather(&Array3::ones([1; 3]), &today);
-        let mut now = 0.0;
-        for (k, (date, regions)) in schedule.dates.iter().zip(regions).enumerate() {
-            alive = if k == 0 { &early } else { &later }.advance(&alive, date.time - now);
-            now = date.time;
-            let ways =
-                [(Right::Call, &regions.call, &mut solve.calls), (Right::Put, &regions.put, &mut solve.puts)];
-            for (right, region, by_event) in ways {
-                let opportunity =
-                    date.decision.opportunities().find(|opportunity| opportunity.right == right);
-                let Some((region, opportunity)) = region.as_ref().zip(opportunity) else { continue };
-                let ended = &alive * &region.mapv(f64::from);
-                by_event[opportunity.event] += ended.sum();
-                alive -= &ended;
-            }
-            if let Some(near) = grids.near.as_ref().filter(|_| k == 0) {
-                alive = grids.whole.mesh.gather(&alive, &near.mesh);
-            }
-        }
-    }
-
-    /// The dates in a quarter of a window, on the finer of a level's two schedules.
-    fn dates_per_quarter(level: usize) -> usize {
-        2 * level + 4
-    }
-
-    fn solve(&self, dynamics: &Dynamics, level: usize) -> Solve {
-        let grids = self.grids(level);
-        let on_dates = |per_quarter: usize| {
-            let schedule = Schedule::new(self.flows, per_quarter);
-            let (value, regions) = self.backward(dynamics, &grids, &schedule);
-            let events = if self.with_probabilities { self.flows.events().len() } else { 0 };
-            let mut solve = Solve { value, calls: vec![0.0; events], puts: vec![0.0; events] };
-            if self.with_probabilities {
-                self.forward(&grids, &schedule, &regions, &mut solve);
-            }
-            solve
-        };
-        if !self.has_windows {
-            return on_dates(1);
-        }
-        // Trying a window on dates is wrong to first order in their spacing, and the probabilities to order ½.
-        // For order p, the limit is fine + (fine − coarse) / (2^p − 1).
-        let most = Self::dates_per_quarter(level);
-        let (coarse, fine) = rayon::join(|| on_dates(most / 2), || on_dates(most));
-        let limit = |coarse: &[f64], fine: &[f64]| {
-            coarse
-                .iter()
-                .zip(fine)
-                .map(|(coarse, fine)| fine + (1.0 + std::f64::consts::SQRT_2) * (fine - coarse))
-                .collect()
-        };
-        Solve {
-            value: fine.value + (fine.value - coarse.value),
-            calls: limit(&coarse.calls, &fine.calls),
-            puts: limit(&coarse.puts, &fine.puts),
-        }
-    }
-
-    /// A level's time steps, and whether it takes at most `work` node updates.
-    fn size(&self, level: usize, work: f64) -> (usize, bool) {
-        let grid = self.grids(level).whole;
-        let dates = Schedule::new(self.flows, Self::dates_per_quarter(level)).dates.len();
-        let nodes = grid.mesh.shape().iter().product::<usize>() as f64;
-        let steps = grid.generator(self.dynamics, true).steps(self.last_decision).max(dates);
-        let space = nodes * (1.0 + f64::from(self.with_probabilities) * dates as f64 * SPACE_PER_DECISION);
-        (steps, space <= MAX_NODES && nodes * (steps as f64 + STEPS_PER_DECISION * dates as f64) <= work)
-    }
-
-    /// Refines what `solve` gives at each level from the `least`, until `number` of it is within `tolerance`, or
-    /// as `steps` fixes.
-    fn refine<T: Send>(
+    /// Refines `result` until its error is within the `tolerance` for its value, or the budget is spent.
+    fn refine(
         &self,
-        least: usize,
-        steps: Option<usize>,
-        tolerance: f64,
-        solve: impl Fn(usize) -> T + Sync,
-        number: impl Fn(&T) -> f64 + Sync,
-    ) -> Result<HighOrderRefinement<T>, Error> {
-        let has_enough = |&level: &usize| self.size(level, 0.0).0 >= steps.unwrap_or(0);
-        let first = (least..LAST_LEVEL).find(has_enough).unwrap_or(LAST_LEVEL);
-        if !self.size(first, MAX_FIXED_WORK).1 {
-            let fewer = "fewer, or the grid is too large; set method.tolerance instead";
-            let too_large =
-                "the grid is too large for these volatilities, speeds and call dates; try the paper engine";
-            return Err(match steps.filter(|_| first > least) {
-                Some(steps) => InputError::new("method.steps", steps, fewer).into(),
-                None => Error::Numerical(too_large.into()),
-            });
-        }
-        let finite = |level: usize| {
-            if self.cancel.load(Ordering::Relaxed) {
-                return Err(Error::Numerical("it was cancelled".into()));
-            }
-            let overflow = || {
-                Error::Numerical("the values overflowed; the inputs are too extreme for this horizon".into())
-            };
-            Some(solve(level)).filter(|solve| number(solve).is_finite()).ok_or_else(overflow)
+        method: &Method,
+        with_regions: bool,
+        tolerance: impl Fn(f64) -> f64,
+        result: impl Fn(usize) -> Estimate,
+    ) -> Result<Refined, Error> {
+        let checked = |level: usize| match self.model.cancel.load(Ordering::Relaxed) {
+            true => Err(Error::Numerical("it was cancelled".into())),
+            false => Ok(result(level)),
         };
-        let fits = |level: usize| steps.is_none() && self.size(level, MAX_WORK).1;
-        HighOrderRefinement::run(first, tolerance, fits, finite, |solves| {
-            solves.estimate(&number, EDGES).error
-        })
+        let level = self.first_level(method, with_regions)?;
+        let first = Refined { estimate: checked(level)?, level };
+        if !(first.estimate.value + first.estimate.error).is_finite() {
+            return Err(Error::Numerical(
+                "the values overflowed; the inputs are too extreme for this horizon".into(),
+            ));
+        }
+        let mut left =
+            method.affordable(WORK_PER_SECOND) - (level - 2..=level).map(|k| self.size(k).work).sum::<f64>();
+        let improve = |best: &mut Refined| {
+            let level = best.level + 1;
+            if method.steps.is_some() || level > LAST_LEVEL || !self.fits(level, left, with_regions) {
+                return Ok(false);
+            }
+            left -= self.size(level).work;
+            let finer = checked(level)?;
+            let gap = (finer.value - best.estimate.value).abs();
+            let is_sound = gap <= (BREAKDOWN * best.estimate.error).max(Method::default().tolerance());
+            if is_sound {
+                *best = Refined {
+                    estimate: Estimate::new(finer.value, finer.error.min(best.estimate.error + gap)),
+                    level,
+                };
+            }
+            Ok(is_sound)
+        };
+        credit_lattice::refine(
+            first,
+            1.0,
+            |so_far| so_far.estimate.error / tolerance(so_far.estimate.value),
+            improve,
+        )
     }
 
-    pub fn value(&self, method: &Method) -> Result<Options, Error> {
-        // A probability that has overflowed spoils the solve as well.
-        let number = |solve: &Solve| solve.value + 0.0 * solve.calls.iter().chain(&solve.puts).sum::<f64>();
-        let least = FIRST_LEVEL + usize::from(self.has_windows && self.size(FIRST_LEVEL + 1, MAX_WORK).1);
-        let solve = |level: usize| self.solve(self.dynamics, level);
-        let solves = self.refine(least, method.steps, method.tolerance(), solve, number)?;
-        let probability = |can: bool, read: &dyn Fn(&Solve) -> f64| match can {
-            true => solves.estimate(read, EDGES).clamp(0.0, 1.0),
-            false => Estimate::exact(0.0),
+    /// The dirty price on the coarsest grids, which is quick and has no error.
+    pub fn rough_price(&self, method: &Method) -> Result<f64, Error> {
+        self.first_level(method, false)?;
+        Ok(self.outcome(Trial::at(0)).0)
+    }
+
+    /// The dirty price.
+    pub fn price(&self, method: &Method) -> Result<Refined, Error> {
+        self.refine_price(method, false)
+    }
+
+    fn refine_price(&self, method: &Method, with_regions: bool) -> Result<Refined, Error> {
+        let price = |level: usize| self.result(level, PRICE_FLOOR, |trial| self.outcome(trial).0);
+        self.refine(method, with_regions, |_| method.tolerance(), price)
+    }
+
+    /// The dirty price's relative fall per unit rise in the zero rates. Only the `method`'s budget counts.
+    pub fn duration(&self, method: &Method) -> Result<Estimate, Error> {
+        let years = |trial: Trial| {
+            let risen = Trial { pass: Pass { rise: BUMP, ..trial.pass }, ..trial };
+            (self.outcome(trial).0 / self.outcome(risen).0).ln() / BUMP
+        };
+        let duration = |level: usize| self.result(level, DURATION_FLOOR, years);
+        Ok(self.refine(&Method { steps: None, ..*method }, false, duration_tolerance, duration)?.estimate)
+    }
+
+    /// The probabilities of a call and of a put by event, on the grids that the price needs.
+    pub fn probabilities(&self, method: &Method) -> Result<Vec<Redemption>, Error> {
+        let flows = &self.model.flows;
+        let trials = self.trials(self.refine_price(method, true)?.level);
+        let endings = |&trial: &Trial| {
+            let used = self.outcome(trial).1;
+            let Some(used) = self.outline.today.opportunities().find(|own| Some(own.right) == used) else {
+                return self.endings(trial.pass);
+            };
+            let mut endings = Endings::none(flows.events().len());
+            endings.add(used.right, used.event, 1.0);
+            endings
+        };
+        let endings: Vec<Endings> = trials.par_iter().map(endings).collect();
+        if !endings.iter().all(|found| found.calls.iter().chain(&found.puts).all(|p| p.is_finite())) {
+            return Err(Error::Numerical("the probabilities overflowed; the inputs are too extreme".into()));
+        }
+        // A probability moves with the boundary's place, to which a price is blind, so it is an order less accurate.
+        let probability = |read: &dyn Fn(&Endings) -> f64| {
+            let values: Vec<f64> = endings.iter().map(read).collect();
+            let is_certain = values.iter().all(|&value| value == values[0] && value.fract() == 0.0);
+            let found = estimate(&values, 1.0, if is_certain { 0.0 } else { PROBABILITY_FLOOR });
+            Estimate::new(found.value, found.error.min(1.0)).clamp(0.0, 1.0)
         };
         let redemption = |k: usize| Redemption {
-            time: self.flows.events()[k].time,
-            call: probability(self.flows.is_callable(), &|solve| solve.calls[k]),
-            put: probability(self.flows.is_putable(), &|solve| solve.puts[k]),
+            time: flows.events()[k].time,
+            call: probability(&|found| found.calls[k]),
+            put: probability(&|found| found.puts[k]),
         };
-        let least = if self.flows.is_putable() { f64::MIN } else { 0.0 };
-        let most = if self.flows.is_callable() { f64::MAX } else { 0.0 };
-        Ok(Options {
-            value: Some(solves.estimate(|solve| solve.value, EDGES).clamp(least, most)),
-            by_event: (0..solves.finest().calls.len()).map(redemption).collect(),
-            steps: self.size(solves.level(), 0.0).0,
-            paths: None,
-        })
-    }
-
-    /// A `formula` of the options' values under two other dynamics, on the same grids, to within `tolerance`.
-    pub fn compare(
-        &self,
-        pair: &[Dynamics; 2],
-        tolerance: f64,
-        formula: impl Fn([f64; 2]) -> f64 + Sync,
-    ) -> Result<Estimate, Error> {
-        let solve = |level: usize| formula(pair.each_ref().map(|dynamics| self.solve(dynamics, level).value));
-        Ok(self
-            .refine(FIRST_LEVEL, None, tolerance, solve, |number| *number)?
-            .estimate(|number| *number, EDGES))
+        Ok((0..flows.events().len()).map(redemption).collect())
     }
 }

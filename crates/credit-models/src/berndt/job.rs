@@ -68,6 +68,12 @@ struct IdiosyncraticKeys {
     long_run_level: Option<Rate>,
     mean_reversion: Option<Rate>,
     volatility: Option<Rate>,
+    /// Equation 12's constant. By default the risk-neutral reversion is toward the long-run level.
+    risk_price: Option<Rate>,
+    /// Its slope in this factor. By default the risk-neutral reversion is the benchmark's.
+    risk_price_slope: Option<Rate>,
+    /// Its slope in the benchmark's factor.
+    benchmark_risk_price_slope: Option<Rate>,
 }
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
@@ -100,6 +106,9 @@ impl Job {
             long_run_level: or_zero(keys.long_run_level),
             mean_reversion: or_zero(keys.mean_reversion),
             volatility: or_zero(keys.volatility),
+            risk_price: keys.risk_price.map(|price| price.0),
+            risk_price_slope: keys.risk_price_slope.map(|slope| slope.0),
+            benchmark_risk_price_slope: keys.benchmark_risk_price_slope.map(|slope| slope.0),
         };
         let level = or_zero(MarketKeys::or_given(self.market, "idiosyncratic.level", keys.level)?);
         model.with_idiosyncratic(own, level)
@@ -185,7 +194,7 @@ fn results(job: &Job, model: &Berndt, method: Method, caller: &dyn Caller) -> Re
     report.put(CALL_CORRECTED_SPREAD, value.call_corrected_spread);
     report.yield_spread(flows, value.price, value.riskless_price);
     report.put(EMBEDDED_OPTION_PRICE, option);
-    report.effective_duration(caller, || model.effective_duration().map(Some));
+    report.effective_duration(caller, || model.duration_within(&method).map(Some));
     let mut is_sound = in_a_year >= 0.0;
     if let Some(keys) = &job.report {
         is_sound &= defaults_by_date(&mut report, keys, model, loss)?;

@@ -1,23 +1,37 @@
-//! How far a grid must reach in each of the three factors, and how many nodes it needs.
+//! How far a grid must reach in each factor, and how many nodes it needs.
 
+use std::array::from_fn;
+
+use credit_instruments::CashFlows;
 use credit_math::special::affine_b;
 
-use super::spread::{Dynamics, State};
+use super::dynamics::{Dynamics, State};
 
-/// How many standard deviations the grid reaches.
-const REACH: f64 = 4.6;
+/// How many standard deviations a grid of density 1 reaches, and how many more as the log of the density grows by 1.
+/// A finer grid is also wider, so that what the edges miss shows in the gap between two.
+const REACH: f64 = 4.5;
+const REACH_GROWTH: f64 = 0.6;
+
+/// A factor that drifts further than it diffuses gets this share of its path on each side, clear of the edges.
+const MARGIN: f64 = 0.3;
 
 /// The steps in which the factors' moments are followed over the horizon.
 const MOMENT_STEPS: u32 = 32;
 
 /// The fewest and the most nodes along a factor at a density of 1.
-const NODES: [f64; 2] = [11.0, 72.0];
+const NODES: [f64; 2] = [12.0, 72.0];
 
 /// However volatile the factors, a log price is resolved to at least this.
 const MAX_BLUR: f64 = 0.25;
 
-/// The call's kink is smoothed along the spread if that has at least this share of the rate's volatility.
-const LEAST_SPREAD_SHARE: f64 = 0.2;
+/// The term of the short zero that a mesh resolves. A call's boundary lies between its contours and the bond's.
+const SHORT_TERM: f64 = 0.5;
+
+/// The years for which a callable bond is taken to outlast a call date, when low rates are weighted.
+const OVERRUN: f64 = 5.0;
+
+/// A kink is smoothed along the last factor that has at least this share of the greatest part in the bond's volatility.
+const LEAST_SHARE: f64 = 0.2;
 
 /// A factor whose range is narrower than this does not move.
 const LEAST_RANGE: f64 = 1e-10;
@@ -25,123 +39,195 @@ const LEAST_RANGE: f64 = 1e-10;
 /// The years that a mesh is laid out for.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Span {
-    /// To the last decision.
+    /// To its first decision and its last.
+    pub first: f64,
     pub horizon: f64,
-    /// From one decision to the next, over which a kink is blurred.
-    pub gap: f64,
-    /// From the first decision to maturity.
-    pub term: f64,
+    /// At a density of 1, a log price diffuses across one cell in this long.
+    pub resolved: f64,
 }
 
-/// The ranges and the nodes that grids of every density share.
+/// An even mesh in `√v`, `y`, `x` and `η`. In its root the variance factor has one volatility at every level.
 #[derive(Debug, Clone)]
-pub(super) struct MeshSpec {
-    pub ranges: [[f64; 2]; 3],
-    nodes: [f64; 3],
-    /// The factor along which the call's kink is smoothed.
+pub(super) struct Mesh {
+    pub ranges: [[f64; 2]; 4],
+    pub nodes: [usize; 4],
+    /// The factor along which a kink is smoothed.
     pub kinked: usize,
 }
 
-impl MeshSpec {
-    /// Holds the factors from each of `starts`, which are times with states, and resolves what a kink becomes over the gap.
-    pub fn new(dynamics: &Dynamics, starts: &[(f64, State)], span: Span) -> Self {
-        let mut ranges = [[f64::MAX, f64::MIN]; 3];
-        for &(time, start) in starts {
-            cover(dynamics, start, (span.horizon - time).max(0.0), span.term, &mut ranges);
+impl Mesh {
+    /// Holds the factors from each of `starts`, which are times with states.
+    pub fn new(
+        dynamics: &Dynamics,
+        flows: &CashFlows,
+        starts: &[(f64, State)],
+        span: Span,
+        density: f64,
+    ) -> Self {
+        let reach = Reach::new(dynamics, flows, REACH + REACH_GROWTH * density.ln());
+        let mut ranges = [[f64::MAX, f64::MIN]; 4];
+        for &(time, start) in starts.iter().filter(|(time, _)| *time <= span.horizon) {
+            reach.cover(start, span.horizon - time, &mut ranges);
         }
-        ranges[0][0] = ranges[0][0].max(0.0);
-        let widths = ranges.map(|[low, high]| high - low);
-        // The quietest start needs the finest mesh, but the variance does not stay near 0 for long.
-        let variance =
-            starts.iter().map(|(_, state)| state[0]).fold(f64::MAX, f64::min).max(0.1 * ranges[0][1]);
+        // The variance factor's usual level: the middle of the range of its root, or where it starts if that is less.
+        let middle = ranges[0][0].max(0.0).midpoint(ranges[0][1]);
+        let root = starts.iter().map(|(_, state)| state[0].sqrt()).fold(middle, f64::min).max(0.5 * middle);
         let volatilities = [
-            variance.sqrt(),
-            dynamics.rates.parameters().volatility * variance.sqrt(),
+            0.5,
+            dynamics.rates.parameters().volatility * root,
             dynamics.pricing.factor.volatility,
+            dynamics.pricing.own_or_still().factor.volatility,
         ];
-        // From one node to the next, a short or a long zero's log price may move by its deviation over the gap.
-        let mut nodes = [0.0f64; 3];
-        for loadings in [span.term.min(0.5), span.term].map(|term| dynamics.zero(term).loadings) {
-            let variance: f64 = (0..3).map(|k| (loadings[k] * volatilities[k]).powi(2) * span.gap).sum();
+        // From one node to the next, a short or a long zero's log price may move by its deviation over the time resolved.
+        let long = mean_term(dynamics, flows, starts[0].1, span.first);
+        let mut cells = [0.0f64; 4];
+        let mut risks = [0.0; 4];
+        for term in [long.min(SHORT_TERM), long] {
+            let mut loadings = dynamics.zero(term).loadings.map(f64::abs);
+            loadings[0] *= 2.0 * root;
+            risks = from_fn(|k| loadings[k] * volatilities[k]);
+            let variance: f64 = risks.iter().map(|risk| risk * risk * span.resolved).sum();
             let blur = variance.sqrt().clamp(1e-12, MAX_BLUR);
-            (0..3).for_each(|k| nodes[k] = nodes[k].max(loadings[k].abs() * widths[k] / blur));
+            cells = from_fn(|k| cells[k].max(loadings[k] * (ranges[k][1] - ranges[k][0]) / blur));
         }
-        let from_rate = (dynamics.discount()[1] * volatilities[1]).abs();
-        Self {
-            ranges,
-            nodes: [0, 1, 2]
-                .map(|k| if widths[k] > LEAST_RANGE { nodes[k].clamp(NODES[0], NODES[1]) } else { 0.0 }),
-            kinked: if volatilities[2] > LEAST_SPREAD_SHARE * from_rate { 2 } else { 1 },
+        let nodes: [usize; 4] = from_fn(|k| match ranges[k][1] - ranges[k][0] > LEAST_RANGE {
+            true => 1 + (cells[k].clamp(NODES[0], NODES[1]) * density).ceil() as usize,
+            false => 1,
+        });
+        // The root's drift is stiff just above 0, so a mesh that comes within two cells of it starts there.
+        if ranges[0][0] < 2.0 * (ranges[0][1] - ranges[0][0]) / nodes[0] as f64 {
+            ranges[0][0] = 0.0;
         }
-    }
-
-    /// The nodes along each factor.
-    pub fn nodes(&self, density: f64) -> [usize; 3] {
-        self.nodes.map(|nodes| 1 + (nodes * density).ceil() as usize)
+        let greatest = risks.into_iter().fold(0.0, f64::max);
+        let kinked = (0..4).rev().find(|&k| nodes[k] > 1 && risks[k] >= LEAST_SHARE * greatest);
+        Self { ranges, nodes, kinked: kinked.unwrap_or(0) }
     }
 }
 
-/// The means, variances and covariance of `v` and `y`.
+/// The mean years from `time` to the bond's later payments, weighted by their values in `state`.
+fn mean_term(dynamics: &Dynamics, flows: &CashFlows, state: State, time: f64) -> f64 {
+    let mut value = 0.0;
+    let mut moment = 0.0;
+    for (due, amount) in flows.payments_after(time) {
+        let worth = amount * dynamics.zero(due - time).log_at(state).min(0.0).exp();
+        value += worth;
+        moment += worth * (due - time);
+    }
+    moment / value.max(f64::MIN_POSITIVE)
+}
+
+/// Two factors, of which the first drives the second.
+#[derive(Debug, Clone, Copy)]
+struct Pair {
+    drifts: [f64; 2],
+    speeds: [f64; 2],
+    /// The second's drift per unit of the first.
+    loading: f64,
+    /// The variances per year; if `by_level`, per unit of the first.
+    variances: [f64; 2],
+    by_level: bool,
+}
+
+/// Their means, variances and covariance.
 #[derive(Debug, Clone, Copy, Default)]
 struct Moments {
-    mean_v: f64,
-    mean_y: f64,
-    variance_v: f64,
-    variance_y: f64,
+    means: [f64; 2],
+    variances: [f64; 2],
     covariance: f64,
 }
 
-impl Moments {
-    /// One step of `length` years. With `B(κ) = (1 − e^(−κ·length)) / κ`, and `v` held where it drives something else,
+impl Pair {
+    /// One step of `length` years. With `B(κ) = (1 − e^(−κ·length)) / κ`, and the first held where it drives the second,
     ///
     /// ```text
-    /// v′ = v + Kvv·(θ − v)·B(Kvv) + a shock of variance v·B(2Kvv)
-    /// y′ = e^(−Krr·length)·y + (a + b·v)·B(Krr) + a shock of variance σ²·v·B(2Krr)
+    /// p′ = e^(−κ₁·length)·p + c₁·B(κ₁) + a shock of variance σ₁²·B(2κ₁)
+    /// q′ = e^(−κ₂·length)·q + (c₂ + loading·p)·B(κ₂) + a shock of variance σ₂²·B(2κ₂)
     /// ```
-    fn step(self, dynamics: &Dynamics, length: f64) -> Self {
-        let p = dynamics.rates.parameters();
-        let [a, b] = dynamics.drift();
-        let kept_v = (-p.variance_reversion * length).exp();
-        let kept_y = (-p.mean_reversion * length).exp();
-        let span_y = affine_b(p.mean_reversion, length);
-        let y_on_v = b * span_y;
-        let gap_v = p.long_run_variance - self.mean_v;
-        let mean_v = self.mean_v + p.variance_reversion * gap_v * affine_b(p.variance_reversion, length);
+    fn step(&self, Moments { means, variances, covariance }: Moments, length: f64) -> Moments {
+        let kept = self.speeds.map(|speed| (-speed * length).exp());
+        let spans = self.speeds.map(|speed| affine_b(speed, length));
+        let carried = self.loading * spans[1];
+        let first = kept[0] * means[0] + self.drifts[0] * spans[0];
         // The greater of the step's two ends errs on the wide side.
-        let level = self.mean_v.max(mean_v);
-        Self {
-            mean_v,
-            mean_y: kept_y * self.mean_y + a * span_y + y_on_v * self.mean_v,
-            variance_v: kept_v * kept_v * self.variance_v
-                + level * affine_b(2.0 * p.variance_reversion, length),
-            variance_y: kept_y * kept_y * self.variance_y
-                + 2.0 * kept_y * y_on_v * self.covariance
-                + y_on_v * y_on_v * self.variance_v
-                + p.volatility.powi(2) * level * affine_b(2.0 * p.mean_reversion, length),
-            covariance: kept_v * (kept_y * self.covariance + y_on_v * self.variance_v),
+        let level = if self.by_level { means[0].max(first) } else { 1.0 };
+        let shocks = [0, 1].map(|k| level * self.variances[k] * affine_b(2.0 * self.speeds[k], length));
+        Moments {
+            means: [first, kept[1] * means[1] + self.drifts[1] * spans[1] + carried * means[0]],
+            variances: [
+                kept[0] * kept[0] * variances[0] + shocks[0],
+                kept[1] * (kept[1] * variances[1] + 2.0 * carried * covariance)
+                    + carried * carried * variances[0]
+                    + shocks[1],
+            ],
+            covariance: kept[0] * (kept[1] * covariance + carried * variances[0]),
         }
     }
 }
 
-/// Widens `ranges` to hold the factors for `horizon` years from `start`, as a zero of up to `term` years weights them.
-fn cover(dynamics: &Dynamics, [v, y, x]: State, horizon: f64, term: f64, ranges: &mut [[f64; 2]; 3]) {
-    let step = horizon / f64::from(MOMENT_STEPS);
-    let loadings = dynamics.zero(term).loadings;
-    let mut widen = |factor: usize, mean: f64, deviation: f64, skew: f64| {
-        // Discounting weights low rates more.
-        let measure_drift = 0.5 * loadings[factor] * deviation * deviation;
-        let [low, high] = &mut ranges[factor];
-        *low = low.min(mean - measure_drift.max(0.0) - REACH * deviation);
-        *high = high.max(mean - measure_drift.min(0.0) + REACH * deviation + 0.5 * skew);
-    };
-    let mut moments = Moments { mean_v: v, mean_y: y, ..Moments::default() };
-    for k in 0..=MOMENT_STEPS {
-        // It is the root of v that is nearly Gaussian, and squaring it skews v upward by this much.
-        let skew = REACH * REACH * moments.variance_v / (4.0 * moments.mean_v).max(1e-9);
-        let [mean_x, deviation_x] = dynamics.pricing.factor.moments(x, f64::from(k) * step);
-        widen(0, moments.mean_v, moments.variance_v.sqrt(), skew);
-        widen(1, moments.mean_y, moments.variance_y.sqrt(), 0.0);
-        widen(2, mean_x, deviation_x, 0.0);
-        moments = moments.step(dynamics, step);
+/// Where the factors can go, as the bond's value weights them.
+struct Reach {
+    /// `v` with `y`, and `x` with `η`.
+    pairs: [Pair; 2],
+    deviations: f64,
+    /// The years for which low rates can raise the bond's value before a call caps it, and that zero's loadings.
+    uncapped: f64,
+    loadings: [f64; 4],
+}
+
+impl Reach {
+    fn new(dynamics: &Dynamics, flows: &CashFlows, deviations: f64) -> Self {
+        let p = dynamics.rates.parameters();
+        let [constant, by_variance] = dynamics.drift();
+        let spread = dynamics.pricing.factor;
+        let own = dynamics.pricing.own_or_still();
+        let curve = Pair {
+            drifts: [p.variance_reversion * p.long_run_variance, constant],
+            speeds: [p.variance_reversion, p.mean_reversion],
+            loading: by_variance,
+            variances: [1.0, p.volatility.powi(2)],
+            by_level: true,
+        };
+        let spreads = Pair {
+            drifts: [spread.drift, own.factor.drift],
+            speeds: [spread.speed, own.factor.speed],
+            loading: -own.coupling,
+            variances: [spread.volatility.powi(2), own.factor.volatility.powi(2)],
+            by_level: false,
+        };
+        let calls = flows.events().iter().filter(|event| event.call_price.is_some()).map(|event| event.time);
+        let times: Vec<f64> = [0.0].into_iter().chain(calls).chain([flows.maturity()]).collect();
+        let longest = times.array_windows().map(|[from, to]| to - from).fold(0.0, f64::max);
+        let uncapped = (longest + OVERRUN).min(flows.maturity());
+        Self { pairs: [curve, spreads], deviations, uncapped, loadings: dynamics.zero(uncapped).loadings }
+    }
+
+    /// Widens `ranges` to hold the factors for `horizon` years from `start`.
+    fn cover(&self, start: State, horizon: f64, ranges: &mut [[f64; 2]; 4]) {
+        let step = horizon / f64::from(MOMENT_STEPS);
+        for (factors, pair) in [[0, 1], [2, 3]].into_iter().zip(&self.pairs) {
+            let mut moments = Moments { means: factors.map(|factor| start[factor]), ..Moments::default() };
+            let mut shifts = [0.0; 2];
+            for count in 0..=MOMENT_STEPS {
+                for (k, factor) in factors.into_iter().enumerate() {
+                    // Discounting weights low rates more.
+                    if f64::from(count.saturating_sub(1)) * step <= self.uncapped {
+                        shifts[k] = 0.5 * self.loadings[factor] * moments.variances[k];
+                    }
+                    // It is the root of v that is nearly Gaussian.
+                    let is_root = factor == 0;
+                    let placed = |level: f64| if is_root { level.max(0.0).sqrt() } else { level };
+                    let mean = placed(moments.means[k]);
+                    let from = placed(start[factor]);
+                    let scale = if is_root { 0.5 / mean.max(LEAST_RANGE) } else { 1.0 };
+                    let side = self.deviations * scale * moments.variances[k].sqrt();
+                    let margin = MARGIN * (mean - from).abs();
+                    let low = (mean - scale * shifts[k].max(0.0) - side).min(mean.min(from) - margin);
+                    let high = (mean - scale * shifts[k].min(0.0) + side).max(mean.max(from) + margin);
+                    let low = if is_root { low.max(0.0) } else { low };
+                    ranges[factor] = [ranges[factor][0].min(low), ranges[factor][1].max(high)];
+                }
+                moments = pair.step(moments, step);
+            }
+        }
     }
 }

@@ -17,13 +17,17 @@
 //! # Ok::<(), credit_models::Error>(())
 //! ```
 
+mod dynamics;
 mod engine;
 pub mod estimation;
+mod factors;
 mod grid;
 mod job;
 mod mesh;
+mod rollback;
 mod schedule;
 mod simulation;
+mod solve;
 mod spread;
 mod valuation;
 
@@ -31,11 +35,12 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use credit_instruments::{CashFlows, Term};
-use credit_math::special::affine_b;
 use credit_math::{Allowed, InputError};
 use credit_rates::{AffineRates, Measure};
+use dynamics::{Dynamics, Pricing, State};
+use factors::{Factor, FactorPair};
 use serde::{Deserialize, Serialize};
-use spread::{Dynamics, Factor, Pricing};
+use solve::Memo;
 pub use spread::{Idiosyncratic, SpreadProcess};
 pub use valuation::Valuation;
 
@@ -53,6 +58,8 @@ pub struct Berndt {
     further: Option<(Idiosyncratic, f64)>,
     /// A job sets this to stop a simulation or a refinement.
     cancel: Arc<AtomicBool>,
+    /// The latest solves, which the same bond at another spread shares.
+    memo: Arc<Memo>,
 }
 
 /// How a short spread turns into a default intensity: `s = intensity × loss + liquidity` (equation 1).
@@ -115,7 +122,8 @@ impl Berndt {
         Self::check_bond(&flows)?;
         process.check()?;
         let level = LEVEL.check("spread.level", level)?;
-        Self { flows, rates, process, level, further: None, cancel: Arc::default() }.checked()
+        Self { flows, rates, process, level, further: None, cancel: Arc::default(), memo: Arc::default() }
+            .checked()
     }
 
     /// Makes this a further bond of the issuer, whose spread is the benchmark's plus `process`, at `level` today.
@@ -171,9 +179,13 @@ impl Berndt {
         self.process.pricing(self.further.as_ref().map(|(process, _)| process))
     }
 
+    fn state(&self, pricing: &Pricing, spread: f64) -> State {
+        pricing.state(&self.rates, spread, self.level)
+    }
+
     /// The dirty price without calls or puts, at this short spread.
     fn straight(&self, dynamics: &Dynamics, spread: f64) -> f64 {
-        let state = dynamics.pricing.state(&self.rates, spread);
+        let state = self.state(&dynamics.pricing, spread);
         self.flows.payments().map(|(due, amount)| dynamics.zero(due).times(amount).log_at(state).exp()).sum()
     }
 
@@ -182,9 +194,9 @@ impl Berndt {
     /// With no risk-neutral mean reversion the spread wanders without limit, also below 0, and a distant
     /// zero gains `Σ²T³/6` in its log.
     pub fn long_bond_warning(&self) -> Option<String> {
-        let factor = self.pricing().factor;
         let maturity = self.flows.maturity();
-        let fall = 0.5 * (factor.volatility * affine_b(factor.speed, maturity)).powi(2);
+        let (fall, factor) =
+            Dynamics::new(&self.rates, self.pricing(), &self.flows).ok()?.convexity(maturity);
         (fall > LARGE_CONVEXITY).then(|| {
             format!(
                 "with a risk-neutral mean reversion of {:.3} the spread's volatility lowers the forward rate at {maturity:.1} years by {:.1}%, \
@@ -210,24 +222,25 @@ impl Berndt {
             |level: f64, speed: f64, volatility: f64| Factor { drift: speed * level, speed, volatility };
         let (own, own_level) = self.further.unwrap_or_default();
         let start = self.level - pricing.explained(&self.rates);
-        let factors = match measure {
-            Measure::RiskNeutral => [(pricing.factor, start + own_level), (Factor::default(), 0.0)],
-            Measure::Actual => [
-                (
-                    reverting(self.process.constant, self.process.mean_reversion, self.process.volatility),
-                    start,
-                ),
-                (reverting(own.long_run_level, own.mean_reversion, own.volatility), own_level),
-            ],
-        };
-        let spread = |(factor, level): &(Factor, f64)| {
+        let alone = |factor: Factor, level: f64| {
             let [log, loading] = factor.exponent(weight, horizon);
             log - loading * level
         };
+        let spread = match (measure, pricing.own) {
+            (Measure::RiskNeutral, None) => alone(pricing.factor, start + own_level),
+            (Measure::RiskNeutral, Some(apart)) => {
+                let [log, by_x, by_own] =
+                    FactorPair::new(pricing.factor, apart, horizon).exponent(weight, horizon);
+                log - by_x * start - by_own * own_level
+            }
+            (Measure::Actual, _) => {
+                let SpreadProcess { constant, mean_reversion, volatility, .. } = self.process;
+                alone(reverting(constant, mean_reversion, volatility), start)
+                    + alone(reverting(own.long_run_level, own.mean_reversion, own.volatility), own_level)
+            }
+        };
         let reference = log - by_variance * self.rates.variance() - by_rate * self.rates.short_rate();
-        let probability =
-            -(reference + factors.iter().map(spread).sum::<f64>() + weight * loss.liquidity * horizon)
-                .exp_m1();
+        let probability = -(reference + spread + weight * loss.liquidity * horizon).exp_m1();
         Allowed::FINITE.check("the default probability, which a shorter horizon would mend,", probability)
     }
 }

@@ -1,18 +1,35 @@
 //! A bond as payments and as the dates on which it can be called or put.
 
-use credit_instruments::contract::{Contract, Decision, Limits, Payment, Window};
+use credit_instruments::contract::{Contract, Decision, Limits, Payment, Stop, Timing, Window};
 use credit_instruments::{CashFlows, SAME_TIME};
-use credit_math::lanewise::exp;
 
-use super::spread::{Dynamics, State, ZeroLoadings};
-
-/// A window is first cut into parts no longer than this, in years: a quarter, with a few days to spare.
-const WINDOW_PART: f64 = 0.26;
+use super::dynamics::{Dynamics, State, ZeroLoadings};
 
 #[derive(Debug, Clone)]
 pub(super) struct DecisionDate {
     pub time: f64,
     pub decision: Decision,
+    /// Within a window, the same choice a moment later.
+    pub later: Option<Later>,
+}
+
+/// A window's choice after `delay` years more, in which nothing is paid.
+#[derive(Debug, Clone)]
+pub(super) struct Later {
+    pub delay: f64,
+    pub decision: Decision,
+}
+
+impl Later {
+    /// `None` unless each of the stop's rights was open before it and stays so, on the same terms.
+    fn new(open: &Contract, stop: &Stop, next: &Stop) -> Option<Self> {
+        let delay = 0.5 * (next.time - stop.time);
+        let then = |window: &Window| window.opportunity(open.flows(), stop.time + delay);
+        let opportunities: Vec<_> = open.windows_at(stop.time).map(then).collect();
+        let go_on = stop.opportunities.iter().all(|own| own.timing == Timing::WindowContinues);
+        (go_on && opportunities.len() == stop.opportunities.len())
+            .then(|| Self { delay, decision: open.decision(&opportunities) })
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -26,44 +43,42 @@ pub(super) struct Schedule {
 impl Schedule {
     /// As in the paper, a window is tried on the bond's own dates alone.
     pub fn on_own_dates(flows: &CashFlows) -> Self {
-        Self::of(&flows.contract(&[]).on_own_dates())
+        let own = flows.contract(&[]).on_own_dates();
+        Self::of(&own, &own)
     }
 
-    /// A window is tried `per_quarter` times a quarter. The reference curve is smooth, so there are no jumps to stop at.
-    pub fn new(flows: &CashFlows, per_quarter: usize) -> Self {
-        Self::of(&flows.contract(&[]).on_dates(|&Window { start, end, .. }| {
-            let parts = per_quarter * ((end - start) / WINDOW_PART).ceil() as usize;
-            (1..parts).map(move |k| start + (end - start) * k as f64 / parts as f64)
-        }))
+    /// A window is tried at its ends and on the `dates` within it. The reference curve is smooth, so there are no jumps to stop at.
+    pub fn new(flows: &CashFlows, dates: impl Fn(&Window) -> Vec<f64>) -> Self {
+        let open = flows.contract(&[]);
+        Self::of(&open.on_dates(dates), &open)
     }
 
-    fn of(contract: &Contract) -> Self {
-        let (today, later) = contract.stops().split_at(1);
-        let deciding = later.iter().filter(|stop| !stop.opportunities.is_empty());
+    /// `dated` stands for the `open` contract, which may have windows.
+    fn of(dated: &Contract, open: &Contract) -> Self {
+        let stops = dated.stops();
+        let date = |k: usize| DecisionDate {
+            time: stops[k].time,
+            decision: dated.decision(&stops[k].opportunities),
+            later: stops.get(k + 1).and_then(|next| Later::new(open, &stops[k], next)),
+        };
         Self {
-            flows: contract.flows().clone(),
-            today: contract.decision(&today[0].opportunities),
-            dates: deciding
-                .map(|stop| DecisionDate {
-                    time: stop.time,
-                    decision: contract.decision(&stop.opportunities),
-                })
-                .collect(),
+            flows: dated.flows().clone(),
+            today: dated.decision(&stops[0].opportunities),
+            dates: (1..stops.len()).filter(|&k| !stops[k].opportunities.is_empty()).map(date).collect(),
         }
     }
 
     /// The payments after `time`, as they are valued then.
-    pub fn remaining(&self, dynamics: &Dynamics, time: f64) -> impl Iterator<Item = ZeroLoadings> {
+    fn remaining(&self, dynamics: &Dynamics, time: f64) -> impl Iterator<Item = ZeroLoadings> {
         self.flows.payments_after(time).map(move |(due, amount)| dynamics.zero(due - time).times(amount))
     }
 
-    /// The dirty price without options at `time`, at `[v, y]` and each of `spreads`, the values of the third factor.
-    pub fn straight(&self, dynamics: &Dynamics, time: f64, [v, y]: [f64; 2], spreads: &[f64]) -> Vec<f64> {
-        let mut prices = vec![0.0; spreads.len()];
-        for zero in self.remaining(dynamics, time) {
-            prices.iter_mut().zip(spreads).for_each(|(price, &x)| *price += exp(zero.log_at([v, y, x])));
-        }
-        prices
+    /// Those of them that no later decision can stop.
+    pub fn certain(&self, dynamics: &Dynamics, time: f64) -> Vec<ZeroLoadings> {
+        let next = self.dates.partition_point(|date| date.time <= time + SAME_TIME);
+        let Some(next) = self.dates.get(next) else { return self.remaining(dynamics, time).collect() };
+        let coupons = self.flows.payments_between(time, next.time);
+        coupons.map(|(due, amount)| dynamics.zero(due - time).times(amount)).collect()
     }
 
     /// The limits that today's calls and puts set on the dirty price.
@@ -71,9 +86,9 @@ impl Schedule {
         self.today.limits_at(|later| dynamics.payment(0.0, later).log_at(state).exp())
     }
 
-    /// The dirty price at `time`, by the value of the third factor, if both sides had to fix their dates then.
+    /// The dirty price at `time`, by the state, if both sides had to fix their dates then.
     /// That is the exercise rule with every later discount factor at its forward value.
-    pub fn with_dates_fixed(&self, dynamics: &Dynamics, time: f64, [v, y]: [f64; 2]) -> impl Fn(f64) -> f64 {
+    pub fn with_dates_fixed(&self, dynamics: &Dynamics, time: f64) -> impl Fn(State) -> f64 {
         let dues = self.flows.payments_after(time).map(|(due, _)| due);
         let payments: Vec<(f64, ZeroLoadings)> = dues.zip(self.remaining(dynamics, time)).collect();
         let forward = |date: &DecisionDate| {
@@ -84,8 +99,8 @@ impl Schedule {
         };
         let dates: Vec<_> =
             self.dates.iter().filter(|date| date.time > time + SAME_TIME).map(forward).collect();
-        move |x| {
-            let worth = |zero: &ZeroLoadings| zero.log_at([v, y, x]).exp();
+        move |state| {
+            let worth = |zero: &ZeroLoadings| zero.log_at(state).exp();
             let mut payments = payments.iter().rev().peekable();
             let mut value = 0.0;
             for (decided, discount, decision) in dates.iter().rev() {

@@ -6,17 +6,26 @@ use credit_math::{Allowed, Estimate, InputError};
 use serde::{Deserialize, Serialize};
 
 use super::Berndt;
-use super::engine::{Options, Problem};
+use super::dynamics::{Dynamics, Pricing};
 use super::schedule::Schedule;
-use super::simulation::CallRight;
-use super::spread::{Dynamics, Pricing};
-use crate::invert::Search;
+use super::simulation::{CallRight, Simulated};
+use super::solve::Problem;
+use crate::invert::{Search, with_error};
 use crate::reduced_form::Redemption;
 use crate::{Engine, Error, Method};
 
-/// The shift each way behind a duration, and the error that is wanted in one, in years.
+/// The shift each way behind the duration of a bond that needs no grid.
 const BUMP: f64 = 1e-4;
-const DURATION_TOLERANCE: f64 = 0.02;
+
+/// The short spreads that a price can imply, and the search's first step.
+const SPREADS: [f64; 2] = [-0.5, 0.95];
+const STRIDE: f64 = 0.004;
+
+/// On the coarsest grids an implied spread is found to this, and the price's slope is measured over it.
+const ROUGH_PRECISION: f64 = 2e-5;
+
+/// A first step of Newton's length times this passes the root, so that the search is between two near points.
+const OVERSTEP: f64 = 1.2;
 
 /// An implied spread is found to this share of the change that would move the price by the tolerance, at a duration of 1.
 const SPREAD_PRECISION: f64 = 2e-3;
@@ -51,46 +60,62 @@ pub struct Valuation {
 struct Priced {
     /// Clean, per 100.
     price: Estimate,
-    options: Options,
-    /// The right that is used today, with the event by which the bond is then redeemed.
-    at_once: Option<(Right, usize)>,
+    steps: usize,
+    paths: Option<usize>,
 }
 
 impl Berndt {
-    fn price_under(
+    fn price_under(&self, pricing: Pricing, spread: f64, method: &Method) -> Result<Priced, Error> {
+        let dynamics = Dynamics::new(&self.rates, pricing, &self.flows)?;
+        let state = self.state(&pricing, spread);
+        let straight = self.straight(&dynamics, spread);
+        let accrued = Estimate::exact(self.flows.accrued());
+        if method.engine() == Engine::Accurate
+            && let Some(problem) = Problem::new(self, &dynamics, state)
+        {
+            let refined = problem.price(method)?;
+            let least = if self.flows.is_callable() { 0.0 } else { straight };
+            let most = if self.flows.is_putable() { f64::MAX } else { straight };
+            let price = refined.estimate.clamp(least, most) - accrued;
+            return Ok(Priced { price, steps: problem.size(refined.level).steps, paths: None });
+        }
+        let simulated = self.simulated(&dynamics, spread, method, false)?;
+        let held =
+            Estimate::exact(straight) - simulated.as_ref().map_or(Estimate::exact(0.0), |calls| calls.value);
+        let dirty = self.today().limits_today(&dynamics, state).apply(held.value);
+        // A price on a limit is in doubt only as far as the error reaches back across it.
+        let error = (held.error - (dirty - held.value).abs()).max(0.0);
+        Ok(Priced {
+            price: Estimate::new(dirty, error) - accrued,
+            steps: simulated.as_ref().map_or(0, |calls| calls.steps),
+            paths: simulated.map(|calls| calls.paths),
+        })
+    }
+
+    /// A schedule for today's decision.
+    fn today(&self) -> Schedule {
+        Schedule::new(&self.flows, |_| Vec::new())
+    }
+
+    /// The calls after today, if there are any and the engine is the paper's.
+    fn simulated(
         &self,
-        pricing: Pricing,
+        dynamics: &Dynamics,
         spread: f64,
         method: &Method,
         with_probabilities: bool,
-    ) -> Result<Priced, Error> {
-        let dynamics = Dynamics::new(&self.rates, pricing, &self.flows)?;
-        let state = pricing.state(&self.rates, spread);
-        let options =
-            match method.engine() {
-                Engine::Paper => CallRight::new(self, &dynamics, state)?
-                    .map(|right| right.value(method, with_probabilities)),
-                _ => Problem::new(self, &dynamics, state, with_probabilities)
-                    .map(|problem| problem.value(method)),
-            };
-        let options = options.transpose()?.unwrap_or_default();
-        let held =
-            Estimate::exact(self.straight(&dynamics, spread)) - options.value.unwrap_or(Estimate::exact(0.0));
-
-        let schedule = Schedule::new(&self.flows, 1);
-        let dirty = schedule.limits_today(&dynamics, state).apply(held.value);
-        let right = if dirty < held.value { Right::Call } else { Right::Put };
-        let used = schedule.today.opportunities().find(|own| own.right == right && dirty != held.value);
-        // A price on a limit is in doubt only as far as the error reaches back across it.
-        let error = (held.error - (dirty - held.value).abs()).max(0.0);
-        let price = Estimate::new(dirty - self.flows.accrued(), error);
-        Ok(Priced { price, options, at_once: used.map(|own| (own.right, own.event)) })
+    ) -> Result<Option<Simulated>, Error> {
+        if method.engine() != Engine::Paper {
+            return Ok(None);
+        }
+        let right =
+            CallRight::new(&self.flows, dynamics, self.state(&dynamics.pricing, spread), &self.cancel)?;
+        right.map(|right| right.value(method, with_probabilities)).transpose()
     }
 
     /// The price, split into rates, default and the options.
     pub fn value(&self, method: &Method) -> Result<Valuation, Error> {
-        let Priced { price, options, .. } =
-            self.price_under(self.pricing(), self.short_spread(), method, false)?;
+        let Priced { price, steps, paths } = self.price_under(self.pricing(), self.short_spread(), method)?;
         let straight = |pricing: Pricing, spread: f64| {
             let dynamics = Dynamics::new(&self.rates, pricing, &self.flows)?;
             Ok::<_, InputError>(self.straight(&dynamics, spread) - self.flows.accrued())
@@ -109,8 +134,8 @@ impl Berndt {
             }),
             call_corrected_spread: over_swap(straight_price),
             call_uncorrected_spread: benchmark.and_then(over_swap),
-            steps: options.steps,
-            paths: options.paths,
+            steps,
+            paths,
             tolerance_met: price.error <= method.tolerance(),
         })
     }
@@ -118,26 +143,23 @@ impl Berndt {
     /// The dirty price's relative fall per unit rise in every continuously compounded zero rate, in years. The short
     /// spread is held, whatever its loading on the rate. It always comes from the grid.
     pub fn effective_duration(&self) -> Result<Estimate, Error> {
+        self.duration_within(&Method::default())
+    }
+
+    /// The same within the `method`'s budget.
+    pub(super) fn duration_within(&self, method: &Method) -> Result<Estimate, Error> {
         let dynamics = Dynamics::new(&self.rates, self.pricing(), &self.flows)?;
-        let state = self.pricing().state(&self.rates, self.short_spread());
-        let schedule = Schedule::new(&self.flows, 1);
-        let shifted = [BUMP, -BUMP].map(|rise| dynamics.shifted(rise));
-        let duration = |options: [f64; 2]| {
-            let [up, down] = [0, 1].map(|k| {
-                let held = self.straight(&shifted[k], self.short_spread()) - options[k];
-                schedule.limits_today(&shifted[k], state).apply(held)
-            });
-            (down - up) / (BUMP * (down + up))
-        };
-        let years = match Problem::new(self, &dynamics, state, false) {
-            Some(problem) => problem.compare(&shifted, DURATION_TOLERANCE, duration)?,
-            None => Estimate::exact(duration([0.0; 2])),
-        };
+        let state = self.state(&dynamics.pricing, self.short_spread());
+        if let Some(problem) = Problem::new(self, &dynamics, state) {
+            return problem.duration(method);
+        }
+        let [up, down] = [BUMP, -BUMP].map(|rise| {
+            let shifted = dynamics.shifted(rise);
+            self.today().limits_today(&shifted, state).apply(self.straight(&shifted, self.short_spread()))
+        });
+        let years = (down - up) / (BUMP * (down + up));
         // A central difference of a zero's price is out by a sixth of (shift × term)².
-        Ok(Estimate::new(
-            years.value,
-            years.error + years.value.abs() * (BUMP * self.flows.maturity()).powi(2) / 6.0,
-        ))
+        Ok(Estimate::new(years, years * (BUMP * self.flows.maturity()).powi(2) / 6.0))
     }
 
     /// The swap rate, compounded as the bond pays.
@@ -157,16 +179,29 @@ impl Berndt {
 
     /// The clean price per 100 of the same bond, with its calls and puts, without its spread.
     pub fn riskless_callable_price(&self, method: &Method) -> Result<Estimate, Error> {
-        Ok(self.price_under(Pricing::default(), 0.0, method, false)?.price)
+        Ok(self.price_under(Pricing::default(), 0.0, method)?.price)
     }
 
     /// For each of the bond's events, the risk-neutral probabilities that a call or a put redeems it then or since the
     /// event before, were there no default.
     pub fn exercise_probabilities(&self, method: &Method) -> Result<Vec<Redemption>, Error> {
-        let Priced { options, at_once, .. } =
-            self.price_under(self.pricing(), self.short_spread(), method, true)?;
-        if at_once.is_none() && !options.by_event.is_empty() {
-            return Ok(options.by_event);
+        let dynamics = Dynamics::new(&self.rates, self.pricing(), &self.flows)?;
+        let state = self.state(&dynamics.pricing, self.short_spread());
+        if method.engine() == Engine::Accurate
+            && let Some(problem) = Problem::new(self, &dynamics, state)
+        {
+            return problem.probabilities(method);
+        }
+        let simulated = self.simulated(&dynamics, self.short_spread(), method, true)?;
+        let held = self.straight(&dynamics, self.short_spread())
+            - simulated.as_ref().map_or(0.0, |calls| calls.value.value);
+        let schedule = self.today();
+        let dirty = schedule.limits_today(&dynamics, state).apply(held);
+        let right = if dirty < held { Right::Call } else { Right::Put };
+        let used = schedule.today.opportunities().find(|own| own.right == right && dirty != held);
+        let at_once = used.map(|own| (own.right, own.event));
+        if let (None, Some(calls)) = (at_once, simulated) {
+            return Ok(calls.by_event);
         }
         let certain =
             |right: Right, event: usize| Estimate::exact(f64::from(at_once == Some((right, event))));
@@ -196,15 +231,16 @@ impl Berndt {
         let method = Method { engine: Engine::Paper, ..*method };
         let pricing = self.pricing();
         let dynamics = Dynamics::new(&self.rates, pricing, &self.flows)?;
-        let right = CallRight::new(self, &dynamics, pricing.state(&self.rates, self.short_spread()))?;
+        let right =
+            CallRight::new(&self.flows, &dynamics, self.state(&pricing, self.short_spread()), &self.cancel)?;
         let gap = right.map_or(Ok(Estimate::exact(0.0)), |right| right.duality_gap(&method))?;
-        Ok(self.price_under(pricing, self.short_spread(), &method, false)?.price - gap)
+        Ok(self.price_under(pricing, self.short_spread(), &method)?.price - gap)
     }
 
     /// The short spread at which the method gives this `clean` price per 100.
     pub fn implied_short_spread(&self, clean: f64, method: &Method) -> Result<Estimate, Error> {
         Allowed::above(0.0).check("market.price", clean)?;
-        let today = Schedule::new(&self.flows, 1).today;
+        let today = self.today().today;
         if let Some(now) = self.flows.events()[0].call_price.filter(|&now| clean >= now && today.is_fixed()) {
             let allowed = format!("below {now}, at which the bond can be called today; no spread gives more");
             return Err(InputError::new("market.price", clean, allowed).into());
@@ -214,20 +250,59 @@ impl Berndt {
             return Err(InputError::new("market.price", clean, allowed).into());
         }
         let gap = |spread: f64| {
-            Ok::<_, Error>(
-                Estimate::exact(clean) - self.price_under(self.pricing(), spread, method, false)?.price,
-            )
+            Ok::<_, Error>(Estimate::exact(clean) - self.price_under(self.pricing(), spread, method)?.price)
         };
-        let search = Search {
+        let mut search = Search {
             guess: self.quoted_spread(clean).unwrap_or(0.0),
-            stride: 0.004,
-            limits: [-0.5, 0.95],
+            stride: STRIDE,
+            limits: SPREADS,
             precision: SPREAD_PRECISION * method.tolerance().min(Method::default().tolerance()) / 100.0,
+        };
+        let found = match self.rough_spread(clean, method, search)? {
+            Some(Rough { spread, slope }) => {
+                search.guess = spread;
+                search.stride = (OVERSTEP * gap(spread)?.value.abs() / slope).clamp(search.precision, STRIDE);
+                let with_its_error = |root: f64| {
+                    // Beside a boundary the slope changes fast, so it is measured over the error itself.
+                    let left = gap(root)?;
+                    let step = (left.error / slope).clamp(ROUGH_PRECISION, STRIDE);
+                    Ok::<_, Error>(with_error(
+                        root,
+                        left,
+                        slope.min((gap(root + step)?.value - left.value) / step),
+                    ))
+                };
+                search.root(|spread| Ok::<_, Error>(gap(spread)?.value))?.map(with_its_error).transpose()?
+            }
+            None => search.estimate(0.25 * STRIDE, gap)?,
         };
         let unreachable =
             || InputError::new("market.price", clean, "one that a short spread from −50% to 95% can give");
-        Ok(search.estimate(1e-3, gap)?.filter(|spread| spread.error < 1.0).ok_or_else(unreachable)?)
+        Ok(found.filter(|spread| spread.error < 1.0).ok_or_else(unreachable)?)
     }
+
+    /// Where the coarsest grids give the `clean` price, if the method uses grids.
+    fn rough_spread(&self, clean: f64, method: &Method, search: Search) -> Result<Option<Rough>, Error> {
+        let dynamics = Dynamics::new(&self.rates, self.pricing(), &self.flows)?;
+        let problem = |spread: f64| Problem::new(self, &dynamics, self.state(&dynamics.pricing, spread));
+        if method.engine() != Engine::Accurate || problem(0.0).is_none() {
+            return Ok(None);
+        }
+        let gap = |spread: f64| {
+            let price = problem(spread).map_or(Ok(f64::NAN), |problem| problem.rough_price(method))?;
+            Ok::<_, Error>(clean + self.flows.accrued() - price)
+        };
+        let search = Search { precision: ROUGH_PRECISION, ..search };
+        let Some(spread) = search.root(gap)? else { return Ok(None) };
+        let slope = (gap(spread + ROUGH_PRECISION)? - gap(spread)?) / ROUGH_PRECISION;
+        Ok((slope > 0.0).then_some(Rough { spread, slope }))
+    }
+}
+
+/// A first guess at an implied spread, and how fast the price falls there.
+struct Rough {
+    spread: f64,
+    slope: f64,
 }
 
 /// The probability that the bond ends at each event, in which maturity takes all that is left.

@@ -5,9 +5,12 @@ use credit_math::regression::Regression;
 use credit_math::{Estimate, InputError};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::curves::{DENSITY, FINE_DENSITY, Pricer};
+use super::pricer::{Effort, Pricer};
 use super::{Observation, Parameter, PriceHistory};
 use crate::berndt::{Berndt, Idiosyncratic, SpreadProcess};
+
+/// How far from a fitted spread another bond is priced, which holds any move of it.
+const BRACKET: f64 = 0.005;
 
 /// One parameter's estimate.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -15,7 +18,7 @@ use crate::berndt::{Berndt, Idiosyncratic, SpreadProcess};
 pub struct Fitted {
     /// Which.
     pub parameter: Parameter,
-    /// Its value, and its standard error from the likelihood's curvature.
+    /// Its value, and its standard error from the likelihood's curvature and, in a second stage, the first's errors.
     pub estimate: Estimate,
 }
 
@@ -68,7 +71,7 @@ pub struct Fit {
     pub idiosyncratic: Option<Idiosyncratic>,
     /// The log likelihood of the prices after the first.
     pub log_likelihood: f64,
-    /// The bond's whole short spread on each date, with the grid's error.
+    /// The bond's whole short spread on each date, with the error that the parameters and the engine leave in it.
     pub spreads: Vec<Estimate>,
     /// The fitted factor's distance from its constant on each date: the paper's `u`.
     pub deviations: Vec<f64>,
@@ -78,6 +81,23 @@ pub struct Fit {
     pub diagnostics: Diagnostics,
     pub(super) observations: Vec<Observation>,
     pub(super) benchmark_spreads: Option<Vec<f64>>,
+    pub(super) moves: Vec<Move>,
+}
+
+/// The size of a [`Move`], in standard errors. It is small, so that every moved parameter is still one that is allowed.
+pub(super) const MOVE: f64 = 0.02;
+
+/// The fit after the parameters have moved along one of their errors' independent directions. A fit has a move for each
+/// parameter that is estimated, in its own stage or the first, and together they hold the whole covariance.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Move {
+    pub parameters: Vec<f64>,
+    pub process: SpreadProcess,
+    pub idiosyncratic: Option<Idiosyncratic>,
+    pub spreads: Vec<f64>,
+    pub deviations: Vec<f64>,
+    pub innovations: Vec<f64>,
+    pub benchmark_spreads: Option<Vec<f64>>,
 }
 
 #[derive(Deserialize)]
@@ -93,6 +113,8 @@ struct Unchecked {
     diagnostics: Diagnostics,
     observations: Vec<Observation>,
     benchmark_spreads: Option<Vec<f64>>,
+    #[serde(default)]
+    moves: Vec<Move>,
 }
 
 impl<'de> Deserialize<'de> for Fit {
@@ -117,7 +139,50 @@ impl Fit {
             return Err(InputError::new("the fit", "uneven or out of order", allowed));
         }
         self.idiosyncratic.iter().try_for_each(Idiosyncratic::check)?;
-        self.process.check()
+        self.process.check()?;
+        for moved in &self.moves {
+            if moved.parameters.len() != self.parameters.len() || moved.spreads.len() != count {
+                return Err(InputError::new(
+                    "the fit's errors",
+                    "uneven",
+                    "one entry for each date and parameter",
+                ));
+            }
+            self.after(moved).check()?;
+        }
+        Ok(())
+    }
+
+    /// The same fit after a move, with no errors of its own.
+    pub(super) fn after(&self, moved: &Move) -> Self {
+        let fitted = |(own, &value): (&Fitted, &f64)| Fitted { estimate: Estimate::exact(value), ..*own };
+        Self {
+            parameters: self.parameters.iter().zip(&moved.parameters).map(fitted).collect(),
+            process: moved.process,
+            idiosyncratic: moved.idiosyncratic,
+            log_likelihood: self.log_likelihood,
+            spreads: moved.spreads.iter().copied().map(Estimate::exact).collect(),
+            deviations: moved.deviations.clone(),
+            innovations: moved.innovations.clone(),
+            diagnostics: Diagnostics::of(&moved.innovations),
+            observations: self.observations.clone(),
+            benchmark_spreads: moved.benchmark_spreads.clone(),
+            moves: Vec::new(),
+        }
+    }
+
+    /// The numbers that `derive` works out from the fit, each with the standard error that the parameters' errors give
+    /// it, by the delta method. That takes in their whole covariance, and for a further bond the first stage's too.
+    ///
+    /// `derive` is called again for each parameter, on a fit that has moved a little. It must be smooth, and give as many numbers.
+    pub fn carry<E>(&self, derive: impl Fn(&Self) -> Result<Vec<f64>, E>) -> Result<Vec<Estimate>, E> {
+        let mut found: Vec<Estimate> = derive(self)?.into_iter().map(Estimate::exact).collect();
+        for moved in &self.moves {
+            for (own, there) in found.iter_mut().zip(derive(&self.after(moved))?) {
+                own.error = own.error.hypot((there - own.value) / MOVE);
+            }
+        }
+        Ok(found)
     }
 
     /// The history's observations, oldest first.
@@ -152,27 +217,39 @@ impl Fit {
     }
 
     /// The clean price of another bond of the issuer at the fitted spreads, on each date before its
-    /// maturity, if it is not called that day (Section 6.7). All the dates take one pass.
+    /// maturity, if it is not called that day (Section 6.7). Its error is the parameters' and the grid's.
     pub fn prices(&self, bond: &Bond) -> Result<Vec<Estimate>, InputError> {
         let alive = |observation: &&Observation| {
             bond.resolve(Some(observation.date)).is_ok_and(|flows| flows.maturity() > 0.0)
         };
         let count = 1 + self.observations[1..].iter().take_while(alive).count();
         let history = PriceHistory::of_any_length(bond.clone(), self.observations[..count].to_vec())?;
-        let pricing = self.process.pricing(self.idiosyncratic.as_ref());
-        let spreads: Vec<f64> = self.spreads[..count].iter().map(|spread| spread.value).collect();
-        let curves =
-            |density: f64| Pricer::new(&history, pricing, (&spreads, 1e-3), density)?.curves(pricing);
-        let usual = curves(DENSITY)?;
-        let fine = curves(FINE_DENSITY)?;
-        let price = |k: usize| {
-            let [usual, fine] = [&usual, &fine].map(|curves| curves.0[k].at(spreads[k])[0].exp());
-            Estimate::new(fine - history.accrued[k], usual - fine)
+        let pricing = |fit: &Self| fit.process.pricing(fit.idiosyncratic.as_ref());
+        // A move must not change the number of factors.
+        let is_apart = pricing(self).own.is_some()
+            || self.moves.iter().any(|moved| pricing(&self.after(moved)).own.is_some());
+        let pricing = |fit: &Self| {
+            if is_apart { fit.process.pricing_apart(fit.idiosyncratic.as_ref()) } else { pricing(fit) }
         };
-        Ok((0..spreads.len()).map(price).collect())
+        let spreads: Vec<f64> = self.spreads[..count].iter().map(|spread| spread.value).collect();
+        let benchmark = |fit: &Self| fit.benchmark_spreads.clone().unwrap_or_default();
+        let pricer =
+            |effort| Pricer::new(&history, pricing(self), &benchmark(self), (&spreads, BRACKET), effort);
+        let prices = |pricer: &Pricer<'_>, fit: &Self| {
+            let curves = pricer.curves(pricing(fit), &benchmark(fit))?;
+            let price = |k: usize| curves.0[k].at(fit.spreads[k].value)[0].exp() - history.accrued[k];
+            Ok::<Vec<f64>, InputError>((0..count).map(price).collect())
+        };
+        let usual = pricer(Effort::Search)?;
+        let usual = self.carry(|fit| prices(&usual, fit))?;
+        let fine = prices(&pricer(Effort::Fine)?, self)?;
+        let price =
+            |(usual, fine): (Estimate, f64)| Estimate::new(fine, usual.error.hypot(usual.value - fine));
+        Ok(usual.into_iter().zip(fine).map(price).collect())
     }
 
     /// Regresses `u`, in basis points, on `covariates` less their means, over the dates that have them all (Section 6.2).
+    /// As in the paper, its errors take `u` as known; [`carry`](Self::carry) gives what the parameters add.
     pub fn explain(
         &self,
         covariates: &[(&str, &[Option<f64>])],

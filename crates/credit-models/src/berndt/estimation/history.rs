@@ -5,8 +5,8 @@ use credit_math::{Allowed, InputError};
 use credit_rates::AffineRates;
 use serde::{Deserialize, Serialize};
 
+use crate::berndt::dynamics::{Dynamics, Pricing, State};
 use crate::berndt::schedule::Schedule;
-use crate::berndt::spread::{Dynamics, Pricing};
 use crate::invert::Search;
 
 /// The fewest and the most prices that are fitted.
@@ -105,6 +105,11 @@ impl PriceHistory {
         Dynamics::new(&self.observations[0].rates, pricing, &self.flows)
     }
 
+    /// The state on one date, at this whole `spread`. A further bond has the `benchmark`'s spread on each date.
+    pub(super) fn state(&self, pricing: &Pricing, benchmark: &[f64], index: usize, spread: f64) -> State {
+        pricing.state(&self.observations[index].rates, spread, benchmark.get(index).copied().unwrap_or(0.0))
+    }
+
     /// The error for a price that no spread gives.
     pub(super) fn unreachable(&self, index: usize) -> InputError {
         let Observation { date, price, .. } = self.observations[index];
@@ -113,14 +118,13 @@ impl PriceHistory {
     }
 
     /// Each date's spread if the issuer had to fix the call date now. It is a little above the true one.
-    pub(super) fn rough_spreads(&self, pricing: Pricing) -> Result<Vec<f64>, InputError> {
+    pub(super) fn rough_spreads(&self, pricing: Pricing, benchmark: &[f64]) -> Result<Vec<f64>, InputError> {
         let dynamics = self.dynamics(pricing)?;
         let log_prices = self.log_prices();
         let spread = |(index, &time): (usize, &f64)| {
-            let rates = &self.observations[index].rates;
-            let [v, y, offset] = pricing.state(rates, 0.0);
-            let price = self.schedule.with_dates_fixed(&dynamics, time, [v, y]);
-            let gap = |spread: f64| Ok::<_, InputError>(log_prices[index] - price(spread + offset).ln());
+            let price = self.schedule.with_dates_fixed(&dynamics, time);
+            let state = |spread: f64| self.state(&pricing, benchmark, index, spread);
+            let gap = |spread: f64| Ok::<_, InputError>(log_prices[index] - price(state(spread)).ln());
             let search = Search { guess: 0.01, stride: 0.01, limits: [-0.2, 0.9], precision: 1e-8 };
             search.root(gap)?.ok_or_else(|| self.unreachable(index))
         };

@@ -2,17 +2,18 @@
 
 use std::f64::consts::TAU;
 
+use credit_math::InputError;
 use credit_math::optimise::{Coordinate, Maximum, Stop, maximise};
 use credit_math::special::affine_b;
-use credit_math::{Estimate, InputError};
 use rayon::prelude::*;
 
+use super::Estimator;
 use super::curves::{Curves, Implied};
 use super::parameters::Parameter::{self, Constant, MeanReversion, Volatility};
 use super::parameters::Values;
-use super::{Estimator, Fitted};
 use crate::Error;
-use crate::berndt::spread::Pricing;
+use crate::berndt::dynamics::Pricing;
+use crate::berndt::factors::Factor;
 
 /// A mean reversion is not identified if it leaves less than this share of a shock by the next date.
 const TRACE: f64 = 0.005;
@@ -24,22 +25,32 @@ pub(super) struct Transition {
 }
 
 /// The risk-neutral reversion is rebuilt from λ₁, so equal pricings can differ in their last bits.
-fn same_pricing(a: &Pricing, b: &Pricing) -> bool {
-    (a.loadings, a.factor.volatility) == (b.loadings, b.factor.volatility)
-        && (a.factor.speed - b.factor.speed).abs() + (a.factor.drift - b.factor.drift).abs() < 1e-11
+pub(super) fn same_pricing(a: &Pricing, b: &Pricing) -> bool {
+    let same = |a: Factor, b: Factor| {
+        a.volatility == b.volatility && (a.speed - b.speed).abs() + (a.drift - b.drift).abs() < 1e-11
+    };
+    let [own_a, own_b] = [a, b].map(Pricing::own_or_still);
+    a.loadings == b.loadings
+        && same(a.factor, b.factor)
+        && same(own_a.factor, own_b.factor)
+        && (own_a.coupling - own_b.coupling).abs() < 1e-11
 }
 
+/// Where a search stopped, and why.
 pub(super) struct Optimum {
     pub values: Values,
-    pub parameters: Vec<Fitted>,
     pub log_likelihood: f64,
+    pub stop: Stop,
 }
 
 impl Estimator<'_> {
     pub(super) fn pricing(&self, values: &Values) -> Pricing {
-        match &self.benchmark {
-            Some(benchmark) => benchmark.process.pricing(Some(&values.idiosyncratic())),
-            None => values.process().pricing(None),
+        let Some(benchmark) = &self.benchmark else { return values.process().pricing(None) };
+        let own = values.idiosyncratic(&benchmark.stated);
+        // A search must not change the number of factors as it passes the speeds at which they merge.
+        match own.risk_price_slope.or(own.benchmark_risk_price_slope) {
+            Some(_) => benchmark.process.pricing_apart(Some(&own)),
+            None => benchmark.process.pricing(Some(&own)),
         }
     }
 
@@ -74,7 +85,7 @@ impl Estimator<'_> {
     }
 
     /// `Σ −½(z² + ln 2π) − ln deviation − ln |∂price/∂spread|`, given the first price.
-    fn log_likelihood(&self, values: &Values, implied: &Implied) -> f64 {
+    pub(super) fn log_likelihood(&self, values: &Values, implied: &Implied) -> f64 {
         let steps = self.innovations(values, &implied.spreads).into_iter().zip(self.transitions(values));
         let terms = steps.zip(&implied.log_slopes[1..]);
         terms.map(|((z, step), log_slope)| -0.5 * (z * z + TAU.ln()) - step.deviation.ln() - log_slope).sum()
@@ -84,6 +95,9 @@ impl Estimator<'_> {
     pub(super) fn guess(&self, spreads: &[f64]) -> Values {
         let held = self.restrictions.0;
         let mut values = Values::from_fn(|parameter| held[parameter].unwrap_or(0.0));
+        if let Some(benchmark) = &self.benchmark {
+            values[Parameter::RiskNeutralReversion] = benchmark.process.risk_neutral_reversion();
+        }
         let factor: Vec<f64> =
             spreads.iter().zip(self.offsets(&values)).map(|(spread, offset)| spread - offset).collect();
         let count = factor.len() as f64;
@@ -113,65 +127,80 @@ impl Estimator<'_> {
             Parameter::VarianceLoading => against(|rates| rates.variance(), 2e-4),
             Parameter::MeanReversion => 0.3,
             Parameter::Volatility => (0.5 / observations.len() as f64).sqrt(),
-            Parameter::RiskNeutralReversion => 0.05,
+            Parameter::RiskNeutralReversion | Parameter::BenchmarkRiskPriceSlope => 0.05,
             Parameter::RiskPrice => 0.2,
         }
     }
 
-    /// Maximises the likelihood from `start`. `curves` prices the history.
+    /// Climbs from `start`, with each parameter within its `limits` as it is searched for. `curves` prices the history.
+    pub(super) fn climb(
+        &self,
+        start: Values,
+        limits: impl Fn(Parameter) -> [f64; 2],
+        log_prices: &[f64],
+        curves: impl Fn(&Values) -> Option<Curves> + Sync,
+    ) -> Optimum {
+        let free = self.restrictions.estimated();
+        let coordinate = |&parameter: &Parameter| {
+            let [low, high] = parameter.limits().map(|limit| parameter.searched(limit));
+            let [least, most] = limits(parameter);
+            let from = parameter.searched(start[parameter]);
+            Coordinate::new(from, self.scale(parameter, &start), [low.max(least), high.min(most)])
+        };
+        let values_at = |point: &Vec<f64>| {
+            let mut values = start;
+            free.iter().zip(point).for_each(|(&parameter, &x)| values[parameter] = parameter.found(x));
+            values
+        };
+        let Maximum { point, value, stop, .. } =
+            maximise(&free.iter().map(coordinate).collect::<Vec<_>>(), |points| {
+                self.log_likelihoods(&points.iter().map(values_at).collect::<Vec<_>>(), log_prices, &curves)
+            });
+        Optimum { values: values_at(&point), log_likelihood: value, stop }
+    }
+
+    /// The maximum that is reached from `start` with no limits but the parameters' own.
     pub(super) fn maximise(
         &self,
         start: Values,
         log_prices: &[f64],
-        curves: impl Fn(Pricing) -> Option<Curves> + Sync,
+        curves: impl Fn(&Values) -> Option<Curves> + Sync,
     ) -> Result<Optimum, Error> {
-        let free = self.restrictions.estimated();
-        let coordinate = |&parameter: &Parameter| {
-            let searched = |value: f64| if parameter.is_positive() { value.ln() } else { value };
-            let limits = parameter.limits().map(searched);
-            Coordinate::new(searched(start[parameter]), self.scale(parameter, &start), limits)
-        };
-        let values_at = |point: &Vec<f64>| {
-            let mut values = start;
-            for (&parameter, &x) in free.iter().zip(point) {
-                values[parameter] = if parameter.is_positive() { x.exp() } else { x };
-            }
-            values
-        };
-        let implied = |pricing: Pricing| {
-            self.check_cancelled().ok()?;
-            curves(pricing)?.invert(log_prices).ok()
-        };
-        let best = maximise(&free.iter().map(coordinate).collect::<Vec<_>>(), |points| {
-            self.log_likelihoods(&points.iter().map(values_at).collect::<Vec<_>>(), implied)
-        });
-        self.check_cancelled()?;
-        self.identified(values_at(&best.point), &free, &best)
+        self.identified(self.climb(start, |_| [f64::MIN, f64::MAX], log_prices, curves))
     }
 
     /// The log likelihood of each trial; NaN, which the search steps back from, if a price implies no spread.
-    /// Pricing is nearly all of the work, so trials that share their pricing share one call of `implied`.
-    fn log_likelihoods(
+    /// Pricing is nearly all of the work, so trials that share their pricing share one call of `curves`.
+    pub(super) fn log_likelihoods(
         &self,
         trials: &[Values],
-        implied: impl Fn(Pricing) -> Option<Implied> + Sync,
+        log_prices: &[f64],
+        curves: impl Fn(&Values) -> Option<Curves> + Sync,
     ) -> Vec<f64> {
-        let mut distinct: Vec<Pricing> = Vec::new();
+        let mut distinct: Vec<(Pricing, &Values)> = Vec::new();
         let mut places = Vec::new();
-        for pricing in trials.iter().map(|values| self.pricing(values)) {
-            let known = distinct.iter().position(|known| same_pricing(known, &pricing));
+        for values in trials {
+            let pricing = self.pricing(values);
+            let known = distinct.iter().position(|known| same_pricing(&known.0, &pricing));
             places.push(known.unwrap_or(distinct.len()));
-            distinct.extend(known.is_none().then_some(pricing));
+            distinct.extend(known.is_none().then_some((pricing, values)));
         }
-        let implied: Vec<Option<Implied>> = distinct.into_par_iter().map(&implied).collect();
+        let implied = |(_, values): (Pricing, &Values)| {
+            self.check_cancelled().ok()?;
+            curves(values)?.invert(log_prices).ok()
+        };
+        let implied: Vec<Option<Implied>> = distinct.into_par_iter().map(implied).collect();
         let at = |(values, place): (&Values, usize)| {
             implied[place].as_ref().map_or(f64::NAN, |implied| self.log_likelihood(values, implied))
         };
         trials.iter().zip(places).map(at).collect()
     }
 
-    /// Accepts the point at which the search stopped, or says which of the `free` parameters the history cannot fix.
-    fn identified(&self, values: Values, free: &[Parameter], best: &Maximum) -> Result<Optimum, Error> {
+    /// Accepts the point at which the search stopped, or says which parameter the history cannot fix.
+    pub(super) fn identified(&self, best: Optimum) -> Result<Optimum, Error> {
+        self.check_cancelled()?;
+        let free = self.restrictions.estimated();
+        let values = best.values;
         let traceless = self.transitions(&values).all(|step| step.persistence < TRACE);
         let unidentified = match best.stop {
             Stop::AtLimit(k) | Stop::Flat(k) => Some(free[k]),
@@ -193,12 +222,6 @@ impl Estimator<'_> {
                 reached.join(", ")
             )));
         }
-        // The delta method, for what was searched for in its log.
-        let fitted = |(&parameter, variance): (&Parameter, &f64)| {
-            let error = variance.sqrt() * if parameter.is_positive() { values[parameter] } else { 1.0 };
-            Fitted { parameter, estimate: Estimate::new(values[parameter], error) }
-        };
-        let parameters = free.iter().zip(&best.variances).map(fitted).collect();
-        Ok(Optimum { values, parameters, log_likelihood: best.value })
+        Ok(best)
     }
 }

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::berndt::{Idiosyncratic, SpreadProcess};
 
-/// A parameter of the spread. A further bond's own factor has the constant ϑ, the mean reversion κ and the volatility σ alone.
+/// A parameter of the spread. A further bond's own factor has the constant ϑ, the mean reversion κ and the volatility σ,
+/// and may have the last three, which are its prices of risk.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -27,10 +28,19 @@ pub enum Parameter {
     RiskNeutralReversion,
     /// λ₀. The paper sets it to 0.
     RiskPrice,
+    /// λ₁ᵘ, which a further bond alone has. The paper sets it to 0.
+    BenchmarkRiskPriceSlope,
 }
 
+/// How many there are.
+const COUNT: usize = Parameter::ALL.len() + 1;
+
 impl Parameter {
-    /// Every parameter.
+    /// The prices of a further bond's own risk (equation 12).
+    pub const IDIOSYNCRATIC_RISK: &'static [Self] =
+        &[Self::RiskNeutralReversion, Self::RiskPrice, Self::BenchmarkRiskPriceSlope];
+
+    /// Every parameter of a bond that is fitted alone.
     pub const ALL: &'static [Self] = &[
         Self::Constant,
         Self::RateLoading,
@@ -51,6 +61,7 @@ impl Parameter {
             Self::VarianceLoading => "variance_loading",
             Self::RiskNeutralReversion => "risk_neutral_reversion",
             Self::RiskPrice => "risk_price",
+            Self::BenchmarkRiskPriceSlope => "benchmark_risk_price_slope",
         }
     }
 
@@ -64,7 +75,24 @@ impl Parameter {
             Self::VarianceLoading => [-0.01, 0.01],
             Self::RiskNeutralReversion => [-0.3, 20.0],
             Self::RiskPrice => [-50.0, 50.0],
+            // It is searched for times σ, as a speed.
+            Self::BenchmarkRiskPriceSlope => [-5.0, 5.0],
         }
+    }
+
+    /// Those of any stage, in order.
+    fn every() -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().chain([Self::BenchmarkRiskPriceSlope])
+    }
+
+    /// What is searched for, at this value.
+    pub(super) fn searched(self, value: f64) -> f64 {
+        if self.is_positive() { value.ln() } else { value }
+    }
+
+    /// The inverse of that.
+    pub(super) fn found(self, searched: f64) -> f64 {
+        if self.is_positive() { searched.exp() } else { searched }
     }
 
     /// Whether it is searched for in its log.
@@ -96,14 +124,16 @@ impl TryFrom<Held> for Restrictions {
     type Error = InputError;
 
     fn try_from(held: Held) -> Result<Self, InputError> {
-        held.into_iter()
-            .try_fold(Self(Values::default()), |held, (parameter, value)| held.fix(parameter, value))
+        let free = Parameter::ALL.iter().copied().fold(Self::default(), Self::free);
+        held.into_iter().try_fold(free, |held, (parameter, value)| held.fix(parameter, value))
     }
 }
 
 impl Default for Restrictions {
     fn default() -> Self {
-        Self(Values::from_fn(|parameter| PAPER_RESTRICTS.contains(&parameter).then_some(0.0)))
+        let is_held =
+            |parameter| PAPER_RESTRICTS.contains(&parameter) || !Parameter::ALL.contains(&parameter);
+        Self(Values::from_fn(|parameter| is_held(parameter).then_some(0.0)))
     }
 }
 
@@ -130,17 +160,17 @@ impl Restrictions {
     }
 
     pub(super) fn estimated(&self) -> Vec<Parameter> {
-        Parameter::ALL.iter().copied().filter(|&parameter| self.0[parameter].is_none()).collect()
+        Parameter::every().filter(|&parameter| self.0[parameter].is_none()).collect()
     }
 }
 
 /// A value for each parameter.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub(super) struct Values<T = f64>([T; Parameter::ALL.len()]);
+pub(super) struct Values<T = f64>([T; COUNT]);
 
 impl<T> Values<T> {
     pub fn from_fn(value: impl Fn(Parameter) -> T) -> Self {
-        Self(std::array::from_fn(|k| value(Parameter::ALL[k])))
+        Self(std::array::from_fn(|k| value(Parameter::every().nth(k).unwrap_or(Parameter::Constant))))
     }
 }
 
@@ -172,9 +202,23 @@ impl Values {
         process.with_risk_neutral_reversion(self[Parameter::RiskNeutralReversion])
     }
 
-    pub fn idiosyncratic(&self) -> Idiosyncratic {
-        let SpreadProcess { constant, mean_reversion, volatility, .. } = self.process();
-        Idiosyncratic { long_run_level: constant, mean_reversion, volatility }
+    /// A further bond's factor, with the prices of risk that are `stated`. The rest are the paper's.
+    ///
+    /// Equation 12's λ₀ and λ₁ᵘ move in step with κ and σ, which no search could follow. So the values hold `σ·λ₁ᵘ`, and
+    /// the `ℓ` in a risk-neutral drift of `κ̃(ϑ − η) − σ·ℓ`, which is `λ₀ − (κ − κ̃)ϑ/σ`.
+    pub fn idiosyncratic(&self, stated: &Values<bool>) -> Idiosyncratic {
+        let SpreadProcess { constant, mean_reversion, volatility, risk_price, risk_price_slope, .. } =
+            self.process();
+        let coupling = self[Parameter::BenchmarkRiskPriceSlope];
+        Idiosyncratic {
+            long_run_level: constant,
+            mean_reversion,
+            volatility,
+            risk_price: stated[Parameter::RiskPrice].then_some(risk_price - risk_price_slope * constant),
+            risk_price_slope: stated[Parameter::RiskNeutralReversion].then_some(risk_price_slope),
+            benchmark_risk_price_slope: stated[Parameter::BenchmarkRiskPriceSlope]
+                .then_some(coupling / volatility),
+        }
     }
 
     pub fn of(process: &SpreadProcess) -> Self {
@@ -186,15 +230,22 @@ impl Values {
             Parameter::VarianceLoading => process.variance_loading,
             Parameter::RiskNeutralReversion => process.risk_neutral_reversion(),
             Parameter::RiskPrice => process.risk_price,
+            Parameter::BenchmarkRiskPriceSlope => 0.0,
         })
     }
 
-    pub fn of_idiosyncratic(own: &Idiosyncratic) -> Self {
+    /// The inverse of [`idiosyncratic`](Self::idiosyncratic), on this `benchmark`.
+    pub fn of_idiosyncratic(own: &Idiosyncratic, benchmark: &SpreadProcess) -> Self {
+        let speed = own.risk_neutral_reversion().unwrap_or(benchmark.risk_neutral_reversion());
+        let offset = (own.mean_reversion - speed) * own.long_run_level / own.volatility;
         Self::from_fn(|parameter| match parameter {
             Parameter::Constant => own.long_run_level,
             Parameter::MeanReversion => own.mean_reversion,
             Parameter::Volatility => own.volatility,
-            _ => 0.0,
+            Parameter::RiskNeutralReversion => speed,
+            Parameter::RiskPrice => own.risk_price.map_or(0.0, |price| price - offset),
+            Parameter::BenchmarkRiskPriceSlope => own.coupling(),
+            Parameter::RateLoading | Parameter::VarianceLoading => 0.0,
         })
     }
 }

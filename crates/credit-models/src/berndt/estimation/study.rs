@@ -7,10 +7,11 @@ use credit_mc::Stream;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::curves::{Curves, DENSITY, FINE_DENSITY, Pricer, Table};
+use super::curves::{Curves, Table};
 use super::likelihood::Transition;
 use super::parameters::Parameter::{self, Constant, MeanReversion, RateLoading, Volatility};
 use super::parameters::{PAPER_RESTRICTS, Values};
+use super::pricer::{Effort, Pricer};
 use super::{Diagnostics, Estimator, Observation, PriceHistory};
 use crate::berndt::{Idiosyncratic, SpreadProcess};
 use crate::{Error, Progress};
@@ -57,14 +58,26 @@ pub struct Study {
     pub failures: usize,
 }
 
-impl Estimator<'_> {
-    /// `further` must be given for a second stage, whose benchmark is already known, and only then.
-    fn truth(&self, process: &SpreadProcess, further: Option<&Idiosyncratic>) -> Result<Values, InputError> {
+impl<'a> Estimator<'a> {
+    /// This estimator with the prices of risk that `further` states, and the true values. `further` must be given for
+    /// a second stage, whose benchmark is already known, and only then.
+    fn truth(
+        &self,
+        process: &SpreadProcess,
+        further: Option<&Idiosyncratic>,
+    ) -> Result<(Self, Values), InputError> {
         process.check()?;
         further.map(Idiosyncratic::check).transpose()?;
-        let values = match (further, self.benchmark.is_some()) {
-            (Some(own), true) => Values::of_idiosyncratic(own),
-            (None, false) => Values::of(process),
+        let mut stating = self.clone();
+        let values = match (further, &mut stating.benchmark) {
+            (Some(own), Some(benchmark)) => {
+                let prices = [own.risk_price_slope, own.risk_price, own.benchmark_risk_price_slope];
+                for (&parameter, price) in Parameter::IDIOSYNCRATIC_RISK.iter().zip(prices) {
+                    benchmark.stated[parameter] |= price.is_some();
+                }
+                Values::of_idiosyncratic(own, &benchmark.process)
+            }
+            (None, None) => Values::of(process),
             _ => {
                 let allowed = "given for a further bond, and for no other";
                 return Err(InputError::new("the idiosyncratic factor", "out of place", allowed));
@@ -73,14 +86,14 @@ impl Estimator<'_> {
         for parameter in [MeanReversion, Volatility] {
             Allowed::at_least(parameter.limits()[0]).check(parameter.name(), values[parameter])?;
         }
-        Ok(values)
+        Ok((stating, values))
     }
 
     /// A pricer whose brackets hold any path of the true factor.
-    fn pricer_for(&self, truth: &Values, density: f64) -> Result<Pricer<'_>, InputError> {
+    fn pricer_for(&self, truth: &Values, effort: Effort<'a>) -> Result<Pricer<'a>, InputError> {
         let centres: Vec<f64> = self.offsets(truth).iter().map(|offset| offset + truth[Constant]).collect();
         let width = MARGIN + REACH * self.long_run_deviation(truth);
-        Pricer::new(self.history, self.pricing(truth), (&centres, width), density)
+        self.pricer(truth, (&centres, width), effort)
     }
 
     /// The factor's standard deviation in the long run, or over the history if that is less.
@@ -116,7 +129,8 @@ impl Estimator<'_> {
             self.pricing(&values)
         };
         let driftless = pricing.factor.speed == 0.0 && pricing.factor.drift == 0.0;
-        let restricted = driftless && PAPER_RESTRICTS.into_iter().all(held);
+        let is_plain = self.benchmark.as_ref().is_none_or(|known| known.stated == Values::default());
+        let restricted = driftless && is_plain && PAPER_RESTRICTS.into_iter().all(held);
         restricted.then(|| Table::new(pricer, pricing, [corner(-1.0), corner(1.0)])).transpose()
     }
 
@@ -129,9 +143,9 @@ impl Estimator<'_> {
         seed: u64,
     ) -> Result<PriceHistory, Error> {
         let PriceHistory { bond, observations, accrued, .. } = self.history;
-        let truth = self.truth(process, further)?;
-        let curves = self.pricer_for(&truth, FINE_DENSITY)?.curves(self.pricing(&truth))?;
-        let logs = self.log_prices(&truth, &curves, Stream::new(seed, u64::MAX));
+        let (this, truth) = self.truth(process, further)?;
+        let curves = this.curves(&this.pricer_for(&truth, Effort::Fine)?, &truth)?;
+        let logs = this.log_prices(&truth, &curves, Stream::new(seed, u64::MAX));
         let priced = |k: usize| Observation { price: logs[k].exp() - accrued[k], ..observations[k] };
         Ok(PriceHistory::new(bond.clone(), (0..logs.len()).map(priced).collect())?)
     }
@@ -139,6 +153,7 @@ impl Estimator<'_> {
     /// Re-estimates on `replications` such histories, in parallel, calling `report` as they finish.
     ///
     /// Under the paper's restrictions they share one table of prices, so the study costs only a few fits.
+    /// The prices come from the grid, whatever the engine.
     pub fn study(
         &self,
         process: &SpreadProcess,
@@ -148,26 +163,29 @@ impl Estimator<'_> {
         report: &(dyn Fn(Progress) + Sync),
     ) -> Result<Study, Error> {
         Allowed::at_least(2.0).at_most(100_000.0).check("the replications", replications as f64)?;
-        let truth = self.truth(process, further)?;
-        let pricer = self.pricer_for(&truth, DENSITY)?;
-        let table = self.shared_table(&pricer, &truth)?;
-        let curves = pricer.curves(self.pricing(&truth))?;
+        let (this, truth) = self.truth(process, further)?;
+        let pricer = this.pricer_for(&truth, Effort::Search)?;
+        let table = this.shared_table(&pricer, &truth)?;
+        let curves = this.curves(&pricer, &truth)?;
         let estimate = |logs: &[f64]| {
             let mut start = truth;
             if let Some(table) = &table {
-                start = self.maximise(truth, logs, |pricing| Some(table.curves(pricing))).ok()?.values;
-                if table.holds(self.pricing(&start)) {
+                start = this
+                    .maximise(truth, logs, |values| Some(table.curves(this.pricing(values))))
+                    .ok()?
+                    .values;
+                if table.holds(this.pricing(&start)) {
                     return Some(start);
                 }
             }
-            Some(self.maximise(start, logs, |pricing| pricer.curves(pricing).ok()).ok()?.values)
+            Some(this.maximise(start, logs, |values| this.curves(&pricer, values).ok()).ok()?.values)
         };
         let done = AtomicUsize::new(0);
         let replicate = |stream: usize| {
             self.check_cancelled().ok()?;
             let found = estimate(&self.log_prices(&truth, &curves, Stream::new(seed, stream as u64)));
             report(Progress::new(1 + done.fetch_add(1, Ordering::Relaxed), replications));
-            found
+            found.map(|values| this.reported(&values))
         };
         let found: Vec<Values> = (0..replications).into_par_iter().filter_map(replicate).collect();
         self.check_cancelled()?;
@@ -177,7 +195,8 @@ impl Estimator<'_> {
             return Err(Error::Numerical(why.into()));
         }
         let free = self.restrictions.estimated().into_iter();
-        let parameters = free.map(|parameter| Distribution::of(parameter, &truth, &found)).collect();
+        let parameters =
+            free.map(|parameter| Distribution::of(parameter, &this.reported(&truth), &found)).collect();
         Ok(Study { parameters, replications: found.len(), failures: replications - found.len() })
     }
 }
