@@ -104,3 +104,36 @@ fn a_bad_history_is_refused_with_its_cause_and_date() {
     refused(&["--price", "straight", "--swap-rates", "leverage", "swap2"], &["on 1990-01-10", "swap rates"]);
     refused(&["--price", "straight", "--fix", "volatilty=1%"], &["did you mean volatility?"]);
 }
+
+#[test]
+fn any_number_of_further_bonds_get_their_own_keys_and_files() {
+    let (folder, prices) = (tempfile::tempdir().unwrap(), fixture_path("simulated-prices.csv"));
+    let (straight, callable) = (fixture_path("straight-2001.toml"), fixture_path("callable-1999.toml"));
+    let first = ["estimate", "berndt", &straight, &prices, "--price", "straight", "--format", "json"];
+    let further = ["--further", &callable, &prices];
+    let rest = [
+        "--further-price",
+        "callable",
+        "--further-free",
+        "risk_price",
+        "--out",
+        folder.path().to_str().unwrap(),
+    ];
+    let result: Value =
+        serde_json::from_str(&printed(&[&first[..], &further, &further, &rest].concat(), "")).unwrap();
+    // Each further bond rests on the first alone.
+    assert!(
+        result["further_risk_price"].is_number()
+            && result["further_risk_price"] == result["further2_risk_price"]
+    );
+    let job = std::fs::read_to_string(folder.path().join("further2_fitted.toml")).unwrap();
+    let last =
+        fixture("simulated-prices.csv").lines().last().unwrap().split(',').nth(1).unwrap().parse().unwrap();
+    assert_near(&priced(job), "price", last, 0.005);
+
+    let refused = |flags: &[&str], words: &[&str]| assert_refused(&[&first[..], flags].concat(), "", words);
+    refused(&["--paths", "100"], &["--paths", "--engine paper"]);
+    refused(&["--engine", "papr"], &["did you mean paper?"]);
+    refused(&[&further[..], &["--further-free", "volatility"]].concat(), &["--further-free", "risk_price"]);
+    refused(&[&further[..], &["--further-price", "a", "--further-price", "b"]].concat(), &["given 2 times"]);
+}

@@ -13,12 +13,14 @@ use crate::method::duration_tolerance;
 use crate::reduced_form::Redemption;
 use crate::{Error, Method};
 
-/// An error rests on three levels, so a refinement starts at the third. None goes past the last.
+/// An error rests on at least two coarser levels, so a refinement starts at the third. It takes in up to
+/// `COARSER_LEVELS`, since a boundary's place between the nodes makes any few agree by chance.
 const FIRST_LEVEL: usize = 2;
+const COARSER_LEVELS: usize = 4;
 const LAST_LEVEL: usize = 20;
 
 /// The updates of a node that one core makes in a second.
-pub(super) const WORK_PER_SECOND: f64 = 3e8;
+pub(super) const WORK_PER_SECOND: f64 = 2.5e8;
 
 /// A refinement starts from the finest level that takes no more work than this, a few hundredths of a second.
 const SLIGHT_WORK: f64 = 8e6;
@@ -28,9 +30,13 @@ const MAX_FIXED_WORK: f64 = 1e10;
 const MAX_NODES: f64 = 4e6;
 
 /// What no refinement is sure to remove from a price, a duration and a probability.
-const PRICE_FLOOR: f64 = 1e-5;
-const DURATION_FLOOR: f64 = 1e-3;
+const PRICE_FLOOR: f64 = 2e-5;
+const DURATION_FLOOR: f64 = 2e-3;
 const PROBABILITY_FLOOR: f64 = 1e-5;
+
+/// In a window that is open today, a boundary near today's state can keep its place between the nodes through many
+/// stages, so that their errors add up and do not cancel. An error is raised by this factor.
+const OPEN_MARGIN: f64 = 1.4;
 
 /// A level that moves a result by this many of its errors, and by more than the usual tolerance, has broken down.
 const BREAKDOWN: f64 = 100.0;
@@ -58,14 +64,33 @@ impl Trial {
     }
 }
 
-/// The finest of three levels' `values`. An error of this `order` in the mesh is a known multiple of the gap to either
-/// of the others, and since one gap can be small by chance the greater counts. So does the gap to any later value.
-fn estimate(values: &[f64], order: f64, floor: f64) -> Estimate {
-    let fine = values[2];
-    let from =
-        |levels: usize| (values[2 - levels] - fine).abs() / (high_order_density(levels).powf(order) - 1.0);
-    let doubt = values[3..].iter().map(|rival| (rival - fine).abs()).fold(0.0, f64::max);
-    Estimate::new(fine, from(1).max(from(2)).max(doubt) + floor)
+/// What is refined.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Aim {
+    Price,
+    Duration,
+    Probabilities,
+}
+
+impl Aim {
+    /// The passes that each level takes.
+    fn passes(self) -> f64 {
+        match self {
+            Self::Price => 1.0,
+            Self::Duration => 2.0,
+            Self::Probabilities => 3.0,
+        }
+    }
+}
+
+/// The first of the `trials`' `values`. An error of this `order` in the mesh is a known multiple of the gap to a coarser
+/// level, and the greatest of those counts. So does the whole gap to a rival on the same level.
+fn estimate(trials: &[Trial], values: &[f64], order: f64, floor: f64) -> Estimate {
+    let error = |(trial, value): (&Trial, &f64)| match trials[0].pass.level - trial.pass.level {
+        0 => (value - values[0]).abs(),
+        levels => (value - values[0]).abs() / (high_order_density(levels).powf(order) - 1.0),
+    };
+    Estimate::new(values[0], trials.iter().zip(values).map(error).fold(0.0, f64::max) + floor)
 }
 
 impl Problem<'_> {
@@ -84,22 +109,23 @@ impl Problem<'_> {
         (dirty, (dirty != held).then_some(if dirty < held { Right::Call } else { Right::Put }))
     }
 
-    /// The three levels that end at `level`, and then the rivals of the finest.
+    /// This `level`, the coarser ones, and then its rivals.
     ///
     /// Levels that agree that somebody acts today give one result, however near the boundary is. So the finest is tried
     /// again with the doubt on the side of waiting: with that right favoured in an open window, and otherwise with
     /// today's value moved by its error.
     fn trials(&self, level: usize) -> Vec<Trial> {
-        let mut trials: Vec<Trial> = (level - 2..=level).map(Trial::at).collect();
+        let mut trials: Vec<Trial> =
+            (level.saturating_sub(COARSER_LEVELS)..=level).rev().map(Trial::at).collect();
         let held: Vec<f64> = trials.par_iter().map(|trial| self.held(trial.pass)).collect();
         let fine = Trial::at(level);
-        let used = trials.iter().rev().find_map(|&trial| self.outcome(trial).1);
+        let used = trials.iter().find_map(|&trial| self.outcome(trial).1);
         let is_open =
             |right: &Right| self.model.flows.contract(&[]).windows_at(0.0).any(|open| open.right == *right);
         if let Some(right) = used.filter(is_open) {
             trials.push(Trial { pass: Pass { favoured: Some(right), ..fine.pass }, ..fine });
         } else if used.is_some() || !self.is_open {
-            let error = estimate(&held, self.order(), PRICE_FLOOR).error;
+            let error = estimate(&trials, &held, self.order(), PRICE_FLOOR).error;
             let leaning = [-error, error].map(|lean| Trial { lean, ..fine });
             trials.extend(leaning.into_iter().filter(|&trial| self.outcome(trial).1 != self.outcome(fine).1));
         }
@@ -111,19 +137,20 @@ impl Problem<'_> {
         let trials = self.trials(level);
         let values: Vec<f64> = trials.par_iter().map(|&trial| read(trial)).collect();
         let is_settled = trials.iter().all(|&trial| self.outcome(trial).1.is_some());
-        let found = estimate(&values, self.order(), if is_settled { 0.0 } else { floor });
+        let found = estimate(&trials, &values, self.order(), if is_settled { 0.0 } else { floor });
+        let found = Estimate::new(found.value, found.error * if self.is_open { OPEN_MARGIN } else { 1.0 });
         if values.iter().all(|value| value.is_finite()) { found } else { Estimate::exact(f64::NAN) }
     }
 
     /// The level to start from, which `method.steps` may fix.
-    fn first_level(&self, method: &Method, with_regions: bool) -> Result<usize, Error> {
+    fn first_level(&self, method: &Method, aim: Aim) -> Result<usize, Error> {
         let is_slight = |level: usize| self.size(level).work <= SLIGHT_WORK;
         let stays = |&level: &usize| match method.steps {
-            Some(steps) => self.size(level).steps >= steps || !self.fits(level, MAX_FIXED_WORK, with_regions),
+            Some(steps) => self.size(level).steps >= steps || !self.fits(level, MAX_FIXED_WORK, aim),
             None => !is_slight(level + 1),
         };
         let level = (FIRST_LEVEL..LAST_LEVEL).find(stays).unwrap_or(LAST_LEVEL);
-        if self.fits(level, MAX_FIXED_WORK.max(method.affordable(WORK_PER_SECOND)), with_regions) {
+        if self.fits(level, MAX_FIXED_WORK.max(method.affordable(WORK_PER_SECOND)), aim) {
             return Ok(level);
         }
         let fewer = "fewer, or the grid is too large; set method.tolerance instead";
@@ -135,16 +162,16 @@ impl Problem<'_> {
         })
     }
 
-    fn fits(&self, level: usize, work: f64, with_regions: bool) -> bool {
+    fn fits(&self, level: usize, work: f64, aim: Aim) -> bool {
         let size = self.size(level);
-        size.work <= work && size.space + f64::from(with_regions) * size.regions <= MAX_NODES
+        size.work <= work && size.space + f64::from(aim == Aim::Probabilities) * size.regions <= MAX_NODES
     }
 
     /// Refines `result` until its error is within the `tolerance` for its value, or the budget is spent.
     fn refine(
         &self,
         method: &Method,
-        with_regions: bool,
+        aim: Aim,
         tolerance: impl Fn(f64) -> f64,
         result: impl Fn(usize) -> Estimate,
     ) -> Result<Refined, Error> {
@@ -152,18 +179,18 @@ impl Problem<'_> {
             true => Err(Error::Numerical("it was cancelled".into())),
             false => Ok(result(level)),
         };
-        let level = self.first_level(method, with_regions)?;
+        let level = self.first_level(method, aim)?;
         let first = Refined { estimate: checked(level)?, level };
         if !(first.estimate.value + first.estimate.error).is_finite() {
             return Err(Error::Numerical(
                 "the values overflowed; the inputs are too extreme for this horizon".into(),
             ));
         }
-        let mut left =
-            method.affordable(WORK_PER_SECOND) - (level - 2..=level).map(|k| self.size(k).work).sum::<f64>();
+        let mut left = method.affordable(WORK_PER_SECOND) / aim.passes()
+            - (0..=level).map(|k| self.size(k).work).sum::<f64>();
         let improve = |best: &mut Refined| {
             let level = best.level + 1;
-            if method.steps.is_some() || level > LAST_LEVEL || !self.fits(level, left, with_regions) {
+            if method.steps.is_some() || level > LAST_LEVEL || !self.fits(level, left, aim) {
                 return Ok(false);
             }
             left -= self.size(level).work;
@@ -188,18 +215,18 @@ impl Problem<'_> {
 
     /// The dirty price on the coarsest grids, which is quick and has no error.
     pub fn rough_price(&self, method: &Method) -> Result<f64, Error> {
-        self.first_level(method, false)?;
+        self.first_level(method, Aim::Price)?;
         Ok(self.outcome(Trial::at(0)).0)
     }
 
     /// The dirty price.
     pub fn price(&self, method: &Method) -> Result<Refined, Error> {
-        self.refine_price(method, false)
+        self.refine_price(method, Aim::Price)
     }
 
-    fn refine_price(&self, method: &Method, with_regions: bool) -> Result<Refined, Error> {
+    fn refine_price(&self, method: &Method, aim: Aim) -> Result<Refined, Error> {
         let price = |level: usize| self.result(level, PRICE_FLOOR, |trial| self.outcome(trial).0);
-        self.refine(method, with_regions, |_| method.tolerance(), price)
+        self.refine(method, aim, |_| method.tolerance(), price)
     }
 
     /// The dirty price's relative fall per unit rise in the zero rates. Only the `method`'s budget counts.
@@ -209,13 +236,15 @@ impl Problem<'_> {
             (self.outcome(trial).0 / self.outcome(risen).0).ln() / BUMP
         };
         let duration = |level: usize| self.result(level, DURATION_FLOOR, years);
-        Ok(self.refine(&Method { steps: None, ..*method }, false, duration_tolerance, duration)?.estimate)
+        Ok(self
+            .refine(&Method { steps: None, ..*method }, Aim::Duration, duration_tolerance, duration)?
+            .estimate)
     }
 
     /// The probabilities of a call and of a put by event, on the grids that the price needs.
     pub fn probabilities(&self, method: &Method) -> Result<Vec<Redemption>, Error> {
         let flows = &self.model.flows;
-        let trials = self.trials(self.refine_price(method, true)?.level);
+        let trials = self.trials(self.refine_price(method, Aim::Probabilities)?.level);
         let endings = |&trial: &Trial| {
             let used = self.outcome(trial).1;
             let Some(used) = self.outline.today.opportunities().find(|own| Some(own.right) == used) else {
@@ -233,7 +262,7 @@ impl Problem<'_> {
         let probability = |read: &dyn Fn(&Endings) -> f64| {
             let values: Vec<f64> = endings.iter().map(read).collect();
             let is_certain = values.iter().all(|&value| value == values[0] && value.fract() == 0.0);
-            let found = estimate(&values, 1.0, if is_certain { 0.0 } else { PROBABILITY_FLOOR });
+            let found = estimate(&trials, &values, 1.0, if is_certain { 0.0 } else { PROBABILITY_FLOOR });
             Estimate::new(found.value, found.error.min(1.0)).clamp(0.0, 1.0)
         };
         let redemption = |k: usize| Redemption {

@@ -6,6 +6,7 @@ use credit_instruments::contract::{Decision, Limits};
 use credit_lattice::explicit_3d::{Generator, Grid3, Motion};
 use credit_lattice::gaussian::positive_part;
 use credit_math::interpolate::Window;
+use credit_math::lanewise::greater;
 use credit_math::simd::{MAX_LANES, vectorised};
 use ndarray::{Array, Array2, Array3, Dimension};
 
@@ -15,6 +16,10 @@ use super::mesh::Mesh;
 /// The nodes of an interpolation. A quintic keeps its error below the scheme's own.
 const WIDTH: usize = 6;
 
+/// A kink is smoothed not at all if the values have diffused for less than the first of these times the time to cross a
+/// cell, and in full after the second. Smoothing takes them to be smooth, and on the last kink's remains it errs to one side.
+const SMOOTHING: [f64; 2] = [0.8, 1.6];
+
 const SHAPED: &str = "there is a value for each node";
 
 /// Points along `√v`, `y`, `x` and `η`. A list of values on them has the last of those running fastest.
@@ -23,6 +28,8 @@ pub(super) struct Grid {
     axes: [Vec<f64>; 4],
     /// The factor along which a kink is smoothed.
     kinked: usize,
+    /// The years in which the values diffuse across one of its cells.
+    cell_time: f64,
 }
 
 /// Moves values through time. The curve's factors and the spread's are independent, so with four they move in turn.
@@ -81,14 +88,19 @@ impl Grid {
             let cells = (mesh.nodes[k] - 1).max(1) as f64;
             (0..mesh.nodes[k]).map(|node| low + (high - low) * node as f64 / cells).collect()
         };
-        Self { axes: [0, 1, 2, 3].map(axis), kinked: mesh.kinked }
+        Self { axes: [0, 1, 2, 3].map(axis), kinked: mesh.kinked, cell_time: mesh.cell_time }
     }
 
     /// The points that are at `state`, but for `factor`, which takes each of `levels`.
     pub fn line(state: State, factor: usize, levels: &[f64]) -> Self {
         let mut axes = [state[0].sqrt(), state[1], state[2], state[3]].map(|level| vec![level]);
         axes[factor] = levels.to_vec();
-        Self { axes, kinked: factor }
+        Self { axes, kinked: factor, cell_time: 0.0 }
+    }
+
+    /// Moves every node along one factor.
+    pub fn shift(&mut self, factor: usize, by: f64) {
+        self.axes[factor].iter_mut().for_each(|level| *level += by);
     }
 
     pub fn axis(&self, factor: usize) -> &[f64] {
@@ -218,9 +230,26 @@ impl Grid {
         decision.limits(&self.filled(0.0), |sum, _| self.add(sum, calls[count.replace(count.get() + 1)]))
     }
 
-    /// The positive part of smooth `values`, and each node's weight in the region where they are positive. Both are right
-    /// in a sum over the nodes, wherever between two the sign changes.
-    pub fn positive_part(&self, values: Vec<f64>) -> (Vec<f64>, Vec<f32>) {
+    /// The positive part of `values` that have diffused for `years` since their last kink, and each node's weight in the
+    /// region where they are positive.
+    pub fn positive_part(&self, mut values: Vec<f64>, years: f64) -> (Vec<f64>, Vec<f32>) {
+        let [least, full] = SMOOTHING;
+        let weight = ((years / self.cell_time - least) / (full - least)).min(1.0);
+        let smoothed = (weight > 0.0).then(|| self.smoothed_part(values.clone()));
+        let mut shares: Vec<f32> = values.iter().map(|&value| f32::from(value > 0.0)).collect();
+        values.iter_mut().for_each(|value| *value = greater(*value, 0.0));
+        if let Some((parts, weights)) = smoothed {
+            values.iter_mut().zip(parts).for_each(|(plain, part)| *plain += weight * (part - *plain));
+            shares
+                .iter_mut()
+                .zip(weights)
+                .for_each(|(plain, share)| *plain += weight as f32 * (share - *plain));
+        }
+        (values, shares)
+    }
+
+    /// The same for smooth `values`. Both are right in a sum over the nodes, wherever between two the sign changes.
+    fn smoothed_part(&self, values: Vec<f64>) -> (Vec<f64>, Vec<f32>) {
         let shape = self.shape();
         let outer = shape[..self.kinked].iter().product::<usize>();
         let inner = shape[self.kinked + 1..].iter().product::<usize>();

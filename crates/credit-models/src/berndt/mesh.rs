@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use credit_instruments::CashFlows;
+use credit_instruments::{CashFlows, Term};
 use credit_math::special::affine_b;
 
 use super::dynamics::{Dynamics, State};
@@ -23,6 +23,12 @@ const NODES: [f64; 2] = [12.0, 72.0];
 
 /// However volatile the factors, a log price is resolved to at least this.
 const MAX_BLUR: f64 = 0.25;
+
+/// A blur below this is none, and takes the most nodes.
+const LEAST_BLUR: f64 = 1e-12;
+
+/// A cell may be this many times the blur of a make-whole amount's kink, which fewer paths meet than the call's.
+const MAKE_WHOLE_CELL: f64 = 1.2;
 
 /// The term of the short zero that a mesh resolves. A call's boundary lies between its contours and the bond's.
 const SHORT_TERM: f64 = 0.5;
@@ -53,6 +59,8 @@ pub(super) struct Mesh {
     pub nodes: [usize; 4],
     /// The factor along which a kink is smoothed.
     pub kinked: usize,
+    /// The years in which a log price diffuses across one cell of that factor.
+    pub cell_time: f64,
 }
 
 impl Mesh {
@@ -64,10 +72,23 @@ impl Mesh {
         span: Span,
         density: f64,
     ) -> Self {
-        let reach = Reach::new(dynamics, flows, REACH + REACH_GROWTH * density.ln());
+        let latest = starts.iter().map(|(time, _)| *time).fold(0.0, f64::max);
+        let reach = Reach::new(
+            dynamics,
+            flows,
+            (span.horizon - latest).max(0.0),
+            REACH + REACH_GROWTH * density.ln(),
+        );
         let mut ranges = [[f64::MAX, f64::MIN]; 4];
         for &(time, start) in starts.iter().filter(|(time, _)| *time <= span.horizon) {
             reach.cover(start, span.horizon - time, &mut ranges);
+        }
+        if dynamics.rates.parameters().volatility == 0.0
+            && dynamics.drift()[1] == 0.0
+            && dynamics.discount()[0] == 0.0
+        {
+            // The variance factor moves nothing.
+            ranges[0] = [starts[0].1[0].sqrt(); 2];
         }
         // The variance factor's usual level: the middle of the range of its root, or where it starts if that is less.
         let middle = ranges[0][0].max(0.0).midpoint(ranges[0][1]);
@@ -82,25 +103,39 @@ impl Mesh {
         let long = mean_term(dynamics, flows, starts[0].1, span.first);
         let mut cells = [0.0f64; 4];
         let mut risks = [0.0; 4];
+        let mut crossings = [0.0f64; 4];
         for term in [long.min(SHORT_TERM), long] {
             let mut loadings = dynamics.zero(term).loadings.map(f64::abs);
             loadings[0] *= 2.0 * root;
             risks = from_fn(|k| loadings[k] * volatilities[k]);
             let variance: f64 = risks.iter().map(|risk| risk * risk * span.resolved).sum();
-            let blur = variance.sqrt().clamp(1e-12, MAX_BLUR);
-            cells = from_fn(|k| cells[k].max(loadings[k] * (ranges[k][1] - ranges[k][0]) / blur));
+            let blur = variance.sqrt().clamp(LEAST_BLUR, MAX_BLUR);
+            let moves: [f64; 4] = from_fn(|k| loadings[k] * (ranges[k][1] - ranges[k][0]));
+            cells = from_fn(|k| cells[k].max(moves[k] / blur));
+            crossings = from_fn(|k| crossings[k].max(span.resolved * moves[k] * moves[k] / variance));
+        }
+        // A make-whole amount has a kink of its own, which only the curve's factors blur.
+        if flows.has(Term::MakeWhole) {
+            let mut loadings = dynamics.riskless_zero(long).loadings.map(f64::abs);
+            loadings[0] *= 2.0 * root;
+            let blur = MAKE_WHOLE_CELL
+                * span.resolved.sqrt()
+                * (loadings[0] * volatilities[0]).hypot(loadings[1] * volatilities[1]);
+            cells =
+                from_fn(|k| cells[k].max(loadings[k] * (ranges[k][1] - ranges[k][0]) / blur.max(LEAST_BLUR)));
         }
         let nodes: [usize; 4] = from_fn(|k| match ranges[k][1] - ranges[k][0] > LEAST_RANGE {
             true => 1 + (cells[k].clamp(NODES[0], NODES[1]) * density).ceil() as usize,
             false => 1,
         });
         // The root's drift is stiff just above 0, so a mesh that comes within two cells of it starts there.
-        if ranges[0][0] < 2.0 * (ranges[0][1] - ranges[0][0]) / nodes[0] as f64 {
+        if nodes[0] > 1 && ranges[0][0] < 2.0 * (ranges[0][1] - ranges[0][0]) / nodes[0] as f64 {
             ranges[0][0] = 0.0;
         }
         let greatest = risks.into_iter().fold(0.0, f64::max);
         let kinked = (0..4).rev().find(|&k| nodes[k] > 1 && risks[k] >= LEAST_SHARE * greatest);
-        Self { ranges, nodes, kinked: kinked.unwrap_or(0) }
+        let kinked = kinked.unwrap_or(0);
+        Self { ranges, nodes, kinked, cell_time: crossings[kinked] / (nodes[kinked] as f64).powi(2) }
     }
 }
 
@@ -175,14 +210,16 @@ struct Reach {
 }
 
 impl Reach {
-    fn new(dynamics: &Dynamics, flows: &CashFlows, deviations: f64) -> Self {
+    fn new(dynamics: &Dynamics, flows: &CashFlows, horizon: f64, deviations: f64) -> Self {
         let p = dynamics.rates.parameters();
         let [constant, by_variance] = dynamics.drift();
         let spread = dynamics.pricing.factor;
         let own = dynamics.pricing.own_or_still();
+        // Discounting pulls v down at a speed of its loading for the time left, which is about half the horizon's.
+        let pull = 0.5 * dynamics.zero(horizon).loadings[0];
         let curve = Pair {
             drifts: [p.variance_reversion * p.long_run_variance, constant],
-            speeds: [p.variance_reversion, p.mean_reversion],
+            speeds: [p.variance_reversion + pull, p.mean_reversion],
             loading: by_variance,
             variances: [1.0, p.volatility.powi(2)],
             by_level: true,

@@ -20,6 +20,7 @@
 mod dynamics;
 mod engine;
 pub mod estimation;
+mod exercise;
 mod factors;
 mod grid;
 mod job;

@@ -6,13 +6,14 @@
 
 use std::ops::Range;
 
-use credit_instruments::contract::{Limits, Payment, Right, Window};
+use credit_instruments::contract::{Right, Window};
 use credit_instruments::{CashFlows, SAME_TIME};
 
 use super::dynamics::{Dynamics, State};
+use super::exercise::{Exercise, Region};
 use super::grid::Grid;
 use super::mesh::{Mesh, Span};
-use super::schedule::{DecisionDate, Later, Schedule};
+use super::schedule::Schedule;
 
 /// A stage ends at most this many times as late as it starts, so that its mesh is at most twice as wide as it need be.
 const STAGE_GROWTH: f64 = 4.0;
@@ -28,13 +29,6 @@ const SHARE_OF_START: f64 = 0.5;
 /// A window is tried this many times in the time that its mesh resolves, and at a density of 1 at least this often a year.
 const DATES_PER_RESOLVED: f64 = 1.5;
 const DATES_PER_YEAR: f64 = 8.0;
-
-/// Trying a window only every `Δt` loses `g·Δt/4` on each path that crosses the boundary, where `g` is what waiting
-/// costs there per year: the loss is `g` times the variance of a random walk's overshoot, which is `Δt/4`. It is given back.
-const OVERSHOOT: f64 = 0.25;
-
-/// A share that is sure to be too much, though under the whole step's cost, at which nobody would ever act.
-const GENEROUS_OVERSHOOT: f64 = 0.6;
 
 /// A decision costs as much as this many steps, and a payment that it values this many.
 const STEPS_PER_DECISION: f64 = 4.0;
@@ -96,12 +90,6 @@ impl Plan {
     }
 }
 
-/// Each node's weight in the region where the bond is called, and where it is put, if it can be.
-pub(super) struct Regions {
-    pub call: Option<Vec<f32>>,
-    pub put: Option<Vec<f32>>,
-}
-
 /// One mesh, and the decisions that are made on it.
 struct Stage {
     grid: Grid,
@@ -148,6 +136,11 @@ impl Stages {
         Self { schedule, stages }
     }
 
+    /// Moves every mesh along one factor.
+    pub fn shift(&mut self, factor: usize, by: f64) {
+        self.stages.iter_mut().for_each(|stage| stage.grid.shift(factor, by));
+    }
+
     /// The mesh that today is on.
     pub fn first_grid(&self) -> &Grid {
         &self.stages[0].grid
@@ -177,69 +170,6 @@ impl Stages {
         size
     }
 
-    /// A date's limits. Within a window each is moved by a share of what waiting since the date before has cost:
-    ///
-    /// ```text
-    /// limit − share · Δt · (the value now of the limit a moment later − limit) / moment
-    /// ```
-    fn limits(
-        &self,
-        grid: &Grid,
-        dynamics: &Dynamics,
-        date: usize,
-        favoured: Option<Right>,
-    ) -> Limits<Vec<f64>> {
-        let DecisionDate { time, decision, later } = &self.schedule.dates[date];
-        let mut limits = grid.limits(&decision.map(|payment| dynamics.payment(*time, payment)));
-        let Some(Later { delay, decision }) = later else { return limits };
-        let zeros = [dynamics.zero(*delay), dynamics.riskless_zero(*delay)];
-        let forward = |payment: &Payment| {
-            dynamics.payment(*time, payment).over(zeros[usize::from(payment.is_riskless)])
-        };
-        let then = grid.limits(&decision.map(forward));
-        let mut discounts = grid.filled(0.0);
-        grid.add(&mut discounts, &zeros[..1]);
-        for (right, now, then) in
-            [(Right::Call, &mut limits.ceiling, then.ceiling), (Right::Put, &mut limits.floor, then.floor)]
-        {
-            let share = if favoured == Some(right) { GENEROUS_OVERSHOOT } else { OVERSHOOT };
-            let weight = share * self.wait(date) / delay;
-            let Some((now, then)) = now.as_mut().zip(then) else { continue };
-            for (now, (then, discount)) in now.iter_mut().zip(then.iter().zip(&discounts)) {
-                *now -= weight * (discount * then - *now);
-            }
-        }
-        limits
-    }
-
-    /// Applies a decision to the `values` of the later ones. With `V` the bond's value if nobody acts, it leaves
-    ///
-    /// ```text
-    /// V − (V − ceiling)⁺ + (floor − V)⁺
-    /// ```
-    fn decide(
-        &self,
-        grid: &Grid,
-        dynamics: &Dynamics,
-        date: usize,
-        favoured: Option<Right>,
-        values: &mut [f64],
-    ) -> Regions {
-        grid.add(values, &self.schedule.certain(dynamics, self.schedule.dates[date].time));
-        let limits = self.limits(grid, dynamics, date, favoured);
-        let gain = |mut limit: Vec<f64>, sign: f64| {
-            limit.iter_mut().zip(&*values).for_each(|(limit, held)| *limit = sign * (held - *limit));
-            grid.positive_part(limit)
-        };
-        let call = limits.ceiling.map(|ceiling| gain(ceiling, 1.0));
-        let put = limits.floor.map(|floor| gain(floor, -1.0));
-        let mut exercise = |(gain, region): (Vec<f64>, Vec<f32>), sign: f64| {
-            values.iter_mut().zip(gain).for_each(|(value, gain)| *value -= sign * gain);
-            region
-        };
-        Regions { call: call.map(|call| exercise(call, 1.0)), put: put.map(|put| exercise(put, -1.0)) }
-    }
-
     /// Rolls back from the last decision to the first of `times`, which must increase. `read` sees the values at each
     /// of those that is before the last decision, as if nobody acted then. `decided` sees each decision's regions.
     ///
@@ -250,7 +180,7 @@ impl Stages {
         favoured: Option<Right>,
         times: &[f64],
         mut read: impl FnMut(usize, &Grid, &[f64]),
-        mut decided: impl FnMut(Regions),
+        mut decided: impl FnMut(Vec<Region>),
     ) {
         let dates = &self.schedule.dates;
         let mut unread = times.partition_point(|&time| time < dates[dates.len() - 1].time - SAME_TIME);
@@ -260,9 +190,15 @@ impl Stages {
             let mut values =
                 later.map_or_else(|| grid.filled(0.0), |(from, values)| from.resample(&values, grid));
             for date in own.clone().rev() {
-                decided(self.decide(grid, dynamics, date, favoured, &mut values));
                 let mut now = dates[date].time;
-                let before = now - self.wait(date);
+                let since = self.wait(date);
+                let until = dates.get(date + 1).map_or(f64::INFINITY, |next| next.time - now);
+                grid.add(&mut values, &self.schedule.certain(dynamics, now));
+                decided(
+                    Exercise { grid, dynamics, date: &dates[date], since, until, favoured }
+                        .apply(&mut values),
+                );
+                let before = now - since;
                 let mut move_to = |time: f64, values: Vec<f64>| {
                     let length = now - time;
                     now = now.min(time);
@@ -288,7 +224,7 @@ impl Stages {
         &self,
         dynamics: &Dynamics,
         state: State,
-        regions: &[Regions],
+        regions: &[Vec<Region>],
         mut ended: impl FnMut(Right, usize, f64),
     ) {
         let today = Grid::line(state, 2, &[state[2]]);
@@ -302,16 +238,21 @@ impl Stages {
                 alive = propagator.advance(alive, self.wait(date));
                 let decision = &self.schedule.dates[date].decision;
                 let mut left = alive.clone();
-                for (right, region) in [(Right::Call, &regions[date].call), (Right::Put, &regions[date].put)]
-                {
-                    let opportunity = decision.opportunities().find(|own| own.right == right);
-                    let Some((region, opportunity)) = region.as_ref().zip(opportunity) else { continue };
+                for Region { right, shares, at_once } in &regions[date] {
+                    let Some(opportunity) = decision.opportunities().find(|own| own.right == *right) else {
+                        continue;
+                    };
                     let mut total = 0.0;
-                    for ((left, mass), &share) in left.iter_mut().zip(&alive).zip(region) {
-                        total += mass * f64::from(share);
-                        *left -= mass * f64::from(share);
+                    let mut deferred = 0.0;
+                    for (node, (left, &share)) in left.iter_mut().zip(shares).enumerate() {
+                        let mass = alive[node] * f64::from(share);
+                        *left -= mass;
+                        total += mass;
+                        deferred += at_once.as_ref().map_or(0.0, |parts| mass * f64::from(1.0 - parts[node]));
                     }
-                    ended(right, opportunity.event, total);
+                    ended(*right, opportunity.event, total - deferred);
+                    // A window that opens at an event lasts to the next.
+                    at_once.iter().for_each(|_| ended(*right, opportunity.event + 1, deferred));
                 }
                 alive = left;
             }

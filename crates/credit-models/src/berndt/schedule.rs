@@ -17,18 +17,21 @@ pub(super) struct DecisionDate {
 #[derive(Debug, Clone)]
 pub(super) struct Later {
     pub delay: f64,
+    /// Whether the window opens now, or its terms improve.
+    pub opens: bool,
     pub decision: Decision,
 }
 
 impl Later {
-    /// `None` unless each of the stop's rights was open before it and stays so, on the same terms.
+    /// `None` unless each of the stop's rights stays open, and all open now or none does.
     fn new(open: &Contract, stop: &Stop, next: &Stop) -> Option<Self> {
         let delay = 0.5 * (next.time - stop.time);
         let then = |window: &Window| window.opportunity(open.flows(), stop.time + delay);
         let opportunities: Vec<_> = open.windows_at(stop.time).map(then).collect();
-        let go_on = stop.opportunities.iter().all(|own| own.timing == Timing::WindowContinues);
-        (go_on && opportunities.len() == stop.opportunities.len())
-            .then(|| Self { delay, decision: open.decision(&opportunities) })
+        let all_are = |timing: Timing| stop.opportunities.iter().all(|own| own.timing == timing);
+        let opens = all_are(Timing::WindowOpens);
+        ((opens || all_are(Timing::WindowContinues)) && opportunities.len() == stop.opportunities.len())
+            .then(|| Self { delay, opens, decision: open.decision(&opportunities) })
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Mutex;
 
+use credit_instruments::Term;
 use credit_instruments::contract::Right;
 use credit_lattice::high_order_density;
 use credit_math::interpolate::Window;
@@ -22,6 +23,9 @@ const FIRST_MOMENT: f64 = 1e-4;
 
 /// One solve serves the spreads in a band this many of the first stage's deviations wide.
 const BAND: f64 = 0.5;
+
+/// A narrower band is none. A wider one gives the spread a mesh on which a duration's shift is a small step.
+const LEAST_BAND: f64 = 1e-5;
 
 /// The solves that are remembered: those of a price, its riskless twin and its duration, at a few spreads.
 const REMEMBERED: usize = 128;
@@ -121,6 +125,7 @@ impl<'a> Problem<'a> {
         let pricing = &dynamics.pricing;
         let factor = pricing.own.map_or(pricing.factor, |own| own.factor);
         let band = BAND * factor.moments(0.0, if is_open { plan.first_end() } else { first })[1];
+        let band = if band > LEAST_BAND { band } else { 0.0 };
         let mut centre = state;
         let level = &mut centre[pricing.last_factor()];
         *level = Some((*level / band).round() * band).filter(|rounded| rounded.is_finite()).unwrap_or(*level);
@@ -144,10 +149,20 @@ impl<'a> Problem<'a> {
     }
 
     /// The dirty price if nobody acts today.
+    ///
+    /// A rise in rates moves the boundary much as the same rise in the spread does. So the meshes move against it, and
+    /// the boundary keeps its place between the nodes, whose change would otherwise be most of a duration's error.
+    /// If the spread does not revert and no make-whole amount tells the two apart, the solve is the same.
     pub fn held(&self, pass: Pass) -> f64 {
-        let factor = self.dynamics.pricing.last_factor();
+        let pricing = &self.dynamics.pricing;
+        let factor = pricing.last_factor();
+        let offset = if self.band > 0.0 { pass.rise } else { 0.0 };
+        let speed = pricing.own.map_or(pricing.factor, |own| own.factor).speed;
+        let in_spread = if speed == 0.0 && !self.model.flows.has(Term::MakeWhole) { offset } else { 0.0 };
+        let pass = Pass { rise: pass.rise - in_spread, ..pass };
         let solve = || {
-            let stages = self.stages(pass.level);
+            let mut stages = self.stages(pass.level);
+            stages.shift(factor, in_spread - offset);
             let dynamics = self.dynamics.shifted(pass.rise);
             let levels = stages.first_grid().axis(factor).to_vec();
             let points = Grid::line(self.centre, factor, &levels);
@@ -159,7 +174,7 @@ impl<'a> Problem<'a> {
         };
         let line =
             self.model.memo.get_or(Key { pricing: self.dynamics.pricing, centre: self.centre, pass }, solve);
-        Window::around(&line.levels, self.state[factor], WIDTH).value(|node| line.values[node])
+        Window::around(&line.levels, self.state[factor] + in_spread, WIDTH).value(|node| line.values[node])
     }
 
     /// How the bond ends, if nobody acts today.

@@ -14,7 +14,7 @@ use super::{Benchmark, Estimator};
 use crate::Error;
 
 /// The step of the differences, in the parameters' scales.
-const STEP: f64 = 0.05;
+const STEP: f64 = 0.01;
 
 /// The lower triangle `L` of a matrix `L·Lᵀ`.
 struct Cholesky(Vec<Vec<f64>>);

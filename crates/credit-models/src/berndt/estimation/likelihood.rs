@@ -18,6 +18,10 @@ use crate::berndt::factors::Factor;
 /// A mean reversion is not identified if it leaves less than this share of a shock by the next date.
 const TRACE: f64 = 0.005;
 
+/// A long bond's prices can fix a parameter far more closely than its scale, whose differences are then too wide to find
+/// the top. A search that stalls goes on at this share of the scales.
+const FINE_SHARE: f64 = 0.1;
+
 /// One step of the factor's distance from its constant: `u' = persistence · u + deviation · z`.
 pub(super) struct Transition {
     pub persistence: f64,
@@ -141,22 +145,26 @@ impl Estimator<'_> {
         curves: impl Fn(&Values) -> Option<Curves> + Sync,
     ) -> Optimum {
         let free = self.restrictions.estimated();
-        let coordinate = |&parameter: &Parameter| {
-            let [low, high] = parameter.limits().map(|limit| parameter.searched(limit));
-            let [least, most] = limits(parameter);
-            let from = parameter.searched(start[parameter]);
-            Coordinate::new(from, self.scale(parameter, &start), [low.max(least), high.min(most)])
+        let climb = |from: Values, share: f64| {
+            let coordinate = |&parameter: &Parameter| {
+                let [low, high] = parameter.limits().map(|limit| parameter.searched(limit));
+                let [least, most] = limits(parameter);
+                let scale = share * self.scale(parameter, &start);
+                Coordinate::new(parameter.searched(from[parameter]), scale, [low.max(least), high.min(most)])
+            };
+            let values_at = |point: &Vec<f64>| {
+                let mut values = from;
+                free.iter().zip(point).for_each(|(&parameter, &x)| values[parameter] = parameter.found(x));
+                values
+            };
+            let Maximum { point, value, stop, .. } =
+                maximise(&Vec::from_iter(free.iter().map(coordinate)), |points| {
+                    self.log_likelihoods(&Vec::from_iter(points.iter().map(values_at)), log_prices, &curves)
+                });
+            Optimum { values: values_at(&point), log_likelihood: value, stop }
         };
-        let values_at = |point: &Vec<f64>| {
-            let mut values = start;
-            free.iter().zip(point).for_each(|(&parameter, &x)| values[parameter] = parameter.found(x));
-            values
-        };
-        let Maximum { point, value, stop, .. } =
-            maximise(&free.iter().map(coordinate).collect::<Vec<_>>(), |points| {
-                self.log_likelihoods(&points.iter().map(values_at).collect::<Vec<_>>(), log_prices, &curves)
-            });
-        Optimum { values: values_at(&point), log_likelihood: value, stop }
+        let best = climb(start, 1.0);
+        if best.stop == Stop::Stalled { climb(best.values, FINE_SHARE) } else { best }
     }
 
     /// The maximum that is reached from `start` with no limits but the parameters' own.
@@ -214,14 +222,14 @@ impl Estimator<'_> {
             let allowed = "held fixed, or fitted on more prices";
             return Err(InputError::new(parameter.name(), found, allowed).into());
         }
-        if best.stop != Stop::Converged {
-            let reached: Vec<String> =
-                free.iter().map(|&p| format!("{} {:.4}", p.name(), values[p])).collect();
-            return Err(Error::Numerical(format!(
-                "the optimiser did not converge; it stopped at {}. Hold a parameter fixed, or check the prices",
-                reached.join(", ")
-            )));
-        }
-        Ok(best)
+        if best.stop == Stop::Converged { Ok(best) } else { Err(self.unconverged(&values)) }
+    }
+
+    pub(super) fn unconverged(&self, values: &Values) -> Error {
+        let reached = |own: Parameter| format!("{} {:.4}", own.name(), values[own]);
+        Error::Numerical(format!(
+            "the optimiser did not converge; it stopped at {}. Hold a parameter fixed, or check the prices",
+            Vec::from_iter(self.restrictions.estimated().into_iter().map(reached)).join(", ")
+        ))
     }
 }

@@ -9,8 +9,10 @@ mod errors;
 mod fit;
 mod history;
 mod likelihood;
+mod long_bonds;
 mod parameters;
 mod pricer;
+mod quadratic;
 mod search;
 mod study;
 
@@ -165,7 +167,18 @@ impl<'a> Estimator<'a> {
                 InputError::new(slope.name(), "not held at 0", "left alone, but for a further bond").into()
             );
         }
-        let summit = self.search()?;
+        self.check_engine()?;
+        // A price that no constant spread gives is itself at fault.
+        let mut values = self.guess(&self.history.rough_spreads(Default::default(), &[])?);
+        let fit = self.fit_from(&mut values);
+        self.check_cancelled()?;
+        fit.map_err(|error| self.lack_of_reversion(&values).map_or(error, Error::from))
+    }
+
+    /// `start` follows the search.
+    fn fit_from(&self, start: &mut Values) -> Result<Fit, Error> {
+        let summit = self.search(start)?;
+        self.check_straight(&summit.best.values)?;
         let values = summit.best.values;
         let spreads = self.final_spreads(&summit)?;
         let levels: Vec<f64> = spreads.iter().map(|spread| spread.value).collect();

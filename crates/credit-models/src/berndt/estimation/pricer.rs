@@ -176,7 +176,7 @@ fn grids(
 }
 
 /// The bond on each date, if the paper's engine takes it and would finish.
-fn simulated_bonds(
+pub(super) fn simulated_bonds(
     history: &PriceHistory,
     around: Pricing,
     paths: Paths<'_>,

@@ -7,13 +7,13 @@ use credit_models::berndt::estimation::*;
 use super::*;
 use crate::random::Draw;
 
-fn bond(callable: bool) -> Bond {
+pub(super) fn bond(callable: bool) -> Bond {
     let bond = Bond::maturing(date(1999, 7, 1).unwrap()).coupon(0.085).call_dates(CallDates::Coupon);
     if callable { bond.call(Call::starting(date(1996, 7, 1).unwrap(), 100.0)) } else { bond }.build().unwrap()
 }
 
 /// `count` dates from 1990, `days` apart, on a wandering reference curve. The prices stand in for none.
-fn dates(callable: bool, count: i64, days: i64) -> PriceHistory {
+pub(super) fn dates(callable: bool, count: i64, days: i64) -> PriceHistory {
     let (mut draw, mut state) = (Draw::new(5), [0.06, 105.0]);
     let observe = |k: i64| {
         let shock = (3.0 * days as f64 / 365.0).sqrt();
@@ -27,12 +27,12 @@ fn dates(callable: bool, count: i64, days: i64) -> PriceHistory {
     PriceHistory::new(bond(callable), (0..count).map(observe).collect()).unwrap()
 }
 
-fn simulated(dates: &PriceHistory, process: &SpreadProcess, seed: u64) -> PriceHistory {
+pub(super) fn simulated(dates: &PriceHistory, process: &SpreadProcess, seed: u64) -> PriceHistory {
     Estimator::new(dates, Restrictions::default()).simulate(process, None, seed).unwrap()
 }
 
 #[track_caller]
-fn assert_recovers(fit: &Fit, truth: &[f64]) {
+pub(super) fn assert_recovers(fit: &Fit, truth: &[f64]) {
     assert_eq!(fit.parameters.len(), truth.len());
     for (fitted, truth) in fit.parameters.iter().zip(truth) {
         assert!(
@@ -170,4 +170,55 @@ fn each_failure_names_its_cause() {
     let jumpy = simulated(&level, &restricted([0.02, 0.0, 800.0, 0.02]), 1);
     let message = fitted(false, jumpy.observations().to_vec()).unwrap_err();
     assert!(message.contains("is not identified"), "{message}");
+}
+
+#[test]
+fn the_papers_engine_finds_the_grids_estimates_on_any_threads() {
+    let late = Bond::maturing(date(1995, 7, 1).unwrap()).coupon(0.085).call_dates(CallDates::Coupon);
+    let late = late.call(Call::starting(date(1994, 1, 1).unwrap(), 100.0)).build().unwrap();
+    let history = PriceHistory::new(late, dates(true, 30, 28).observations().to_vec()).unwrap();
+    let history = simulated(&history, &restricted(TABLE_2), 3);
+    let estimator = Estimator::new(&history, Restrictions::default());
+    let paper = estimator.clone().with_method(Method::new(Engine::Paper).with_paths(512).unwrap()).unwrap();
+    let (ours, papers) = (estimator.fit().unwrap(), paper.fit().unwrap());
+    for (ours, papers) in ours.parameters.iter().zip(&papers.parameters) {
+        let (ours, papers) = (ours.estimate, papers.estimate);
+        assert!(
+            ours != papers && (ours.value - papers.value).abs() < 0.3 * ours.error,
+            "{ours:?} {papers:?}"
+        );
+        assert!((papers.error / ours.error - 1.0).abs() < 0.15, "{ours:?} {papers:?}");
+    }
+    ours.spreads
+        .iter()
+        .zip(&papers.spreads)
+        .for_each(|(ours, papers)| assert_covers(*papers, ours.value, 0.0));
+    let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    assert_eq!(papers, alone.install(|| paper.fit().unwrap()));
+    assert!(estimator.with_method(within(0.01)).unwrap_err().to_string().contains("method.tolerance"));
+}
+
+#[test]
+fn a_long_bond_is_fitted_or_told_the_reversion_that_fits_it() {
+    let long = Bond::maturing(date(2039, 7, 1).unwrap()).coupon(0.085).call_dates(CallDates::Coupon);
+    let history = |bond: credit_instruments::BondBuilder| {
+        PriceHistory::new(bond.build().unwrap(), dates(true, 24, 28).observations().to_vec()).unwrap()
+    };
+    let truth = [0.01849, -0.187, 3.0, 0.003];
+    let calm = simulated(
+        &history(long.clone().call(Call::starting(date(1995, 1, 1).unwrap(), 100.0))),
+        &restricted(truth),
+        1,
+    );
+    assert_recovers(&Estimator::new(&calm, Restrictions::default()).fit().unwrap(), &truth);
+
+    let wild =
+        simulated(&history(long), &restricted([0.02, 0.0, 3.0, 0.15]).with_risk_neutral_reversion(1.0), 2);
+    let message = Estimator::new(&wild, Restrictions::default()).fit().unwrap_err().to_string();
+    let (_, rest) =
+        message.split_once("--fix risk_neutral_reversion=").unwrap_or_else(|| panic!("{message}"));
+    let speed = rest.split(' ').next().unwrap().parse().unwrap();
+    Estimator::new(&wild, Restrictions::default().fix(Parameter::RiskNeutralReversion, speed).unwrap())
+        .fit()
+        .unwrap();
 }

@@ -1,5 +1,8 @@
+mod coverage;
 mod estimation;
+mod further;
 mod pricing;
+mod windows;
 
 use credit_models::berndt::*;
 

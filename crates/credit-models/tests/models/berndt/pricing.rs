@@ -5,11 +5,11 @@ use credit_math::special::normal_cdf;
 use super::*;
 use crate::random::Draw;
 
-fn callable(maturity: f64, coupon: f64, first: f64) -> credit_instruments::BondBuilder {
+pub(super) fn callable(maturity: f64, coupon: f64, first: f64) -> credit_instruments::BondBuilder {
     Bond::maturing(maturity).coupon(coupon).call(Call::starting(first, 100.0)).call_dates(CallDates::Coupon)
 }
 
-fn flows(bond: credit_instruments::BondBuilder) -> CashFlows {
+pub(super) fn flows(bond: credit_instruments::BondBuilder) -> CashFlows {
     bond.build().unwrap().resolve(None).unwrap()
 }
 
@@ -197,4 +197,30 @@ fn a_long_bond_without_reversion_is_warned_of_and_then_refused() {
             && model(30.0).unwrap().long_bond_warning().unwrap().contains("reversion of 0.000")
     );
     assert!(model(100.0).unwrap_err().to_string().contains("risk-neutral mean reversion"));
+}
+
+#[test]
+fn a_fifty_year_note_takes_few_steps_and_is_just_below_the_papers_price() {
+    let rates =
+        AffineRates::from_swap_rates(AffineParameters::default(), [(2.0, 0.0161), (10.0, 0.0235)]).unwrap();
+    let bond = flows(callable(49.0, 0.0535, 5.0).frequency(Frequency::PerYear(4)));
+    let model = Berndt::new(bond, rates, restricted([0.0, 0.0, 0.0, 0.003]), 0.0185).unwrap();
+    let ours = model.value(&Method::default()).unwrap();
+    assert!(ours.tolerance_met && ours.steps < 800, "{ours:?}");
+    // A fitted rule is not quite the best, which can only raise the price.
+    let papers = model.value(&Method::new(Engine::Paper)).unwrap().price;
+    assert!(
+        (-3.0 * papers.error..3.0 * papers.error + 0.1).contains(&(papers.value - ours.price.value)),
+        "{papers:?}"
+    );
+}
+
+#[test]
+fn a_budget_limits_the_work_and_a_tighter_tolerance_is_no_worse() {
+    let (model, [price, _]) = &cases()[0];
+    let limited = |seconds: f64| model.value(&within(1e-9).with_budget(seconds).unwrap()).unwrap();
+    let (usual, brief, longer) = (model.value(&Method::default()).unwrap(), limited(0.01), limited(0.5));
+    assert!(!longer.tolerance_met && brief.steps <= usual.steps && usual.steps < longer.steps);
+    assert!(longer.price.error < usual.price.error);
+    assert_covers(longer.price, *price, 2e-5);
 }
