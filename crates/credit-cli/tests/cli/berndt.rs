@@ -137,3 +137,48 @@ fn any_number_of_further_bonds_get_their_own_keys_and_files() {
     refused(&[&further[..], &["--further-free", "volatility"]].concat(), &["--further-free", "risk_price"]);
     refused(&[&further[..], &["--further-price", "a", "--further-price", "b"]].concat(), &["given 2 times"]);
 }
+
+/// Made-up prices of a 49-year note, with a crash.
+const LONG_NOTE_PRICES: &str = "\
+Date,Close,DGS2,DGS10
+2019-01-04,98.00,2.61,2.80
+2019-02-01,97.50,2.48,2.66
+2019-03-01,99.20,2.45,2.66
+2019-03-29,98.95,2.32,2.57
+2019-04-26,100.39,2.16,2.41
+2019-05-24,101.66,2.05,2.29
+2019-06-21,99.11,1.95,2.15
+2019-07-19,101.67,1.85,2.15
+2019-08-16,102.71,1.79,2.00
+2019-09-13,102.44,1.70,2.02
+2019-10-11,101.82,1.58,1.87
+2019-11-08,103.25,1.54,1.85
+2019-12-06,104.74,1.44,1.77
+2020-01-03,105.21,1.30,1.68
+2020-01-31,104.44,1.20,1.64
+2020-02-28,104.62,1.13,1.53
+2020-03-27,92.27,1.08,1.52
+2020-04-24,106.17,0.90,1.35
+2020-05-22,107.95,0.83,1.26
+2020-06-19,109.54,0.76,1.18
+2020-07-17,109.55,0.58,1.05
+2020-08-14,108.44,0.48,0.94
+2020-09-11,111.51,0.45,0.88
+2020-10-09,110.05,0.33,0.75
+";
+
+#[test]
+fn a_volatile_long_note_is_told_the_reversion_that_fits_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let note = folder.path().join("note.toml");
+    let terms =
+        "[bond]\ncoupon = 0.0535\nmaturity = 2066-11-01\ncalls = [{ from = 2022-11-01, price = 100 }]";
+    std::fs::write(&note, format!("model = \"berndt\"\n{terms}")).unwrap();
+    let command = ["estimate", "berndt", note.to_str().unwrap(), "-", "--fix", "rate_loading=0"];
+    assert_refused(
+        &command,
+        LONG_NOTE_PRICES,
+        &["risk_neutral_reversion is 0.000", "--fix risk_neutral_reversion=0.3"],
+    );
+    printed(&[&command[..], &["--fix", "risk_neutral_reversion=0.3"]].concat(), LONG_NOTE_PRICES);
+}

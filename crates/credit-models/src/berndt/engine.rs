@@ -22,8 +22,8 @@ const LAST_LEVEL: usize = 20;
 /// The updates of a node that one core makes in a second.
 pub(super) const WORK_PER_SECOND: f64 = 2.5e8;
 
-/// A refinement starts from the finest level that takes no more work than this, a few hundredths of a second.
-const SLIGHT_WORK: f64 = 8e6;
+/// A refinement starts from the finest level that takes no more work than this, a sixtieth of a second.
+const SLIGHT_WORK: f64 = 4e6;
 
 /// The most work that the first levels may take whatever the budget, and the most nodes in memory.
 const MAX_FIXED_WORK: f64 = 1e10;
@@ -37,6 +37,11 @@ const PROBABILITY_FLOOR: f64 = 1e-5;
 /// In a window that is open today, a boundary near today's state can keep its place between the nodes through many
 /// stages, so that their errors add up and do not cancel. An error is raised by this factor.
 const OPEN_MARGIN: f64 = 1.4;
+
+/// Probabilities are refined past the price's level until their errors add up to no more than this, within this share of
+/// the budget.
+const PROBABILITY_GOAL: f64 = 0.05;
+const PROBABILITY_SHARE: f64 = 0.06;
 
 /// A level that moves a result by this many of its errors, and by more than the usual tolerance, has broken down.
 const BREAKDOWN: f64 = 100.0;
@@ -52,7 +57,7 @@ pub(super) struct Refined {
 }
 
 /// A way to work out a result: a pass, and what is added to today's value before anybody acts on it.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 struct Trial {
     pass: Pass,
     lean: f64,
@@ -70,17 +75,6 @@ enum Aim {
     Price,
     Duration,
     Probabilities,
-}
-
-impl Aim {
-    /// The passes that each level takes.
-    fn passes(self) -> f64 {
-        match self {
-            Self::Price => 1.0,
-            Self::Duration => 2.0,
-            Self::Probabilities => 3.0,
-        }
-    }
 }
 
 /// The first of the `trials`' `values`. An error of this `order` in the mesh is a known multiple of the gap to a coarser
@@ -142,6 +136,15 @@ impl Problem<'_> {
         if values.iter().all(|value| value.is_finite()) { found } else { Estimate::exact(f64::NAN) }
     }
 
+    /// The passes that each level takes.
+    fn passes(&self, aim: Aim) -> f64 {
+        match aim {
+            Aim::Price => 1.0,
+            Aim::Duration => 2.0,
+            Aim::Probabilities => 1.0 + 2.0 * self.staggers(),
+        }
+    }
+
     /// The level to start from, which `method.steps` may fix.
     fn first_level(&self, method: &Method, aim: Aim) -> Result<usize, Error> {
         let is_slight = |level: usize| self.size(level).work <= SLIGHT_WORK;
@@ -186,7 +189,7 @@ impl Problem<'_> {
                 "the values overflowed; the inputs are too extreme for this horizon".into(),
             ));
         }
-        let mut left = method.affordable(WORK_PER_SECOND) / aim.passes()
+        let mut left = method.affordable(WORK_PER_SECOND) / self.passes(aim)
             - (0..=level).map(|k| self.size(k).work).sum::<f64>();
         let improve = |best: &mut Refined| {
             let level = best.level + 1;
@@ -241,20 +244,45 @@ impl Problem<'_> {
             .estimate)
     }
 
-    /// The probabilities of a call and of a put by event, on the grids that the price needs.
+    /// The probabilities of a call and of a put by event, on the grids that the price needs, or finer if that is quick.
     pub fn probabilities(&self, method: &Method) -> Result<Vec<Redemption>, Error> {
-        let flows = &self.model.flows;
-        let trials = self.trials(self.refine_price(method, Aim::Probabilities)?.level);
-        let endings = |&trial: &Trial| {
-            let used = self.outcome(trial).1;
-            let Some(used) = self.outline.today.opportunities().find(|own| Some(own.right) == used) else {
-                return self.endings(trial.pass);
+        let mut level = self.refine_price(method, Aim::Probabilities)?.level;
+        let mut left =
+            PROBABILITY_SHARE * method.affordable(WORK_PER_SECOND) / self.passes(Aim::Probabilities);
+        let mut known: Vec<(Trial, Endings)> = Vec::new();
+        loop {
+            let trials = self.trials(level);
+            let endings = |trial: &Trial| match known.iter().find(|known| known.0 == *trial) {
+                Some((_, endings)) => endings.clone(),
+                None => self.endings_from_today(*trial),
             };
-            let mut endings = Endings::none(flows.events().len());
-            endings.add(used.right, used.event, 1.0);
-            endings
+            let endings: Vec<Endings> = trials.par_iter().map(endings).collect();
+            let found = self.redemptions(&trials, &endings)?;
+            let error: f64 = found.iter().map(|event| event.call.error + event.put.error).sum();
+            level += 1;
+            let goes_on = error > PROBABILITY_GOAL && method.steps.is_none() && level <= LAST_LEVEL;
+            if !(goes_on && self.fits(level, left, Aim::Probabilities)) {
+                return Ok(found);
+            }
+            left -= self.size(level).work;
+            known = trials.into_iter().zip(endings).collect();
+        }
+    }
+
+    /// How the bond ends, with today's decision.
+    fn endings_from_today(&self, trial: Trial) -> Endings {
+        let used = self.outcome(trial).1;
+        let Some(used) = self.outline.today.opportunities().find(|own| Some(own.right) == used) else {
+            return self.endings(trial.pass);
         };
-        let endings: Vec<Endings> = trials.par_iter().map(endings).collect();
+        let mut endings = Endings::none(self.model.flows.events().len());
+        endings.add(used.right, used.event, 1.0);
+        endings
+    }
+
+    /// Each event's probabilities with their errors, from each trial's `endings`.
+    fn redemptions(&self, trials: &[Trial], endings: &[Endings]) -> Result<Vec<Redemption>, Error> {
+        let flows = &self.model.flows;
         if !endings.iter().all(|found| found.calls.iter().chain(&found.puts).all(|p| p.is_finite())) {
             return Err(Error::Numerical("the probabilities overflowed; the inputs are too extreme".into()));
         }
@@ -262,7 +290,7 @@ impl Problem<'_> {
         let probability = |read: &dyn Fn(&Endings) -> f64| {
             let values: Vec<f64> = endings.iter().map(read).collect();
             let is_certain = values.iter().all(|&value| value == values[0] && value.fract() == 0.0);
-            let found = estimate(&trials, &values, 1.0, if is_certain { 0.0 } else { PROBABILITY_FLOOR });
+            let found = estimate(trials, &values, 1.0, if is_certain { 0.0 } else { PROBABILITY_FLOOR });
             Estimate::new(found.value, found.error.min(1.0)).clamp(0.0, 1.0)
         };
         let redemption = |k: usize| Redemption {

@@ -103,6 +103,15 @@ impl Grid {
         self.axes[factor].iter_mut().for_each(|level| *level += by);
     }
 
+    /// Moves every node by this share of a cell, along the factor that crosses the boundary. The root of `v` stays.
+    pub fn stagger(&mut self, share: f64) {
+        if let [first, second, ..] = self.axes[self.kinked][..]
+            && self.kinked > 0
+        {
+            self.shift(self.kinked, share * (second - first));
+        }
+    }
+
     pub fn axis(&self, factor: usize) -> &[f64] {
         &self.axes[factor]
     }

@@ -141,6 +141,11 @@ impl Stages {
         self.stages.iter_mut().for_each(|stage| stage.grid.shift(factor, by));
     }
 
+    /// Moves every mesh by this share of a cell across the boundary.
+    pub fn stagger(&mut self, share: f64) {
+        self.stages.iter_mut().for_each(|stage| stage.grid.stagger(share));
+    }
+
     /// The mesh that today is on.
     pub fn first_grid(&self) -> &Grid {
         &self.stages[0].grid

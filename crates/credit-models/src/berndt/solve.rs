@@ -27,6 +27,9 @@ const BAND: f64 = 0.5;
 /// A narrower band is none. A wider one gives the spread a mesh on which a duration's shift is a small step.
 const LEAST_BAND: f64 = 1e-5;
 
+/// The staggered meshes behind a probability under a window.
+const STAGGERS: f64 = 3.0;
+
 /// The solves that are remembered: those of a price, its riskless twin and its duration, at a few spreads.
 const REMEMBERED: usize = 128;
 
@@ -178,15 +181,27 @@ impl<'a> Problem<'a> {
     }
 
     /// How the bond ends, if nobody acts today.
+    ///
+    /// In a window the boundary is known only to its nearest node, which moves a probability by a share of a cell's. That
+    /// cancels in the mean over meshes that are staggered.
     pub fn endings(&self, pass: Pass) -> Endings {
-        let stages = self.stages(pass.level);
-        let mut regions = Vec::new();
-        stages.roll_back(self.dynamics, pass.favoured, &[0.0], |_, _, _| {}, |found| regions.push(found));
-        regions.reverse();
+        let count = self.staggers();
         let mut endings = Endings::none(self.model.flows.events().len());
-        stages.roll_forward(self.dynamics, self.state, &regions, |right, event, mass| {
-            endings.add(right, event, mass)
-        });
+        for stagger in 0..count as usize {
+            let mut stages = self.stages(pass.level);
+            stages.stagger((stagger as f64 + 0.5) / count - 0.5);
+            let mut regions = Vec::new();
+            stages.roll_back(self.dynamics, pass.favoured, &[0.0], |_, _, _| {}, |found| regions.push(found));
+            regions.reverse();
+            stages.roll_forward(self.dynamics, self.state, &regions, |right, event, mass| {
+                endings.add(right, event, mass / count)
+            });
+        }
         endings
+    }
+
+    /// The meshes behind a probability.
+    pub fn staggers(&self) -> f64 {
+        if self.model.flows.contract(&[]).has_windows() { STAGGERS } else { 1.0 }
     }
 }

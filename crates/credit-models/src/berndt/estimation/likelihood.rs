@@ -41,6 +41,7 @@ pub(super) fn same_pricing(a: &Pricing, b: &Pricing) -> bool {
 }
 
 /// Where a search stopped, and why.
+#[derive(Clone, Copy)]
 pub(super) struct Optimum {
     pub values: Values,
     pub log_likelihood: f64,

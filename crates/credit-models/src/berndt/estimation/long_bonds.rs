@@ -15,10 +15,11 @@ const LONG_BOND: f64 = 15.0;
 const SPEEDS: [f64; 3] = [0.1, 0.3, 1.0];
 
 impl Estimator<'_> {
-    /// Refuses parameters at which the model would refuse the bond, at a spread of 0 on the first date.
-    pub(super) fn check_straight(&self, values: &Values) -> Result<(), InputError> {
+    /// Refuses parameters at which the model would refuse the bond, on the first date and at the least of its `spreads`.
+    pub(super) fn check_straight(&self, values: &Values, spreads: &[f64]) -> Result<(), InputError> {
         let dynamics = self.history.dynamics(self.pricing(values))?;
-        let state = self.history.state(&dynamics.pricing, self.benchmark_spreads(), 0, 0.0);
+        let least = spreads.iter().copied().fold(f64::MAX, f64::min);
+        let state = self.history.state(&dynamics.pricing, self.benchmark_spreads(), 0, least);
         let worth = |(due, amount): (f64, f64)| amount * dynamics.zero(due).log_at(state).exp();
         let price: f64 = self.history.flows.payments().map(worth).sum();
         if price < MAX_PRICE {

@@ -178,7 +178,7 @@ impl<'a> Estimator<'a> {
     /// `start` follows the search.
     fn fit_from(&self, start: &mut Values) -> Result<Fit, Error> {
         let summit = self.search(start)?;
-        self.check_straight(&summit.best.values)?;
+        self.check_straight(&summit.best.values, &summit.spreads)?;
         let values = summit.best.values;
         let spreads = self.final_spreads(&summit)?;
         let levels: Vec<f64> = spreads.iter().map(|spread| spread.value).collect();
@@ -195,7 +195,7 @@ impl<'a> Estimator<'a> {
             innovations: here.innovations,
             observations: self.history.observations.clone(),
             benchmark_spreads: here.benchmark_spreads,
-            moves: self.moves(&summit, &levels)?,
+            moves: self.moves(self.on_grid(&summit).as_ref().unwrap_or(&summit), &levels)?,
         };
         let carried = fit.carry(|fit| {
             let parameters = fit.parameters.iter().map(|fitted| &fitted.estimate);

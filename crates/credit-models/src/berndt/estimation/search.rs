@@ -43,13 +43,13 @@ const PATHS: usize = 2048;
 struct Tuning {
     /// How far a bracket reaches from a spread that is known.
     width: f64,
-    /// The distance between a quadratic's points, in the parameters' scales.
+    /// The distance between a quadratic's points, in the parameters' scales. Over less, a grid's unevenness passes for curvature.
     step: f64,
     /// A round that promises less log likelihood than this is the last. A gain of ½z² is a move of z standard errors.
     settled: f64,
 }
 
-const SMOOTH: Tuning = Tuning { width: 0.03, step: 0.1, settled: 0.005 };
+const SMOOTH: Tuning = Tuning { width: 0.03, step: 0.5, settled: 0.005 };
 const NOISY: Tuning = Tuning { width: 0.012, step: 0.7, settled: 0.1 };
 
 /// The history's prices at one trial of the parameters, and what they imply.
@@ -88,7 +88,7 @@ pub(super) struct Summit<'a> {
     pub pricer: Pricer<'a>,
     /// `None` if prices are in closed form.
     quadratic: Option<Quadratic>,
-    spreads: Vec<f64>,
+    pub spreads: Vec<f64>,
 }
 
 /// The volatility of the factor that is fitted, with whatever it has been added to.
@@ -229,6 +229,17 @@ impl<'a> Estimator<'a> {
             *radius = distance / FIRST_RADIUS;
         }
         Ok(None)
+    }
+
+    /// A simulated summit with the grid's prices around it, if there is a grid for it. The simulation's jumps would
+    /// pass for curvature, and make the standard errors too small.
+    pub(super) fn on_grid(&self, summit: &Summit<'a>) -> Option<Summit<'a>> {
+        let values = Some(&summit.best.values).filter(|_| summit.pricer.is_noisy())?;
+        let layout = self
+            .layout_within(values, &summit.spreads, [SMOOTH.width, FIRST_WIDTHS[1]], Effort::Search)
+            .ok()?;
+        let quadratic = Some(self.quadratic(&layout.pricer, values, &layout.point.curves, SMOOTH.step).ok()?);
+        Some(Summit { best: summit.best, pricer: layout.pricer, quadratic, spreads: layout.point.spreads })
     }
 
     /// Each date's spread at the summit, with the engine's error.

@@ -199,26 +199,16 @@ fn the_papers_engine_finds_the_grids_estimates_on_any_threads() {
 }
 
 #[test]
-fn a_long_bond_is_fitted_or_told_the_reversion_that_fits_it() {
+fn a_long_callable_bonds_parameters_are_recovered() {
     let long = Bond::maturing(date(2039, 7, 1).unwrap()).coupon(0.085).call_dates(CallDates::Coupon);
     let history = |bond: credit_instruments::BondBuilder| {
         PriceHistory::new(bond.build().unwrap(), dates(true, 24, 28).observations().to_vec()).unwrap()
     };
     let truth = [0.01849, -0.187, 3.0, 0.003];
     let calm = simulated(
-        &history(long.clone().call(Call::starting(date(1995, 1, 1).unwrap(), 100.0))),
+        &history(long.call(Call::starting(date(1995, 1, 1).unwrap(), 100.0))),
         &restricted(truth),
         1,
     );
     assert_recovers(&Estimator::new(&calm, Restrictions::default()).fit().unwrap(), &truth);
-
-    let wild =
-        simulated(&history(long), &restricted([0.02, 0.0, 3.0, 0.15]).with_risk_neutral_reversion(1.0), 2);
-    let message = Estimator::new(&wild, Restrictions::default()).fit().unwrap_err().to_string();
-    let (_, rest) =
-        message.split_once("--fix risk_neutral_reversion=").unwrap_or_else(|| panic!("{message}"));
-    let speed = rest.split(' ').next().unwrap().parse().unwrap();
-    Estimator::new(&wild, Restrictions::default().fix(Parameter::RiskNeutralReversion, speed).unwrap())
-        .fit()
-        .unwrap();
 }
