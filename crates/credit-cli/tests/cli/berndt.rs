@@ -178,7 +178,7 @@ fn a_volatile_long_note_is_told_the_reversion_that_fits_it() {
     assert_refused(
         &command,
         LONG_NOTE_PRICES,
-        &["risk_neutral_reversion is 0.000", "--fix risk_neutral_reversion=0.3"],
+        &["risk_neutral_reversion is 0.000", "--fix risk_neutral_reversion=0.1"],
     );
-    printed(&[&command[..], &["--fix", "risk_neutral_reversion=0.3"]].concat(), LONG_NOTE_PRICES);
+    printed(&[&command[..], &["--fix", "risk_neutral_reversion=0.1"]].concat(), LONG_NOTE_PRICES);
 }

@@ -206,11 +206,10 @@ impl Berndt {
             describe_study(report, &stage, &study);
         }
         let start = fit.observations()[0].date;
-        let mend = if place == 0 { "--free" } else { "--further-free" };
         let warning = fit.model_on(start, &stage.bond)?.long_bond_warning();
-        report.warnings.extend(
-            warning.map(|warning| format!("{warning}, which {mend} risk_neutral_reversion estimates")),
-        );
+        report
+            .warnings
+            .extend(warning.map(|warning| format!("{warning}; --fix risk_neutral_reversion=SPEED sets it")));
         for name in fit.weakly_identified().map(|parameter| stage.key(key_of(parameter)).name) {
             report
                 .warn(format!("{name} is barely identified by this history: its standard error exceeds it"));

@@ -13,8 +13,8 @@ use crate::method::duration_tolerance;
 use crate::reduced_form::Redemption;
 use crate::{Error, Method};
 
-/// An error rests on at least two coarser levels, so a refinement starts at the third. It takes in up to
-/// `COARSER_LEVELS`, since a boundary's place between the nodes makes any few agree by chance.
+/// An error rests on at least two coarser levels, so a refinement starts at the third. Unless every kink is smoothed
+/// it takes in up to `COARSER_LEVELS`, since a boundary's place between the nodes makes any few agree by chance.
 const FIRST_LEVEL: usize = 2;
 const COARSER_LEVELS: usize = 4;
 const LAST_LEVEL: usize = 20;
@@ -38,9 +38,10 @@ const PROBABILITY_FLOOR: f64 = 1e-5;
 /// stages, so that their errors add up and do not cancel. An error is raised by this factor.
 const OPEN_MARGIN: f64 = 1.4;
 
-/// Probabilities are refined past the price's level until their errors add up to no more than this, within this share of
-/// the budget.
-const PROBABILITY_GOAL: f64 = 0.05;
+/// Probabilities are refined past the price's level until their errors add up to no more than this, or the second under a
+/// window, within this share of the budget.
+const PROBABILITY_GOAL: f64 = 0.01;
+const WINDOW_PROBABILITY_GOAL: f64 = 0.05;
 const PROBABILITY_SHARE: f64 = 0.06;
 
 /// A level that moves a result by this many of its errors, and by more than the usual tolerance, has broken down.
@@ -109,8 +110,8 @@ impl Problem<'_> {
     /// again with the doubt on the side of waiting: with that right favoured in an open window, and otherwise with
     /// today's value moved by its error.
     fn trials(&self, level: usize) -> Vec<Trial> {
-        let mut trials: Vec<Trial> =
-            (level.saturating_sub(COARSER_LEVELS)..=level).rev().map(Trial::at).collect();
+        let coarser = if self.is_smooth(level) { FIRST_LEVEL } else { COARSER_LEVELS };
+        let mut trials: Vec<Trial> = (level.saturating_sub(coarser)..=level).rev().map(Trial::at).collect();
         let held: Vec<f64> = trials.par_iter().map(|trial| self.held(trial.pass)).collect();
         let fine = Trial::at(level);
         let used = trials.iter().find_map(|&trial| self.outcome(trial).1);
@@ -249,6 +250,11 @@ impl Problem<'_> {
         let mut level = self.refine_price(method, Aim::Probabilities)?.level;
         let mut left =
             PROBABILITY_SHARE * method.affordable(WORK_PER_SECOND) / self.passes(Aim::Probabilities);
+        let goal = if self.model.flows.contract(&[]).has_windows() {
+            WINDOW_PROBABILITY_GOAL
+        } else {
+            PROBABILITY_GOAL
+        };
         let mut known: Vec<(Trial, Endings)> = Vec::new();
         loop {
             let trials = self.trials(level);
@@ -260,7 +266,7 @@ impl Problem<'_> {
             let found = self.redemptions(&trials, &endings)?;
             let error: f64 = found.iter().map(|event| event.call.error + event.put.error).sum();
             level += 1;
-            let goes_on = error > PROBABILITY_GOAL && method.steps.is_none() && level <= LAST_LEVEL;
+            let goes_on = error > goal && method.steps.is_none() && level <= LAST_LEVEL;
             if !(goes_on && self.fits(level, left, Aim::Probabilities)) {
                 return Ok(found);
             }
@@ -286,11 +292,13 @@ impl Problem<'_> {
         if !endings.iter().all(|found| found.calls.iter().chain(&found.puts).all(|p| p.is_finite())) {
             return Err(Error::Numerical("the probabilities overflowed; the inputs are too extreme".into()));
         }
-        // A probability moves with the boundary's place, to which a price is blind, so it is an order less accurate.
+        // A probability moves with the boundary's place, to which a price is blind, so it is an order less
+        // accurate unless that place is found between the nodes.
+        let order = if self.is_smooth(trials[0].pass.level) { 2.0 } else { 1.0 };
         let probability = |read: &dyn Fn(&Endings) -> f64| {
             let values: Vec<f64> = endings.iter().map(read).collect();
             let is_certain = values.iter().all(|&value| value == values[0] && value.fract() == 0.0);
-            let found = estimate(trials, &values, 1.0, if is_certain { 0.0 } else { PROBABILITY_FLOOR });
+            let found = estimate(trials, &values, order, if is_certain { 0.0 } else { PROBABILITY_FLOOR });
             Estimate::new(found.value, found.error.min(1.0)).clamp(0.0, 1.0)
         };
         let redemption = |k: usize| Redemption {

@@ -239,6 +239,11 @@ impl Grid {
         decision.limits(&self.filled(0.0), |sum, _| self.add(sum, calls[count.replace(count.get() + 1)]))
     }
 
+    /// Whether values that have diffused for `years` have their next kink smoothed in full.
+    pub fn resolves(&self, years: f64) -> bool {
+        years >= SMOOTHING[1] * self.cell_time
+    }
+
     /// The positive part of `values` that have diffused for `years` since their last kink, and each node's weight in the
     /// region where they are positive.
     pub fn positive_part(&self, mut values: Vec<f64>, years: f64) -> (Vec<f64>, Vec<f32>) {

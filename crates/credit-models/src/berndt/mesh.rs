@@ -24,6 +24,9 @@ const NODES: [f64; 2] = [12.0, 72.0];
 /// However volatile the factors, a log price is resolved to at least this.
 const MAX_BLUR: f64 = 0.25;
 
+/// The variance factor does not stay near 0 for long, so its usual root is at least this share of the middle of its range.
+const LEAST_ROOT: f64 = 0.5;
+
 /// A blur below this is none, and takes the most nodes.
 const LEAST_BLUR: f64 = 1e-12;
 
@@ -92,7 +95,8 @@ impl Mesh {
         }
         // The variance factor's usual level: the middle of the range of its root, or where it starts if that is less.
         let middle = ranges[0][0].max(0.0).midpoint(ranges[0][1]);
-        let root = starts.iter().map(|(_, state)| state[0].sqrt()).fold(middle, f64::min).max(0.5 * middle);
+        let root =
+            starts.iter().map(|(_, state)| state[0].sqrt()).fold(middle, f64::min).max(LEAST_ROOT * middle);
         let volatilities = [
             0.5,
             dynamics.rates.parameters().volatility * root,

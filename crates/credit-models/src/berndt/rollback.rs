@@ -157,6 +157,15 @@ impl Stages {
         dates[date].time - date.checked_sub(1).map_or(0.0, |before| dates[before].time)
     }
 
+    /// Whether the meshes resolve the time between any two decisions.
+    pub fn are_resolved(&self) -> bool {
+        let last = self.schedule.dates.len() - 1;
+        let resolves = |stage: &Stage| {
+            stage.dates.clone().all(|date| date == last || stage.grid.resolves(self.wait(date + 1)))
+        };
+        self.stages.iter().all(resolves)
+    }
+
     pub fn size(&self, dynamics: &Dynamics) -> Size {
         let mut size = Size::default();
         for Stage { grid, dates } in &self.stages {

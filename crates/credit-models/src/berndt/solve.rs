@@ -151,6 +151,13 @@ impl<'a> Problem<'a> {
         self.stages(level).size(self.dynamics)
     }
 
+    /// Whether every kink is smoothed at this level, so that results converge evenly.
+    pub fn is_smooth(&self, level: usize) -> bool {
+        let flows = &self.model.flows;
+        let has_other_kinks = flows.has(Term::MakeWhole) || flows.contract(&[]).has_put_within_notice();
+        !has_other_kinks && !flows.contract(&[]).has_windows() && self.stages(level).are_resolved()
+    }
+
     /// The dirty price if nobody acts today.
     ///
     /// A rise in rates moves the boundary much as the same rise in the spread does. So the meshes move against it, and

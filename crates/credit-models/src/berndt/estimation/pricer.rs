@@ -102,6 +102,12 @@ impl<'a> Pricer<'a> {
         matches!(self.options, Options::None)
     }
 
+    /// The seconds' worth of work in one pass over its grids.
+    pub fn seconds(&self, pricing: Pricing) -> Result<f64, InputError> {
+        let Options::Grids(stages) = &self.options else { return Ok(0.0) };
+        Ok(stages.size(&self.history.dynamics(pricing)?).work / WORK_PER_SECOND)
+    }
+
     /// Whether they are simulated.
     pub fn is_noisy(&self) -> bool {
         matches!(self.options, Options::Simulated(..))

@@ -20,6 +20,11 @@ pub(super) struct Quadratic {
 }
 
 impl Quadratic {
+    /// The pricings that it took.
+    pub fn points(&self) -> usize {
+        1 + 2 * self.sides.len()
+    }
+
     /// Whether prices depend on this parameter.
     pub fn has(&self, parameter: Parameter) -> bool {
         self.steps.iter().any(|step| step.0 == parameter)

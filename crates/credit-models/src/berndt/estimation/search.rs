@@ -35,6 +35,14 @@ const GOOD_SHARE: f64 = 0.7;
 /// A search that takes more rounds is lost. Most take three to six.
 const MAX_ROUNDS: usize = 25;
 
+/// So is one that has had the usual rounds and this many seconds' worth of work. It is following a ridge.
+const USUAL_ROUNDS: usize = 6;
+const MAX_SECONDS: f64 = 8.0;
+
+/// A negative risk-neutral reversion makes the spread's range grow exponentially. A grid follows it only while the log
+/// of that growth over the bond's life is below this.
+const MOST_GROWTH: f64 = 1.5;
+
 /// The paths of the paper's engine, unless they are given.
 const PATHS: usize = 2048;
 
@@ -166,7 +174,11 @@ impl<'a> Estimator<'a> {
         let tuning = if layout.pricer.is_noisy() { NOISY } else { SMOOTH };
         let width = if is_exact { FIRST_WIDTHS[0] } else { tuning.width };
         let mut radius = FIRST_RADIUS;
+        let mut seconds = 0.0;
         for round in 0..MAX_ROUNDS {
+            if round >= USUAL_ROUNDS && seconds > MAX_SECONDS {
+                break;
+            }
             let growth = (volatility(self.pricing(values)) / layout.volatility).ln().abs();
             if (round == 0 && layout.width > width) || growth > VOLATILITY_SLACK || layout.is_off_centre() {
                 let widths = [width, layout.width.max(FIRST_WIDTHS[0])];
@@ -175,6 +187,8 @@ impl<'a> Estimator<'a> {
             let quadratic = (!is_exact)
                 .then(|| self.quadratic(&layout.pricer, values, &layout.point.curves, tuning.step));
             let quadratic = quadratic.transpose()?;
+            seconds += layout.pricer.seconds(self.pricing(values))?
+                * quadratic.as_ref().map_or(0, Quadratic::points) as f64;
             let Some(step) = self.round(&layout, quadratic.as_ref(), values, &mut radius, tuning)? else {
                 break;
             };
@@ -201,11 +215,14 @@ impl<'a> Estimator<'a> {
         let log_prices = self.history.log_prices();
         let is_priced = |own: &Parameter| quadratic.is_some_and(|quadratic| quadratic.has(*own));
         let priced: Vec<Parameter> = self.restrictions.estimated().into_iter().filter(is_priced).collect();
+        let least_speed = -MOST_GROWTH / self.history.flows.maturity();
         while *radius >= LEAST_RADIUS {
             let limits = |own: Parameter| {
                 let reach =
                     if priced.contains(&own) { *radius * self.scale(own, start) } else { f64::INFINITY };
-                [-reach, reach].map(|side| own.searched(start[own]) + side)
+                let [low, high] = [-reach, reach].map(|side| own.searched(start[own]) + side);
+                let is_speed = own == Parameter::RiskNeutralReversion && priced.contains(&own);
+                [if is_speed { low.max(least_speed.min(start[own])) } else { low }, high]
             };
             let local = |values: &Values| self.local_curves(&layout.pricer, quadratic, values);
             let best = self.climb(*start, limits, &log_prices, local);
