@@ -182,3 +182,13 @@ fn a_volatile_long_note_is_told_the_reversion_that_fits_it() {
     );
     printed(&[&command[..], &["--fix", "risk_neutral_reversion=0.1"]].concat(), LONG_NOTE_PRICES);
 }
+
+#[test]
+fn a_duration_at_a_market_price_just_below_the_call_meets_its_tolerance() {
+    let result = priced(
+        "model = 'berndt'\nrates = { kind = 'affine', short_rate = 0.05, variance.level = 100 }\nspread.volatility = 0.01\n\
+         bond = { coupon = 0.07, maturity = 8, calls = [{ from = 0, price = 100 }] }\nmarket.price = 99.99",
+    );
+    let error = result["errors"]["effective_duration"].as_f64().unwrap();
+    assert!(result["effective_duration"].as_f64().unwrap() > 0.1 && error > 0.0 && error <= 0.02, "{result}");
+}

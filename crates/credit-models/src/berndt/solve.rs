@@ -21,6 +21,9 @@ const FIRST_DENSITY: f64 = 0.65;
 /// moved by a basis point, which is how well the boundary must be known for a duration beside it.
 const FIRST_MOMENT: f64 = 1e-4;
 
+/// A last window that closes within this many years, about five minutes, is used today or not at all.
+const LEAST_WINDOW: f64 = 1e-5;
+
 /// One solve serves the spreads in a band this many of the first stage's deviations wide.
 const BAND: f64 = 0.5;
 
@@ -120,7 +123,10 @@ impl<'a> Problem<'a> {
             .stops()
             .array_windows()
             .rfind(|[stop, _]| contract.windows_at(stop.time).next().is_some());
-        let ends = [outline.dates.last().map(|date| date.time), closing.map(|[_, end]| end.time)];
+        let ends = [
+            outline.dates.last().map(|date| date.time),
+            closing.map(|[_, end]| end.time).filter(|&end| end > LEAST_WINDOW),
+        ];
         let last = ends.into_iter().flatten().reduce(f64::max)?;
         let first = if is_open { FIRST_MOMENT.min(0.5 * last) } else { outline.dates.first()?.time };
         let plan = Plan::new(0.0, first, last);

@@ -115,3 +115,14 @@ fn the_calls_probabilities_are_within_their_errors() {
         }
     }
 }
+
+#[test]
+fn a_window_of_any_length_has_a_price() {
+    for maturity in [5e-8, 1e-6, 1.1e-5, 1e-4, 1e-3] {
+        let bond = flows(Bond::maturing(maturity).coupon(0.05).call(Call::starting(0.0, 100.0)));
+        let model = Berndt::new(bond, reference(0.05, 100.0), restricted(TABLE_2), 0.02).unwrap();
+        // At a yield above the coupon the issuer waits.
+        let value = model.value(&Method::default()).unwrap();
+        assert_covers(value.price, value.straight_price, 1e-9);
+    }
+}
