@@ -124,14 +124,20 @@ fn keys_of_commands() -> Vec<(String, Vec<String>)> {
     let spreads = LongstaffSchwartz::new(vec![fixture("simulated-yields.csv")]).fit(&monitor).unwrap();
     let mut berndt = bond_history("straight-2001.toml", "straight");
     let mut freed = berndt.clone();
-    berndt.further = Some((Job::read(fixture("callable-1999.toml")).unwrap(), berndt.prices.clone()));
-    berndt.further_price = Some("callable".to_owned());
+    berndt.further = vec![(Job::read(fixture("callable-1999.toml")).unwrap(), berndt.prices.clone())];
+    berndt.further_price = vec!["callable".to_owned()];
     (berndt.covariates, berndt.replications) = (vec!["leverage".to_owned()], Some(2));
     let mut fits = names(&berndt.fit(&monitor).unwrap().report);
     for parameter in [Parameter::VarianceLoading, Parameter::RiskNeutralReversion, Parameter::RiskPrice] {
         freed.restrictions = berndt.restrictions.free(parameter);
         fits.extend(names(&freed.fit(&monitor).unwrap().report));
     }
+    let mut twice = bond_history("straight-2001.toml", "straight");
+    twice.further = vec![(Job::read(fixture("callable-1999.toml")).unwrap(), twice.prices.clone()); 2];
+    twice.further_price = vec!["callable".to_owned()];
+    fits.extend(names(&twice.fit(&monitor).unwrap().report));
+    // A key is defined by its name for the first bond, which has no such slope.
+    fits.push(Parameter::BenchmarkRiskPriceSlope.name().to_owned());
     let all = [
         (
             "sweeps",

@@ -4,11 +4,7 @@ use super::valuation::ending;
 use super::{Idiosyncratic, Loss, SpreadProcess};
 use crate::job::*;
 use crate::keys::AffineKeys;
-use crate::method::duration_tolerance;
 use crate::reduced_form::Redemption;
-
-/// Where an implied spread's error spoils the duration, the price behind it is refined to this share of its error.
-const CLOSER: f64 = 0.25;
 
 result_keys! { OWN:
     PRICE_LOWER_BOUND: Per100, "Dual bound below the price", "A clean price that the true one is above, by simulation";
@@ -135,33 +131,12 @@ impl Model for Berndt {
         }
         let has_window = flows.has_call_window();
         let model = Self { cancel: caller.cancel_flag(), ..job.model(flows)? };
-        let at = |search: &Method| {
-            let spread = match job.market {
-                Some(market) => model.implied_short_spread(market.price.0, search)?,
-                None => Estimate::exact(model.short_spread()),
-            };
-            let results_at =
-                |spread| results(&job, &model.with_short_spread(spread)?, method, search, caller);
-            at_price(spread, results_at)
+        let spread = match job.market {
+            Some(market) => model.implied_short_spread(market.price.0, &method)?,
+            None => Estimate::exact(model.short_spread()),
         };
-        let mut report = at(&method)?;
-        // Beside the call price a duration is steep in the spread, so an implied one must be known more closely.
-        let is_refined =
-            job.market.is_some() && method.engine() == Engine::Accurate && method.steps.is_none();
-        let price_error = report.estimate(&PRICE.name).map_or(0.0, |price| price.error);
-        if is_refined && price_error > 0.0 && missed_duration(&report).is_some() {
-            report = at(&method.with_tolerance(CLOSER * price_error)?)?;
-        }
-        let is_said = report.warnings.iter().any(|warning| warning.starts_with(&*EFFECTIVE_DURATION.name));
-        if let Some(Estimate { value, error, .. }) = missed_duration(&report).filter(|_| !is_said) {
-            let tolerance = (1e3 * duration_tolerance(value)).ceil() / 1e3;
-            report.warn_if_missed(
-                &EFFECTIVE_DURATION.name,
-                error,
-                tolerance,
-                "the implied spread's error moves it",
-            );
-        }
+        let mut report =
+            at_price(spread, |spread| results(&job, &model.with_short_spread(spread)?, method, caller))?;
         report.warnings.extend(model.long_bond_warning());
         if has_window && report.get(&TOLERANCE_MET.name) == Some(&Cell::Flag(false)) {
             report.warn("bond.call_dates = \"coupon\", as in the paper, is far quicker and more precise");
@@ -175,23 +150,11 @@ impl Model for Berndt {
     }
 }
 
-/// The duration, if its error misses its tolerance.
-fn missed_duration(report: &Report) -> Option<Estimate> {
-    report.estimate(&EFFECTIVE_DURATION.name).filter(|years| years.error > duration_tolerance(years.value))
-}
-
-/// The price is by the method of the `search` for its spread, which may be finer than the job's.
-fn results(
-    job: &Job,
-    model: &Berndt,
-    method: Method,
-    search: &Method,
-    caller: &dyn Caller,
-) -> Result<Report, Error> {
+fn results(job: &Job, model: &Berndt, method: Method, caller: &dyn Caller) -> Result<Report, Error> {
     let share = job.default.loss.map_or(Loss::USUAL_SHARE, |loss| loss.0);
     let loss = Loss::new(share, or_zero(job.default.liquidity))?;
     let flows = model.cash_flows();
-    let value = model.value(search)?;
+    let value = model.value(&method)?;
     let riskless_callable = model.riskless_callable_price(&method)?;
     let option = Estimate::exact(value.straight_price) - value.price;
     let yield_at = |[price]: [f64; 1]| flows.yield_to_maturity(price).unwrap_or(f64::NAN);

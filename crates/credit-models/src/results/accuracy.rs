@@ -15,7 +15,7 @@ const IMPLIED_REMEDY: &str =
     "that includes the error of what was implied, which more of method.budget may cut";
 
 /// A job is solved again for errors this many times smaller than would just do, since they do not fall evenly.
-const IMPLIED_MARGIN: f64 = 1.5;
+const IMPLIED_MARGIN: f64 = 2.0;
 
 /// How a job was solved.
 #[derive(Debug, Clone, PartialEq)]

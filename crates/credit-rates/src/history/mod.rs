@@ -136,8 +136,9 @@ pub fn fit(kind: RateKind, history: &[(f64, f64)]) -> Result<RateFit, InputError
     ];
     let best = maximise(&coordinates, |points| points.iter().map(likelihood).collect());
     if best.stop != Stop::Converged {
-        let allowed = "longer, or closer to a diffusion; check the column";
-        return Err(refuse("one whose likelihood has no maximum", allowed));
+        let allowed = "one in which each rate says something of the next; check the column for a stray value, or \
+                       use dates that are closer together";
+        return Err(refuse("such that its likelihood has no maximum", allowed));
     }
     let [speed, drift, log] = [0, 1, 2].map(|k| Estimate::new(best.point[k], best.variances[k].sqrt()));
     let offset = drift.value / speed.value;
