@@ -23,6 +23,9 @@ const HEAD_START: f64 = 5e-4;
 /// The rise in rates behind the effective duration, which in these models is a derivative.
 const RISE: f64 = 1e-7;
 
+/// Beside a barrier the steps change with the rates, and one step more would swamp so small a difference.
+const RISE_WITH_BARRIER: f64 = 5e-5;
+
 /// The job's rates and firm, in units in which its `money` is 1, with default on payments alone.
 fn dynamics(job: &Value, money: f64, maturity: f64, has_options: bool, density: usize) -> Option<Dynamics> {
     let rates = Rates::of(job)?;
@@ -56,8 +59,15 @@ fn firm_of(dynamics: &Dynamics) -> Firm {
     firm
 }
 
-fn raised(dynamics: &Dynamics) -> Dynamics {
-    Dynamics { rates: dynamics.rates.raised(RISE, None), ..dynamics.clone() }
+/// The relative fall in `value` per unit parallel rise in the zero rates, where `price` gives that value.
+fn effective_duration(own: &Dynamics, value: f64, price: impl Fn(&Dynamics) -> f64) -> f64 {
+    let raised = |rise: f64| price(&Dynamics { rates: own.rates.raised(rise, None), ..own.clone() });
+    match firm_of(own).barrier {
+        Some(_) => {
+            (raised(-RISE_WITH_BARRIER) - raised(RISE_WITH_BARRIER)) / (2.0 * RISE_WITH_BARRIER * value)
+        }
+        None => (1.0 - raised(RISE) / value) / RISE,
+    }
 }
 
 /// The relative fall in `value` per unit rise in the riskless bond's yield, as the short rate moves.
@@ -146,8 +156,8 @@ pub fn sole_bond(job: &Value, report: &Report, density: usize, scope: Scope) -> 
     if scope == Scope::Quotes {
         return Some(figures);
     }
-    figures
-        .put("effective_duration", (1.0 - solve(&raised(&own), &claim, &[]).value() / solved.value()) / RISE);
+    let price = |shifted: &Dynamics| solve(shifted, &claim, &[]).value();
+    figures.put("effective_duration", effective_duration(&own, solved.value(), price));
     if has_options {
         simpler_bonds(&mut figures, &own, &flows, host, density);
     }
@@ -235,12 +245,13 @@ pub fn written_down(job: &Value, report: &Report, density: usize, scope: Scope) 
     if scope == Scope::Quotes {
         return Some(figures);
     }
-    let higher = raised(&own);
-    let riskless = Riskless::of(flows.payments_after(0.0), &higher.rates).value;
-    figures.put(
-        "effective_duration",
-        (1.0 - mixed(riskless, solve(&higher, &claim, &[]).value()) / dirty) / RISE,
-    );
+    let price = |shifted: &Dynamics| {
+        mixed(
+            Riskless::of(flows.payments_after(0.0), &shifted.rates).value,
+            solve(shifted, &claim, &[]).value(),
+        )
+    };
+    figures.put("effective_duration", effective_duration(&own, dirty, price));
     for (place, (&time, &probability)) in times.iter().zip(&solved.probabilities).enumerate() {
         figures.put_at("cumulative_default_probabilities", place, probability);
         let until = Dynamics { maturity: time, head_start: HEAD_START * time, ..own.clone() };
@@ -279,8 +290,8 @@ pub fn tranches(job: &Value, report: &Report, density: usize, scope: Scope) -> O
     if scope == Scope::Quotes {
         return Some(figures);
     }
-    figures
-        .put("effective_duration", (1.0 - solve(&raised(&own), &claim, &[]).value() / solved.value()) / RISE);
+    let price = |shifted: &Dynamics| solve(shifted, &claim, &[]).value();
+    figures.put("effective_duration", effective_duration(&own, solved.value(), price));
     let sum_of_first = |count: usize| match count {
         0 => 0.0,
         _ if count == debts.len() => solved.value(),
