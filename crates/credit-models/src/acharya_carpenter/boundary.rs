@@ -4,7 +4,8 @@ use credit_lattice::adi::FreeBoundary;
 use credit_math::{Estimate, InputError};
 use serde::{Deserialize, Serialize};
 
-use super::slice::{Bracket, Slice};
+use super::bracket::Bracket;
+use super::slice::Slice;
 use super::surfaces::ClaimAtTime;
 use super::{Claim, Exercise, Solution};
 use crate::riskless;

@@ -10,6 +10,7 @@
 //! the whole surface, from which other states and the exercise boundaries can be read.
 
 mod boundary;
+mod bracket;
 mod domain;
 mod duration;
 mod implied;

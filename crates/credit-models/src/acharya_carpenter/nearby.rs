@@ -8,7 +8,10 @@
 use credit_lattice::adi::Surface;
 
 use super::AcharyaCarpenter;
-use super::slice::{Bracket, TOUCHING};
+use super::bracket::Bracket;
+
+/// A gap to the constraint below this, per 100, is rounding.
+pub(super) const TOUCHING: f64 = 1e-9;
 
 /// A boundary counts if it lies within this many nodes of the point's cell.
 const REACH: usize = 2;

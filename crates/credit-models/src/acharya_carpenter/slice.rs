@@ -5,15 +5,10 @@ use credit_lattice::adi::{FreeBoundary, Surface};
 use ndarray::Array2;
 
 use super::Exercise;
-use super::nearby::NearbyBoundary;
+use super::bracket::Bracket;
+use super::nearby::{NearbyBoundary, TOUCHING};
 use super::problem::Problem;
 use super::redemption::Redemptions;
-
-/// A gap to the constraint below this, per 100, is rounding.
-pub(super) const TOUCHING: f64 = 1e-9;
-
-/// A point within this share of a cell from a node is on it.
-const ON_NODE: f64 = 1e-6;
 
 /// What the issuer and the holder can do at one time, after any payment that is due then.
 #[derive(Debug, Clone)]
@@ -121,29 +116,6 @@ impl Reading {
 pub(super) struct Slice<'a> {
     pub surface: &'a Surface,
     pub choices: &'a Choices,
-}
-
-/// The nodes on either side of a point, which are the same if it lies on one.
-pub(super) struct Bracket {
-    pub lower: usize,
-    pub upper: usize,
-    /// The weight of the upper.
-    pub share: f64,
-}
-
-impl Bracket {
-    pub fn new(nodes: &[f64], at: f64) -> Self {
-        let on = |node: usize| Self { lower: node, upper: node, share: 0.0 };
-        if nodes.len() == 1 {
-            return on(0);
-        }
-        let upper = nodes.partition_point(|&node| node < at).clamp(1, nodes.len() - 1);
-        match (at - nodes[upper - 1]) / (nodes[upper] - nodes[upper - 1]) {
-            share if share < ON_NODE => on(upper - 1),
-            share if share > 1.0 - ON_NODE => on(upper),
-            share => Self { lower: upper - 1, upper, share },
-        }
-    }
 }
 
 impl Slice<'_> {

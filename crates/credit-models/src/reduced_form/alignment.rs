@@ -13,9 +13,9 @@ use std::convert::Infallible;
 use credit_instruments::contract::Contract;
 
 use super::ReducedForm;
+use super::bumps::BUMP;
 use super::lattice::{Lattice, Market};
 use super::lattice_set::LatticeSet;
-use super::risk::BUMP;
 use crate::grids::{Opening, early_openings};
 use crate::invert::Search;
 

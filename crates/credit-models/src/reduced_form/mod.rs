@@ -19,6 +19,7 @@
 //! ```
 
 mod alignment;
+mod bumps;
 mod clock;
 mod factors;
 mod job;
@@ -29,12 +30,14 @@ mod risk;
 mod solution;
 mod spread;
 mod stage;
+mod task;
 mod valuation;
 
+pub use bumps::KEY_RATES;
 use credit_instruments::{CashFlows, Term};
 use credit_math::InputError;
 use credit_rates::ShortRate;
-pub use risk::{KEY_RATES, Risk};
+pub use risk::Risk;
 pub use solution::Solution;
 pub use spread::Spread;
 pub use valuation::{Redemption, Redemptions, Valuation};

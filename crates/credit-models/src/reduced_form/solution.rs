@@ -7,7 +7,8 @@ use credit_math::{Allowed, Estimate, InputError};
 use super::lattice::Market;
 use super::lattice_set::LatticeSet;
 use super::spread::LEVELS;
-use super::stage::{Stage, Task};
+use super::stage::Stage;
+use super::task::Task;
 use super::{KEY_RATES, ReducedForm};
 use crate::{Engine, Error, Method, grids};
 

@@ -2,10 +2,11 @@
 
 use credit_math::Estimate;
 
+use super::effort::{Effort, Targets};
 use super::report::{Cell, Report};
 use super::shared::{CONVEXITY, DURATION, ENGINE, PATHS, STEPS, TOLERANCE_MET};
+use crate::Engine;
 use crate::method::{convexity_tolerance, duration_tolerance};
-use crate::{Engine, Method};
 
 pub(crate) const GRID_REMEDY: &str =
     "the grid is as fine as method.budget, method.steps or its size limit allows";
@@ -16,26 +17,6 @@ const IMPLIED_REMEDY: &str =
 
 /// A job is solved again for errors this many times smaller than would just do, since they do not fall evenly.
 const IMPLIED_MARGIN: f64 = 2.0;
-
-/// How a job was solved.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Effort {
-    pub method: Method,
-    pub steps: usize,
-    /// The paths, if it was simulated.
-    pub paths: Option<usize>,
-    /// Each result that the tolerance applies to, with its error per 100. Its name holds its key, if it has one.
-    pub errors: Vec<(&'static str, f64)>,
-}
-
-/// What [`Report::solved`] notes for [`Report::check_accuracy`].
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Targets {
-    effort: Effort,
-    /// The errors that those results had in the report then, in their own units.
-    own_errors: Vec<f64>,
-    has_implied_input: bool,
-}
 
 impl Report {
     /// Warns if the `error` of `what` exceeds the tolerance.

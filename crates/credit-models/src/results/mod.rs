@@ -2,11 +2,13 @@
 
 mod accuracy;
 mod common;
+mod effort;
 mod key;
 mod report;
 pub mod shared;
 
-pub(crate) use accuracy::{Effort, GRID_REMEDY};
+pub(crate) use accuracy::GRID_REMEDY;
 pub use common::LIKELY_SPREADS;
+pub(crate) use effort::Effort;
 pub use key::{Key, Unit, lowercase};
 pub use report::{Cell, Entry, Report, Section};

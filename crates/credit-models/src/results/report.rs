@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use credit_math::Estimate;
 use serde_json::{Map, Value};
 
-use super::accuracy::Targets;
+use super::effort::Targets;
 use super::key::Key;
 
 /// In JSON, `error` is that of the first of these that a report has.
