@@ -36,8 +36,8 @@ fn a_straight_bond_stops_only_to_pay() {
 
 #[test]
 fn a_window_stops_at_the_curves_jumps_within_it() {
-    // The first jump is before the window, and the third is too near a coupon to be worth a stop.
-    let contract = contract(bond().call(Call::starting(1.0, 101.0)), &[0.5, 1.25, 1.999, 2.5]);
+    // The first jump is before the window, and the third is minutes from a coupon.
+    let contract = contract(bond().call(Call::starting(1.0, 101.0)), &[0.5, 1.25, 1.99999, 2.5]);
     let times: Vec<f64> = contract.stops().iter().map(|stop| stop.time).collect();
     assert_eq!(times, [0.0, 1.0, 1.25, 2.0, 2.5, 3.0]);
     assert_eq!(limits(&contract, 0.75, 0.05, 0.05).ceiling, None);

@@ -20,6 +20,9 @@ pub const MODELS: &[Registered] = &[
     register::<crate::closed_form::job::BlackCox>(),
 ];
 
+/// How often a job may be solved again because the error of an implied input makes it miss a tolerance.
+const MAX_TIGHTENINGS: usize = 2;
+
 /// A [`Model`] as a value.
 #[derive(Debug, Clone, Copy)]
 pub struct Registered {
@@ -71,7 +74,8 @@ impl Registered {
             other => other,
         })?;
         // An implied input's error adds to the engine's own, so the engine may have to do better than it was asked.
-        if let Some(tolerance) = own.tolerance_for_implied() {
+        for _ in 0..MAX_TIGHTENINGS {
+            let Some(tolerance) = own.tolerance_for_implied() else { break };
             let mut tighter = keys.clone();
             tighter["method"]["tolerance"] = tolerance.into();
             own.take_results((self.report)(&tighter, caller)?);

@@ -133,7 +133,8 @@ struct Found {
     slant: f64,
 }
 
-fn position(boundary: FreeBoundary) -> Option<f64> {
+/// Where a boundary lies, if there is one.
+pub(super) fn position(boundary: FreeBoundary) -> Option<f64> {
     if let FreeBoundary::Until(place) = boundary { Some(place) } else { None }
 }
 

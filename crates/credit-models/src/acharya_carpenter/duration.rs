@@ -1,15 +1,18 @@
 //! The effective duration: the bond solved again on the same grids, with every zero rate shifted.
 
+use credit_lattice::adi::FreeBoundary;
 use credit_lattice::refine;
 use credit_math::Estimate;
 use credit_math::special::affine_b;
 use rayon::prelude::*;
 
+use super::boundary::position;
+use super::bracket::Bracket;
 use super::nearby::NearbyBoundary;
 use super::sensitivities::Exposure;
 use super::slice::Reading;
-use super::surfaces::{ClaimSolution, StoredSurfaces};
-use super::{Claim, Solution};
+use super::surfaces::{ClaimAtTime, ClaimSolution, StoredSurfaces};
+use super::{Claim, Exercise, Solution};
 use crate::Error;
 use crate::method::duration_tolerance;
 
@@ -59,6 +62,30 @@ impl ClaimSolution {
         Ok(StoredSurfaces::solve(&problem, &[], multiplier)?.today(&problem))
     }
 
+    /// The `x` and the `y` of the boundary that is nearest to today's state along each axis, or today's if there is none.
+    fn nearest_boundaries(&self) -> Result<[f64; 2], Error> {
+        let grids = ClaimAtTime::new(&self.problem, &self.solves, self.problem.focus.time)?;
+        let slice = grids.finest();
+        let [x, y] = self.problem.today();
+        let row = Bracket::new(slice.surface.x(), x).lower;
+        let column = Bracket::new(slice.surface.y(), y).lower;
+        let nearest = |today: f64, boundaries: &[FreeBoundary]| {
+            let places = boundaries.iter().filter_map(|&boundary| position(boundary));
+            places.min_by(|a, b| (a - today).abs().total_cmp(&(b - today).abs())).unwrap_or(today)
+        };
+        Ok([
+            nearest(
+                x,
+                &[Exercise::Call, Exercise::Default].map(|exercise| slice.firm_boundary(exercise, column)),
+            ),
+            nearest(
+                y,
+                &[Exercise::Call, Exercise::Default, Exercise::Put]
+                    .map(|exercise| slice.rate_boundary(exercise, row)),
+            ),
+        ])
+    }
+
     /// The two rises to compare. A boundary of continuous exercise moves from node to node, which puts a ripple in a
     /// grid's price. A small rise would measure the ripple's slope, so these move the boundary by about a cell each way.
     fn rises(&self, multiplier: usize) -> Result<[f64; 2], Error> {
@@ -66,7 +93,7 @@ impl ClaimSolution {
         if !problem.can_end_at_any_time() {
             return Ok([0.0, LEAST_RISE]);
         }
-        let [firm_cell, rate_cell] = problem.cells_today(multiplier)?;
+        let [firm_cell, rate_cell] = problem.cells_at(multiplier, self.nearest_boundaries()?)?;
         let equivalent = self.equivalent();
         // Along the rate that is between 1 and its equivalent for each unit of rise, so their geometric mean is taken.
         let by_rate = (!problem.rate_axis.is_deterministic()).then(|| rate_cell / equivalent.rate.sqrt());

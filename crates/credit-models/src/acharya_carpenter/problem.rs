@@ -95,6 +95,7 @@ pub(super) struct Problem {
     pub defaultable: bool,
     pub rate_axis: RateAxis,
     pub timeline: Timeline,
+    pub focus: Focus,
     /// The threshold, per 100, if the grid ends on it. One that is out of reach is left out.
     pub barrier: Option<f64>,
     /// What is added to every zero rate, with the grid held.
@@ -126,6 +127,7 @@ impl Problem {
         Self {
             model: model.clone(),
             timeline,
+            focus,
             contract,
             defaultable: claim.is_defaultable(),
             rate_axis,
@@ -200,15 +202,14 @@ impl Problem {
         }
     }
 
-    /// The widths along `x` and `y` of the cell that holds today's state, if the claim can default.
-    pub fn cells_today(&self, multiplier: usize) -> Result<[f64; 2], InputError> {
+    /// The widths along `x` and `y` of the cell that holds a point, if the claim can default.
+    pub fn cells_at(&self, multiplier: usize, [firm, rate]: [f64; 2]) -> Result<[f64; 2], InputError> {
         let width = |axis: Axis, at: f64| {
             let nodes = axis.nodes();
             let upper = nodes.partition_point(|&node| node < at).clamp(1, nodes.len() - 1);
             nodes[upper] - nodes[upper - 1]
         };
         let (x, y) = self.axes(multiplier, false)?;
-        let [firm, rate] = self.today();
         Ok([width(x, firm), width(y, rate)])
     }
 

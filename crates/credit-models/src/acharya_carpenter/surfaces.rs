@@ -108,6 +108,7 @@ impl ClaimSolution {
                 today.price.error.max(excess * method.tolerance())
             })
         };
+        let times = &[times, &[problem.focus.time]].concat();
         let solve = |multiplier: usize| match &probe {
             Some(probe) if multiplier == PROBE_MULTIPLIER => Ok(probe.clone()),
             _ => StoredSurfaces::solve(&problem, times, multiplier),

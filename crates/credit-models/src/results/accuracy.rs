@@ -89,7 +89,9 @@ impl Report {
         let is_free = method.engine() == Engine::Accurate && method.steps.is_none() && paths.is_none();
         let reached = errors.iter().map(|own| own.1).fold(0.0, f64::max);
         let excess = self.standings(targets).iter().map(Standing::excess).fold(0.0, f64::max);
-        let is_worthwhile = targets.has_implied_input && excess > 1.0 && reached <= method.tolerance();
+        // An engine that missed what it was last asked for has spent its budget.
+        let could_do_better = self.get(&TOLERANCE_MET.name) == Some(&Cell::Flag(true));
+        let is_worthwhile = targets.has_implied_input && excess > 1.0 && could_do_better;
         Some(reached / (IMPLIED_MARGIN * excess))
             .filter(|&tolerance| is_free && is_worthwhile && tolerance > 0.0)
     }

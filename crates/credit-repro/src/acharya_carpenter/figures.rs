@@ -10,7 +10,8 @@ use crate::Error;
 use crate::exhibit::{Curve, Exhibit, Panel, span, sweep};
 
 const POINTS: usize = 161;
-const STEPS: usize = 300;
+/// Enough to tell the high-grade bond's two default boundaries apart by more than their errors.
+const STEPS: usize = 450;
 
 type Read = fn(&BondValue) -> Option<Estimate>;
 

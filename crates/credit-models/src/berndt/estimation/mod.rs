@@ -15,6 +15,7 @@ mod pricer;
 mod quadratic;
 mod search;
 mod study;
+mod table;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 

@@ -7,11 +7,12 @@ use credit_mc::Stream;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::curves::{Curves, Table};
+use super::curves::Curves;
 use super::likelihood::Transition;
 use super::parameters::Parameter::{self, Constant, MeanReversion, RateLoading, Volatility};
 use super::parameters::{PAPER_RESTRICTS, Values};
 use super::pricer::{Effort, Pricer};
+use super::table::Table;
 use super::{Diagnostics, Estimator, Observation, PriceHistory};
 use crate::berndt::{Idiosyncratic, SpreadProcess};
 use crate::{Error, Progress};
