@@ -26,6 +26,14 @@ pub enum Error {
 }
 
 impl Error {
+    /// The same, with a refusal of the input reworded.
+    pub(crate) fn map_input(self, reword: impl FnOnce(InputError) -> InputError) -> Self {
+        match self {
+            Self::Input(error) => Self::Input(reword(error)),
+            other => other,
+        }
+    }
+
     /// Whether the fault lies in an input, so that the user can mend it.
     pub fn is_input(&self) -> bool {
         matches!(self, Self::Input(_) | Self::Unreadable { .. })

@@ -60,7 +60,7 @@ pub struct Arguments {
     /// A further bond of the issuer, whose own factor is fitted in a second stage; repeat for more
     #[arg(long, num_args = 2, value_names = ["BOND", "PRICES"])]
     further: Vec<PathBuf>,
-    /// Their columns of prices: one for all, or one for each [default: as for the first bond]
+    /// Their columns of prices: given once for all, or once for each [default: as for the first bond]
     #[arg(long, value_name = "COLUMN", requires = "further")]
     further_price: Vec<String>,
     /// Also estimate their risk_price, risk_neutral_reversion or benchmark_risk_price_slope

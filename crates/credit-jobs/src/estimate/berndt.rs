@@ -18,6 +18,9 @@ use super::keys::*;
 use crate::source::histories;
 use crate::{Cell, Error, Job, Key, Monitor, Report, Source};
 
+/// Past this many years, the fitted volatility moves severalfold with the risk-neutral mean reversion.
+const LONG_BOND: f64 = 30.0;
+
 /// A bond's prices, to fit its short spread to by maximum likelihood.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -151,14 +154,29 @@ impl Berndt {
             let bond = keys::read::<Terms>(&job.keys)?.bond.build()?;
             selection.price = self.further_price.get(index).cloned().or(selection.price);
             let prices = histories(slice::from_ref(prices), self.conventions)?;
-            let (history, source) = bonds::select(&bond, [&prices, rates], &selection, Some(&dates))?;
+            let in_stage = |error: InputError| self.in_further_stage(error, index + 1);
+            let (history, source) = bonds::select(&bond, [&prices, rates], &selection, Some(&dates))
+                .map_err(|error| Error::from(error).map_input(in_stage))?;
             monitor.using(source);
             let estimator = Estimator::further(&history, &stages[0].fit)?;
             let estimator =
                 self.further_free.iter().copied().try_fold(estimator, Estimator::with_price_of_risk)?;
-            stages.push(self.stage(&mut report, (index + 1, job, bond), estimator, monitor)?);
+            let stage = self.stage(&mut report, (index + 1, job, bond), estimator, monitor);
+            stages.push(stage.map_err(|error| error.map_input(in_stage))?);
         }
         Ok(Fitted { fit: stages, report })
+    }
+
+    /// A refusal of the further bond at `place`, with the flags that apply to it in place of the first bond's.
+    fn in_further_stage(&self, error: InputError, place: usize) -> InputError {
+        let field = error.field();
+        if field == "--price" {
+            return InputError::new("--further-price", error.value(), error.allowed());
+        }
+        let is_freed = self.further_free.iter().any(|parameter| parameter.name() == field);
+        let allowed =
+            if is_freed { "left out of --further-free, or fitted on more prices" } else { error.allowed() };
+        InputError::new(format!("{field} of further bond {place}"), error.value(), allowed)
     }
 
     /// Refuses options that do not go together.
@@ -210,6 +228,13 @@ impl Berndt {
         report
             .warnings
             .extend(warning.map(|warning| format!("{warning}; --fix risk_neutral_reversion=SPEED sets it")));
+        let is_assumed = fit.process.risk_neutral_reversion() == 0.0 && place == 0;
+        if is_assumed && stage.bond.resolve(Some(start))?.maturity() > LONG_BOND {
+            report.warn(
+                "the spread is taken not to revert under the risk-neutral measure, as in the paper. For so long a bond \
+                 the volatility depends on that, which the prices hardly show; compare --fix risk_neutral_reversion=0.3",
+            );
+        }
         for name in fit.weakly_identified().map(|parameter| stage.key(key_of(parameter)).name) {
             report
                 .warn(format!("{name} is barely identified by this history: its standard error exceeds it"));
@@ -312,7 +337,11 @@ fn describe(report: &mut Report, stage: &Stage) -> Result<(), Error> {
         INNOVATION_EXCESS_KURTOSIS,
         INNOVATION_AUTOCORRELATION,
     ];
-    for (key, moment) in keys.into_iter().zip(moments) {
+    // The mean and the deviation are fixed by the parameters. The others also scatter from sample to sample, by √(this/n).
+    let scatters = [0.0, 0.0, 6.0, 24.0, 1.0];
+    for ((key, moment), scatter) in keys.into_iter().zip(moments).zip(scatters) {
+        let sampling = f64::sqrt(scatter / (fit.spreads.len() - 1) as f64);
+        let moment = Estimate::new(moment.value, moment.error.hypot(sampling));
         report.put(stage.key(key), finite(moment.value + moment.error).map(|_| Cell::Statistic(moment)));
     }
     report.put(stage.key(INNOVATION_NORMALITY_P_VALUE), finite(fit.diagnostics.normality_p_value));

@@ -20,7 +20,7 @@ credit_models::result_keys! { pub KEYS:
     VARIANCE_LOADING: BasisPoints, "Loading on the variance factor", "The short spread's: her βv";
     RISK_NEUTRAL_REVERSION: Ratio, "Risk-neutral mean reversion", "Of the spread's own factor, per year";
     RISK_PRICE: Ratio, "Price of risk", "Of the spread's own factor: her λ₀";
-    BENCHMARK_RISK_PRICE_SLOPE: Ratio, "  its slope in the benchmark", "Of a further bond's price of risk: her λ₁ᵘ";
+    BENCHMARK_RISK_PRICE_SLOPE: Ratio, "Price of risk's benchmark slope", "Of a further bond's price of risk: her λ₁ᵘ";
     SHORT_SPREADS: BasisPoints, "short spread", "`short_spread` on each of `dates`";
     LEAST_SHORT_SPREAD: BasisPoints, "  its least", "The least of those";
     GREATEST_SHORT_SPREAD: BasisPoints, "  its greatest", "The greatest of those";

@@ -27,6 +27,10 @@ const MAX_WORK: f64 = 2e9;
 /// about half of the error.
 const WINDOW_ERROR_FACTOR: f64 = 2.0;
 
+/// Several grids can also put it on the same node. So a probability `p` has an error of at least this share of
+/// `√(p(1 − p))`, at a grid multiplier of 1.
+const UNSEEN_SHARE: f64 = 0.04;
+
 /// The distribution starts as a spike, so the first step is taken as this many implicit ones, which smooth it.
 const DAMPING_STEPS: u32 = 4;
 
@@ -144,13 +148,15 @@ impl AcharyaCarpenter {
         let problem = Focused::new(self, Claim::Bond, &domain)?.problem;
         let indices: Vec<usize> = times.iter().filter_map(|&time| problem.timeline.index(time)).collect();
         let factor = if problem.can_end_at_any_time() { WINDOW_ERROR_FACTOR } else { 1.0 };
+        let unseen_share = if problem.can_end_at_any_time() { UNSEEN_SHARE } else { 0.0 };
         let read = |solves: &Refinement<History>| -> Vec<Probabilities> {
             let at = |(&time, &index): (&f64, &usize)| {
                 let estimate = |part: fn(&Ended) -> f64| {
                     let found = solves.rough_estimate(|history| Some(part(&history.by_interval[index])));
                     let Estimate { value, error, .. } =
                         found.unwrap_or(Estimate::new(0.5, 0.5)).clamp(0.0, 1.0);
-                    let error = (factor * error).max(solves.finest().boundary_error(time));
+                    let unseen = unseen_share * (value * (1.0 - value)).sqrt() / solves.multiplier() as f64;
+                    let error = (factor * error).max(solves.finest().boundary_error(time)).max(unseen);
                     Estimate::new(value, error.min(value.max(1.0 - value)))
                 };
                 Probabilities {

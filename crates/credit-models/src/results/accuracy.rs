@@ -13,7 +13,7 @@ pub(crate) const GRID_REMEDY: &str =
 const PAPER_REMEDY: &str = "that is the paper's own method; the accurate engine does better";
 const PATHS_REMEDY: &str = "that is as many paths as method.budget or method.paths allows";
 const IMPLIED_REMEDY: &str =
-    "that includes the error of what was implied, which more of method.budget may cut";
+    "that includes the error of what was implied, which a smaller method.tolerance may cut";
 
 /// A job is solved again for errors this many times smaller than would just do, since they do not fall evenly.
 const IMPLIED_MARGIN: f64 = 2.0;
@@ -46,7 +46,7 @@ impl Report {
             _ => format!("{engine} engine, {steps} step{}", if steps == 1 { "" } else { "s" }),
         };
         let own_errors = effort.errors.iter().map(|own| self.greatest_error(own.0)).collect();
-        self.targets = Some(Targets { effort, own_errors, has_implied_input: false });
+        self.targets = Some(Targets { effort, own_errors, own_excess: None });
     }
 
     /// The greatest error of the result whose key is a word of `name`; 0 if there is none.
@@ -88,17 +88,21 @@ impl Report {
         let Effort { method, paths, errors, .. } = &targets.effort;
         let is_free = method.engine() == Engine::Accurate && method.steps.is_none() && paths.is_none();
         let reached = errors.iter().map(|own| own.1).fold(0.0, f64::max);
-        let excess = self.standings(targets).iter().map(Standing::excess).fold(0.0, f64::max);
-        // An engine that missed what it was last asked for has spent its budget.
-        let could_do_better = self.get(&TOLERANCE_MET.name) == Some(&Cell::Flag(true));
-        let is_worthwhile = targets.has_implied_input && excess > 1.0 && could_do_better;
+        let excess = self.worst_excess(targets);
+        let is_worthwhile = targets.could_do_better() && excess > 1.0;
         Some(reached / (IMPLIED_MARGIN * excess))
             .filter(|&tolerance| is_free && is_worthwhile && tolerance > 0.0)
     }
 
-    /// Notes that the error of an implied input has been carried into the results.
+    /// Notes that the error of an implied input is about to be carried into the results.
     pub(crate) fn note_implied_input(&mut self) {
-        self.targets.iter_mut().for_each(|targets| targets.has_implied_input = true);
+        let excess = self.targets.as_ref().map(|targets| self.worst_excess(targets));
+        self.targets.iter_mut().for_each(|targets| targets.own_excess = targets.own_excess.or(excess));
+    }
+
+    /// The greatest ratio of an error to its tolerance.
+    fn worst_excess(&self, targets: &Targets) -> f64 {
+        self.standings(targets).iter().map(Standing::excess).fold(0.0, f64::max)
     }
 
     /// Takes the results of the same job at a `tighter` tolerance, but keeps its own tolerance and warnings.
@@ -126,7 +130,7 @@ impl Report {
             let remedy = match (method.engine(), paths) {
                 (Engine::Paper, _) => PAPER_REMEDY,
                 (_, Some(_)) => PATHS_REMEDY,
-                _ if targets.has_implied_input => IMPLIED_REMEDY,
+                _ if targets.could_do_better() => IMPLIED_REMEDY,
                 (_, None) => GRID_REMEDY,
             };
             let of_kind = standings.iter().filter(|standing| standing.is_price == is_price);

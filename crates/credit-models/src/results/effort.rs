@@ -19,5 +19,13 @@ pub(crate) struct Targets {
     pub effort: Effort,
     /// The errors that those results had in the report then, in their own units.
     pub own_errors: Vec<f64>,
-    pub has_implied_input: bool,
+    /// The greatest ratio of an error to its tolerance before an implied input's error was added; `None` if none was.
+    pub own_excess: Option<f64>,
+}
+
+impl Targets {
+    /// Whether an input was implied, and the engine itself met all that it was asked. If it did not, its budget is spent.
+    pub fn could_do_better(&self) -> bool {
+        self.own_excess.is_some_and(|excess| excess <= 1.0)
+    }
 }

@@ -128,7 +128,11 @@ fn figure_4() -> Result<Exhibit, Error> {
         "a firm with nothing to pay cannot default early; a coupon of {SMALL_COUPON} puts the peak in year \
          {wild_with_coupon}"
     );
-    let proof = Proof::new(evidence, Estimate::exact(wild as f64), Estimate::exact(5.0));
-    figure.check_identity("At σ = 1.6 default is likeliest in year 5", proof);
+    figure.check_with_cause(
+        "At σ = 1.6 default is likeliest in year 5",
+        wild == 5,
+        wild_with_coupon == 5,
+        evidence,
+    );
     Ok(figure)
 }
