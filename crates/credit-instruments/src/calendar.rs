@@ -17,6 +17,10 @@ pub enum Calendar {
     UsBond,
     /// The euro area's payment system.
     Target,
+    /// The bank holidays of England and Wales.
+    Uk,
+    /// The Federal Reserve's holidays. One that falls on a Saturday is not moved.
+    NewYork,
 }
 
 /// Where a date goes if the market is closed on it.
@@ -37,9 +41,28 @@ pub enum BusinessDay {
     ModifiedPreceding,
 }
 
-/// The US bond market's closes for a storm and for days of mourning.
-const US_CLOSURES: [Date; 3] =
-    [Date::constant(2004, 6, 11), Date::constant(2012, 10, 30), Date::constant(2018, 12, 5)];
+/// The US bond market's closes after the attacks of 2001, for a storm and for days of mourning.
+const US_CLOSURES: [(i16, i8, i8); 5] =
+    [(2001, 9, 11), (2001, 9, 12), (2004, 6, 11), (2012, 10, 30), (2018, 12, 5)];
+
+/// The bank holidays that were proclaimed for one year: for royal occasions, the millennium and VE Day.
+const UK_CLOSURES: [(i16, i8, i8); 15] = [
+    (1977, 6, 6),
+    (1977, 6, 7),
+    (1981, 7, 29),
+    (1995, 5, 8),
+    (1999, 12, 31),
+    (2002, 6, 3),
+    (2002, 6, 4),
+    (2011, 4, 29),
+    (2012, 6, 4),
+    (2012, 6, 5),
+    (2020, 5, 8),
+    (2022, 6, 2),
+    (2022, 6, 3),
+    (2022, 9, 19),
+    (2023, 5, 8),
+];
 
 /// The days from Easter Sunday to `date`, by the anonymous Gregorian algorithm.
 fn after_easter(date: Date) -> i32 {
@@ -51,30 +74,50 @@ fn after_easter(date: Date) -> i32 {
     i32::from(date.day_of_year()) - (81 + i32::from(date.in_leap_year()) + after_march_22)
 }
 
-fn is_us_holiday(date: Date) -> bool {
+/// A federal holiday on a Sunday is kept on the Monday. One on a Saturday may be kept `on_fridays`, bar two.
+fn is_federal_holiday(date: Date, on_fridays: bool) -> bool {
     let (year, month, day, weekday) = (date.year(), date.month(), date.day(), date.weekday());
     let (monday, week) = (weekday == Weekday::Monday, (day - 1) / 7 + 1);
     let or_monday = |own: i8| day == own || (day == own + 1 && monday);
-    let or_nearest = |own: i8| or_monday(own) || (day == own - 1 && weekday == Weekday::Friday);
+    let or_nearest = |own: i8| or_monday(own) || (on_fridays && day == own - 1 && weekday == Weekday::Friday);
+    match month {
+        1 => or_monday(1) || (monday && week == 3 && year >= 1983),
+        2 if year < 1971 => or_nearest(22),
+        2 => monday && week == 3,
+        5 if year < 1971 => or_nearest(30),
+        5 => monday && day >= 25,
+        6 => year >= 2022 && or_nearest(19),
+        7 => or_nearest(4),
+        9 => monday && week == 1,
+        10 => monday && ((week == 2 && year >= 1971) || (week == 4 && (1971..1978).contains(&year))),
+        11 => (weekday == Weekday::Thursday && week == 4) || (or_monday(11) && !(1971..1978).contains(&year)),
+        12 => or_nearest(25),
+        _ => false,
+    }
+}
+
+fn is_us_bond_holiday(date: Date) -> bool {
     // Since 1996 the market opens on a Good Friday that brings the jobs report, on a month's first Friday.
-    let good_friday = after_easter(date) == -2 && (year < 1996 || day > 7);
+    let good_friday = after_easter(date) == -2 && (date.year() < 1996 || date.day() > 7);
     good_friday
-        || US_CLOSURES.contains(&date)
-        || match month {
-            1 => or_monday(1) || (monday && week == 3 && year >= 1983),
-            2 if year < 1971 => or_nearest(22),
-            2 => monday && week == 3,
-            5 if year < 1971 => or_nearest(30),
-            5 => monday && day >= 25,
-            6 => year >= 2022 && or_nearest(19),
-            7 => or_nearest(4),
-            9 => monday && week == 1,
-            10 => monday && ((week == 2 && year >= 1971) || (week == 4 && (1971..1978).contains(&year))),
-            11 => {
-                (weekday == Weekday::Thursday && week == 4)
-                    || (or_monday(11) && !(1971..1978).contains(&year))
-            }
-            12 => or_nearest(25),
+        || US_CLOSURES.contains(&(date.year(), date.month(), date.day()))
+        || is_federal_holiday(date, true)
+}
+
+fn is_uk_holiday(date: Date) -> bool {
+    let (year, month, day, weekday) = (date.year(), date.month(), date.day(), date.weekday());
+    let monday = weekday == Weekday::Monday;
+    matches!(after_easter(date), -2 | 1)
+        || UK_CLOSURES.contains(&(year, month, day))
+        || match (month, day) {
+            (1, 1) => year >= 1974,
+            (1, 2 | 3) => monday && year >= 1974,
+            (5, ..=7) => monday && year >= 1978 && !matches!(year, 1995 | 2020),
+            (5, 25..) => monday && !matches!(year, 1977 | 2002 | 2012 | 2022),
+            (8, 25..) => monday,
+            (12, 25 | 26) => true,
+            // These stand in for a Christmas Day or a Boxing Day at the weekend.
+            (12, 27 | 28) => monday || weekday == Weekday::Tuesday,
             _ => false,
         }
 }
@@ -94,8 +137,10 @@ impl Calendar {
         !matches!(date.weekday(), Weekday::Saturday | Weekday::Sunday)
             && match self {
                 Self::Weekends => true,
-                Self::UsBond => !is_us_holiday(date),
+                Self::UsBond => !is_us_bond_holiday(date),
                 Self::Target => !is_target_holiday(date),
+                Self::Uk => !is_uk_holiday(date),
+                Self::NewYork => !is_federal_holiday(date, false),
             }
     }
 
@@ -134,5 +179,10 @@ impl Calendar {
             Some(skipped) => self.walk(date.tomorrow().ok()?, true).nth(skipped as usize),
             None => Some(date),
         }
+    }
+
+    /// The date `days` business days before `date`; `None` for 0.
+    pub(crate) fn before(self, date: Date, days: u32) -> Option<Date> {
+        self.walk(date.yesterday().ok()?, false).nth(days.checked_sub(1)? as usize)
     }
 }

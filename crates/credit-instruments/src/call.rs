@@ -89,4 +89,6 @@ pub enum CallDates {
     Any,
     /// Coupon dates only: a Bermudan option.
     Coupon,
+    /// Only the days on which a floating coupon's index is set, the switch to it included.
+    Reset,
 }

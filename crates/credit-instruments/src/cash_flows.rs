@@ -1,96 +1,30 @@
 //! A bond as a model sees it: amounts per 100 of face, at times in years.
 
+use std::ops::Range;
+
 use credit_math::quadrature;
 
+use crate::period::{Accrual, PAR};
 use crate::time::SAME_TIME;
-use crate::{Date, DateOrYears, Floating, Frequency};
-
-/// The face value that prices and payments are quoted on.
-pub(crate) const PAR: f64 = 100.0;
+use crate::{Date, Event, Floating, Frequency, MakeWhole, Period, Reset};
 
 /// A continuous coupon is integrated on panels of at most this many years, which is exact to rounding for any
 /// discount factor that a model gives.
 const STREAM_PANEL: f64 = 0.5;
 
-/// A coupon period. Times are years from the valuation date.
+/// The calls and puts of a perpetual that never lapse, as clean prices.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Period {
-    /// When interest starts to accrue; negative for a period that has begun.
-    pub start: f64,
-    /// When the coupon is paid.
-    pub end: f64,
-    /// The period's length in years under the bond's day count.
-    pub fraction: f64,
-    /// The payment date, for a dated bond.
-    pub date: Option<Date>,
-}
-
-/// The payments whose value a make-whole call pays.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct MakeWhole {
-    /// What is added to the riskless curve to discount them, as a decimal.
-    pub spread: f64,
-    /// The index of the event at which they end.
-    pub until: usize,
-    /// The clean price that is repaid then, per 100.
-    pub price: f64,
-}
-
-/// A moment at which something is paid, or at which the terms of a call or a put change.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Event {
-    /// Years from the valuation date.
-    pub time: f64,
-    /// The same moment as a date, where it has one.
-    pub moment: DateOrYears,
-    /// The coupon paid at this moment, per 100. At maturity the principal is paid as well.
-    pub coupon: f64,
-    /// The principal outstanding from here on, per 100 of face. At maturity it is what is repaid.
-    pub outstanding: f64,
-    /// The accrued interest just after that coupon, per 100.
-    pub accrued: f64,
-    /// The clean price at which the bond can be called at this moment, per 100.
+pub(crate) struct LastingRights {
     pub call_price: Option<f64>,
-    /// The clean price at which it can be called at any time from here to the next event.
-    pub(crate) window_price: Option<f64>,
-    /// What the call, at this moment and until the next event, must pay if that is more than its price.
-    pub make_whole: Option<MakeWhole>,
-    /// The clean price at which the bond can be put at this moment, per 100.
     pub put_price: Option<f64>,
-    /// The clean price at which it can be put at any time from here to the next event.
-    pub(crate) put_window_price: Option<f64>,
-    /// The day-count years behind the accrued interest.
-    pub(crate) accrued_years: f64,
-    /// Day-count years from the valuation date: the clock that yields are quoted on.
-    pub(crate) yield_time: f64,
-}
-
-impl Floating {
-    /// When the coupon of `period` is set, in years; negative if that is past.
-    pub fn reset(&self, period: &Period) -> f64 {
-        let time = self.reset_lag.map_or(period.start, |lag| period.end - lag);
-        if time.abs() <= SAME_TIME { 0.0 } else { time }
-    }
-}
-
-impl Event {
-    /// What a call at this moment pays on top of the coupon: its price and accrued interest.
-    pub fn call_amount(&self) -> Option<f64> {
-        self.call_price.map(|price| self.clean_amount(price) + self.accrued)
-    }
-
-    /// What redeeming the outstanding principal at a clean `price` per 100 costs.
-    pub(crate) fn clean_amount(&self, price: f64) -> f64 {
-        price * (self.outstanding / PAR)
-    }
+    /// The time after which none of the bond's terms changes.
+    pub settled: f64,
 }
 
 /// What remains of a bond on a valuation date. [`Bond::resolve`](crate::Bond::resolve) makes it.
 ///
-/// Amounts are per 100 of face. Times are Act/365F years from settlement, which is "today" to every model.
+/// Amounts are per 100 of the face that is outstanding at settlement. Times are Act/365F years from settlement, which is
+/// "today" to every model.
 #[derive(Debug, Clone, PartialEq)]
 pub struct CashFlows {
     pub(crate) face: f64,
@@ -101,15 +35,41 @@ pub struct CashFlows {
     pub(crate) notice: f64,
     pub(crate) periods: Vec<Period>,
     pub(crate) events: Vec<Event>,
+    pub(crate) factor: f64,
+    pub(crate) resets: Vec<Reset>,
+    /// When a call that is announced today is paid, or is taken to be for a yield, and the accrual then.
+    pub(crate) soonest_call: Option<(f64, Accrual)>,
+    /// Only a perpetual has them.
+    pub(crate) lasting_rights: Option<LastingRights>,
+    pub(crate) assumptions: Vec<String>,
 }
 
 impl CashFlows {
-    /// The principal, in money.
+    /// The principal that is outstanding, in money.
     pub fn face(&self) -> f64 {
         self.face
     }
 
-    /// The coupon rate per year, as a decimal.
+    /// The share of the face at issue that a sinking fund has left outstanding.
+    pub fn factor(&self) -> f64 {
+        self.factor
+    }
+
+    /// The mean years until the principal is repaid, were there no call or put; `None` for a perpetual.
+    pub fn average_life(&self) -> Option<f64> {
+        let spans = self
+            .events
+            .array_windows()
+            .map(|[event, next]| event.outstanding / PAR * (next.time - event.time));
+        (!self.is_perpetual()).then(|| spans.sum())
+    }
+
+    /// What was assumed or passed over in resolving the terms, in words for whoever gave them.
+    pub fn assumptions(&self) -> &[String] {
+        &self.assumptions
+    }
+
+    /// The coupon rate per year in the present period, as a decimal; 0 if it floats and is not yet known.
     pub fn coupon_rate(&self) -> f64 {
         self.coupon_rate
     }
@@ -124,7 +84,7 @@ impl CashFlows {
         self.valuation
     }
 
-    /// The years to maturity.
+    /// The years to maturity. For a perpetual they are those to its [tail](Self::tail).
     pub fn maturity(&self) -> f64 {
         self.events.last().map_or(0.0, |event| event.time)
     }
@@ -156,11 +116,16 @@ impl CashFlows {
 
     /// What falls due at event `index`: its coupon, and any principal that is repaid before maturity.
     pub(crate) fn due(&self, index: usize) -> f64 {
-        let event = &self.events[index];
-        event.coupon + (self.events[index.saturating_sub(1)].outstanding - event.outstanding)
+        self.events[index].coupon + self.repaid(index)
     }
 
-    /// Each payment's time and amount, principal included. A continuous coupon is not among them.
+    /// What a sinking fund repays at event `index`.
+    pub(crate) fn repaid(&self, index: usize) -> f64 {
+        self.events[index.saturating_sub(1)].outstanding - self.events[index].outstanding
+    }
+
+    /// Each payment's time and amount, principal included. A continuous coupon is not among them. A perpetual's
+    /// list ends with its principal, which stands for its [tail](Self::tail).
     pub fn payments(&self) -> impl Iterator<Item = (f64, f64)> {
         let principal = |index: usize| if index + 1 == self.events.len() { self.principal() } else { 0.0 };
         let payment = move |(index, event): (usize, &Event)| (event.time, self.due(index) + principal(index));
@@ -209,32 +174,41 @@ impl CashFlows {
         self.floating
     }
 
-    /// The bond that pays, for each period, the fixed yearly rate that `rate` gives.
-    pub fn projected(&self, rate: impl Fn(&Period) -> f64) -> Self {
-        let rates: Vec<f64> = self.periods.iter().map(|period| PAR * rate(period)).collect();
-        let project = |event: &Event| {
-            let next = self.periods.partition_point(|period| period.end <= event.time);
-            let ended = next.checked_sub(1).filter(|&k| self.periods[k].end == event.time);
-            Event {
-                coupon: ended.map_or(0.0, |k| rates[k] * self.periods[k].fraction),
-                accrued: rates.get(next).map_or(0.0, |rate| rate * event.accrued_years),
-                ..*event
-            }
-        };
-        Self { floating: None, events: self.events.iter().map(project).collect(), ..self.clone() }
+    /// The settings of a market index that are still to come, in order. Their coupons count as 0 in the events.
+    pub fn resets(&self) -> &[Reset] {
+        &self.resets
+    }
+
+    /// The places in [`resets`](Self::resets) of those at or after `from`, and before `to`.
+    pub fn resets_between(&self, from: f64, to: f64) -> Range<usize> {
+        let before = |time: f64| self.resets.partition_point(|reset| reset.time < time - SAME_TIME);
+        before(from)..before(to)
     }
 
     /// The same bond without its calls and puts.
     pub fn straight(&self) -> Self {
-        let strip = |event: &Event| Event {
-            call_price: None,
-            window_price: None,
-            make_whole: None,
-            put_price: None,
-            put_window_price: None,
-            ..*event
-        };
-        Self { events: self.events.iter().map(strip).collect(), ..self.clone() }
+        let lapsed = |rights: LastingRights| LastingRights { call_price: None, put_price: None, ..rights };
+        Self {
+            events: self.events.iter().map(Event::straight).collect(),
+            lasting_rights: self.lasting_rights.map(lapsed),
+            ..self.clone()
+        }
+    }
+
+    /// Makes event `last` the maturity, at which all that is outstanding is repaid.
+    pub(crate) fn end_at(&mut self, last: usize) {
+        let outstanding = self.events[last.saturating_sub(1)].outstanding;
+        self.events.truncate(last + 1);
+        self.events[last] = Event { outstanding, ..self.events[last].straight() };
+        for clause in self.events.iter_mut().flat_map(|event| &mut event.make_whole) {
+            if clause.until >= last {
+                *clause = MakeWhole { until: last, price: PAR, ..*clause };
+            }
+        }
+        let end = self.maturity();
+        self.periods.retain(|period| period.end <= end);
+        self.resets.iter_mut().for_each(|reset| reset.coupons.retain(|coupon| coupon.paid <= end));
+        self.resets.retain(|reset| !reset.coupons.is_empty());
     }
 
     /// The index of the last event at or before `time`.
@@ -244,7 +218,7 @@ impl CashFlows {
 
     /// The accrued interest at `time`, per 100, after any coupon that is due then.
     ///
-    /// It is exact at every event and runs in a straight line between them.
+    /// It is exact at every event and at the end of a notice that is given today, and runs in a straight line between them.
     pub fn accrued_at(&self, time: f64) -> f64 {
         self.accrued_after(self.event_index(time), time)
     }
@@ -270,20 +244,22 @@ impl CashFlows {
     }
 
     pub(crate) fn accrued_after(&self, index: usize, time: f64) -> f64 {
-        self.along(index, time, |event| event.accrued, |next| next.accrued + next.coupon)
+        self.accrual_after(index, time).interest
     }
 
-    /// The straight line from a value at event `index` to one just before the next event.
-    pub(crate) fn along(
-        &self,
-        index: usize,
-        time: f64,
-        start: impl Fn(&Event) -> f64,
-        end: impl Fn(&Event) -> f64,
-    ) -> f64 {
+    /// The interest and the yields' clock at `time`, from event `index` up to just before the next.
+    pub(crate) fn accrual_after(&self, index: usize, time: f64) -> Accrual {
         let event = &self.events[index];
-        let Some(next) = self.events.get(index + 1) else { return start(event) };
-        let share = ((time - event.time) / (next.time - event.time)).max(0.0);
-        start(event) + share * (end(next) - start(event))
+        let Some(next) = self.events.get(index + 1) else { return event.accrual };
+        let mut start = (event.time, event.accrual);
+        let mut end = (next.time, Accrual { interest: next.accrued + next.coupon, ..next.accrual });
+        let is_between =
+            |&(own, _): &(f64, Accrual)| event.time + SAME_TIME < own && own < next.time - SAME_TIME;
+        if let Some(known) = self.soonest_call.filter(|known| self.notice > 0.0 && is_between(known)) {
+            *if time < known.0 { &mut end } else { &mut start } = known;
+        }
+        let share = ((time - start.0) / (end.0 - start.0)).max(0.0);
+        let along = |read: fn(&Accrual) -> f64| read(&start.1) + share * (read(&end.1) - read(&start.1));
+        Accrual { interest: along(|own| own.interest), yield_time: along(|own| own.yield_time), ..start.1 }
     }
 }

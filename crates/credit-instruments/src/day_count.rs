@@ -25,15 +25,21 @@ pub enum DayCount {
     Actual365Fixed,
     /// Actual days over the days of the regular coupon period (ICMA Rule 251).
     ActualActualIcma,
+    /// The days in leap years over 366, and the others over 365.
+    ActualActualIsda,
+    /// 30E/360 ISDA: any month's last day counts as the 30th, bar a maturity in February.
+    ThirtyE360Isda,
 }
 
 /// Each convention's name, then the other spellings that are accepted, in lower case without spaces.
-const NAMES: [(DayCount, &str, &[&str]); 5] = [
+const NAMES: [(DayCount, &str, &[&str]); 7] = [
     (DayCount::Thirty360, "30/360", &["30/360", "30/360us", "30u/360"]),
     (DayCount::ThirtyE360, "30E/360", &["30e/360"]),
     (DayCount::Actual360, "Act/360", &["act/360"]),
     (DayCount::Actual365Fixed, "Act/365F", &["act/365f", "act/365", "act/365fixed"]),
     (DayCount::ActualActualIcma, "Act/Act ICMA", &["act/acticma", "act/actisma", "act/act"]),
+    (DayCount::ActualActualIsda, "Act/Act ISDA", &["act/actisda"]),
+    (DayCount::ThirtyE360Isda, "30E/360 ISDA", &["30e/360isda"]),
 ];
 
 /// The regular coupon period that a span of days lies in.
@@ -43,12 +49,24 @@ pub(crate) struct RegularPeriod {
     pub end: Date,
     pub per_year: f64,
     pub month_ends: bool,
+    /// The bond's maturity, unless it has none.
+    pub maturity: Option<Date>,
+}
+
+impl RegularPeriod {
+    fn matures_in_february(&self, date: Date) -> bool {
+        date.month() == 2 && self.maturity == Some(date)
+    }
 }
 
 impl DayCount {
-    /// Whether every regular period pays the same coupon, however many days it has.
-    pub(crate) fn pays_equal_coupons(self) -> bool {
-        !matches!(self, Self::Actual360 | Self::Actual365Fixed)
+    /// Whether `period` pays the same coupon as any other, however many days it has.
+    pub(crate) fn pays_equal_coupon(self, period: RegularPeriod) -> bool {
+        match self {
+            Self::Actual360 | Self::Actual365Fixed | Self::ActualActualIsda => false,
+            Self::ThirtyE360Isda => !period.matures_in_february(period.end),
+            Self::Thirty360 | Self::ThirtyE360 | Self::ActualActualIcma => true,
+        }
     }
 
     /// The years from `start` to `end`. Act/Act ICMA needs both to lie within `period`.
@@ -68,6 +86,16 @@ impl DayCount {
                 thirty(first, if shortened { 30 } else { end.day() })
             }
             Self::ThirtyE360 => thirty(start.day().min(30), end.day().min(30)),
+            Self::ThirtyE360Isda => {
+                let day = |date: Date| if date == date.last_of_month() { 30 } else { date.day() };
+                let is_short = period.matures_in_february(end) && end > start;
+                thirty(day(start), if is_short { end.day() } else { day(end) })
+            }
+            Self::ActualActualIsda => {
+                let into_year =
+                    |date: Date| f64::from(date.day_of_year() - 1) / f64::from(date.days_in_year());
+                f64::from(end.year() - start.year()) + (into_year(end) - into_year(start))
+            }
             Self::Actual360 => days(start, end) / 360.0,
             Self::Actual365Fixed => days(start, end) / 365.0,
             Self::ActualActualIcma => days(start, end) / days(period.start, period.end) / period.per_year,

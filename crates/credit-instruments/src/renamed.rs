@@ -22,7 +22,7 @@ impl Put {
 #[doc(hidden)]
 impl CashFlows {
     pub fn require_fixed(&self) -> Result<(), InputError> {
-        self.refuse(&[Term::FloatingCoupon])
+        self.refuse(&[Term::FloatingCoupon, Term::IndexedCoupon])
     }
 
     pub fn require_periodic(&self) -> Result<(), InputError> {

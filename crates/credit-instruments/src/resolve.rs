@@ -1,20 +1,37 @@
 //! Turns a bond's terms into cash flows. This is the one place where dates become times.
 
 use credit_math::InputError;
+use jiff::Span;
 
 use crate::bond::MAX_YEARS;
-use crate::call::ScheduleEntry;
-use crate::cash_flows::PAR;
+use crate::cash_flows::LastingRights;
+use crate::contract::Right;
+use crate::period::{Accrual, PAR};
+use crate::rights::{Rights, TimedEntry};
 use crate::schedule::Schedule;
-use crate::time::SAME_TIME;
-use crate::{Bond, CallDates, CashFlows, Date, DateOrYears, Event, Frequency, MakeWhole};
+use crate::time::{SAME_TIME, days};
+use crate::{Bond, CashFlows, Date, DateOrYears, Event, Period, sinking_fund, steps};
 
-/// A schedule's entries with their times, in order.
-type Timed = Vec<(f64, ScheduleEntry)>;
+/// The most days by which a trade may come before the bond's issue. A longer wait is more likely a slip.
+const MAX_DAYS_TO_ISSUE: f64 = 366.0;
+
+/// The days of notice that yields assume for a call that is already open and states none. Without any, the yield to a
+/// call this instant would be infinite.
+const ASSUMED_NOTICE: u32 = 30;
 
 impl Bond {
-    /// The day on which a trade made on `valuation` settles.
+    /// The day on which a trade made on `valuation` settles. A new issue settles no sooner than its issue date.
     pub fn settlement_date(&self, valuation: Date) -> Result<Date, InputError> {
+        let usual = self.usual_settlement(valuation)?;
+        let Some(issue) = self.issue_date.filter(|&issue| issue > usual) else { return Ok(usual) };
+        if days(valuation, issue) > MAX_DAYS_TO_ISSUE {
+            let allowed = format!("no more than a year before the issue date, {issue}");
+            return Err(InputError::new("valuation_date", valuation, allowed));
+        }
+        Ok(issue)
+    }
+
+    fn usual_settlement(&self, valuation: Date) -> Result<Date, InputError> {
         let date = self.calendar.advance(valuation, self.settlement_days);
         date.ok_or_else(|| InputError::new("valuation_date", valuation, "an earlier date"))
     }
@@ -26,165 +43,170 @@ impl Bond {
         if valuation.is_none() && self.settlement_days > 0 {
             return Err(InputError::missing("valuation_date", "given with bond.settlement_days"));
         }
-        let valuation = valuation.map(|date| self.settlement_date(date)).transpose()?;
-        let maturity = self.paid(self.maturity).time("bond.maturity", valuation)?;
+        let today = valuation.map(|date| self.settlement_date(date)).transpose()?;
+        let maturity = self.years_to_maturity(today)?;
+        let mut schedule = Schedule::new(self, today, maturity)?;
+        let maturity = if self.is_perpetual() { schedule.horizon() } else { maturity };
+
+        // What is owed: each period's rate or margin, its principal, and the index that it waits for.
+        let periods = &mut schedule.periods;
+        self.set_rates(periods, today, maturity)?;
+        let factor =
+            sinking_fund::apply(&self.sinking_fund, periods, |field, on| self.paid(on).time(field, today))?;
+        let resets =
+            self.floating.map(|floating| floating.resets(periods, floating.per_year(self.frequency)));
+        let resets = resets.transpose()?.unwrap_or_default();
+
+        // Who may do what.
+        let calls = Rights::of(self, Right::Call, today, maturity)?;
+        let puts = Rights::of(self, Right::Put, today, maturity)?;
+        let entries = || calls.entries.iter().chain(&puts.entries);
+        let mut events = self.events(&schedule, entries(), maturity);
+        calls.mark(&mut events, self, &schedule, &resets)?;
+        puts.mark(&mut events, self, &schedule, &resets)?;
+
+        let lasting_rights = || LastingRights {
+            call_price: calls.lasting_price(),
+            put_price: puts.lasting_price(),
+            settled: entries().map(|entry| entry.time).fold(last_change(&schedule.periods), f64::max),
+        };
+        let mut flows = CashFlows {
+            face: self.face * factor,
+            factor,
+            coupon_rate: schedule.periods.first().map_or(self.coupon, |period| period.rate),
+            floating: self.floating,
+            frequency: self.frequency,
+            valuation: today,
+            notice: f64::from(self.notice_days) / 365.0,
+            soonest_call: self.soonest_call(&schedule, today),
+            lasting_rights: self.is_perpetual().then(lasting_rights),
+            assumptions: self.assumptions(valuation, &schedule.periods),
+            periods: schedule.periods,
+            resets,
+            events,
+        };
+        // A sinking fund can repay everything before the stated maturity.
+        if let Some(last) = flows.events.iter().position(|event| event.outstanding == 0.0) {
+            flows.lasting_rights = None;
+            flows.end_at(last);
+        }
+        Ok(flows)
+    }
+
+    /// They are infinite for a perpetual.
+    fn years_to_maturity(&self, today: Option<Date>) -> Result<f64, InputError> {
+        if self.is_perpetual() {
+            return Ok(f64::INFINITY);
+        }
+        let maturity = self.paid(self.maturity).time("bond.maturity", today)?;
         if !(0.0..=MAX_YEARS).contains(&maturity) {
             let allowed = format!("from the valuation date to {MAX_YEARS} years after it");
             return Err(InputError::new("bond.maturity", self.maturity, allowed));
         }
-        if let Some((valuation, issue)) = valuation.zip(self.issue_date).filter(|(now, issue)| now < issue) {
-            return Err(InputError::new(
-                "valuation_date",
-                valuation,
-                format!("on or after the issue date, {issue}"),
-            ));
-        }
-        let schedule = match (self.frequency, self.maturity, valuation) {
-            (Frequency::Continuous, ..) => Schedule::empty(),
-            (Frequency::PerYear(count), DateOrYears::Date(date), Some(valuation)) => {
-                Schedule::dated(self, date, count, valuation)?
-            }
-            (Frequency::PerYear(count), ..) => Schedule::in_years(maturity, count),
-        };
-        let calls = self.timed("calls", self.calls.iter().map(|call| call.0), valuation, maturity)?;
-        let puts = self.timed("puts", self.puts.iter().map(|put| put.0), valuation, maturity)?;
-        let mut events = self.events(&schedule, calls.iter().chain(&puts), valuation, maturity);
-        self.mark(&mut events, &schedule, [&calls, &puts], valuation);
-        Ok(CashFlows {
-            face: self.face,
-            coupon_rate: self.coupon,
-            floating: self.floating,
-            frequency: self.frequency,
-            valuation,
-            notice: f64::from(self.notice_days) / 365.0,
-            periods: schedule.periods,
-            events,
-        })
+        Ok(maturity)
     }
 
-    /// When something due at `moment` is paid.
-    fn paid(&self, moment: DateOrYears) -> DateOrYears {
-        if let DateOrYears::Date(date) = moment { self.payment_date(date).into() } else { moment }
-    }
-
-    fn timed(
+    /// Gives each fixed period its rate, and each floating one its margin.
+    fn set_rates(
         &self,
-        list: &str,
-        rights: impl Iterator<Item = ScheduleEntry>,
-        valuation: Option<Date>,
+        periods: &mut [Period],
+        today: Option<Date>,
         maturity: f64,
-    ) -> Result<Timed, InputError> {
-        let mut timed = Vec::new();
-        for (index, right) in rights.enumerate() {
-            let (field, moment) = (right.field(list, index), self.paid(right.moment));
-            let time = moment.time(&field, valuation)?;
-            if time > maturity + SAME_TIME {
-                let allowed = format!("no later than the maturity, {}", self.maturity);
-                return Err(InputError::new(field, right.moment, allowed));
-            }
-            let worth_using = if list == "calls" { right.price < PAR } else { right.price > PAR };
-            if time >= maturity - SAME_TIME && worth_using {
-                let allowed = "before the maturity, when the bond is repaid at 100";
-                return Err(InputError::new(field, right.moment, allowed));
-            }
-            timed.push((time, field, ScheduleEntry { moment, ..right }));
+    ) -> Result<(), InputError> {
+        periods
+            .iter_mut()
+            .filter(|period| period.margin.is_none())
+            .for_each(|period| period.rate = self.coupon);
+        if self.coupon_steps.is_empty() {
+            return Ok(());
         }
-        timed.sort_by(|a, b| a.0.total_cmp(&b.0));
-        if let Some([first, second]) = timed.array_windows().find(|[a, b]| b.0 - a.0 <= SAME_TIME) {
-            return Err(InputError::new(
-                &second.1,
-                second.2.moment,
-                format!("a different day from {}", first.1),
-            ));
-        }
-        Ok(timed.into_iter().map(|(time, _, right)| (time, right)).collect())
+        let (end, name) = match self.is_perpetual() {
+            true => (0.75 * maturity, format!("{:.0} years have passed", 0.75 * maturity)),
+            false => {
+                (self.maturity.time("bond.maturity", today)?, format!("the maturity, {}", self.maturity))
+            }
+        };
+        let (fixed_until, fixed_name) = match self.switch() {
+            Some(switch) => {
+                (switch.time("bond.floating.from", today)?, format!("the coupon floats, on {switch}"))
+            }
+            None => (end, name.clone()),
+        };
+        steps::apply(&self.coupon_steps, periods, today, [(fixed_until, &fixed_name), (end, &name)])
     }
 
-    /// An event for today, each coupon date, each entry and maturity, with no rights marked.
+    /// An event for today, each coupon date, each of the `entries` and maturity, with no rights marked.
     fn events<'a>(
         &self,
         schedule: &Schedule,
-        rights: impl Iterator<Item = &'a (f64, ScheduleEntry)>,
-        valuation: Option<Date>,
+        entries: impl Iterator<Item = &'a TimedEntry>,
         maturity: f64,
     ) -> Vec<Event> {
-        let mut moments = vec![(0.0, valuation.map_or(DateOrYears::Years(0.0), DateOrYears::Date))];
-        let coupon_dates = schedule.periods.iter().map(|period| (period.end, period.date));
-        moments.extend(
-            coupon_dates.map(|(time, date)| (time, date.map_or(DateOrYears::Years(time), DateOrYears::Date))),
-        );
-        if schedule.periods.is_empty() && maturity > SAME_TIME {
-            moments.push((maturity, self.paid(self.maturity)));
+        let periods = &schedule.periods;
+        let mut moments = vec![(0.0, schedule.now())];
+        let coupon_date =
+            |period: &Period| period.date.map_or(DateOrYears::Years(period.end), DateOrYears::Date);
+        moments.extend(periods.iter().map(|period| (period.end, coupon_date(period))));
+        if periods.is_empty() && maturity > SAME_TIME {
+            moments.push((
+                maturity,
+                if self.is_perpetual() { maturity.into() } else { self.paid(self.maturity) },
+            ));
         }
-        for &(time, right) in rights.filter(|(time, _)| *time > 0.0) {
-            let place = moments.partition_point(|moment| moment.0 < time - SAME_TIME);
-            if moments.get(place).is_some_and(|moment| moment.0 > time + SAME_TIME) {
-                moments.insert(place, (time, right.moment));
+        for entry in entries.filter(|entry| entry.time > 0.0) {
+            let place = moments.partition_point(|moment| moment.0 < entry.time - SAME_TIME);
+            if moments.get(place).is_some_and(|moment| moment.0 > entry.time + SAME_TIME) {
+                moments.insert(place, (entry.time, entry.paid));
             }
         }
-        let mut periods = schedule.periods.iter().peekable();
-        let mut elapsed = -schedule.accrued(moments[0].1, 0.0);
         let event = |(time, moment): (f64, DateOrYears)| {
-            let ended = periods.next_if(|period| period.end == time).map(|period| period.fraction);
-            // A payment that waits for a business day earns nothing for the wait.
-            let accrued = if ended.is_some() { 0.0 } else { schedule.accrued(moment, time) };
-            elapsed += ended.unwrap_or(0.0);
-            Event {
+            let accrual = schedule.accrual(moment, time);
+            let ended = periods[..accrual.period].last().filter(|period| period.end == time);
+            let outstanding =
+                periods.get(accrual.period).or(periods.last()).map_or(PAR, |period| period.principal);
+            Event::new(
                 time,
                 moment,
-                coupon: PAR * self.coupon * ended.unwrap_or(0.0),
-                outstanding: PAR,
-                accrued: PAR * self.coupon * accrued,
-                accrued_years: accrued,
-                call_price: None,
-                window_price: None,
-                make_whole: None,
-                put_price: None,
-                put_window_price: None,
-                yield_time: if self.frequency == Frequency::Continuous { time } else { elapsed + accrued },
-            }
+                ended.map_or(0.0, |period| period.coupon_at(period.rate)),
+                outstanding,
+                accrual,
+            )
         };
         moments.into_iter().map(event).collect()
     }
 
-    fn mark(
-        &self,
-        events: &mut [Event],
-        schedule: &Schedule,
-        [calls, puts]: [&Timed; 2],
-        valuation: Option<Date>,
-    ) {
-        let last = events.len() - 1;
-        for index in 0..last {
-            let time = events[index].time;
-            let begun = |rights: &Timed| rights.partition_point(|(start, _)| *start <= time + SAME_TIME);
-            // Today counts as a coupon date if a period starts today, unless that is the issue.
-            let on_coupon_date = || {
-                schedule.periods.binary_search_by(|period| period.start.total_cmp(&time)).is_ok()
-                    && (time > 0.0 || self.issue_date.is_none() || self.issue_date != valuation)
-            };
-            // The price now, and until the next event.
-            let prices = |&(start, right): &(f64, ScheduleEntry)| {
-                let window = right.stays_open && self.call_dates == CallDates::Any;
-                let usable =
-                    window || if right.stays_open { on_coupon_date() } else { time - start <= SAME_TIME };
-                (usable.then_some(right.price), window.then_some(right.price))
-            };
-            let (past, future) = calls.split_at(begun(calls));
-            let make_whole = past.last().and_then(|(_, call)| call.make_whole).map(|spread| {
-                match future.iter().find(|(_, call)| call.make_whole.is_none()) {
-                    Some(&(start, call)) if start < events[last].time - SAME_TIME => {
-                        let until = events.partition_point(|event| event.time < start - SAME_TIME);
-                        MakeWhole { spread, until, price: call.price }
-                    }
-                    _ => MakeWhole { spread, until: last, price: PAR },
-                }
-            });
-            let event = &mut events[index];
-            (event.call_price, event.window_price) = past.last().map(prices).unwrap_or_default();
-            (event.put_price, event.put_window_price) =
-                puts[..begun(puts)].last().map(prices).unwrap_or_default();
-            event.make_whole = make_whole.filter(|_| event.call_price.is_some());
-        }
+    /// When a call that is announced today is paid, and the accrual then.
+    fn soonest_call(&self, schedule: &Schedule, today: Option<Date>) -> Option<(f64, Accrual)> {
+        let days = if self.notice_days > 0 { self.notice_days } else { ASSUMED_NOTICE };
+        let time = f64::from(days) / 365.0;
+        let date = today.and_then(|today| today.checked_add(Span::new().days(days)).ok());
+        (!self.calls.is_empty())
+            .then(|| (time, schedule.accrual(date.map_or(time.into(), DateOrYears::Date), time)))
     }
+
+    fn assumptions(&self, valuation: Option<Date>, periods: &[Period]) -> Vec<String> {
+        let mut assumptions = Vec::new();
+        let usual = valuation.and_then(|date| self.usual_settlement(date).ok());
+        if let Some((usual, issue)) = usual.zip(self.issue_date).filter(|(usual, issue)| usual < issue) {
+            assumptions.push(format!(
+                "the bond is not yet issued, so it settles on its issue date, {issue}, and not on {usual}"
+            ));
+        }
+        let has_fixing =
+            self.floating.is_some_and(|floating| floating.index.is_some() && floating.fixing.is_some());
+        if has_fixing && periods.first().is_some_and(|first| first.margin.is_none() || first.start > 0.0) {
+            assumptions
+                .push("bond.floating.fixing is not used, since the coupon does not float yet".to_owned());
+        }
+        assumptions
+    }
+}
+
+/// When the last step, switch or repayment takes effect.
+fn last_change(periods: &[Period]) -> f64 {
+    let terms = |period: &Period| (period.margin.ok_or(period.rate), period.principal);
+    periods
+        .array_windows()
+        .rfind(|[before, after]| terms(before) != terms(after))
+        .map_or(0.0, |[_, after]| after.start)
 }

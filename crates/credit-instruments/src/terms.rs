@@ -8,7 +8,7 @@ use crate::CashFlows;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::VariantArray)]
 #[non_exhaustive]
 pub enum Term {
-    /// A coupon that follows a rate.
+    /// A coupon that follows the model's own short rate, or a zero's yield.
     FloatingCoupon,
     /// The issuer's right to redeem.
     Call,
@@ -22,6 +22,14 @@ pub enum Term {
     FixedCoupon,
     /// That coupon paid as a steady stream.
     ContinuousCoupon,
+    /// A coupon that follows a market index, from the start or after a switch, within any floor and cap.
+    IndexedCoupon,
+    /// A coupon or a margin that changes on agreed dates.
+    CouponSteps,
+    /// Principal that is repaid before maturity.
+    SinkingFund,
+    /// No maturity.
+    Perpetual,
 }
 
 impl Term {
@@ -41,6 +49,10 @@ impl Term {
     fn names(self) -> (&'static str, &'static str) {
         match self {
             Self::FloatingCoupon => ("bond.floating", "floating coupons"),
+            Self::IndexedCoupon => ("bond.floating.index", "coupons on a market index"),
+            Self::CouponSteps => ("bond.coupon_steps", "coupon steps"),
+            Self::SinkingFund => ("bond.sinking_fund", "sinking funds"),
+            Self::Perpetual => ("bond.maturity", "perpetuals"),
             Self::Call => ("bond.calls", "calls"),
             Self::Put => ("bond.puts", "puts"),
             Self::Notice => ("bond.notice_days", "notice periods"),
@@ -55,12 +67,21 @@ impl CashFlows {
     /// Whether `term` still bears on the bond. A call whose day has passed does not.
     pub fn has(&self, term: Term) -> bool {
         match term {
-            Term::FloatingCoupon => self.floating.is_some(),
+            Term::FloatingCoupon => self.floating.is_some_and(|floating| floating.index.is_none()),
+            Term::IndexedCoupon => self.floating.is_some_and(|floating| floating.index.is_some()),
+            Term::CouponSteps => self.periods.array_windows().any(|[a, b]| match (a.margin, b.margin) {
+                (None, None) => a.rate != b.rate,
+                (margin, next) => margin.zip(next).is_some_and(|(margin, next)| margin != next),
+            }),
+            Term::SinkingFund => self.principal() != self.events[0].outstanding,
+            Term::Perpetual => self.is_perpetual(),
             Term::Call => self.is_callable(),
             Term::Put => self.is_putable(),
             Term::Notice => self.notice > 0.0 && self.is_callable(),
             Term::MakeWhole => self.events.iter().any(|event| event.make_whole.is_some()),
-            Term::FixedCoupon => self.coupon_rate != 0.0,
+            Term::FixedCoupon => {
+                self.coupon_rate != 0.0 && self.periods.first().is_none_or(|first| first.margin.is_none())
+            }
             Term::ContinuousCoupon => self.continuous_coupon() > 0.0,
         }
     }
@@ -73,6 +94,7 @@ impl CashFlows {
         let (value, remedy) = match term {
             Term::FixedCoupon => (self.coupon_rate.to_string(), "0"),
             Term::ContinuousCoupon => ("\"continuous\"".to_owned(), "a number"),
+            Term::Perpetual => ("\"perpetual\"".to_owned(), "a date or a number of years"),
             _ => ("given".to_owned(), "left out"),
         };
         let allowed = format!("{remedy}, since this model has no {}", term.description());

@@ -64,6 +64,7 @@ impl From<Date> for DateOrYears {
 impl fmt::Display for DateOrYears {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Years(f64::INFINITY) => f.write_str("perpetual"),
             Self::Years(years) => write!(f, "{years}"),
             Self::Date(date) => write!(f, "{date}"),
         }

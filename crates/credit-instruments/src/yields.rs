@@ -4,12 +4,11 @@ use credit_math::special::{affine_b, affine_b_integral};
 use credit_math::{Allowed, InputError, roots};
 use serde::{Deserialize, Serialize};
 
-use crate::cash_flows::PAR;
-use crate::{CashFlows, Frequency};
+use crate::period::{Accrual, PAR};
+use crate::{CashFlows, Frequency, Tail};
 
-/// The notice assumed for a call that is already open and states none, in years. Without one, the yield to a call
-/// this instant would be infinite.
-const NOTICE: f64 = 30.0 / 365.0;
+/// A perpetual's yield is looked for above this, since it has no value at 0.
+const LEAST_PERPETUAL_YIELD: f64 = 1e-12;
 
 /// The redemption that gives a bond its lowest yield.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -32,6 +31,15 @@ struct Redemption {
     yield_time: f64,
     price: f64,
     accrued: f64,
+    /// What takes the principal's place, if the bond never ends.
+    tail: Option<Tail>,
+}
+
+impl Redemption {
+    /// One at `time`, which lies from event `index` up to the next.
+    fn new(index: usize, time: f64, price: f64, accrual: Accrual) -> Self {
+        Self { index, time, price, yield_time: accrual.yield_time, accrued: accrual.interest, tail: None }
+    }
 }
 
 impl CashFlows {
@@ -68,7 +76,8 @@ impl CashFlows {
 
     /// The clean price per 100 at a yield to maturity.
     pub fn price_at_yield(&self, rate: f64) -> Result<f64, InputError> {
-        let rate = Allowed::above(-1.0).check("yield", rate)?;
+        let rate = Allowed::above(if self.is_perpetual() { 0.0 } else { -1.0 }).check("yield", rate)?;
+        self.require_projected()?;
         Ok(self.discount(self.at_maturity(), self.to_continuous(rate)).0 - self.accrued())
     }
 
@@ -84,31 +93,27 @@ impl CashFlows {
     }
 
     fn at_maturity(&self) -> Redemption {
-        self.redemption(self.events.len() - 1, self.maturity(), PAR)
-    }
-
-    /// A redemption at `time`, which lies from event `index` up to the next.
-    fn redemption(&self, index: usize, time: f64, price: f64) -> Redemption {
-        Redemption {
-            index,
-            time,
-            price,
-            yield_time: self.along(index, time, |event| event.yield_time, |next| next.yield_time),
-            accrued: self.along(index, time, |event| event.accrued, |next| next.accrued + next.coupon),
-        }
+        let last = self.events.len() - 1;
+        let redemption = Redemption::new(last, self.maturity(), PAR, self.events[last].accrual);
+        Redemption { tail: self.tail_on(|period| period.yield_fraction), ..redemption }
     }
 
     fn calls(&self) -> impl Iterator<Item = Redemption> {
         let plain =
             self.events.array_windows().enumerate().filter(|(_, [event, _])| event.make_whole.is_none());
         let calls = plain.flat_map(move |(index, [event, next])| {
+            let last =
+                |price: f64| Redemption::new(index, next.time, price, self.accrual_after(index, next.time));
             let soonest =
-                if self.notice > 0.0 { self.notice } else { NOTICE.min(next.time) * f64::from(index == 0) };
-            let first = match event.window_price {
-                Some(price) => Some(self.redemption(index, soonest.max(event.time).min(next.time), price)),
-                None => event.call_price.map(|price| self.redemption(index, event.time, price)),
+                self.soonest_call.filter(|&(time, _)| (self.notice > 0.0 || index == 0) && time > event.time);
+            let first = match (event.window_price, soonest) {
+                (Some(price), Some((time, _))) if time >= next.time => Some(last(price)),
+                (Some(price), Some((time, accrual))) => Some(Redemption::new(index, time, price, accrual)),
+                _ => event
+                    .call_price
+                    .map(|price| Redemption::new(index, event.time, price, event.accrual_of_call())),
             };
-            first.into_iter().chain(event.window_price.map(|price| self.redemption(index, next.time, price)))
+            first.into_iter().chain(event.window_price.map(last))
         });
         calls.filter(|call| call.yield_time > 0.0 && call.time >= self.notice)
     }
@@ -119,16 +124,20 @@ impl CashFlows {
         let annuity = affine_b(rate, span);
         let stream = self.continuous_coupon();
         let start = (stream * annuity, stream * (span * annuity - affine_b_integral(rate, span)));
-        let coupons = (0..=end.index).map(|index| (self.events[index].yield_time, self.due(index)));
+        let coupons = (0..=end.index).map(|index| (self.events[index].accrual.yield_time, self.due(index)));
         let redemption = self.events[end.index].clean_amount(end.price) + end.accrued;
-        coupons.chain([(span, redemption)]).fold(start, |(sum, moment), (time, amount)| {
-            let value = amount * (-rate * time).exp();
-            (sum + value, moment + time * value)
-        })
+        let redemption = end.tail.map_or(redemption, |tail| tail.value(rate));
+        let (sum, moment) =
+            coupons.chain([(span, redemption)]).fold(start, |(sum, moment), (time, amount)| {
+                let value = amount * (-rate * time).exp();
+                (sum + value, moment + time * value)
+            });
+        (sum, moment + end.tail.map_or(0.0, |tail| tail.duration(rate) * redemption * (-rate * span).exp()))
     }
 
     fn yield_to(&self, end: Redemption, clean: f64) -> Result<f64, InputError> {
         let dirty = Allowed::above(-self.accrued()).check("price", clean)? + self.accrued();
+        self.require_projected()?;
         if end.yield_time <= 0.0 {
             return Err(InputError::new(
                 "bond.maturity",
@@ -139,15 +148,25 @@ impl CashFlows {
         let gap = |rate: f64| (dirty / self.discount(end, rate).0).ln();
         // Past these rates the last payment overflows, or the first one vanishes.
         let first = self.payments().next().map_or(end.time, |(time, _)| time.min(end.time));
-        let limits =
-            [-500.0 / end.yield_time, if self.continuous_coupon() > 0.0 { 1e12 } else { 500.0 / first }];
-        let root = roots::increasing(gap, self.coupon_rate, 0.02, limits, 1e-15).ok();
+        let least = if end.tail.is_some() { LEAST_PERPETUAL_YIELD } else { -500.0 / end.yield_time };
+        let most = if self.continuous_coupon() > 0.0 { 1e12 } else { 500.0 / first };
+        let root = roots::increasing(gap, self.coupon_rate.max(least), 0.02, [least, most], 1e-15).ok();
         let rate = root.map(|rate| match self.frequency {
             Frequency::Continuous => rate,
             Frequency::PerYear(count) => f64::from(count) * (rate / f64::from(count)).exp_m1(),
         });
         rate.filter(|rate| rate.is_finite())
             .ok_or_else(|| InputError::new("price", clean, "one that a finite yield can give"))
+    }
+
+    /// Coupons that wait for an index count as 0, which would make any yield wrong.
+    fn require_projected(&self) -> Result<(), InputError> {
+        match self.resets.is_empty() {
+            true => Ok(()),
+            false => {
+                Err(InputError::new("bond.floating", "not projected", "put at its forward rates for a yield"))
+            }
+        }
     }
 
     fn to_continuous(&self, rate: f64) -> f64 {

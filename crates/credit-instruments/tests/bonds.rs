@@ -170,10 +170,10 @@ fn bad_terms_are_named() {
         (step_down().call(Call::starting(3.0, 101.0)), None, "bond.calls[3].from"),
         (dated(), None, "valuation_date"),
         (dated(), Some(day("2030-01-16")), "bond.maturity"),
-        (dated().issue_date(day("2025-01-01")), today, "valuation_date"),
+        (dated().issue_date(day("2025-04-01")), today, "valuation_date"),
         (dated().first_coupon_date(day("2024-07-15")), today, "bond.issue_date"),
         (
-            dated().issue_date(day("2024-01-01")).first_coupon_date(day("2024-07-16")),
+            dated().issue_date(day("2024-01-01")).first_coupon_date(day("2030-07-16")),
             today,
             "bond.first_coupon_date",
         ),

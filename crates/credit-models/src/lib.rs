@@ -45,7 +45,7 @@ pub mod prelude {
     pub use credit_instruments::Moment;
     pub use credit_instruments::{
         Bond, BondBuilder, BusinessDay, Calendar, Call, CallDates, CashFlows, Date, DateOrYears, DayCount,
-        Floating, Frequency, Put, Term, date,
+        Floating, Frequency, Index, Put, Term, date,
     };
     pub use credit_math::{Estimate, InputError};
     pub use credit_rates::{AffineParameters, AffineRates, Compounding, Curve, Measure, RateKind, ShortRate};

@@ -14,15 +14,22 @@ pub struct Payment {
     pub amount: f64,
     /// Whether it is discounted at the riskless curve, as a make-whole amount is, and not as the issuer's promise.
     pub is_riskless: bool,
+    /// If it stands for the floating coupons of one of the bond's [resets](crate::CashFlows::resets), that one's
+    /// place. The time is then the reset's, and the amount 0.
+    pub reset: Option<usize>,
 }
 
 impl Payment {
     pub(super) fn promised((time, amount): (f64, f64)) -> Self {
-        Self { time, amount, is_riskless: false }
+        Self { time, amount, is_riskless: false, reset: None }
     }
 
     pub(super) fn riskless(time: f64, amount: f64) -> Self {
-        Self { time, amount, is_riskless: true }
+        Self { time, amount, is_riskless: true, reset: None }
+    }
+
+    pub(super) fn floating(time: f64, reset: usize) -> Self {
+        Self { time, amount: 0.0, is_riskless: false, reset: Some(reset) }
     }
 }
 
@@ -60,6 +67,13 @@ fn combine(values: &mut [f64], others: &[f64], pick: impl Fn(f64, f64) -> f64) {
 pub struct Decision<P = Payment> {
     /// First in precedence first.
     options: Vec<(Opportunity, Payoff<P>)>,
+}
+
+impl<P> Default for Decision<P> {
+    /// Nobody can act.
+    fn default() -> Self {
+        Self::new(Vec::new())
+    }
 }
 
 /// The range that a decision leaves the bond's value in. The floor is never above the ceiling.

@@ -7,6 +7,9 @@
 //! value just before = payment + max(min(V, what a call pays), what a put pays)
 //! ```
 //!
+//! Coupons that follow a market index are not among the payments. An engine that takes them adds their value to `V` at
+//! their [reset](CashFlows::resets).
+//!
 //! Between stops the same limits hold wherever a [`Window`] is open. An engine that decides only on dates first
 //! replaces each window by a row of them, with [`Contract::on_dates`].
 //!
@@ -193,7 +196,12 @@ impl Contract {
     /// The greatest is chosen when the call is announced, since little changes within a notice.
     fn payoff(&self, opportunity: &Opportunity) -> Payoff<Payment> {
         let &Opportunity { decided, paid, amount, .. } = opportunity;
-        let coupons = |until: f64| self.flows.payments_between(decided, until).map(Payment::promised);
+        // A floating coupon counts from its reset. One that was set before the decision is owed whatever is decided.
+        let floating = |place: usize| Payment::floating(self.flows.resets[place].time, place);
+        let coupons = |until: f64| {
+            let fixed = self.flows.payments_between(decided, until).map(Payment::promised);
+            fixed.chain(self.flows.resets_between(decided, until).map(floating))
+        };
         let redeemed =
             |(time, amount): (f64, f64)| coupons(time).chain([Payment::promised((time, amount))]).collect();
         let mut payoff = match opportunity.has_notice() {

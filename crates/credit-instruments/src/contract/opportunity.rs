@@ -1,5 +1,6 @@
 //! When a call or a put can be used.
 
+use crate::period::PAR;
 use crate::{CashFlows, Event, MakeWhole, SAME_TIME};
 
 /// Two amounts closer than this, per 100, are the same.
@@ -140,12 +141,19 @@ impl CashFlows {
         let in_time =
             self.events.iter().enumerate().filter(move |(_, event)| event.time >= notice - SAME_TIME);
         in_time.flat_map(move |(index, event)| {
+            let moved = if right == Right::Call { event.call_accrual } else { event.put_accrual };
+            let accrued = |timing: Timing| match moved {
+                Some(moved) if timing != Timing::LastMoment => moved.interest,
+                _ => event.accrued,
+            };
             let opportunity = |timing: Timing, price: f64, terms: Terms| Opportunity {
                 right,
                 timing,
                 decided: (event.time - notice).max(0.0),
                 paid: event.time,
-                amount: event.clean_amount(price) + event.accrued,
+                amount: event.clean_amount(price)
+                    + accrued(timing)
+                    + self.premium_on_repayment(index, timing, price),
                 make_whole: terms.make_whole,
                 event: index,
             };
@@ -155,6 +163,11 @@ impl CashFlows {
             let own = terms.price.map(|price| opportunity(self.timing(right, index), price, terms));
             last.into_iter().chain(own)
         })
+    }
+
+    /// Redeeming an instant before event `index` pays `price`, and not par, for what a sinking fund repays then.
+    fn premium_on_repayment(&self, index: usize, timing: Timing, price: f64) -> f64 {
+        if timing == Timing::LastMoment { self.repaid(index) * (price / PAR - 1.0) } else { 0.0 }
     }
 
     /// The price and the terms of a window that runs up to event `index`.
@@ -181,7 +194,7 @@ impl CashFlows {
         let Some((price, before)) = self.closing(right, index) else { return false };
         let event = &self.events[index];
         let after = event.terms(right);
-        let repaid = (index + 1 == self.events.len()).then_some(crate::cash_flows::PAR);
+        let repaid = (index + 1 == self.events.len()).then_some(PAR);
         let gets_worse = match before.make_whole {
             // Where a clause ends it has nothing left to discount, and pays at least the price that follows.
             Some(clause) => clause.until != index && after != before,
@@ -190,6 +203,8 @@ impl CashFlows {
                     || after.price.or(repaid).is_none_or(|next| right.prefers(price, next))
             }
         };
+        // After a repayment at par, there is less to redeem at a better price.
+        let gets_worse = gets_worse || (self.repaid(index) > 0.0 && right.prefers(price, PAR));
         match right {
             // The issuer can forestall a put that costs more than the call.
             Right::Call => gets_worse || event.put_price.is_some_and(|put| right.prefers(price, put)),

@@ -2,16 +2,22 @@
 
 use credit_math::InputError;
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::choices::unused;
-use super::values::{Count, Day, Number, Payments, Rate, When};
-use crate::call::ScheduleEntry;
-use crate::{Bond, BondBuilder, BusinessDay, Calendar, Call, CallDates, CashFlows, Floating, Put, choices};
+use super::floating::FloatingKeys;
+use super::schedules::{CallKeys, CouponStepKeys, RepaymentKeys};
+use super::values::{Count, Day, Maturity, Number, Payments, Rate};
+use crate::{Bond, BondBuilder, BusinessDay, Calendar, CallDates, CashFlows, choices};
 
-choices!(pub CallDatesName(CallDates): "any" => CallDates::Any, "coupon" => CallDates::Coupon);
+choices!(pub CallDatesName(CallDates):
+    "any" => CallDates::Any, "coupon" => CallDates::Coupon, "reset" => CallDates::Reset);
 choices!(pub CalendarName(Calendar):
-    "weekends" => Calendar::Weekends, "us-bond" => Calendar::UsBond, "target" => Calendar::Target);
+    "weekends" => Calendar::Weekends,
+    "us-bond" => Calendar::UsBond,
+    "target" => Calendar::Target,
+    "uk" => Calendar::Uk,
+    "new-york" => Calendar::NewYork);
 choices!(pub BusinessDayName(BusinessDay):
     "unadjusted" => BusinessDay::Unadjusted,
     "following" => BusinessDay::Following,
@@ -24,21 +30,21 @@ choices!(pub BusinessDayName(BusinessDay):
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct BondKeys {
-    /// When the principal is due.
-    maturity: When,
-    /// The principal, in money; 100 by default.
+    /// When the principal is due, or "perpetual".
+    maturity: Maturity,
+    /// The principal at issue, in money; 100 by default.
     face: Option<Number>,
     /// The rate per year; 0 for a zero.
     coupon: Option<Rate>,
-    /// In place of a fixed coupon.
+    /// In place of a fixed coupon, or after it.
     floating: Option<FloatingKeys>,
     /// Coupons per year; 2 by default.
     frequency: Option<Payments>,
-    /// 30/360 (the default), 30E/360, Act/360, Act/365F or Act/Act ICMA.
+    /// 30/360 (the default), 30E/360, 30E/360 ISDA, Act/360, Act/365F, Act/Act ICMA or Act/Act ISDA.
     day_count: Option<String>,
     /// When interest starts.
     issue_date: Option<Day>,
-    /// With issue_date, makes a long first coupon.
+    /// With issue_date, makes a long first coupon. Off the maturity's cycle, it sets the cycle.
     first_coupon_date: Option<Day>,
     /// Whether a month-end maturity makes month-end coupons; true by default.
     end_of_month: Option<bool>,
@@ -60,6 +66,18 @@ pub struct BondKeys {
     business_day: Option<BusinessDayName>,
     /// Whether interest accrues between the moved dates.
     adjusted_accrual: Option<bool>,
+    /// Changes in the coupon or the margin.
+    #[serde(default)]
+    coupon_steps: Option<Vec<CouponStepKeys>>,
+    /// Principal that is repaid before maturity, past repayments included.
+    #[serde(default)]
+    sinking_fund: Option<Vec<RepaymentKeys>>,
+    /// The last regular coupon, before a short or a long last period.
+    #[serde(default)]
+    last_coupon_date: Option<Day>,
+    /// The business days before a coupon from which it goes to the seller.
+    #[serde(default)]
+    ex_coupon_days: Option<Count>,
     /// A label for the results.
     #[serde(default)]
     pub name: Option<String>,
@@ -71,10 +89,13 @@ pub struct BondKeys {
 impl BondKeys {
     /// The checked bond. The coupon must be stated, so that a slip does not make a zero.
     pub fn build(&self) -> Result<Bond, InputError> {
-        if self.coupon.is_none() && self.floating.is_none() {
-            return Err(InputError::missing("bond.coupon", "given; it is 0 for a zero"));
+        match (self.coupon, &self.floating) {
+            (None, None) => Err(InputError::missing("bond.coupon", "given; it is 0 for a zero")),
+            (None, Some(floating)) if floating.has_switch() => {
+                Err(InputError::missing("bond.coupon", "given, as the fixed rate until bond.floating.from"))
+            }
+            _ => self.with_defaults(),
         }
-        self.with_defaults()
     }
 
     /// Its cash flows on the `valuation` date.
@@ -101,7 +122,7 @@ impl BondKeys {
             maturity: usual.maturity,
             face: self.face.map_or(usual.face, |face| face.0),
             coupon: self.coupon.map_or(usual.coupon, |rate| rate.0),
-            floating: self.floating.as_ref().map(FloatingKeys::build),
+            floating: self.floating.as_ref().map(FloatingKeys::build).transpose()?,
             frequency: self.frequency.map_or(usual.frequency, |payments| payments.0),
             day_count: self.day_count.as_deref().map_or(Ok(usual.day_count), str::parse)?,
             issue_date: self.issue_date.map(|day| day.0),
@@ -115,68 +136,11 @@ impl BondKeys {
             calendar: self.calendar.map_or(usual.calendar, |name| name.0),
             business_day: self.business_day.map_or(usual.business_day, |name| name.0),
             adjusted_accrual: self.adjusted_accrual.unwrap_or(usual.adjusted_accrual),
+            coupon_steps: self.coupon_steps.iter().flatten().map(CouponStepKeys::build).collect(),
+            sinking_fund: self.sinking_fund.iter().flatten().map(RepaymentKeys::build).collect(),
+            last_coupon_date: self.last_coupon_date.map(|day| day.0),
+            ex_coupon_days: days("bond.ex_coupon_days", self.ex_coupon_days)?,
         };
         BondBuilder(bond).build()
-    }
-}
-
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as { from = 2, price = 100 }")]
-pub(super) struct CallKeys {
-    /// Open from then until the next entry.
-    from: Option<When>,
-    /// On that day alone.
-    on: Option<When>,
-    /// Clean, per 100.
-    price: Number,
-    /// The spread at which a make-whole call discounts the remaining payments.
-    make_whole: Option<Rate>,
-}
-
-impl CallKeys {
-    pub fn of(entry: ScheduleEntry) -> Self {
-        Self {
-            from: entry.stays_open.then_some(When(entry.moment)),
-            on: (!entry.stays_open).then_some(When(entry.moment)),
-            price: Number(entry.price),
-            make_whole: entry.make_whole.map(Rate),
-        }
-    }
-
-    pub fn call(&self, field: &str) -> Result<Call, InputError> {
-        let call = match (self.from, self.on) {
-            (Some(When(start)), None) => Call::starting(start, self.price.0),
-            (None, Some(When(day))) => Call::on(day, self.price.0),
-            (Some(_), _) => Err(InputError::new(field, "given both `from` and `on`", "given one of them"))?,
-            _ => Err(InputError::new(field, "given neither `from` nor `on`", "given one of them"))?,
-        };
-        Ok(self.make_whole.map_or(call, |spread| call.make_whole(spread.0)))
-    }
-
-    pub fn put(&self, field: &str) -> Result<Put, InputError> {
-        unused(&format!("{field}.make_whole"), &self.make_whole, "of a put")?;
-        Ok(Put(self.call(field)?.0))
-    }
-}
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as { margin = 0.01 }")]
-pub(super) struct FloatingKeys {
-    /// Over the index.
-    margin: Option<Rate>,
-    /// The index's tenor in years; 0 for the short rate.
-    tenor: Option<Number>,
-    /// The years before each payment at which the index is read.
-    reset_lag: Option<Number>,
-    /// The index for coupons that are already set.
-    fixing: Option<Rate>,
-}
-
-impl FloatingKeys {
-    pub fn build(&self) -> Floating {
-        let floating = Floating::plus(self.margin.map_or(0.0, |rate| rate.0))
-            .with_tenor(self.tenor.map_or(0.0, |years| years.0));
-        let floating = self.reset_lag.map_or(floating, |years| floating.with_reset_lag(years.0));
-        self.fixing.map_or(floating, |rate| floating.with_fixing(rate.0))
     }
 }

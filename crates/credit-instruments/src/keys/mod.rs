@@ -4,9 +4,12 @@
 
 mod bond;
 mod choices;
+mod floating;
+mod schedules;
 mod stored;
 mod values;
 
 pub use bond::{BondKeys, BusinessDayName, CalendarName, CallDatesName};
 pub use choices::{choose, closest, deserialize_choice, unused};
-pub use values::{Count, Day, Number, Payments, Rate, When, day, frequency, rate};
+pub use floating::IndexName;
+pub use values::{Count, Day, Maturity, Number, Payments, Rate, When, day, frequency, rate};

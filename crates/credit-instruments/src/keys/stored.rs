@@ -3,7 +3,9 @@
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::bond::{BondKeys, CallKeys, FloatingKeys};
+use super::bond::BondKeys;
+use super::floating::FloatingKeys;
+use super::schedules::CallKeys;
 use super::values::Payments;
 use crate::{Bond, Call, DayCount, Floating, Frequency, InputError, Put};
 
@@ -22,7 +24,7 @@ macro_rules! read_as {
 read_as!(Bond, BondKeys, |keys| keys.with_defaults());
 read_as!(Call, CallKeys, |keys| keys.call("a call"));
 read_as!(Put, CallKeys, |keys| keys.put("a put"));
-read_as!(Floating, FloatingKeys, |keys| Ok(keys.build()));
+read_as!(Floating, FloatingKeys, |keys| keys.build());
 read_as!(Frequency, Payments, |payments| Ok(payments.0));
 
 impl Serialize for Call {

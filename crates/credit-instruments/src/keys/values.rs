@@ -6,6 +6,7 @@ use std::fmt;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{Deserialize, Deserializer, Error, Unexpected, Visitor};
 
+use crate::bond::NEVER;
 use crate::{Date, DateOrYears, Frequency};
 
 /// Reads a number or a text with the same function of its text. A number is given its sign, so that
@@ -87,7 +88,14 @@ scalar!(
     "a number of years, or a date written year first, such as 2030-07-01",
     format!("{NUMBER}|{DAY}"),
     "number",
-    |text| day(text).or(text.parse().ok()).map(DateOrYears::Date).or(number(text).map(DateOrYears::Years))
+    when
+);
+scalar!(
+    Maturity(DateOrYears),
+    "a number of years, a date written year first, such as 2030-07-01, or \"perpetual\"",
+    format!("{NUMBER}|{DAY}|^perpetual$"),
+    "number",
+    |text| if text.eq_ignore_ascii_case("perpetual") { Some(NEVER) } else { when(text) }
 );
 scalar!(
     Payments(Frequency),
@@ -99,6 +107,10 @@ scalar!(
 
 fn number(text: &str) -> Option<f64> {
     text.replace('\u{2212}', "-").parse().ok().filter(|x: &f64| x.is_finite())
+}
+
+fn when(text: &str) -> Option<DateOrYears> {
+    day(text).or(text.parse().ok()).map(DateOrYears::Date).or(number(text).map(DateOrYears::Years))
 }
 
 /// A decimal, or a number with `%` or `bp`.

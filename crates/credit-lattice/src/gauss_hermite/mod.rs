@@ -63,13 +63,23 @@ impl Mesh {
         (0..self.columns).map(|i| self.first + self.spacing * i as f64)
     }
 
+    /// `a + b·x + c·y` at each node.
+    pub fn linear(&self, [a, b, c]: [f64; 3]) -> impl Iterator<Item = f64> {
+        self.y.iter().flat_map(move |y| self.x().map(move |x| a + b * x + c * y))
+    }
+
     /// Adds `exp(a + b·x + c·y)` to each value.
-    pub fn add_exponential(&self, values: &mut [f64], [a, b, c]: [f64; 3]) {
+    pub fn add_exponential(&self, values: &mut [f64], exponent: [f64; 3]) {
+        self.add_scaled_exponential(values, 1.0, exponent);
+    }
+
+    /// Adds `factor` times that.
+    pub fn add_scaled_exponential(&self, values: &mut [f64], factor: f64, [a, b, c]: [f64; 3]) {
         // Four geometric series side by side spare an exponential for each node.
         let ratio = (b * self.spacing).exp();
         let start = a + b * self.first;
         for (row, y) in values.chunks_mut(self.columns).zip(self.y) {
-            let first = (start + c * y).exp();
+            let first = factor * (start + c * y).exp();
             let mut terms = [0, 1, 2, 3].map(|k| first * ratio.powi(k));
             let stride = ratio.powi(4);
             let (fours, rest) = row.as_chunks_mut::<4>();
@@ -112,6 +122,24 @@ impl Mesh {
             for (i, correction) in SignChange::along(row).flat_map(SignChange::corrections) {
                 values[j * self.columns + i] += factor * correction * row[i];
                 shares.iter_mut().for_each(|shares| shares[j * self.columns + i] += correction);
+            }
+        }
+    }
+
+    /// Makes only that correction, to values that already hold `factor` times the positive part of `excess`. A kink is
+    /// left alone unless the node nearest to it `is_kinked`.
+    pub fn correct_kinks(
+        &self,
+        values: &mut [f64],
+        factor: f64,
+        excess: &[f64],
+        is_kinked: impl Fn(usize) -> bool,
+    ) {
+        for (row, start) in excess.chunks(self.columns).zip((0..).step_by(self.columns)) {
+            let kinks =
+                SignChange::along(row).filter(|kink| is_kinked(start + kink.place().round() as usize));
+            for (i, correction) in kinks.flat_map(SignChange::corrections) {
+                values[start + i] += factor * correction * row[i];
             }
         }
     }

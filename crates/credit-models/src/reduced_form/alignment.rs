@@ -14,8 +14,9 @@ use credit_instruments::contract::Contract;
 
 use super::ReducedForm;
 use super::bumps::BUMP;
-use super::lattice::{Lattice, Market};
+use super::lattice::Lattice;
 use super::lattice_set::LatticeSet;
+use super::market::Market;
 use crate::grids::{Opening, early_openings};
 use crate::invert::Search;
 

@@ -1,11 +1,13 @@
 //! The short rate and the spread less their means: two Gaussian factors that revert to 0.
 
+use credit_instruments::CashFlows;
 use credit_lattice::gauss_hermite::StepMoments;
 use credit_math::special::{
     affine_b, affine_b_integral, affine_b_product_integral, affine_b_square_integral,
 };
+use credit_rates::ShortRate;
 
-use super::ReducedForm;
+use super::spread::Spread;
 
 /// A rate with less volatility is given this much. It moves no price, and the mesh keeps a width.
 const LEAST_VOLATILITY: f64 = 1e-12;
@@ -20,6 +22,11 @@ const MAX_CORRELATION: f64 = 1.0 - 1e-9;
 /// `x` is the mix of the factors that a zero depends on, whose term is the bond's but within these years. An exercise
 /// boundary lies nearly across that mix, so that values are smooth along `y`.
 const BASIS_TERM: [f64; 2] = [0.01, 1.0];
+
+/// While a coupon floats, the rate keeps this share of its weight in that mix. It is more where a floor or a cap can make
+/// the coupon a fixed one.
+const FLOATING_SHARE: f64 = 0.1;
+const BOUNDED_SHARE: f64 = 0.5;
 
 type Vector = [f64; 2];
 type Matrix = [Vector; 2];
@@ -52,6 +59,41 @@ pub(super) struct FactorBasis {
     inverse: Matrix,
 }
 
+impl FactorBasis {
+    /// One on which both factors are 0.
+    pub fn at_centre(time: f64) -> Self {
+        Self { time, ..Self::default() }
+    }
+}
+
+/// How long a bond's value depends on each factor, which decides the direction of `x`.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Exposure {
+    maturity: f64,
+    /// From here on the coupon follows the rate.
+    first_reset: f64,
+    floating_share: f64,
+}
+
+impl Exposure {
+    pub fn of(flows: &CashFlows) -> Self {
+        let first = flows.resets().first();
+        let is_bounded = first.is_some_and(|reset| reset.floor.is_finite() || reset.cap.is_finite());
+        Self {
+            maturity: flows.maturity(),
+            first_reset: first.map_or(flows.maturity(), |reset| reset.time),
+            floating_share: if is_bounded { BOUNDED_SHARE } else { FLOATING_SHARE },
+        }
+    }
+}
+
+/// The rate's factor on a later date, under the risk-neutral measure.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct RateAtReset {
+    pub mean: LogLinear,
+    pub deviation: f64,
+}
+
 /// `constant + by_x·x + by_y·y`.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct LogLinear {
@@ -65,6 +107,14 @@ impl LogLinear {
     pub fn with_constant(self, constant: f64) -> [f64; 3] {
         [constant, self.by_x, self.by_y]
     }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self { constant: factor * self.constant, by_x: factor * self.by_x, by_y: factor * self.by_y }
+    }
+
+    pub fn along_x(self) -> f64 {
+        self.by_x
+    }
 }
 
 /// The measure of a step.
@@ -76,13 +126,13 @@ pub(super) enum Measure {
 }
 
 impl Factors {
-    pub fn new(model: &ReducedForm, rate_volatility: f64) -> Self {
+    pub fn new(rates: &ShortRate, spread: &Spread, rate_volatility: f64) -> Self {
         let rate = rate_volatility.max(LEAST_VOLATILITY);
-        let spread = model.spread.volatility;
-        let cross = MAX_CORRELATION * model.spread.rate_correlation * rate * spread;
+        let own = spread.volatility;
+        let cross = MAX_CORRELATION * spread.rate_correlation * rate * own;
         Self {
-            speeds: [model.rates.mean_reversion(), model.spread.mean_reversion],
-            shocks: [[rate * rate, cross], [cross, spread * spread]],
+            speeds: [rates.mean_reversion(), spread.mean_reversion],
+            shocks: [[rate * rate, cross], [cross, own * own]],
         }
     }
 
@@ -103,11 +153,13 @@ impl Factors {
         self.scaled(|a, b| affine_b(a + b, span))
     }
 
+    /// The fall in the log of a zero of this `term` per unit of the rate's factor.
+    pub fn rate_loading(&self, term: f64) -> f64 {
+        affine_b(self.speeds[0], term)
+    }
+
     fn loadings(&self, term: f64) -> Vector {
-        [
-            affine_b(self.speeds[0], term),
-            if self.has_random_spread() { affine_b(self.speeds[1], term) } else { 0.0 },
-        ]
+        [self.rate_loading(term), if self.has_random_spread() { affine_b(self.speeds[1], term) } else { 0.0 }]
     }
 
     /// Half the variance of the rate's integral over `term`.
@@ -120,9 +172,31 @@ impl Factors {
         if !self.has_random_spread() {
             return 0.0;
         }
-        let [rate_speed, spread_speed] = self.speeds;
-        0.5 * self.shocks[1][1] * affine_b_square_integral(spread_speed, term)
-            + self.shocks[0][1] * affine_b_product_integral(rate_speed, spread_speed, term)
+        0.5 * self.shocks[1][1] * affine_b_square_integral(self.speeds[1], term)
+            + self.integrals_covariance(term)
+    }
+
+    /// The covariance of the two factors' integrals over `term`.
+    pub fn integrals_covariance(&self, term: f64) -> f64 {
+        match self.shocks[0][1] {
+            0.0 => 0.0,
+            cross => cross * affine_b_product_integral(self.speeds[0], self.speeds[1], term),
+        }
+    }
+
+    /// The rate's factor at `time`, seen from `basis`.
+    pub fn rate_at(&self, basis: &FactorBasis, time: f64) -> RateAtReset {
+        let span = time - basis.time;
+        let [by_x, by_y] = times(basis.axes, [(-self.speeds[0] * span).exp(), 0.0]);
+        RateAtReset {
+            mean: LogLinear { constant: 0.0, by_x, by_y },
+            deviation: self.covariance(span)[0][0].sqrt(),
+        }
+    }
+
+    /// What is added to that factor's mean after `span` by the measure of a risky zero that is due a further `term` on.
+    pub fn rate_drift(&self, span: f64, term: f64) -> f64 {
+        -self.measure_drift(span)[0] - dot(self.covariance(span)[0], self.loadings(term))
     }
 
     /// `ln E[exp(−∫ the factors)] = convexity − loadings · factors`, up to `maturity`. Only a `risky` zero has the spread.
@@ -143,15 +217,18 @@ impl Factors {
         self.scaled(integral).map(|row| row[0] + row[1])
     }
 
-    /// The basis at `time` for a bond that ends at `maturity`. With `C` the factors' covariance and `w` the mix,
+    /// The basis at `time` for a bond with this `exposure`. With `C` the factors' covariance and `w` the mix,
     /// `x = w·z / √(w′Cw)`, and `y` is what is left of `z` after its regression on `x`.
-    pub fn basis(&self, time: f64, maturity: f64) -> FactorBasis {
-        let mut basis = FactorBasis { time, ..FactorBasis::default() };
+    pub fn basis(&self, time: f64, exposure: Exposure) -> FactorBasis {
+        let mut basis = FactorBasis::at_centre(time);
         if time == 0.0 {
             return basis;
         }
         let covariance = self.covariance(time);
-        let mix = self.loadings((maturity - time).clamp(BASIS_TERM[0], BASIS_TERM[1]));
+        let Exposure { maturity, first_reset, floating_share } = exposure;
+        let term_to = |end: f64| (end - time).clamp(BASIS_TERM[0], BASIS_TERM[1]);
+        let [rate, spread] = self.loadings(term_to(maturity));
+        let mix = [self.rate_loading(term_to(first_reset)).max(floating_share * rate), spread];
         let with_mix = times(covariance, mix);
         let deviation = dot(with_mix, mix).sqrt();
         basis.axes[0] = with_mix.map(|c| c / deviation);

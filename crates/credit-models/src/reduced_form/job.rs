@@ -5,13 +5,16 @@ use credit_math::Allowed;
 use super::{KEY_RATES as KEY_RATE_YEARS, Redemption, Valuation};
 use crate::job::*;
 use crate::keys::compounding;
-use crate::results::LIKELY_SPREADS;
+use crate::results::{Cell, LIKELY_SPREADS};
+
+/// The table of a perpetual's calls and puts ends after this many years.
+const PERPETUAL_YEARS_LISTED: f64 = 50.0;
 
 result_keys! { OWN:
     YIELD_TO_CALL: Percent, "Yield to the first call", "The yield to the first call that is not make-whole";
     VEGA: Per100, "Vega, per 0.01 of rate volatility", "The price's rise when that rises by 0.01, with the curve held";
     PUT_PROBABILITY: Percent, "Put, without default", "Risk-neutral, by maturity, were there no default";
-    EXERCISE_DATES: Plain, "on or just before", "The dates by which the bond can have been called or put";
+    EXERCISE_DATES: Plain, "on or just before", "The dates by which the bond can have been called or put; a perpetual's first 50 years";
     EXERCISE_CALL_PROBABILITIES: Percent, "called", "`marginal_call_probabilities` on those dates";
     EXERCISE_PUT_PROBABILITIES: Percent, "put", "The same for a put";
 }
@@ -93,7 +96,7 @@ impl Model for ReducedForm {
             None => model.solve(&method)?,
         };
         let mut report = at_price(solution.oas(), |level| {
-            Ok(results(&solution.at_spread(level)?.value()?, model.cash_flows(), method, &quoted))
+            Ok(results(&solution.at_spread(level)?.value()?, &model, method, &quoted))
         })?;
         if job.market.is_some() && !LIKELY_SPREADS.contains(&solution.oas().value) {
             let percent = 100.0 * solution.oas().value;
@@ -107,22 +110,27 @@ impl Model for ReducedForm {
 
 fn results(
     value: &Valuation,
-    flows: &CashFlows,
+    model: &ReducedForm,
     method: Method,
     quoted: &dyn Fn(Estimate) -> Option<Estimate>,
 ) -> Report {
+    let flows = model.cash_flows();
+    let finite =
+        |price: Estimate| if price.value.is_finite() { price.into() } else { Cell::Absent("infinite") };
     let mut report = Report::default();
     report.section("Bond");
     report.prices(value.price, value.accrued);
     report.put(OAS, quoted(value.oas));
     report.put(Z_SPREAD, value.z_spread.and_then(quoted));
+    report.put(DISCOUNT_MARGIN.shown_if(value.discount_margin.is_some()), value.discount_margin);
     report.put(YIELD, value.yield_to_maturity);
     report.put(YIELD_TO_CALL, value.yield_to_call);
     report.put(YIELD_TO_WORST, value.yield_to_worst);
-    report.put(OPTION_PRICE, value.option_price);
-    report.put(STRAIGHT_PRICE, value.straight_price);
-    report.put(RISKLESS_CALLABLE_PRICE.labelled("Without the spread"), value.riskless_callable_price);
-    report.put(RISKLESS_PRICE.labelled("Without either"), value.riskless_price);
+    report.put(OPTION_PRICE, finite(value.option_price));
+    report.put(STRAIGHT_PRICE, finite(model.straight_price_at(value.oas.value)));
+    report.put(RISKLESS_CALLABLE_PRICE.labelled("Without the spread"), finite(value.riskless_callable_price));
+    report.put(RISKLESS_PRICE.labelled("Without either"), finite(model.riskless().straight_price_at(0.0)));
+    report.principal(flows);
     report.section("Risk");
     report.put(DURATION.labelled(EFFECTIVE_DURATION.label), value.risk.duration);
     report.put(CONVEXITY, value.risk.convexity);
@@ -145,9 +153,10 @@ fn results(
     });
     report.put(SHORT_SPREAD, value.oas);
     report.yield_spread(flows, value.price, value.riskless_price);
-    report.put(EMBEDDED_OPTION_PRICE, value.option_price);
+    report.put(EMBEDDED_OPTION_PRICE, finite(value.option_price));
     report.put(EFFECTIVE_DURATION, value.risk.duration);
-    report.defaults(&[flows.maturity()], [value.default_probability]);
+    let maturity = Vec::from_iter((!flows.is_perpetual()).then(|| flows.maturity()));
+    report.defaults(&maturity, maturity.iter().map(|_| value.default_probability));
     report.exercises_by_period(&value.redemptions.by_event);
     report
 }
@@ -157,6 +166,7 @@ fn exercises(report: &mut Report, flows: &CashFlows, by_event: &[Redemption]) {
     rows.retain(|(event, by)| {
         event.call_price.or(event.put_price).is_some() || by.call.value + by.put.value > 0.0
     });
+    rows.retain(|(event, _)| !flows.is_perpetual() || event.time <= PERPETUAL_YEARS_LISTED);
     report.section("By date");
     report.list(EXERCISE_DATES.shown_if(!rows.is_empty()), &rows, |row| row.0.moment.to_string());
     report.list(EXERCISE_CALL_PROBABILITIES.shown_if(flows.is_callable()), &rows, |row| row.1.call);

@@ -10,7 +10,9 @@ use credit_lattice::high_order_density;
 use credit_math::InputError;
 
 use super::factors::{Factors, Measure};
-use super::layers::{DecisionLayer, DiscountedPayment, too_many_dates};
+use super::floating::FloatingPayment;
+use super::layers::{DecisionLayer, Owed, too_many_dates};
+use super::market::{Market, Outlook};
 use crate::grids::Opening;
 
 /// How many standard deviations a mesh reaches each way.
@@ -30,30 +32,8 @@ const MAX_NODES: usize = 4_000_000;
 const ROW_WORK: f64 = 0.4;
 const ZERO_WORK: f64 = 0.05;
 
-/// The market that a lattice is rolled back in.
-#[derive(Clone, Copy)]
-pub(super) struct Market<'a> {
-    /// Today's spread level.
-    pub spread: f64,
-    /// The rise in the riskless zero rate, by maturity.
-    pub rise: &'a dyn Fn(f64) -> f64,
-}
-
-impl Market<'_> {
-    /// Today's curve, at this spread level.
-    pub fn at_spread(spread: f64) -> Self {
-        Self { spread, rise: &|_| 0.0 }
-    }
-
-    /// The log of a payment's value at `now`, where `x` and `y` are 0, with every rate higher by a further `offset`.
-    fn log_value(&self, payment: &DiscountedPayment, now: f64, offset: f64) -> f64 {
-        payment.log_value.constant
-            - self.spread * payment.spread_exposure
-            - payment.time * (self.rise)(payment.time)
-            + now * (self.rise)(now)
-            - offset * (payment.time - now)
-    }
-}
+/// With a random spread, each row meets a floor's kink at another place, and their errors largely cancel.
+const BEND_WITH_ROWS: f64 = 3.0;
 
 /// A step from one mesh to the next.
 #[derive(Debug, Clone)]
@@ -71,6 +51,8 @@ pub(super) struct Lattice {
     steps: Arc<[MeshStep]>,
     /// What is added to every rate, in any market, to put the exercise boundary in its true place.
     pub offset: f64,
+    /// Whether a perpetual's value at its horizon is moved by its doubt.
+    doubts_tail: bool,
 }
 
 /// Each node's weight in the region where the bond is called, and where it is put.
@@ -87,7 +69,9 @@ fn meshes(layers: &[DecisionLayer], rows: usize, density: f64) -> Vec<Mesh> {
             .next
             .as_ref()
             .map_or(1.0, |next| next.moments.deviation() / next.moments.persistence().abs());
-        let needed = step.moments.deviation().min(onward) / density;
+        let bend = layer.floating().filter_map(FloatingPayment::bend).fold(f64::INFINITY, f64::min);
+        let bend = if rows > 1 { BEND_WITH_ROWS * bend } else { bend };
+        let needed = step.moments.deviation().min(onward).min(bend) / density;
         let inherited = step.moments.persistence() * meshes[k].spacing();
         let suits = (INHERITED_SPACING.start * needed..INHERITED_SPACING.end * needed).contains(&inherited);
         let mean = layer.basis.mean_for_maturity;
@@ -121,7 +105,19 @@ impl Lattice {
             steps: steps.collect(),
             meshes: meshes.into(),
             offset: 0.0,
+            doubts_tail: false,
         })
+    }
+
+    /// The lattice of a bond with no options, whose only `layer` is today.
+    pub fn of_today(factors: Factors, layer: DecisionLayer) -> Self {
+        let (layers, meshes) = (Arc::from([layer]), Arc::from([Mesh::point()]));
+        Self { factors, layers, meshes, steps: Arc::from([]), offset: 0.0, doubts_tail: false }
+    }
+
+    /// The same lattice with a perpetual's value at its horizon moved by its doubt.
+    pub fn doubting_tail(&self) -> Self {
+        Self { doubts_tail: true, ..self.clone() }
     }
 
     /// The number of dates after today.
@@ -133,7 +129,8 @@ impl Lattice {
     pub fn work(&self) -> f64 {
         let on_layer = |(layer, mesh): (&DecisionLayer, &Mesh)| {
             let rows = mesh.nodes() / mesh.x().count();
-            let zeros = layer.payments.len() + layer.decision.later_payments();
+            let floating: usize = layer.floating().map(FloatingPayment::work).sum();
+            let zeros = layer.payments.len() + layer.decision.later_payments() + floating;
             mesh.nodes() as f64 * (1.0 + ROW_WORK * (rows - 1) as f64 + ZERO_WORK * zeros as f64)
         };
         self.layers.iter().zip(&*self.meshes).map(on_layer).sum()
@@ -198,9 +195,21 @@ impl Lattice {
         used
     }
 
-    fn add(&self, k: usize, values: &mut [f64], payment: &DiscountedPayment, market: Market<'_>) {
-        let constant = market.log_value(payment, self.layers[k].basis.time, self.offset);
-        self.meshes[k].add_exponential(values, payment.log_value.with_constant(constant));
+    fn outlook<'a>(&self, k: usize, market: Market<'a>) -> Outlook<'a> {
+        Outlook { market, now: self.layers[k].basis.time, offset: self.offset }
+    }
+
+    fn add(&self, k: usize, values: &mut [f64], owed: &Owed, market: Market<'_>) {
+        let mesh = &self.meshes[k];
+        let outlook = self.outlook(k, market);
+        match owed {
+            Owed::Known(payment) => payment.add(mesh, values, 1.0, outlook),
+            Owed::Floating(coupons) => coupons.add(mesh, values, outlook),
+            Owed::Tail(parts) => {
+                let (tail, horizon) = &**parts;
+                horizon.add(mesh, values, tail.amount(outlook, self.doubts_tail), outlook);
+            }
+        }
     }
 
     /// The bond's value on layer `k` if nobody acts there, from its `later` values on the next:
@@ -210,7 +219,7 @@ impl Lattice {
         let mut values = match layer.next.as_ref().zip(self.steps.get(k)) {
             Some((next, step)) => {
                 let mut values = step.transition.back(later);
-                let discount = market.log_value(&next.discount, layer.basis.time, self.offset).exp();
+                let discount = next.discount.log_at_centre(self.outlook(k, market)).exp();
                 for (value, relative) in values.iter_mut().zip(&step.relative_discounts) {
                     *value = (*value + next.payment) * discount * relative;
                 }
@@ -235,12 +244,19 @@ impl Lattice {
         if let Some(floor) = &mut limits.floor {
             floor.iter_mut().zip(&*values).for_each(|(floor, value)| *floor -= value);
         }
-        if let Some(mut excess) = limits.ceiling {
+        let mesh = &self.meshes[k];
+        if let Some(excess) = &mut limits.ceiling {
             excess.iter_mut().zip(&*values).for_each(|(ceiling, value)| *ceiling = value - *ceiling);
-            self.meshes[k].add_positive_part(values, -1.0, &excess, called);
+            mesh.add_positive_part(values, -1.0, excess, called);
         }
-        if let Some(shortfall) = limits.floor {
-            self.meshes[k].add_positive_part(values, 1.0, &shortfall, put);
+        if let Some(shortfall) = &limits.floor {
+            mesh.add_positive_part(values, 1.0, shortfall, put);
+        }
+        // The kink of a coupon's floor or cap remains only where the bond does.
+        let lives = |node: usize| limits.ceiling.iter().chain(&limits.floor).all(|gain| gain[node] <= 0.0);
+        for kink in self.layers[k].floating().flat_map(|coupons| coupons.kinks(mesh, self.outlook(k, market)))
+        {
+            mesh.correct_kinks(values, kink.sign, &kink.excess, lives);
         }
     }
 }

@@ -8,8 +8,8 @@ use credit_math::{Estimate, InputError};
 
 use super::ReducedForm;
 use super::clock::Clock;
-use super::factors::Factors;
-use super::lattice::{Lattice, Market};
+use super::lattice::Lattice;
+use super::market::Market;
 
 /// The share of a number that the meshes' ends can miss.
 const EDGES: f64 = 2e-8;
@@ -62,19 +62,23 @@ pub(super) struct LatticeSet<T = Lattice> {
     more_dates: Option<[T; 2]>,
     /// With today's exercise boundary moved by its error; `None` unless the lattices are [aligned](super::alignment).
     moved_boundary: Option<T>,
+    /// With the value at the horizon moved by its doubt; `None` unless the bond is a perpetual.
+    moved_tail: Option<T>,
 }
 
-/// A number with the two sources of its error.
+/// A number with the sources of its error.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Reading {
     pub value: f64,
     pub mesh_error: f64,
     pub date_error: f64,
+    /// What a perpetual's horizon leaves, which no refinement lowers.
+    pub tail_error: f64,
 }
 
 impl Reading {
     pub fn error(self) -> f64 {
-        self.mesh_error + self.date_error
+        self.mesh_error + self.date_error + self.tail_error
     }
 
     pub fn estimate(self) -> Estimate {
@@ -90,20 +94,21 @@ impl LatticeSet {
         rate_volatility: f64,
         resolution: Resolution,
     ) -> Result<Self, InputError> {
-        let factors = Factors::new(model, rate_volatility);
+        let factors = model.factors(rate_volatility);
         let layers = |multiple: usize| {
             model.layers(contract, &factors, resolution.clock, multiple * resolution.dates).map(Arc::from)
         };
         let base_layers = layers(1)?;
         let coarser = |by: usize| Lattice::new(factors, &base_layers, resolution.mesh - by);
         let with_dates = |multiple: usize| Lattice::new(factors, &layers(multiple)?, resolution.mesh);
-        let has_options = model.flows.is_callable() || model.flows.is_putable();
+        let base = coarser(0)?;
         Ok(Self {
             resolution,
-            base: coarser(0)?,
-            coarser_meshes: if has_options { Some([coarser(2)?, coarser(1)?]) } else { None },
+            coarser_meshes: if model.has_options() { Some([coarser(2)?, coarser(1)?]) } else { None },
             more_dates: if contract.has_windows() { Some([with_dates(2)?, with_dates(4)?]) } else { None },
             moved_boundary: None,
+            moved_tail: model.flows.is_perpetual().then(|| base.doubting_tail()),
+            base,
         })
     }
 
@@ -119,7 +124,8 @@ impl LatticeSet {
         middle.offset = on_middle - boundary.value;
         fine.offset = on_fine - boundary.value;
         self.base.offset = on_base - boundary.value;
-        self.coarser_meshes.iter_mut().flatten().for_each(|coarser| coarser.offset = self.base.offset);
+        let alike = self.coarser_meshes.iter_mut().flatten().chain(&mut self.moved_tail);
+        alike.for_each(|lattice| lattice.offset = self.base.offset);
         self.moved_boundary.insert(self.base.clone()).offset += outward * boundary.error;
         self
     }
@@ -148,7 +154,7 @@ impl LatticeSet {
     /// The work of one pricing on each lattice.
     pub fn work(&self) -> f64 {
         let others = self.coarser_meshes.iter().chain(&self.more_dates).flatten().chain(&self.moved_boundary);
-        others.chain([&self.base]).map(Lattice::work).sum()
+        others.chain(&self.moved_tail).chain([&self.base]).map(Lattice::work).sum()
     }
 
     /// The dirty price on each lattice.
@@ -179,13 +185,14 @@ impl<T> LatticeSet<T> {
         let pairs = |own: &Option<[T; 2]>, other: &Option<[S; 2]>| {
             own.as_ref().zip(other.as_ref()).map(|(own, other)| [0, 1].map(|k| formula(&own[k], &other[k])))
         };
+        let single = |own: &Option<T>, other: &Option<S>| Some(formula(own.as_ref()?, other.as_ref()?));
         LatticeSet {
             resolution: self.resolution,
             base: formula(&self.base, &other.base),
             coarser_meshes: pairs(&self.coarser_meshes, &other.coarser_meshes),
             more_dates: pairs(&self.more_dates, &other.more_dates),
-            moved_boundary: (self.moved_boundary.as_ref().zip(other.moved_boundary.as_ref()))
-                .map(|(own, other)| formula(own, other)),
+            moved_boundary: single(&self.moved_boundary, &other.moved_boundary),
+            moved_tail: single(&self.moved_tail, &other.moved_tail),
         }
     }
 
@@ -212,6 +219,7 @@ impl LatticeSet<f64> {
             value: dates.value,
             mesh_error: meshes.map_or(0.0, |meshes| meshes.error),
             date_error: dates.error + self.moved_boundary.map_or(0.0, |moved| (moved - base).abs()),
+            tail_error: self.moved_tail.map_or(0.0, |moved| (moved - base).abs()),
         }
     }
 

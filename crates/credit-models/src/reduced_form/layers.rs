@@ -2,37 +2,47 @@
 //!
 //! Nothing here depends on a mesh, nor on the curve's level or the spread's, so it serves every repricing.
 
-use credit_instruments::contract::{Contract, Decision, Stop};
-use credit_instruments::{CashFlows, Term};
+use credit_instruments::contract::{Contract, Decision, Payment, Stop};
+use credit_instruments::{CashFlows, SAME_TIME, Term};
 use credit_lattice::gauss_hermite::StepMoments;
 use credit_math::InputError;
 
 use super::clock::Clock;
-use super::factors::{FactorBasis, Factors, LogLinear, Measure};
+use super::discount::{DiscountedPayment, Discounter};
+use super::factors::{Exposure, FactorBasis, Factors, Measure};
+use super::floating::FloatingPayment;
+use super::tail::TailValue;
 use super::{KEY_RATES, ReducedForm};
 use crate::riskless::{payments_after, payments_between};
 
 /// The most zeros that make-whole clauses may need on all the dates together: about 50 MB.
 const MAX_ZEROS: usize = 1_000_000;
 
-/// A payment's value on one date.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct DiscountedPayment {
-    pub time: f64,
-    /// The log of the value at a spread level of 0.
-    pub log_value: LogLinear,
-    /// Its fall per unit of today's spread level.
-    pub spread_exposure: f64,
+/// Something that is paid after a layer's date, with what it takes to value it there.
+#[derive(Debug, Clone)]
+pub(super) enum Owed {
+    Known(DiscountedPayment),
+    Floating(Box<FloatingPayment>),
+    /// A perpetual's value at its horizon, and the zero that is due then.
+    Tail(Box<(TailValue, DiscountedPayment)>),
 }
 
-/// Today, or a date on which a call or a put is decided.
+/// Today, a date on which a call or a put is decided, or a reset that needs a mesh.
 #[derive(Debug, Clone)]
 pub(super) struct DecisionLayer {
     pub basis: FactorBasis,
-    pub decision: Decision<DiscountedPayment>,
-    /// The payments before the next layer, or to maturity from the last.
-    pub payments: Vec<DiscountedPayment>,
+    pub decision: Decision<Owed>,
+    /// The payments before the next layer, or to maturity from the last. A floating coupon counts from its reset.
+    pub payments: Vec<Owed>,
     pub next: Option<StepToNext>,
+}
+
+impl DecisionLayer {
+    pub fn floating(&self) -> impl Iterator<Item = &FloatingPayment> {
+        self.payments
+            .iter()
+            .filter_map(|owed| if let Owed::Floating(own) = owed { Some(&**own) } else { None })
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -66,42 +76,72 @@ impl ReducedForm {
         let on_dates =
             contract.has_windows().then(|| contract.on_dates(|window| clock.dates_within(window, per_tick)));
         let contract = on_dates.as_ref().unwrap_or(contract);
-        let is_layer = |stop: &&Stop| stop.time == 0.0 || !stop.opportunities.is_empty();
+        let flows = &self.flows;
+        // A par yield's quadrature would be slow on every node of a mesh, so it is set on a mesh of its own.
+        let sets_par_yield = |time: f64| {
+            let resets = &flows.resets()[flows.resets_between(time, time + 3.0 * SAME_TIME)];
+            resets.iter().any(|reset| reset.growth().is_none())
+        };
+        let has_options = self.has_options();
+        let is_layer = |stop: &&Stop| {
+            stop.time == 0.0 || !stop.opportunities.is_empty() || (has_options && sets_par_yield(stop.time))
+        };
         let stops: Vec<&Stop> = contract.stops().iter().filter(is_layer).collect();
-        if make_whole_zeros(&self.flows, &stops) > MAX_ZEROS {
+        if make_whole_zeros(flows, &stops) > MAX_ZEROS {
             return Err(too_many_dates(stops.len()));
         }
-        let bases: Vec<FactorBasis> =
-            stops.iter().map(|stop| factors.basis(stop.time, self.flows.maturity())).collect();
+        let exposure = Exposure::of(flows);
+        let bases: Vec<FactorBasis> = stops.iter().map(|stop| factors.basis(stop.time, exposure)).collect();
         let layer = |(k, (stop, basis)): (usize, (&&Stop, &FactorBasis))| {
-            let discounter = Discounter::new(self, factors, basis);
-            let promised = |(time, amount): (f64, f64)| discounter.discount(time, amount, true);
+            let discounter = self.dynamics(factors).on(*basis);
             let next = stops.get(k + 1);
-            let payments = match next {
-                // What falls due on the next layer is added there, which spares a zero.
-                Some(next) => {
-                    let between =
-                        payments_between(&self.flows, &self.rates, &KEY_RATES, [stop.time, next.time]);
-                    between.filter(|payment| payment.0 != next.time).map(promised).collect()
-                }
-                None => {
-                    payments_after(&self.flows, &self.rates, &KEY_RATES, stop.time).map(promised).collect()
-                }
+            let owed = |later: &Payment| match later.reset {
+                Some(reset) => self.floating(reset, &discounter),
+                None => Owed::Known(discounter.discount(later.time, later.amount, !later.is_riskless)),
             };
-            let decision = contract.decision(&stop.opportunities);
             DecisionLayer {
                 basis: *basis,
-                decision: decision
-                    .map(|later| discounter.discount(later.time, later.amount, !later.is_riskless)),
-                payments,
+                decision: contract.decision(&stop.opportunities).map(owed),
+                payments: self.owed_until(next.map(|next| next.time), &discounter),
                 next: next.map(|next| StepToNext {
                     moments: factors.step(basis, &bases[k + 1], Measure::Forward),
-                    discount: promised((next.time, 1.0)),
+                    discount: discounter.discount(next.time, 1.0, true),
                     payment: next.payment,
                 }),
             }
         };
         Ok(stops.iter().zip(&bases).enumerate().map(layer).collect())
+    }
+
+    /// Today as the only layer, which is the bond without its calls and puts.
+    pub(super) fn straight_layer(&self, factors: &Factors) -> DecisionLayer {
+        let basis = FactorBasis::at_centre(0.0);
+        let payments = self.owed_until(None, &self.dynamics(factors).on(basis));
+        DecisionLayer { basis, decision: Decision::default(), payments, next: None }
+    }
+
+    /// What is paid or set from the `discounter`'s date until the `next` layer's, or else all that is left.
+    fn owed_until(&self, next: Option<f64>, discounter: &Discounter<'_>) -> Vec<Owed> {
+        let Self { flows, rates, .. } = self;
+        let span = [discounter.basis.time, next.unwrap_or(flows.maturity())];
+        let known = |(time, amount): (f64, f64)| Owed::Known(discounter.discount(time, amount, true));
+        let between = || payments_between(flows, rates, &KEY_RATES, span);
+        let tail = || self.tail(discounter.dynamics.factors);
+        let mut owed: Vec<Owed> = match (next, next.is_none().then(tail).flatten()) {
+            // What falls due on the next layer is added there, which spares a zero.
+            (Some(next), _) => between().filter(|payment| payment.0 != next).map(known).collect(),
+            (None, None) => payments_after(flows, rates, &KEY_RATES, span[0]).map(known).collect(),
+            (None, Some(tail)) => {
+                let horizon = discounter.discount(flows.maturity(), 1.0, true);
+                between().map(known).chain([Owed::Tail(Box::new((tail, horizon)))]).collect()
+            }
+        };
+        owed.extend(flows.resets_between(span[0], span[1]).map(|reset| self.floating(reset, discounter)));
+        owed
+    }
+
+    fn floating(&self, reset: usize, discounter: &Discounter<'_>) -> Owed {
+        Owed::Floating(Box::new(FloatingPayment::new(&self.flows.resets()[reset], discounter)))
     }
 }
 
@@ -112,53 +152,4 @@ fn make_whole_zeros(flows: &CashFlows, stops: &[&Stop]) -> usize {
     }
     let clauses = stops.iter().flat_map(|stop| &stop.opportunities).filter(|call| call.make_whole.is_some());
     clauses.count() * flows.payments_after(0.0).count() / 2
-}
-
-/// The integrals over a span of the factors' means.
-#[derive(Clone, Copy)]
-struct MeanIntegrals {
-    rate: f64,
-    /// The spread's, at a level of 0.
-    spread: f64,
-    /// What the spread's gains per unit of today's level.
-    spread_exposure: f64,
-}
-
-/// Values payments on one date.
-struct Discounter<'a> {
-    model: &'a ReducedForm,
-    factors: &'a Factors,
-    basis: &'a FactorBasis,
-    /// From today to that date.
-    elapsed: MeanIntegrals,
-}
-
-impl<'a> Discounter<'a> {
-    fn new(model: &'a ReducedForm, factors: &'a Factors, basis: &'a FactorBasis) -> Self {
-        Self { model, factors, basis, elapsed: Self::means_until(model, factors, basis.time) }
-    }
-
-    fn means_until(model: &ReducedForm, factors: &Factors, time: f64) -> MeanIntegrals {
-        let [spread, spread_exposure] = model.spread.mean_integral(time);
-        MeanIntegrals {
-            rate: factors.rate_convexity(time) - model.rates.log_zero_price(time),
-            spread,
-            spread_exposure,
-        }
-    }
-
-    /// `ln value = ln amount − ∫ E[r] − ∫ E[s] + ln E[exp(−∫ the factors)]`, with no `s` unless it is `risky`.
-    fn discount(&self, time: f64, amount: f64, risky: bool) -> DiscountedPayment {
-        let whole = Self::means_until(self.model, self.factors, time);
-        let weight = f64::from(risky);
-        let mut log_value = self.factors.log_zero(self.basis, time, risky);
-        log_value.constant = amount.ln() + log_value.constant
-            - (whole.rate - self.elapsed.rate)
-            - weight * (whole.spread - self.elapsed.spread);
-        DiscountedPayment {
-            time,
-            log_value,
-            spread_exposure: weight * (whole.spread_exposure - self.elapsed.spread_exposure),
-        }
-    }
 }

@@ -21,15 +21,21 @@
 mod alignment;
 mod bumps;
 mod clock;
+mod discount;
 mod factors;
+mod floating;
 mod job;
 mod lattice;
 mod lattice_set;
 mod layers;
+mod levels;
+mod market;
 mod risk;
 mod solution;
 mod spread;
 mod stage;
+mod straight;
+mod tail;
 mod task;
 mod valuation;
 
@@ -42,34 +48,82 @@ pub use solution::Solution;
 pub use spread::Spread;
 pub use valuation::{Redemption, Redemptions, Valuation};
 
+use self::discount::Dynamics;
+use self::factors::Factors;
+use self::tail::TailValue;
 use crate::{Error, Method, riskless};
+
+/// Where a perpetual's lattices end, in years, if the factors spread too far by the horizon of its own events.
+const NEARER_HORIZONS: [f64; 5] = [150.0, 120.0, 100.0, 80.0, 60.0];
 
 /// A bond, the short rate and the bond's spread.
 #[derive(Debug, Clone)]
 pub struct ReducedForm {
     flows: CashFlows,
+    /// The same at today's forward rates, if the coupon floats.
+    projected: Option<CashFlows>,
     rates: ShortRate,
     spread: Spread,
 }
 
 impl ReducedForm {
     /// The terms of a bond that the model takes.
-    pub const TERMS: &[Term] =
-        &[Term::FixedCoupon, Term::ContinuousCoupon, Term::Call, Term::MakeWhole, Term::Notice, Term::Put];
+    pub const TERMS: &[Term] = &[
+        Term::FixedCoupon,
+        Term::ContinuousCoupon,
+        Term::CouponSteps,
+        Term::IndexedCoupon,
+        Term::SinkingFund,
+        Term::Perpetual,
+        Term::Call,
+        Term::MakeWhole,
+        Term::Notice,
+        Term::Put,
+    ];
 
     /// Rates may be flat, Vasicek or Hull–White.
     pub fn new(flows: CashFlows, rates: ShortRate, spread: Spread) -> Result<Self, InputError> {
+        flows.require_index()?;
         flows.require_only(Self::TERMS)?;
         rates.require_gaussian()?;
         riskless::require_unexpired(&flows)?;
-        riskless::check_zero(&rates, flows.maturity())?;
-        spread.check(&rates, flows.maturity())?;
-        Ok(Self { flows, rates, spread })
+        let check = |flows: &CashFlows| {
+            riskless::check_zero(&rates, flows.maturity())
+                .and_then(|()| spread.check(&rates, flows.maturity()))
+        };
+        let flows = match check(&flows) {
+            Ok(()) => flows,
+            Err(refusal) => {
+                let mut nearer = NEARER_HORIZONS.into_iter().filter_map(|years| flows.with_horizon(years));
+                nearer.find(|nearer| check(nearer).is_ok()).ok_or(refusal)?
+            }
+        };
+        let floats = flows.has(Term::IndexedCoupon);
+        let projected = floats.then(|| flows.at_forwards(|time| rates.zero_price(time)));
+        let model = Self { flows, projected, rates, spread };
+        model.require_finite_value()?;
+        Ok(model)
     }
 
-    /// The bond's cash flows.
+    /// The bond's cash flows, with any floating coupons [at today's forward rates](CashFlows::at_forwards).
     pub fn cash_flows(&self) -> &CashFlows {
-        &self.flows
+        self.projected.as_ref().unwrap_or(&self.flows)
+    }
+
+    fn has_options(&self) -> bool {
+        self.flows.is_callable() || self.flows.is_putable()
+    }
+
+    fn factors(&self, rate_volatility: f64) -> Factors {
+        Factors::new(&self.rates, &self.spread, rate_volatility)
+    }
+
+    fn dynamics<'a>(&'a self, factors: &'a Factors) -> Dynamics<'a> {
+        Dynamics { rates: &self.rates, spread: &self.spread, factors }
+    }
+
+    fn tail(&self, factors: &Factors) -> Option<TailValue> {
+        TailValue::new(&self.flows, self.cash_flows(), self.dynamics(factors))
     }
 
     /// The same model with today's spread at `level`, a continuously compounded decimal.

@@ -1,12 +1,13 @@
 //! Durations, convexity and vega, by repricing on the same lattices.
 
+use credit_instruments::Reset;
 use credit_math::{Estimate, InputError};
 use serde::{Deserialize, Serialize};
 
 use super::Solution;
 use super::bumps::{BUMP, Bumped, KEY_RATES, key_share};
-use super::lattice::Market;
 use super::lattice_set::LatticeSet;
+use super::market::Market;
 use super::stage::{RiskReadings, Stage};
 use crate::method::{convexity_tolerance, duration_tolerance};
 
@@ -50,8 +51,11 @@ impl Solution {
     /// The duration to a shift in the zero rates that peaks at each of [`KEY_RATES`] and ends at its neighbours, in years.
     pub fn key_rate_durations(&self) -> Vec<Estimate> {
         let stage = self.finer();
+        // A par yield looks past the bond's own maturity.
+        let flows = &self.task.model.flows;
+        let reach = flows.resets().iter().flat_map(Reset::maturities).fold(flows.maturity(), f64::max);
         let duration = |key: usize| {
-            if key > 0 && KEY_RATES[key - 1] >= self.task.model.flows.maturity() {
+            if key > 0 && KEY_RATES[key - 1] >= reach {
                 return Estimate::exact(0.0);
             }
             stage.bump_rates(|time| key_share(key, time)).map(Bumped::duration).sensitivity().estimate()

@@ -4,9 +4,8 @@ use std::sync::OnceLock;
 
 use credit_math::{Allowed, Estimate, InputError};
 
-use super::lattice::Market;
 use super::lattice_set::LatticeSet;
-use super::spread::LEVELS;
+use super::market::Market;
 use super::stage::Stage;
 use super::task::Task;
 use super::{KEY_RATES, ReducedForm};
@@ -14,9 +13,6 @@ use crate::{Engine, Error, Method, grids};
 
 /// An implied spread with a greater error than this says nothing.
 const MAX_SPREAD_ERROR: f64 = 0.05;
-
-/// The greatest spread times maturity, beyond which a discount factor nears the end of a number's range.
-const MAX_LOG_DISCOUNT: f64 = 200.0;
 
 /// A solved model. Each result costs only the repricings that it needs.
 #[derive(Debug, Clone)]
@@ -56,30 +52,6 @@ impl ReducedForm {
         let task = Task { model: self.clone(), contract, method: *method, market_price };
         Ok(Solution { stage: task.for_price()?, task, finer: OnceLock::new() })
     }
-
-    /// The least and the greatest spread level that this bond can be priced at.
-    pub(super) fn levels(&self) -> [f64; 2] {
-        LEVELS.map(|level| level.signum() * level.abs().min(MAX_LOG_DISCOUNT / self.flows.maturity()))
-    }
-
-    pub(super) fn check_level(&self, level: f64) -> Result<f64, InputError> {
-        let [least, most] = self.levels();
-        Allowed::at_least(least).at_most(most).check("spread.level", level)
-    }
-
-    /// The refusal of a `clean` price that is not between the `dirty` ones at the least and the greatest spread.
-    pub(super) fn out_of_reach(&self, clean: f64, dirty: [f64; 2]) -> InputError {
-        let [most, least] = dirty.map(|price| price - self.flows.accrued());
-        let [low, high] = self.levels();
-        let allowed = match self.flows.events()[0].call_price {
-            Some(price) if clean >= price && self.flows.notice() == 0.0 => {
-                format!("below {most:.4}, since the bond can be called at once; or set bond.notice_days")
-            }
-            _ if clean >= most => format!("below {most:.4}, its price at a spread of {:.0}%", 100.0 * low),
-            _ => format!("above {least:.4}, its price at a spread of {:.0}%", 100.0 * high),
-        };
-        InputError::new("market.price", clean, allowed)
-    }
 }
 
 impl Solution {
@@ -106,7 +78,7 @@ impl Solution {
             today.iter().filter(|own| !own.has_notice() && own.make_whole.is_none()).copied().collect();
         let dirty = prices.price().estimate();
         let limited = contract.decision(&known).limits_at(|_| 0.0).apply(dirty.value);
-        Estimate::new(limited - contract.flows().accrued(), dirty.error)
+        Estimate::new(limited - self.task.model.cash_flows().accrued(), dirty.error)
     }
 
     /// Today's spread level, given or implied, as a continuously compounded decimal.
@@ -142,6 +114,12 @@ impl Solution {
         let spread = self.oas().value + shift.check("the spread shift", spread)?;
         let market = Market { spread, rise: &|_| rise };
         let lattices = self.stage.lattices.unaligned();
-        Ok(self.clean(&self.task.aligned(&lattices, market)?.unwrap_or(lattices).prices(market)))
+        let prices = self.task.aligned(&lattices, market)?.unwrap_or(lattices).prices(market);
+        if !prices.base().is_finite() {
+            let allowed =
+                "higher, since a perpetual has a value only if the rate plus the spread stays above 0";
+            return Err(InputError::new("the rate shift", rates, allowed));
+        }
+        Ok(self.clean(&prices))
     }
 }

@@ -5,9 +5,6 @@ use credit_math::{Allowed, InputError};
 use credit_rates::ShortRate;
 use serde::{Deserialize, Serialize};
 
-/// The spreads that a model can hold, and so the range in which a price's spread is looked for.
-pub(super) const LEVELS: [f64; 2] = [-1.0, 10.0];
-
 /// A short spread `ds = κ(θ − s)dt + σ dW` under the risk-neutral measure. Rates are continuously compounded decimals.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -68,9 +65,9 @@ impl Spread {
     }
 
     pub(super) fn check(&self, rates: &ShortRate, maturity: f64) -> Result<(), InputError> {
-        let level = Allowed::at_least(LEVELS[0]).at_most(LEVELS[1]).as_rate();
-        level.check("spread.level", self.level)?;
-        level.check("spread.long_run_level", self.long_run_level.unwrap_or(0.0))?;
+        Allowed::FINITE.check("spread.level", self.level)?;
+        let long_run = Allowed::at_least(-1.0).at_most(10.0).as_rate();
+        long_run.check("spread.long_run_level", self.long_run_level.unwrap_or(0.0))?;
         Allowed::at_least(0.0).below(0.5).as_rate().check("spread.volatility", self.volatility)?;
         Allowed::at_least(0.0).at_most(100.0).check("spread.mean_reversion", self.mean_reversion)?;
         Allowed::at_least(-1.0).at_most(1.0).check("spread.rate_correlation", self.rate_correlation)?;

@@ -7,8 +7,9 @@ use credit_math::Estimate;
 
 use super::ReducedForm;
 use super::bumps::{BUMP, Bumped};
-use super::lattice::{Lattice, Market};
+use super::lattice::Lattice;
 use super::lattice_set::{LatticeSet, Reading};
+use super::market::Market;
 
 /// What rounding in the three prices can leave in a convexity that comes from a mesh.
 const CONVEXITY_ROUNDING: f64 = 1e-4;
@@ -55,9 +56,10 @@ impl Stage {
             let duration = parallel.map(Bumped::duration).sensitivity();
             let mut convexity = parallel.map(Bumped::convexity).sensitivity();
             convexity.mesh_error += if self.lattices.steps() > 0 { CONVEXITY_ROUNDING } else { 0.0 };
-            // Only a make-whole clause or a long-run spread tells the spread from the rate.
-            let spread_duration = if model.spread.long_run_level.is_some() || model.flows.has(Term::MakeWhole)
-            {
+            // Only these tell the spread from the rate.
+            let differs =
+                [Term::MakeWhole, Term::IndexedCoupon].into_iter().any(|term| model.flows.has(term));
+            let spread_duration = if differs || model.spread.long_run_level.is_some() {
                 let wider =
                     self.bumped(|lattice, shift| lattice.price(Market::at_spread(self.oas.value + shift)));
                 wider.map(Bumped::duration).sensitivity()

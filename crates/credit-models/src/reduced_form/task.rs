@@ -11,8 +11,8 @@ use super::ReducedForm;
 use super::alignment::CloseBoundary;
 use super::bumps::BUMP;
 use super::clock::Clock;
-use super::lattice::Market;
 use super::lattice_set::{LatticeSet, Reading, Resolution};
+use super::market::Market;
 use super::stage::{RiskReadings, Stage};
 use crate::Method;
 use crate::invert::{self, Search};
@@ -166,7 +166,7 @@ impl Task {
         }
         let oas = self.market_price.map_or(Estimate::exact(spread), |clean| {
             // The price bends sharply beside a boundary, so the slope is taken over the spread's own error.
-            let gap = price - Estimate::exact(clean + self.model.flows.accrued());
+            let gap = price - Estimate::exact(clean + self.model.cash_flows().accrued());
             let over = |step: f64| {
                 let slope = (lattices.price(Market::at_spread(spread + step)) - price.value) / step;
                 invert::with_error(spread, gap, slope)
@@ -184,7 +184,7 @@ impl Task {
     fn spread_on(&self, lattices: &LatticeSet, earlier: Option<f64>) -> Result<f64, InputError> {
         let model = &self.model;
         let Some(clean) = self.market_price else { return model.check_level(model.spread.level) };
-        let dirty = clean + model.flows.accrued();
+        let dirty = clean + model.cash_flows().accrued();
         let price = |spread: f64| lattices.price(Market::at_spread(spread));
         let search = Search {
             guess: earlier.or_else(|| model.z_spread(clean)).unwrap_or(0.0),

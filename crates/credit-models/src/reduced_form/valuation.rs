@@ -1,18 +1,15 @@
 //! Spreads, yields and probabilities, and every result together.
 
-use std::convert::Infallible;
-
 use credit_instruments::contract::Right;
 use credit_math::Estimate;
 use credit_math::special::affine_b_square_integral;
 use serde::{Deserialize, Serialize};
 
-use super::factors::Factors;
-use super::lattice::{Lattice, Market};
+use super::lattice::Lattice;
 use super::lattice_set::Span;
-use super::{ReducedForm, Risk, Solution};
-use crate::invert::Search;
-use crate::{Error, Method, riskless};
+use super::market::Market;
+use super::{Risk, Solution};
+use crate::{Error, Method};
 
 /// The risk-neutral probabilities, were there no default, that the bond ends after one event and by the next.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -39,6 +36,8 @@ pub struct Redemptions {
 }
 
 /// A bond's price and risk numbers. Prices are clean and per 100 of face, and rates are decimals.
+///
+/// A perpetual's price without its calls or its spread is infinite if what is left to discount it does not stay above 0.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Valuation {
@@ -58,6 +57,9 @@ pub struct Valuation {
     pub oas: Estimate,
     /// The constant spread over the curve at which the payments to maturity have this price.
     pub z_spread: Option<Estimate>,
+    /// The margin over the forward rates at which a floater's payments have this price.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub discount_margin: Option<Estimate>,
     /// The yield to maturity, compounded as the coupons are paid.
     pub yield_to_maturity: Option<Estimate>,
     /// The yield to the first call that is not make-whole.
@@ -78,26 +80,6 @@ pub struct Valuation {
     pub steps: usize,
     /// Whether the price is within the tolerance.
     pub tolerance_met: bool,
-}
-
-impl ReducedForm {
-    /// Each payment to maturity: its time and its riskless value.
-    fn riskless_values(&self) -> Vec<(f64, f64)> {
-        riskless::payments_after(&self.flows, &self.rates, &[], 0.0)
-            .map(|(time, amount)| (time, amount * self.rates.zero_price(time)))
-            .collect()
-    }
-
-    /// The constant, continuously compounded spread at which the payments to maturity are worth `clean` per 100.
-    pub fn z_spread(&self, clean: f64) -> Option<f64> {
-        let values = self.riskless_values();
-        let dirty = clean + self.flows.accrued();
-        let price =
-            |spread: f64| values.iter().map(|(time, value)| value * (-spread * time).exp()).sum::<f64>();
-        let search = Search { guess: 0.01, stride: 0.02, limits: self.levels(), precision: 1e-13 };
-        let Ok(spread) = search.root(|spread| Ok::<_, Infallible>((dirty / price(spread)).ln()));
-        spread
-    }
 }
 
 impl Solution {
@@ -136,21 +118,17 @@ impl Solution {
         }
     }
 
-    /// The clean price per 100 without the calls and puts, at the same spread.
+    /// The clean price per 100 without the calls and puts, at the same spread. A perpetual's can be infinite.
     pub fn straight_price(&self) -> f64 {
-        let spread = self.task.model.spread;
-        let factors = Factors::new(&self.task.model, self.task.model.rates.volatility());
-        let risky = |(time, value): (f64, f64)| {
-            let [fixed, exposure] = spread.mean_integral(time);
-            value * (factors.spread_convexity(time) - fixed - exposure * self.oas().value).exp()
-        };
-        self.task.model.riskless_values().into_iter().map(risky).sum::<f64>()
-            - self.task.model.flows.accrued()
+        self.task.model.straight_price_at(self.oas().value).value
     }
 
     /// The risk-neutral probability of default by maturity, at an intensity of the spread over the
-    /// loss; `None` if the spread is mostly negative.
+    /// loss; `None` if the spread is mostly negative, or if there is no maturity.
     pub fn default_probability(&self) -> Option<Estimate> {
+        if self.task.model.flows.is_perpetual() {
+            return None;
+        }
         let spread = self.task.model.spread;
         let maturity = self.task.model.flows.maturity();
         let [fixed, exposure] = spread.mean_integral(maturity);
@@ -170,22 +148,26 @@ impl Solution {
     fn results(&self) -> Result<Valuation, Error> {
         let model = &self.task.model;
         let price = self.price();
-        let straight_price = self.straight_price();
-        let flows = &model.flows;
+        let straight_price = model.straight_price_at(self.oas().value);
+        let flows = model.cash_flows();
         let of_price = |formula: &dyn Fn(f64) -> Option<f64>| {
             Estimate::propagate([price], |[p]| formula(p).unwrap_or(f64::NAN))
         };
-        let riskless = ReducedForm { spread: super::Spread::constant(0.0), ..model.clone() };
-        let riskless = riskless.solve(&Method { steps: None, ..self.task.method })?;
+        let riskless = model.riskless();
+        let riskless_callable_price = match riskless.check_level(0.0) {
+            Ok(_) => riskless.solve(&Method { steps: None, ..self.task.method })?.price(),
+            Err(_) => Estimate::exact(f64::INFINITY),
+        };
         Ok(Valuation {
             price,
             accrued: flows.accrued(),
-            straight_price,
-            riskless_callable_price: riskless.price(),
-            riskless_price: riskless.straight_price(),
-            option_price: Estimate::exact(straight_price) - price,
+            straight_price: straight_price.value,
+            riskless_callable_price,
+            riskless_price: riskless.straight_price_at(0.0).value,
+            option_price: straight_price - price,
             oas: self.oas(),
             z_spread: of_price(&|price| model.z_spread(price)),
+            discount_margin: of_price(&|price| model.discount_margin(price)),
             yield_to_maturity: of_price(&|price| flows.yield_to_maturity(price).ok()),
             yield_to_call: of_price(&|price| flows.yield_to_call(price).ok()?),
             yield_to_worst: of_price(&|price| Some(flows.yield_to_worst(price).ok()?.rate)),

@@ -1,6 +1,6 @@
 //! The results that several models work out in the same way.
 
-use credit_instruments::CashFlows;
+use credit_instruments::{CashFlows, Term};
 use credit_math::Estimate;
 
 use super::report::{Cell, Report};
@@ -28,6 +28,13 @@ impl Report {
         self.put(PRICE, clean);
         self.put(ACCRUED, accrued);
         self.put(PRICE_WITH_ACCRUED, clean + Estimate::exact(accrued));
+    }
+
+    /// The factor and the average life, which people are shown only for a sinking fund.
+    pub(crate) fn principal(&mut self, flows: &CashFlows) {
+        let sinks = flows.has(Term::SinkingFund) || flows.factor() < 1.0;
+        self.put(FACTOR.shown_if(sinks), flows.factor());
+        self.put(AVERAGE_LIFE.shown_if(sinks), flows.average_life());
     }
 
     /// The yield at the `clean` price less that at the clean `riskless` price.

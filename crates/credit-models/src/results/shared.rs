@@ -27,6 +27,10 @@ crate::result_keys! { pub ALL:
     SHORT_SPREAD: BasisPoints, "Short spread", "Today's spread over the short rate, continuously compounded";
     OAS: BasisPoints, "Option-adjusted spread", "`short_spread`, restated at any `spread.compounding`";
     Z_SPREAD: BasisPoints, "Z-spread", "The constant spread at which the payments to maturity have this price";
+    DISCOUNT_MARGIN: BasisPoints, "Discount margin", "The margin over the forward rates at which a floater's projected \
+        payments have this price; `null` unless an overnight or a term coupon is running";
+    FACTOR: Ratio, "Factor", "The share of the face at issue that a sinking fund has left outstanding";
+    AVERAGE_LIFE: Years, "Average life", "The mean time until the principal is repaid, were there no call or put";
 
     EFFECTIVE_DURATION: Years, "Effective duration", "The dirty price's relative fall per unit parallel rise in all \
         continuously compounded zero rates, with the firm's value or `short_spread` held";

@@ -1,0 +1,67 @@
+//! The `[bond.floating]` table.
+
+use credit_math::InputError;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::values::{Number, Payments, Rate, When};
+use crate::{DayCount, Floating, Index, choices};
+
+choices!(pub IndexName(Index): "overnight" => Index::Overnight, "term" => Index::Term, "par-yield" => Index::ParYield);
+
+// The terms are in the order that they are stored in, for formats that leave out the names.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table such as { index = \"overnight\", margin = 0.01 }")]
+pub(super) struct FloatingKeys {
+    /// Over the index.
+    margin: Option<Rate>,
+    /// The index's tenor in years.
+    tenor: Option<Number>,
+    /// With no index, the years before each payment at which the rate is read.
+    reset_lag: Option<Number>,
+    /// The index as it was last set; for an overnight index, the rate so far in this period.
+    fixing: Option<Rate>,
+    /// The market rate that the coupon follows.
+    #[serde(default)]
+    index: Option<IndexName>,
+    /// When the fixed coupon gives way to this one.
+    #[serde(default)]
+    from: Option<When>,
+    /// Floating coupons per year; the bond's by default.
+    #[serde(default)]
+    frequency: Option<Payments>,
+    /// Their day count; the bond's by default.
+    #[serde(default)]
+    day_count: Option<String>,
+    /// The least that the index plus the margin can be.
+    #[serde(default)]
+    floor: Option<Rate>,
+    /// The most.
+    #[serde(default)]
+    cap: Option<Rate>,
+}
+
+impl FloatingKeys {
+    /// Whether a fixed coupon comes first.
+    pub fn has_switch(&self) -> bool {
+        self.from.is_some()
+    }
+
+    pub fn build(&self) -> Result<Floating, InputError> {
+        let rate = |rate: Option<Rate>| rate.map(|rate| rate.0);
+        let placed =
+            |error: InputError| InputError::new("bond.floating.day_count", error.value(), error.allowed());
+        Ok(Floating {
+            margin: rate(self.margin).unwrap_or(0.0),
+            tenor: self.tenor.map_or(0.0, |years| years.0),
+            reset_lag: self.reset_lag.map(|years| years.0),
+            fixing: rate(self.fixing),
+            index: self.index.map(|name| name.0),
+            from: self.from.map(|when| when.0),
+            frequency: self.frequency.map(|payments| payments.0),
+            day_count: self.day_count.as_deref().map(str::parse::<DayCount>).transpose().map_err(placed)?,
+            floor: rate(self.floor),
+            cap: rate(self.cap),
+        })
+    }
+}

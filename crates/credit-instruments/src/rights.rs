@@ -1,0 +1,200 @@
+//! Marks a bond's events with the calls and puts that can be used on and between them.
+
+use credit_math::InputError;
+
+use crate::call::ScheduleEntry;
+use crate::contract::Right;
+use crate::period::{Accrual, PAR};
+use crate::schedule::Schedule;
+use crate::{Bond, CallDates, Date, DateOrYears, Event, MakeWhole, Reset, SAME_TIME};
+
+/// An entry of a schedule, with when it is paid.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct TimedEntry {
+    pub time: f64,
+    /// The same as a date, if it has one.
+    pub paid: DateOrYears,
+    pub entry: ScheduleEntry,
+    /// Its place in the bond's list.
+    index: usize,
+}
+
+/// A schedule of calls or of puts, in order.
+pub(crate) struct Rights {
+    right: Right,
+    pub entries: Vec<TimedEntry>,
+}
+
+/// What one right allows at an event.
+#[derive(Default)]
+struct Marks {
+    price: Option<f64>,
+    window_price: Option<f64>,
+    accrual: Option<Accrual>,
+}
+
+impl Rights {
+    /// The bond's schedule of this `right`, in years from `today`. None of it may come after `maturity`.
+    pub fn of(bond: &Bond, right: Right, today: Option<Date>, maturity: f64) -> Result<Self, InputError> {
+        let mut rights = Self { right, entries: Vec::new() };
+        let listed: Vec<ScheduleEntry> = match right {
+            Right::Call => bond.calls.iter().map(|call| call.0).collect(),
+            Right::Put => bond.puts.iter().map(|put| put.0).collect(),
+        };
+        for (index, entry) in listed.into_iter().enumerate() {
+            let field = entry.field(rights.list(), index);
+            let paid = bond.paid(entry.moment);
+            let time = paid.time(&field, today)?;
+            if bond.is_perpetual() && time > 0.75 * maturity {
+                return Err(InputError::new(
+                    field,
+                    entry.moment,
+                    format!("within {:.0} years", 0.75 * maturity),
+                ));
+            }
+            if time > maturity + SAME_TIME {
+                let allowed = format!("no later than the maturity, {}", bond.maturity);
+                return Err(InputError::new(field, entry.moment, allowed));
+            }
+            let worth_using = if right == Right::Call { entry.price < PAR } else { entry.price > PAR };
+            if time >= maturity - SAME_TIME && worth_using {
+                let allowed = "before the maturity, when the bond is repaid at 100";
+                return Err(InputError::new(field, entry.moment, allowed));
+            }
+            rights.entries.push(TimedEntry { time, paid, entry, index });
+        }
+        rights.entries.sort_by(|a, b| a.time.total_cmp(&b.time));
+        if let Some([first, second]) =
+            rights.entries.array_windows().find(|[a, b]| b.time - a.time <= SAME_TIME)
+        {
+            let allowed = format!("a different day from {}", rights.field(first));
+            return Err(InputError::new(rights.field(second), second.paid, allowed));
+        }
+        Ok(rights)
+    }
+
+    fn list(&self) -> &'static str {
+        if self.right == Right::Call { "calls" } else { "puts" }
+    }
+
+    fn field(&self, timed: &TimedEntry) -> String {
+        timed.entry.field(self.list(), timed.index)
+    }
+
+    /// The entries that have begun by `time`, and the others.
+    fn split_at(&self, time: f64) -> (&[TimedEntry], &[TimedEntry]) {
+        self.entries.split_at(self.entries.partition_point(|timed| timed.time <= time + SAME_TIME))
+    }
+
+    /// The price at which the right stays open for ever, if it does.
+    pub fn lasting_price(&self) -> Option<f64> {
+        self.entries.last().filter(|last| last.entry.stays_open).map(|last| last.entry.price)
+    }
+
+    /// Marks each of `events` but the last.
+    pub fn mark(
+        &self,
+        events: &mut [Event],
+        bond: &Bond,
+        schedule: &Schedule,
+        resets: &[Reset],
+    ) -> Result<(), InputError> {
+        for index in 0..events.len() - 1 {
+            let event = events[index];
+            let Some(timed) = self.split_at(event.time).0.last() else { continue };
+            let Marks { price, window_price, accrual } = self.marks(timed, &event, bond, schedule);
+            if price.is_none() {
+                continue;
+            }
+            let until = if window_price.is_some() { events[index + 1].time } else { event.time };
+            self.check_resets(timed, [event.time, until], resets)?;
+            events[index] = match self.right {
+                Right::Call => {
+                    let make_whole = self.make_whole(timed, events, bond, resets)?;
+                    Event { call_price: price, window_price, call_accrual: accrual, make_whole, ..event }
+                }
+                Right::Put => {
+                    Event { put_price: price, put_window_price: window_price, put_accrual: accrual, ..event }
+                }
+            };
+        }
+        Ok(())
+    }
+
+    /// What the entry that is in force allows at `event`.
+    fn marks(&self, timed: &TimedEntry, event: &Event, bond: &Bond, schedule: &Schedule) -> Marks {
+        let ScheduleEntry { price, stays_open, moment: due, .. } = timed.entry;
+        let is_own_day = event.time - timed.time <= SAME_TIME;
+        // Today counts as a coupon date if a period starts today, unless that is the issue.
+        let is_issue = event.time == 0.0 && bond.issue_date.map(DateOrYears::Date) == Some(event.moment);
+        let starting = schedule.periods.binary_search_by(|period| period.start.total_cmp(&event.time));
+        let starting = starting.ok().filter(|_| !is_issue).map(|index| &schedule.periods[index]);
+        let is_window = stays_open && bond.call_dates == CallDates::Any;
+        let is_usable = match bond.call_dates {
+            _ if !stays_open => is_own_day,
+            CallDates::Any => true,
+            CallDates::Coupon => starting.is_some(),
+            CallDates::Reset => starting.is_some_and(|period| period.starts_with_reset),
+        };
+        // A redemption that is moved off a closed day earns nothing for the move. Within a window it can also be
+        // made for the open day itself.
+        let accrual = match due {
+            DateOrYears::Date(due) if is_own_day && timed.paid != due.into() && !bond.adjusted_accrual => {
+                let suits = |moved: &Accrual| (moved.interest < event.accrued) == (self.right == Right::Call);
+                schedule.accrual_when_due(due, event.time).filter(|moved| !is_window || suits(moved))
+            }
+            _ => None,
+        };
+        Marks { price: is_usable.then_some(price), window_price: is_window.then_some(price), accrual }
+    }
+
+    /// Between a reset and its last coupon, the bond's value depends on where the index was set as well as on where
+    /// rates are. No engine keeps that, so the right may not be used from `start` to `end` if that reaches there.
+    fn check_resets(
+        &self,
+        timed: &TimedEntry,
+        [start, end]: [f64; 2],
+        resets: &[Reset],
+    ) -> Result<(), InputError> {
+        let before = resets[..resets.partition_point(|reset| reset.time < end - SAME_TIME)].last();
+        if before.is_none_or(|reset| reset.last_paid() <= start + SAME_TIME) {
+            return Ok(());
+        }
+        let allowed = match timed.entry.stays_open {
+            true => {
+                "usable only when the index is set, once the coupon floats; set bond.call_dates to \"reset\", \
+                     or end the window with an `on` entry at the switch"
+            }
+            false => "a day on which the index is set, once the coupon floats",
+        };
+        Err(InputError::new(self.field(timed), timed.entry.moment, allowed))
+    }
+
+    /// A clause's payments run to the next entry that has none, or else to maturity.
+    fn make_whole(
+        &self,
+        timed: &TimedEntry,
+        events: &[Event],
+        bond: &Bond,
+        resets: &[Reset],
+    ) -> Result<Option<MakeWhole>, InputError> {
+        let Some(spread) = timed.entry.make_whole else { return Ok(None) };
+        let last = events.len() - 1;
+        let clause = match self.split_at(timed.time).1.iter().find(|later| later.entry.make_whole.is_none()) {
+            Some(plain) if plain.time < events[last].time - SAME_TIME => {
+                let until = events.partition_point(|event| event.time < plain.time - SAME_TIME);
+                MakeWhole { spread, until, price: plain.entry.price }
+            }
+            _ => MakeWhole { spread, until: last, price: PAR },
+        };
+        let allowed =
+            if resets.first().is_some_and(|reset| reset.time < events[clause.until].time - SAME_TIME) {
+                "followed by a plain call no later than the switch, since it discounts fixed payments"
+            } else if bond.is_perpetual() && clause.until == last {
+                "followed by a plain call, since a perpetual's payments have no end"
+            } else {
+                return Ok(Some(clause));
+            };
+        Err(InputError::new(format!("bond.calls[{}].make_whole", timed.index), spread, allowed))
+    }
+}
