@@ -62,7 +62,7 @@ pub(super) struct Paths<'a> {
 enum Options<'a> {
     None,
     /// One backward pass prices every date. The grids are the same for all parameters, so the result is smooth in them.
-    Grids(Stages),
+    Grids(Box<Stages>),
     /// With the bond as it stands on each date.
     Simulated(Paths<'a>, Vec<CashFlows>),
 }
@@ -90,8 +90,8 @@ impl<'a> Pricer<'a> {
         let starts: Vec<(f64, State)> = (0..brackets.len()).flat_map(start).collect();
         let options = match effort {
             _ if history.schedule.dates.is_empty() => Options::None,
-            Effort::Search => Options::Grids(grids(history, around, &starts, 1.0)?),
-            Effort::Fine => Options::Grids(grids(history, around, &starts, FINER)?),
+            Effort::Search => Options::Grids(Box::new(grids(history, around, &starts, 1.0)?)),
+            Effort::Fine => Options::Grids(Box::new(grids(history, around, &starts, FINER)?)),
             Effort::Paths(paths) => Options::Simulated(paths, simulated_bonds(history, around, paths)?),
         };
         Ok(Self { history, brackets, options })
