@@ -10,6 +10,7 @@ pub mod files;
 pub mod history;
 pub mod html;
 mod limits;
+pub mod names;
 pub mod records;
 pub mod table;
 pub mod text;

@@ -15,9 +15,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod field;
+
 use std::path::Path;
 
 use credit_math::InputError;
+pub use field::Field;
+use field::{Found, Header, Holds, Need};
 
 use crate::cells::{self, Row, SEPARATORS, dates, numbers};
 use crate::limits::{MAX_MEGABYTES, MAX_ROWS};
@@ -25,97 +29,14 @@ use crate::{Conventions, Date, DateOrder, DecimalMark, Error, files, loose};
 
 /// The rows in which the header is looked for.
 const SAMPLE: usize = 200;
-/// A cell with this many letters is a title, and not a column's name.
-const LONGEST_NAME: usize = 30;
-
-/// A column whose name has one of these is never taken for a field that it merely mentions.
-const OTHER_THINGS: [&str; 10] =
-    ["dirty", "full", "yield", "year", "type", "change", "freq", "call", "put", "accrued"];
-
-/// A column that is wanted.
-#[derive(Debug, Clone)]
-#[must_use]
-pub struct Field {
-    key: &'static str,
-    names: &'static [&'static str],
-    chosen: Option<String>,
-    required: bool,
-    dated: bool,
-}
-
-impl Field {
-    /// `key` stands for it in calls and messages. `names` are its usual [loose] names, best first.
-    pub fn new(key: &'static str, names: &'static [&'static str]) -> Self {
-        Self { key, names, chosen: None, required: false, dated: false }
-    }
-
-    /// A file without it is refused. Failing its usual names, the one column that mentions its key will do.
-    pub fn required(self) -> Self {
-        Self { required: true, ..self }
-    }
-
-    /// It holds dates. All such columns have the same order of day and month.
-    pub fn dated(self) -> Self {
-        Self { dated: true, ..self }
-    }
-
-    /// Takes the column of this name and no other, or none at all if the name is empty.
-    pub fn chosen(self, name: impl Into<String>) -> Self {
-        Self { chosen: Some(name.into()), ..self }
-    }
-
-    /// Its key.
-    pub fn key(&self) -> &'static str {
-        self.key
-    }
-
-    fn find(&self, header: &[String]) -> Option<usize> {
-        let whole =
-            |wanted: &str| header.iter().position(|name| !wanted.is_empty() && loose(name) == loose(wanted));
-        let without_unit = |wanted: &str| {
-            header.iter().position(|name| name.split(['(', '[']).next().map(loose) == Some(loose(wanted)))
-        };
-        if let Some(chosen) = &self.chosen {
-            let exact = header.iter().position(|name| !chosen.is_empty() && name == chosen);
-            return exact.or_else(|| whole(chosen));
-        }
-        let mentions = |&k: &usize| {
-            let name = loose(&header[k]);
-            let is_other = OTHER_THINGS.iter().any(|word| name.contains(word));
-            name.len() < LONGEST_NAME && name.contains(&loose(self.key)) && !is_other
-        };
-        let mut mentioning = (0..header.len()).filter(|k| self.required && mentions(k));
-        let sole = || mentioning.next().filter(|_| mentioning.next().is_none());
-        self.names.iter().find_map(|name| whole(name).or_else(|| without_unit(name))).or_else(sole)
-    }
-
-    /// Its column under `header`, or `None` if it may be left out and is.
-    fn locate(&self, header: &Row) -> Result<Option<Column>, String> {
-        let Some(place) = self.find(&header.cells) else {
-            if !self.required && self.chosen.as_ref().is_none_or(String::is_empty) {
-                return Ok(None);
-            }
-            let shown: Vec<String> =
-                header.filled_cells().take(40).map(|name| format!("{name:.40}")).collect();
-            let wanted = self.chosen.as_deref().unwrap_or(self.key);
-            let remedy = format!("name one with --column {}=NAME. Line {} has", self.key, header.line);
-            return Err(format!("has no column for {wanted}; {remedy}: {}", shown.join(", ")));
-        };
-        let name = header.cells[place].clone();
-        let alike = header.cells.iter().filter(|own| loose(own) == loose(&name)).count();
-        let exactly_chosen = header.cells.iter().filter(|&own| Some(own) == self.chosen.as_ref()).count();
-        if alike > 1 && exactly_chosen != 1 {
-            return Err(format!("two columns are named {name}"));
-        }
-        Ok(Some(Column { key: self.key, name, place, dated: self.dated, decimal_mark: None }))
-    }
-}
 
 /// The wanted columns of a table, in the order of the file.
 #[derive(Debug, Clone)]
 pub struct Records {
     name: String,
+    header: Row,
     columns: Vec<Column>,
+    unused: Vec<Unused>,
     rows: Vec<Line>,
     /// A cell for each column of each row, in one buffer since there may be a million rows.
     cells: csv::StringRecord,
@@ -131,8 +52,23 @@ struct Column {
     key: &'static str,
     name: String,
     place: usize,
+    need: Need,
+    is_guess: bool,
     dated: bool,
+    worded: bool,
     decimal_mark: Option<DecimalMark>,
+}
+
+/// A column that was not read, though it has something in it and looks like one that is wanted.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Unused {
+    /// Its header.
+    pub name: String,
+    /// The field that it looks most like, which may have been found in another column.
+    pub key: &'static str,
+    place: usize,
+    is_filled: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -150,27 +86,61 @@ pub struct Record<'a> {
 
 /// The separator, the count of rows above and the row that names the most fields, counting required ones twice.
 fn find_header(text: &str, fields: &[Field]) -> Option<(u8, usize, Row)> {
-    let score = |row: &Row| -> usize {
-        let found = fields.iter().filter(|field| field.find(&row.cells).is_some());
-        found.map(|field| if field.required { 2 } else { 1 }).sum()
-    };
     let candidates = SEPARATORS.into_iter().flat_map(|separator| {
         let sample = cells::split(text, separator).take(SAMPLE);
         sample.enumerate().map(move |(above, row)| (separator, above, row))
     });
+    let score = |row: &Row| Header::new(row).score(fields);
     candidates.max_by_key(|(_, above, row)| (score(row), row.filled(), std::cmp::Reverse(*above)))
 }
 
+/// The columns of `header` that are wanted, and those that only look so.
+fn columns(header: &Row, fields: &[Field]) -> Result<(Vec<Column>, Vec<Unused>), String> {
+    let headings = Header::new(header);
+    let name = |place: usize| header.cells[place].clone();
+    let column = |(field, found): (&Field, Option<Found>)| {
+        let Found { place, need, is_guess } = found?;
+        Some(Column {
+            key: field.key(),
+            name: name(place),
+            place,
+            need,
+            is_guess,
+            dated: field.holds == Holds::Dates,
+            worded: field.holds == Holds::Words,
+            decimal_mark: None,
+        })
+    };
+    let columns: Vec<Column> = fields.iter().zip(headings.locate(fields)?).filter_map(column).collect();
+    let taken: Vec<usize> = columns.iter().map(|column| column.place).collect();
+    let unused = |(place, key)| Unused { name: name(place), key, place, is_filled: false };
+    Ok((columns, headings.lookalikes(fields, &taken).into_iter().map(unused).collect()))
+}
+
+/// Whether a row fills every column that is expected, with dates where the row `above` has them.
+fn is_complete(row: &Row, above: Option<&Row>, columns: &[Column]) -> bool {
+    let is_date = |cell: &str| dates::kind(cell).is_some();
+    let is_filled = |column: &Column| {
+        let cell = row.cell(column.place);
+        let wants_date = column.dated && above.is_some_and(|above| is_date(above.cell(column.place)));
+        if wants_date { is_date(cell) } else { !numbers::is_missing(cell) }
+    };
+    let expected = || columns.iter().filter(|column| column.need >= Need::Expected);
+    expected().count() > 1 && expected().all(is_filled)
+}
+
 /// Whether a row is a sum, or words with nothing that could be data.
-fn could_be_footer(row: &Row, columns: &[Column]) -> bool {
+fn could_be_footer(row: &Row, above: Option<&Row>, columns: &[Column]) -> bool {
     let first = row.filled_cells().next().unwrap_or("");
     let is_sum =
         ["total", "totals", "grandtotal", "sum", "subtotal", "average"].contains(&loose(first).as_str());
     let is_prose = first.contains([' ', ':']) || first.starts_with(|c: char| !c.is_alphanumeric());
-    let wanted = || columns.iter().map(|column| row.cell(column.place));
+    let wanted =
+        || columns.iter().filter(|column| column.need > Need::Extra).map(|column| row.cell(column.place));
     let data = || wanted().filter(|cell| numbers::is_number(cell) || dates::kind(cell).is_some()).count();
     // One number or date may be a footer's, as in `As of: 2024-12-31`, unless it completes a row.
-    is_sum || (is_prose && data() <= usize::from(wanted().any(str::is_empty)))
+    (is_sum && !is_complete(row, above, columns))
+        || (is_prose && data() <= usize::from(wanted().any(str::is_empty)))
 }
 
 /// Whether a quote that does not close has swallowed a row of `width` cells below.
@@ -199,10 +169,12 @@ impl Records {
         let decoded = cells::decode(name, bytes)?;
         let (separator, above, header) =
             find_header(&decoded.text, fields).ok_or_else(|| fail("is empty".into()))?;
-        let columns = fields.iter().filter_map(|field| field.locate(&header).transpose());
+        let (columns, unused) = columns(&header, fields).map_err(fail)?;
         let mut records = Self {
             name: name.to_owned(),
-            columns: columns.collect::<Result<_, _>>().map_err(fail)?,
+            header: header.clone(),
+            columns,
+            unused,
             rows: Vec::new(),
             cells: csv::StringRecord::new(),
             passed_over: above,
@@ -222,6 +194,7 @@ impl Records {
         }
         let width = header.cells.len();
         let mut footer = 0;
+        let mut above = None;
         for row in rows {
             let is_comment = row.filled() == 1 && row.cell(0).starts_with('#');
             let gives_units = self.rows.is_empty() && row.cells.iter().all(|cell| numbers::is_unit(cell));
@@ -235,12 +208,19 @@ impl Records {
             if self.rows.len() == MAX_ROWS {
                 return Err(format!("has more than the limit of {MAX_ROWS} rows"));
             }
-            footer = if could_be_footer(&row, &self.columns) { footer + 1 } else { 0 };
+            footer = if could_be_footer(&row, above.as_ref(), &self.columns) { footer + 1 } else { 0 };
             self.cells.extend(self.columns.iter().map(|column| row.cell(column.place)));
             self.rows.push(Line { number: row.line, is_wider_than_header: row.is_wider_than(width) });
+            if footer == 0 {
+                for unused in self.unused.iter_mut().filter(|unused| !unused.is_filled) {
+                    unused.is_filled = !numbers::is_missing(row.cell(unused.place));
+                }
+                above = Some(row);
+            }
         }
         self.rows.truncate(self.rows.len() - footer);
         self.passed_over += footer;
+        self.unused.retain(|unused| unused.is_filled);
         if self.rows.is_empty() {
             return Err(format!("has no rows under its header on line {}", header.line));
         }
@@ -253,8 +233,9 @@ impl Records {
         let places = 0..self.columns.len();
         let dates = places.clone().filter(|&k| self.columns[k].dated).flat_map(cells);
         let date_order = dates::settle(dates, conventions.date_order)?;
-        let marks: Vec<_> =
-            places.clone().map(|k| numbers::mark_shown(cells(k).map(|(_, cell)| cell))).collect();
+        let columns = &self.columns;
+        let numbers = |k: usize| cells(k).map(|(_, cell)| cell).take_while(move |_| !columns[k].worded);
+        let marks: Vec<_> = places.clone().map(|k| numbers::mark_shown(numbers(k))).collect();
         let shared = places.rev().filter(|&k| !self.columns[k].dated).find_map(|k| marks[k]);
         for (column, shown) in self.columns.iter_mut().zip(marks) {
             column.decimal_mark = conventions.decimal_mark.or(shown).or(shared);
@@ -276,6 +257,21 @@ impl Records {
     /// The name of a field's column, if it was found.
     pub fn column(&self, key: &str) -> Option<&str> {
         self.columns().find(|column| column.0 == key).map(|column| column.1)
+    }
+
+    /// Whether a field's column has none of its names, and was taken as the only one that mentions it.
+    pub fn is_guess(&self, key: &str) -> bool {
+        self.columns.iter().any(|column| column.key == key && column.is_guess)
+    }
+
+    /// The columns that look relevant and were not read.
+    pub fn unused(&self) -> &[Unused] {
+        &self.unused
+    }
+
+    /// The refusal of the file for its lack of a `field` that was not required.
+    pub fn lacks(&self, field: &Field) -> Error {
+        Error::content(&self.name, field.absence(&self.header))
     }
 
     /// How many titles, comments and lines of footer were not taken as rows.

@@ -1,0 +1,333 @@
+//! The table of synonyms.
+//!
+//! A new synonym goes at the end of its list, so that a file keeps the column that it had.
+
+use super::name::Name;
+
+// Which bond it is.
+
+/// A bond's id, or failing that its name.
+pub static ID: Name = Name::new(
+    "id, bond id, security id, identifier, cusip, isin, bond, security, ticker, name, description, \
+     issuer, id cusip, id isin, cusip number, isin code, figi, sedol, instrument id, asset id, \
+     security name, security description, bond name, instrument, instrument name, holding, holding name, \
+     holdings, symbol, issuer name",
+);
+/// A CUSIP.
+pub static CUSIP: Name = Name::new("cusip, id cusip, cusip number, cusip code");
+/// An ISIN.
+pub static ISIN: Name = Name::new("isin, id isin, isin number, isin code");
+/// A bond's name.
+pub static SECURITY_NAME: Name =
+    Name::new("name, security name, bond name, description, security description, security, instrument name");
+/// The currency that it pays in.
+pub static CURRENCY: Name =
+    Name::new("currency, ccy, crncy, market currency, local currency, currency code, issue currency, curr");
+/// Whether it is a bond at all.
+pub static ASSET_CLASS: Name = Name::new("asset class, asset type, security type, instrument type");
+/// Its issuer's industry.
+pub static SECTOR: Name = Name::new("sector, industry, industry sector, industry group, sub sector");
+
+// What it is worth, and how much is held.
+
+/// The market's clean price.
+pub static PRICE: Name = Name::new(
+    "clean price, price, market price, last price, mid price, px last, px, close, mid clean, \
+     clean mid price, current price, closing price, close price, evaluated price, flat price, \
+     quoted price, local price, mark price, clean, mid, mark, last",
+)
+.signs("price, bid, ask, offer, mid, quote")
+.unless(
+    "purchase, purchased, cost, book, paid, acquisition, entry, average, avg, issue, offering, original, \
+     previous, prior, strike, conversion, redemption, target, return, \
+     factor, call, put, sink, high, low",
+);
+/// The same with accrued interest.
+pub static DIRTY_PRICE: Name =
+    Name::new("dirty price, full price, gross price, invoice price, dirty mid price, mid dirty, dirty");
+/// The day of a price.
+pub static PRICE_DATE: Name = Name::new(
+    "price date, pricing date, date, as of date, as of, asof, valuation date, quote date, trade date",
+);
+/// The yield to maturity.
+pub static YIELD_TO_MATURITY: Name = Name::new(
+    "yield to maturity, ytm, yield ytm mid, mid ytm, mid yield to maturity, ytm percent, \
+     gross redemption yield, yield, mid yield, market yield",
+)
+.unless("purchase, cost, book, current, real, call, worst");
+/// The yield to worst.
+pub static YIELD_TO_WORST: Name = Name::new(
+    "yield to worst, ytw, yield ytw mid, mid ytw, mid yield to worst, ytw percent, yield convention mid",
+)
+.unless("purchase, cost, book, real");
+/// The modified duration.
+pub static MODIFIED_DURATION: Name = Name::new(
+    "modified duration, modified duration to worst, duration to worst, duration adjusted mid, \
+     real duration",
+);
+/// What the holding is worth.
+pub static MARKET_VALUE: Name = Name::new(
+    "market value, mv, local market value, market value local, fair value, current market value, \
+     market value usd, base market value",
+)
+.signs("market value");
+/// Its accrued interest.
+pub static ACCRUED: Name = Name::new("accrued interest, accrued, interest accrual");
+/// The face that is held.
+pub static FACE: Name = Name::new(
+    "face, face value, face amount, par value, par amount, par, nominal, principal, notional, \
+     face notional, notional amount, nominal amount, nominal value, principal amount, par held, \
+     shares par, par shares value, current face, current par, current face value, current principal, \
+     original face, original par, original face value",
+)
+.signs("face, notional, nominal, quantity, position, shares, par value, par amount");
+/// The share of the original face that is outstanding.
+pub static FACTOR: Name = Name::new(
+    "factor, sink factor, sink fund factor, principal factor, pool factor, current factor, bond factor, \
+     amortization factor",
+)
+.signs("factor");
+
+// Its coupons.
+
+/// The coupon rate.
+pub static COUPON: Name = Name::new(
+    "coupon, coupon rate, cpn, coupon pct, coupon percent, interest rate, rate, coupon rate percent, \
+     fixed coupon, fixed rate, current coupon, annual coupon, stated coupon",
+)
+.signs("coupon")
+.unless("previous, floor, cap, step, amount, spread, margin, index, days");
+/// When the principal is due.
+pub static MATURITY: Name = Name::new(
+    "maturity, maturity date, final maturity, matures, mat date, mat, due date, final maturity date, \
+     stated maturity, legal maturity, redemption date, years to maturity, months to maturity, \
+     maturity years, maturity months, time to maturity",
+)
+.signs("maturity")
+.unless("effective, expected, average, bucket, band, original, value, amount, price");
+/// How it ends, such as `CALLABLE` or `PERP/CALL`.
+pub static MATURITY_TYPE: Name = Name::new("maturity type, redemption type");
+/// Whether it never matures.
+pub static PERPETUAL: Name = Name::new("perpetual, is perpetual, perp, perpetual flag").signs("perpetual");
+/// The coupons in a year.
+pub static FREQUENCY: Name = Name::new(
+    "frequency, coupon frequency, cpn freq, freq, payments per year, payment frequency, \
+     interest frequency, interest payment frequency, coupons per year, fixed frequency, periodicity",
+)
+.signs("frequency");
+/// The day count.
+pub static DAY_COUNT: Name = Name::new(
+    "day count, day count convention, day count basis, dcc, day count description, day count method, \
+     day count fraction, day basis, accrual basis, accrual method, interest basis, fixed day count",
+)
+.signs("day count, basis, dcc");
+/// The kind of coupon, such as `FIXED` or `FLOATING`.
+pub static COUPON_TYPE: Name = Name::new(
+    "coupon type, cpn typ, cpn type, rate type, interest type, interest rate type, coupon class, \
+     coupon kind, coupon structure",
+)
+.signs("coupon type, float, variable, pik, inflation");
+/// Whether it is in default.
+pub static DEFAULTED: Name =
+    Name::new("defaulted, in default, is defaulted, default flag, trades flat").signs("defaulted");
+/// When interest starts.
+pub static ISSUE_DATE: Name = Name::new(
+    "accrual date, dated date, issue date, interest accrual date, accrual first, first accrual date, \
+     accrual start, accrual start date, interest start date, first settlement date, issued",
+)
+.signs("issue date, accrual date, dated");
+/// The first coupon's date.
+pub static FIRST_COUPON_DATE: Name = Name::new(
+    "first coupon date, first coupon, first payment date, first interest date, \
+     first interest payment date",
+)
+.signs("first coupon");
+/// The last regular coupon's date.
+pub static LAST_COUPON_DATE: Name = Name::new(
+    "penultimate coupon date, last regular coupon date, last regular coupon, penultimate coupon, \
+     last coupon date, last coupon",
+)
+.signs("last coupon, penultimate");
+/// Whether it pays on months' last days.
+pub static END_OF_MONTH: Name = Name::new("end of month, eom, end of month rule");
+/// The business days before a coupon from which it stays with the seller.
+pub static EX_COUPON_DAYS: Name =
+    Name::new("ex coupon days, ex dividend days, ex days, ex interest days, ex coupon period")
+        .signs("ex coupon, ex dividend");
+/// The business days.
+pub static CALENDAR: Name = Name::new(
+    "calendar, holiday calendar, payment calendar, business calendar, calendar code, \
+     settlement calendar, holidays",
+)
+.signs("calendar");
+/// How payments move to business days.
+pub static BUSINESS_DAY: Name = Name::new(
+    "business day convention, business day, bdc, business day rule, roll convention, payment convention",
+)
+.signs("business day");
+/// The business days from a trade to its settlement.
+pub static SETTLEMENT_DAYS: Name =
+    Name::new("settlement days, days to settle, settlement lag").signs("settlement");
+/// When the coupon steps.
+pub static STEP_DATE: Name = Name::new(
+    "step date, step up date, coupon step date, next step date, step down date, coupon change date",
+)
+.signs("step");
+/// What it steps to.
+pub static STEP_COUPON: Name = Name::new(
+    "step coupon, step up coupon, step rate, step up rate, next step coupon, coupon after step, \
+     step down coupon, new coupon",
+)
+.signs("step coupon, step rate");
+/// What a floating coupon's margin steps to.
+pub static STEP_MARGIN: Name =
+    Name::new("step margin, step up margin, margin after step, new margin").signs("step margin");
+/// Whether it has a sinking fund.
+pub static SINKABLE: Name = Name::new("sinkable, is sinkable, sink fund, sinker, amortizing, amortising")
+    .signs("sink, amortization, amortisation");
+
+// A floating coupon.
+
+/// The rate that it follows.
+pub static INDEX: Name = Name::new(
+    "reset index, float index, float rate index, reference index, reference rate, coupon index, \
+     rate index, benchmark index, base rate, index, index name",
+)
+.signs("reset, refix");
+/// What it pays over that.
+pub static MARGIN: Name = Name::new(
+    "quoted margin, float spread, float margin, reset spread, reset margin, coupon spread, \
+     coupon margin, float rate spread, spread over index, index spread, margin, margin bp, margin bps, \
+     margin percent, float spread bp, float spread bps",
+)
+.signs("margin")
+.unless("discount");
+/// The index as it was last set.
+pub static FIXING: Name = Name::new(
+    "fixing, current fixing, last fixing, index fixing, fixing rate, index rate, current index, \
+     current index rate, last reset rate, index value",
+)
+.signs("fixing");
+/// The least that the coupon can be.
+pub static FLOOR: Name = Name::new(
+    "floor, coupon floor, float coupon floor, float floor, rate floor, floor rate, life floor, \
+     minimum coupon",
+)
+.signs("floor");
+/// The least that the index can be.
+pub static INDEX_FLOOR: Name =
+    Name::new("index floor, sofr floor, libor floor, euribor floor, base rate floor");
+/// The most that the coupon can be.
+pub static CAP: Name =
+    Name::new("cap, coupon cap, float coupon cap, float cap, rate cap, cap rate, life cap, maximum coupon")
+        .signs("coupon cap, rate cap");
+/// The index's tenor.
+pub static INDEX_TENOR: Name =
+    Name::new("index tenor, reset tenor, float tenor, index term, reset period, index maturity")
+        .signs("tenor");
+/// When a fixed coupon gives way to it.
+pub static SWITCH_DATE: Name = Name::new(
+    "switch date, float start date, float start, float from, float date, fixed to float date, \
+     fix to float date, fixed until, fixed end date, fixed rate end date, first reset date, first reset, \
+     coupon switch date, coupon conversion date, reset date, next reset date",
+)
+.signs("switch, reset date, float date");
+/// The floating coupons in a year.
+pub static FLOATING_FREQUENCY: Name = Name::new(
+    "float frequency, float coupon frequency, float payment frequency, frequency after switch, \
+     reset frequency, refix frequency",
+)
+.signs("float frequency");
+/// Their day count.
+pub static FLOATING_DAY_COUNT: Name = Name::new(
+    "float day count, float dcc, float day count description, float day count convention, float basis, \
+     day count after switch, reset day count",
+)
+.signs("float day count");
+
+// Calls and puts.
+
+/// When the next call starts.
+pub static CALL_DATE: Name = Name::new(
+    "call date, first call date, next call date, first call, next call, callable from, call from, \
+     par call date, call dt, nxt call dt, call start date, call start, next par call date, \
+     first par call date, par call, first call date issuance",
+)
+.signs("call");
+/// When the call at par starts.
+pub static PAR_CALL_DATE: Name =
+    Name::new("par call date, par call, next par call date, first par call date");
+/// What it pays.
+pub static CALL_PRICE: Name = Name::new(
+    "call price, first call price, next call price, call px, nxt call px, call strike, \
+     call strike price",
+)
+.signs("call price, call premium, strike, redemption price");
+/// Its kind, such as `Make Whole` or `Bermudan`.
+pub static CALL_TYPE: Name = Name::new(
+    "call type, call feature, option type, call style, exercise style, exercise type, option style, \
+     call option type, call dates, call frequency",
+)
+.signs("call type");
+/// Whether it has a call.
+pub static CALLABLE: Name = Name::new("callable, is callable, call flag, callable flag");
+/// A make-whole clause's spread.
+pub static MAKE_WHOLE: Name = Name::new(
+    "make whole, make whole spread, make whole bp, make whole call spread, make whole bps, \
+     make whole spread bp, make whole spread bps, mw spread, mwc spread, make whole call",
+)
+.signs("make whole, mwc");
+/// The days of notice before a call.
+pub static NOTICE_DAYS: Name = Name::new(
+    "notice days, call notice days, call notice, notice, notice period, call notice period, \
+     call notification days",
+)
+.signs("notice");
+/// The day of the next put.
+pub static PUT_DATE: Name =
+    Name::new("put date, first put date, next put date, next put, first put").signs("put, putable, puttable");
+/// What it pays.
+pub static PUT_PRICE: Name = Name::new("put price, first put price, next put price").signs("put price");
+
+// The entries of schedules.
+
+/// When a call starts.
+pub static ENTRY_CALL_DATE: Name = Name::new(
+    "call date, date, from, start date, effective date, next call date, call start date, call from, \
+     exercise date, redemption date, schedule call date, start",
+)
+.signs("date");
+/// What it pays.
+pub static ENTRY_CALL_PRICE: Name = Name::new(
+    "call price, price, next call price, strike, strike price, call strike, exercise price, \
+     redemption price, schedule call price, call percent",
+)
+.signs("price, strike, premium, percent, redemption");
+/// When a coupon or a margin starts.
+pub static ENTRY_STEP_DATE: Name = Name::new(
+    "step date, step up date, date, from, start date, effective date, coupon date, coupon start date, \
+     start",
+)
+.signs("date");
+/// The coupon from then.
+pub static ENTRY_COUPON: Name = Name::new(
+    "coupon, coupon rate, step coupon, step up coupon, step rate, new coupon, rate, interest rate, \
+     coupon percent",
+)
+.signs("coupon, rate");
+/// The margin from then.
+pub static ENTRY_MARGIN: Name =
+    Name::new("margin, step margin, new margin, quoted margin, float spread, spread, margin bp, margin bps")
+        .signs("margin, spread");
+/// When a sinking fund repays.
+pub static ENTRY_SINK_DATE: Name = Name::new(
+    "sink date, sink fund date, date, on, repayment date, payment date, redemption date, \
+     amortization date, effective date, factor date",
+)
+.signs("date");
+/// How much, per 100 of the original face.
+pub static ENTRY_AMOUNT: Name = Name::new(
+    "amount, sink amount, sink fund amount, sink percent, percent, amount percent, repayment, \
+     repayment amount, repaid, principal, principal repaid, amortization",
+)
+.signs("amount, percent");
