@@ -6,7 +6,8 @@ use credit_math::{Allowed, InputError};
 use credit_rates::{RateKind, ShortRate};
 use serde::{Deserialize, Serialize};
 
-use crate::firm::{Firm, RATE};
+use crate::allowed::{self, RATE};
+use crate::firm::Firm;
 #[doc(hidden)]
 pub use crate::renamed::in_black_cox::*;
 
@@ -72,7 +73,7 @@ impl BlackCoxDebt {
         if rates.kind() != RateKind::Flat {
             return Err(InputError::new("rates.kind", rates.kind(), "flat for this model"));
         }
-        Allowed::above(0.0).check("default.threshold", covenant.threshold)?;
+        allowed::COVENANT_THRESHOLD.check("default.threshold", covenant.threshold)?;
         RATE.check("default.threshold_growth", covenant.growth)?;
         Ok(Self {
             firm: *firm,

@@ -2,10 +2,11 @@
 
 use std::cell::{Cell, RefCell};
 
-use credit_math::{Allowed, Estimate, InputError, roots};
+use credit_math::{Estimate, InputError, roots};
 use serde::{Deserialize, Serialize};
 
-use crate::firm::{Firm, MAX_VOLATILITY};
+use crate::allowed::{self, MAX_VOLATILITY};
+use crate::firm::Firm;
 
 /// The assets' volatilities that are searched.
 const VOLATILITIES: [f64; 2] = [1e-5, MAX_VOLATILITY];
@@ -89,14 +90,14 @@ impl Equity {
         precision: f64,
         model: impl Fn(&Firm) -> Result<[Estimate; 2], E>,
     ) -> Result<ImpliedFirm, E> {
-        Allowed::above(0.0).check("firm.equity_value", self.value)?;
+        allowed::EQUITY_VALUE.check("firm.equity_value", self.value)?;
         if !(1e-6..=1e8).contains(&(self.value / debt)) {
             let allowed =
                 format!("from 1e-6 to 1e8 times the debt's value, {debt:.6e}, and in the same money");
             return Err(InputError::new("firm.equity_value", self.value, allowed).into());
         }
         if let Some(volatility) = self.volatility {
-            Allowed::above(0.0).at_most(5.0).as_rate().check("firm.equity_volatility", volatility)?;
+            allowed::EQUITY_VOLATILITY.check("firm.equity_volatility", volatility)?;
         }
         // The unknowns are `x`, the log of the assets over `whole`, and `y`, the log of their volatility.
         let whole = self.value + debt;

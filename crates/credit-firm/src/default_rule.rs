@@ -1,9 +1,10 @@
 //! When a firm defaults.
 
-use credit_math::{Allowed, InputError};
+use credit_math::InputError;
 use serde::{Deserialize, Serialize};
 
 use crate::Firm;
+use crate::allowed;
 
 /// What triggers default. Under every rule the bondholders then take the firm's assets.
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
@@ -49,7 +50,7 @@ impl DefaultRule {
         };
         match self {
             Self::Optimal => Ok(None),
-            Self::Threshold(level) => Allowed::at_least(0.0).check("default.threshold", level).map(Some),
+            Self::Threshold(level) => allowed::THRESHOLD.check("default.threshold", level).map(Some),
             Self::CashFlow if coupon <= 0.0 => refuse("bond.coupon", coupon, "or it never applies"),
             Self::CashFlow if firm.payout() > 0.0 => Ok(Some(coupon / firm.payout())),
             Self::CashFlow => {

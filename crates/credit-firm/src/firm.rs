@@ -5,6 +5,8 @@ use credit_math::{Allowed, InputError};
 use credit_rates::ShortRate;
 use serde::{Deserialize, Serialize};
 
+use crate::allowed::{CORRELATION, RATE, VALUE, VOLATILITY};
+
 /// A firm whose assets follow `dV/V = (r − payout)dt + volatility·dW` under the risk-neutral measure.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "FirmBuilder")]
@@ -27,14 +29,6 @@ pub struct FirmBuilder {
     #[serde(default)]
     rate_correlation: f64,
 }
-
-const VALUE: Allowed = Allowed::at_least(1e-100).at_most(1e100);
-const VOLATILITY: Allowed = Allowed::above(0.0).at_most(MAX_VOLATILITY).as_rate();
-pub(crate) const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
-pub(crate) const CORRELATION: Allowed = Allowed::at_least(-1.0).at_most(1.0);
-
-/// A volatility above this was surely meant in percent.
-pub(crate) const MAX_VOLATILITY: f64 = 3.0;
 
 impl Firm {
     /// Starts a firm whose assets are worth `value` today, in the same money as its debt's face.

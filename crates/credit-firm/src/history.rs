@@ -5,7 +5,7 @@ use credit_math::special::normal_cdf;
 use credit_math::{Allowed, Estimate, InputError};
 use serde::{Deserialize, Serialize};
 
-use crate::firm::{MAX_VOLATILITY, RATE};
+use crate::allowed::{MAX_VOLATILITY, RATE};
 
 /// With fewer, a volatility's standard error is a quarter of it or more.
 const LEAST_OBSERVATIONS: usize = 10;

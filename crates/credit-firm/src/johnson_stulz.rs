@@ -5,8 +5,9 @@ use credit_math::quadrature::integrate;
 use credit_math::special::normal_pdf;
 use credit_rates::ShortRate;
 
+use crate::allowed::CORRELATION;
 use crate::compound::{European, black_put};
-use crate::firm::{CORRELATION, Firm};
+use crate::firm::Firm;
 
 /// How many standard deviations of the stock are integrated over. What is beyond weighs 1e-19.
 const REACH: f64 = 9.0;

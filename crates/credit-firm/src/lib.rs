@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+#[doc(hidden)]
+pub mod allowed;
 pub mod black_cox;
 pub mod briys_de_varenne;
 pub mod calibration;

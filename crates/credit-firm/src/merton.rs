@@ -6,6 +6,7 @@ use credit_rates::ShortRate;
 use serde::{Deserialize, Serialize};
 
 use crate::Firm;
+use crate::allowed;
 #[doc(hidden)]
 pub use crate::renamed::in_merton::*;
 
@@ -87,8 +88,7 @@ pub fn actual_default(
     face: f64,
     maturity: f64,
 ) -> Result<ActualDefault, InputError> {
-    let growth =
-        Allowed::at_least(-5.0).at_most(5.0).as_rate().check("firm.expected_return", expected_return)?;
+    let growth = allowed::EXPECTED_RETURN.check("firm.expected_return", expected_return)?;
     Allowed::above(0.0).check("bond.face", face)?;
     Allowed::above(0.0).check("bond.maturity", maturity)?;
     let deviation = firm.volatility() * maturity.sqrt();

@@ -1,9 +1,9 @@
 //! The rights to end a bond early: the issuer's calls and the holder's puts.
 
-use credit_math::{Allowed, InputError};
+use credit_math::InputError;
 use serde::{Deserialize, Serialize};
 
-use crate::DateOrYears;
+use crate::{DateOrYears, allowed};
 
 /// One entry of either schedule.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -27,11 +27,11 @@ impl ScheduleEntry {
     pub fn check(&self, list: &str, index: usize) -> Result<(), InputError> {
         // A price of 1.02 is a share of face typed where a price per 100 belongs.
         let field = format!("bond.{list}[{index}].price");
-        Allowed::above(2.0).at_most(1000.0).check(&field, self.price).map_err(|error| {
+        allowed::REDEMPTION_PRICE.check(&field, self.price).map_err(|error| {
             InputError::new(&field, error.value(), format!("per 100 of face, {}", error.allowed()))
         })?;
         let field = format!("bond.{list}[{index}].make_whole");
-        Allowed::at_least(0.0).below(0.1).as_rate().check(&field, self.make_whole.unwrap_or(0.0)).map(drop)
+        allowed::MAKE_WHOLE.check(&field, self.make_whole.unwrap_or(0.0)).map(drop)
     }
 }
 

@@ -32,7 +32,7 @@ pub enum DayCount {
 }
 
 /// Each convention's name, then the other spellings that are accepted, in lower case without spaces.
-const NAMES: [(DayCount, &str, &[&str]); 7] = [
+pub(crate) const NAMES: [(DayCount, &str, &[&str]); 7] = [
     (DayCount::Thirty360, "30/360", &["30/360", "30/360us", "30u/360"]),
     (DayCount::ThirtyE360, "30E/360", &["30e/360"]),
     (DayCount::Actual360, "Act/360", &["act/360"]),

@@ -1,9 +1,9 @@
 //! A coupon that follows a rate.
 
-use credit_math::{Allowed, InputError};
+use credit_math::InputError;
 use serde::{Deserialize, Serialize};
 
-use crate::{DateOrYears, DayCount, Frequency, Period, SAME_TIME};
+use crate::{DateOrYears, DayCount, Frequency, Period, SAME_TIME, allowed};
 
 /// The market rate that a coupon follows. One curve projects it and discounts it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -52,9 +52,6 @@ pub struct Floating {
 }
 
 impl Floating {
-    /// What an index, a margin, a floor or a cap may be.
-    pub(crate) const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
-
     /// A market `index` plus `margin`, a decimal that may be negative.
     pub fn on(index: Index, margin: f64) -> Self {
         Self { index: Some(index), ..Self::plus(margin) }
@@ -154,12 +151,10 @@ impl Floating {
             ("cap", self.cap),
         ];
         for (key, rate) in rates {
-            Self::RATE.check(&format!("bond.floating.{key}"), rate.unwrap_or(0.0))?;
+            allowed::FLOATING_RATE.check(&format!("bond.floating.{key}"), rate.unwrap_or(0.0))?;
         }
-        Allowed::at_least(0.0).at_most(100.0).check("bond.floating.tenor", self.tenor)?;
-        Allowed::at_least(0.0)
-            .at_most(10.0)
-            .check("bond.floating.reset_lag", self.reset_lag.unwrap_or(0.0))?;
+        allowed::TENOR.check("bond.floating.tenor", self.tenor)?;
+        allowed::RESET_LAG.check("bond.floating.reset_lag", self.reset_lag.unwrap_or(0.0))?;
         let Some(index) = self.index else { return self.check_without_index() };
         if let Some(lag) = self.reset_lag {
             return Err(InputError::new("bond.floating.reset_lag", lag, "left out when there is an index"));

@@ -3,7 +3,7 @@
 use credit_math::InputError;
 use jiff::Span;
 
-use crate::bond::MAX_YEARS;
+use crate::allowed::MAX_YEARS;
 use crate::cash_flows::LastingRights;
 use crate::contract::Right;
 use crate::period::{Accrual, PAR};

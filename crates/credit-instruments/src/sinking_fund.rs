@@ -1,10 +1,10 @@
 //! Principal that is repaid before maturity.
 
-use credit_math::{Allowed, InputError};
+use credit_math::InputError;
 use serde::Serialize;
 
 use crate::period::PAR;
-use crate::{DateOrYears, Period, SAME_TIME};
+use crate::{DateOrYears, Period, SAME_TIME, allowed};
 
 /// Repayments that add up to within this of 100 repay the whole bond.
 const ROUNDING: f64 = 1e-9;
@@ -26,7 +26,7 @@ fn field(index: usize, key: &str) -> String {
 impl Repayment {
     /// `index` is its place in the list.
     pub fn check(&self, index: usize) -> Result<(), InputError> {
-        Allowed::above(0.0).at_most(PAR).check(&field(index, "amount"), self.amount).map(drop)
+        allowed::REPAYMENT.check(&field(index, "amount"), self.amount).map(drop)
     }
 }
 

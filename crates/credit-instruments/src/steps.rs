@@ -1,9 +1,9 @@
 //! Coupons and margins that change on agreed dates.
 
-use credit_math::{Allowed, InputError};
+use credit_math::InputError;
 use serde::Serialize;
 
-use crate::{Date, DateOrYears, Floating, Period, SAME_TIME};
+use crate::{Date, DateOrYears, Floating, Period, SAME_TIME, allowed};
 
 /// A new fixed coupon or a new margin, for the periods whose unmoved start is on or after `from`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -31,10 +31,8 @@ impl CouponStep {
             (_, Some(_)) if floating.is_none() => {
                 refusal(".margin", "given", "left out of a fixed bond, whose steps are in `coupon`")
             }
-            (Some(coupon), _) => {
-                Allowed::at_least(0.0).below(1.0).as_rate().check(&field(index, ".coupon"), coupon).map(drop)
-            }
-            (_, Some(margin)) => Floating::RATE.check(&field(index, ".margin"), margin).map(drop),
+            (Some(coupon), _) => allowed::COUPON.check(&field(index, ".coupon"), coupon).map(drop),
+            (_, Some(margin)) => allowed::FLOATING_RATE.check(&field(index, ".margin"), margin).map(drop),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The error for bad input, and the range check that most inputs go through.
 
 use std::fmt::Display;
-use std::ops::Bound;
+use std::ops::{Bound, RangeBounds};
 
 /// An input that cannot be used. It names the field, its value and what is allowed.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -91,14 +91,7 @@ impl Allowed {
         if self.contains(value) {
             return Ok(value);
         }
-        let limit = |bound: Bound<f64>, closed: &str, open: &str| match bound {
-            Bound::Included(x) => Some(format!("{closed} {}", short(x))),
-            Bound::Excluded(x) => Some(format!("{open} {}", short(x))),
-            Bound::Unbounded => None,
-        };
-        let lower = limit(self.lower, "at least", "above").map(|lower| lower + " and ");
-        let upper = limit(self.upper, "at most", "below");
-        let mut allowed = lower.unwrap_or_default() + upper.as_deref().unwrap_or("finite");
+        let mut allowed = self.to_string();
         if self.rate && self.contains(value / 100.0) {
             let decimal = (value * 1e10).round() / 1e12;
             allowed += &format!("; for {value}% write {decimal}");
@@ -109,7 +102,25 @@ impl Allowed {
     }
 
     fn contains(self, value: f64) -> bool {
-        value.is_finite() && std::ops::RangeBounds::contains(&(self.lower, self.upper), &value)
+        value.is_finite() && self.bounds().contains(&value)
+    }
+
+    /// The lower end and the upper.
+    pub const fn bounds(self) -> (Bound<f64>, Bound<f64>) {
+        (self.lower, self.upper)
+    }
+}
+
+impl Display for Allowed {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let limit = |bound: Bound<f64>, closed: &str, open: &str| match bound {
+            Bound::Included(x) => Some(format!("{closed} {}", short(x))),
+            Bound::Excluded(x) => Some(format!("{open} {}", short(x))),
+            Bound::Unbounded => None,
+        };
+        let lower = limit(self.lower, "at least", "above").map(|lower| lower + " and ");
+        let upper = limit(self.upper, "at most", "below");
+        write!(f, "{}{}", lower.unwrap_or_default(), upper.as_deref().unwrap_or("finite"))
     }
 }
 

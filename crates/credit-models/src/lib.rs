@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 pub mod acharya_carpenter;
+mod allowed;
 pub mod berndt;
 mod budget;
 pub mod cao_wei;

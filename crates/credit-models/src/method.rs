@@ -3,6 +3,8 @@
 use credit_math::{Allowed, InputError};
 use serde::{Deserialize, Serialize};
 
+use crate::allowed;
+
 /// The error wanted in a duration of this many years: 0.02 or 1%, whichever is larger.
 pub(crate) fn duration_tolerance(years: f64) -> f64 {
     (0.01 * years.abs()).max(0.02)
@@ -15,8 +17,6 @@ pub(crate) fn convexity_tolerance(convexity: f64) -> f64 {
 
 /// The seconds' worth of work that an engine may spend on refining, unless it is given another budget.
 const DEFAULT_BUDGET: f64 = 10.0;
-/// A day.
-const LARGEST_BUDGET: f64 = 86_400.0;
 
 /// The numerical method.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -77,7 +77,7 @@ impl Method {
 
     /// The absolute error wanted in a price, per 100 of face. In a simulation it is the standard error.
     pub fn with_tolerance(self, tolerance: f64) -> Result<Self, InputError> {
-        Ok(Self { tolerance: Some(Allowed::above(0.0).check("method.tolerance", tolerance)?), ..self })
+        Ok(Self { tolerance: Some(allowed::TOLERANCE.check("method.tolerance", tolerance)?), ..self })
     }
 
     /// Fixes the number of time steps instead of refining to the tolerance. The accurate engine
@@ -91,7 +91,7 @@ impl Method {
 
     /// Fixes the number of a simulation's paths instead of running to the tolerance. It is rounded up to whole batches.
     pub fn with_paths(self, paths: usize) -> Result<Self, InputError> {
-        Allowed::at_least(1.0).check("method.paths", paths as f64)?;
+        allowed::COUNT.check("method.paths", paths as f64)?;
         Ok(Self { paths: Some(paths), ..self })
     }
 
@@ -99,7 +99,7 @@ impl Method {
     ///
     /// Work is counted in nodes and steps, not by the clock, so a result does not depend on the machine.
     pub fn with_budget(self, seconds: f64) -> Result<Self, InputError> {
-        let seconds = Allowed::above(0.0).at_most(LARGEST_BUDGET).check("method.budget", seconds)?;
+        let seconds = allowed::BUDGET.check("method.budget", seconds)?;
         Ok(Self { budget: Some(seconds), ..self })
     }
 

@@ -4,11 +4,8 @@ use credit_math::special::affine_b;
 use credit_math::{Allowed, InputError};
 use serde::{Deserialize, Serialize};
 
-use crate::curve::{RATE, SAME_TIME};
-
-const SPEED: Allowed = Allowed::at_least(0.0).at_most(20.0);
-const LOADING: Allowed = Allowed::at_least(-0.1).at_most(0.1);
-const LEVEL: Allowed = Allowed::at_least(0.0).at_most(1e6);
+use crate::allowed::{self, RATE};
+use crate::curve::SAME_TIME;
 
 /// The weights of `v` and `r` in a riskless zero's discount rate.
 const RISKLESS: [f64; 2] = [0.0, 1.0];
@@ -159,15 +156,15 @@ impl AffineRates {
     /// The model at today's `short_rate` and `variance` factor.
     pub fn new(parameters: AffineParameters, short_rate: f64, variance: f64) -> Result<Self, InputError> {
         RATE.check("rates.short_rate", short_rate)?;
-        SPEED.check("rates.mean_reversion", parameters.mean_reversion)?;
+        allowed::AFFINE_SPEED.check("rates.mean_reversion", parameters.mean_reversion)?;
         RATE.check("rates.long_run_rate", parameters.long_run_rate)?;
-        Allowed::at_least(0.0).at_most(0.1).as_rate().check("rates.volatility", parameters.volatility)?;
-        Allowed::at_least(-100.0).at_most(100.0).check("rates.risk_price", parameters.risk_price)?;
-        LEVEL.check("rates.variance.level", variance)?;
-        SPEED.check("rates.variance.mean_reversion", parameters.variance_reversion)?;
-        LEVEL.check("rates.variance.long_run_level", parameters.long_run_variance)?;
-        LOADING.check("rates.variance.drift_loading", parameters.drift_loading)?;
-        LOADING.check("rates.variance.shock_loading", parameters.shock_loading)?;
+        allowed::AFFINE_VOLATILITY.check("rates.volatility", parameters.volatility)?;
+        allowed::AFFINE_RISK_PRICE.check("rates.risk_price", parameters.risk_price)?;
+        allowed::AFFINE_LEVEL.check("rates.variance.level", variance)?;
+        allowed::AFFINE_SPEED.check("rates.variance.mean_reversion", parameters.variance_reversion)?;
+        allowed::AFFINE_LEVEL.check("rates.variance.long_run_level", parameters.long_run_variance)?;
+        allowed::AFFINE_LOADING.check("rates.variance.drift_loading", parameters.drift_loading)?;
+        allowed::AFFINE_LOADING.check("rates.variance.shock_loading", parameters.shock_loading)?;
         let rate_volatility = parameters.volatility.hypot(parameters.shock_loading)
             * variance.max(parameters.long_run_variance).sqrt();
         if rate_volatility >= 0.25 {
@@ -181,7 +178,7 @@ impl AffineRates {
     /// The model at the state that gives two swap rates, each a tenor in years and a half-yearly rate.
     pub fn from_swap_rates(parameters: AffineParameters, swaps: [(f64, f64); 2]) -> Result<Self, InputError> {
         for (tenor, rate) in swaps {
-            Allowed::at_least(0.01).at_most(50.0).check("a swap's tenor", tenor)?;
+            allowed::SWAP_TENOR.check("a swap's tenor", tenor)?;
             RATE.check("a swap rate", rate)?;
         }
         let [(first_tenor, first_rate), (second_tenor, second_rate)] = swaps;

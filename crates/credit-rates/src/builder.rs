@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use credit_math::{Allowed, InputError};
 
-use crate::curve::RATE;
+use crate::allowed::{CIR_RATE, CIR_VOLATILITY, GAUSSIAN_VOLATILITY, MEAN_REVERSION, RATE};
 use crate::short_rate::Fit;
 use crate::{Curve, RateKind, ShortRate};
-
-const POSITIVE_RATE: Allowed = Allowed::at_least(0.0).below(1.0).as_rate();
 
 /// The parameters of a mean-reverting model, not yet checked. All are required, but Hull–White has
 /// no long-run rate.
@@ -76,7 +74,7 @@ impl ShortRate {
         }
         let moved = RATE.check("rates.short_rate", short_rate)? - self.short_rate();
         let start = if self.fit.is_some() { self.start + moved } else { short_rate };
-        let level = if self.kind.is_gaussian() { Allowed::FINITE } else { POSITIVE_RATE };
+        let level = if self.kind.is_gaussian() { Allowed::FINITE } else { CIR_RATE };
         Ok(Self { start: level.check("rates.short_rate", start)?, ..self.clone() })
     }
 }
@@ -104,20 +102,19 @@ impl ShortRateBuilder {
     /// Checks the parameters.
     pub fn build(self) -> Result<ShortRate, InputError> {
         let (level, volatility) = match self.kind.is_gaussian() {
-            false => (POSITIVE_RATE, Allowed::at_least(0.0).at_most(1.0)),
-            true => (RATE, Allowed::at_least(0.0).below(0.5)),
+            false => (CIR_RATE, CIR_VOLATILITY),
+            true => (RATE, GAUSSIAN_VOLATILITY),
         };
         let required = |field: &str, value: Option<f64>, allowed: Allowed| {
             let missing = || InputError::missing(field, "given unless rates are flat");
             allowed.check(field, value.ok_or_else(missing)?)
         };
-        let speed = Allowed::at_least(0.0).at_most(100.0);
         Ok(ShortRate {
             kind: self.kind,
             start: level.check("rates.short_rate", self.short_rate)?,
-            mean_reversion: required("rates.mean_reversion", self.mean_reversion, speed)?,
+            mean_reversion: required("rates.mean_reversion", self.mean_reversion, MEAN_REVERSION)?,
             long_run_rate: required("rates.long_run_rate", self.long_run_rate, level)?,
-            volatility: required("rates.volatility", self.volatility, volatility.as_rate())?,
+            volatility: required("rates.volatility", self.volatility, volatility)?,
             fit: self.curve.map(|curve| Fit { curve: Arc::new(curve), start: self.short_rate }),
         })
     }

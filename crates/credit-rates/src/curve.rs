@@ -3,17 +3,10 @@
 use credit_math::{Allowed, InputError, roots};
 use serde::{Deserialize, Serialize};
 
-pub(crate) const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
+use crate::allowed::{self, MAX_PAR_YIELDS, MAX_POINTS, MAX_YEARS, RATE};
 
 /// Times closer than this, in years, differ only by rounding.
 pub(crate) const SAME_TIME: f64 = 1e-9;
-
-/// The most points in a curve, and the longest maturity in years.
-const MAX_POINTS: usize = 100_000;
-const MAX_YEARS: f64 = 1000.0;
-
-/// The most par yields. Each one reprices all its coupons.
-const MAX_PAR_YIELDS: usize = 2000;
 
 /// How often a rate compounds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -127,7 +120,7 @@ fn sorted(
         return Err(InputError::new(format!("curve.{list}"), length, format!("1 to {most} long")));
     }
     for (index, &(time, value)) in points.iter().enumerate() {
-        Allowed::at_least(1e-6).at_most(MAX_YEARS).check(&format!("curve.{list}[{index}].maturity"), time)?;
+        allowed::MATURITY.check(&format!("curve.{list}[{index}].maturity"), time)?;
         allowed.check(&format!("curve.{list}[{index}].{key}"), value)?;
     }
     let mut points = points.to_vec();
@@ -148,7 +141,7 @@ impl Curve {
     /// From pairs of a maturity in years and the price of 1 then, in any order.
     pub fn from_discounts(points: &[(f64, f64)]) -> Result<Self, InputError> {
         let later: Vec<(f64, f64)> = points.iter().copied().filter(|&point| point != (0.0, 1.0)).collect();
-        let points = sorted("discounts", &later, ("factor", Allowed::above(0.0)), MAX_POINTS)?;
+        let points = sorted("discounts", &later, ("factor", allowed::DISCOUNT), MAX_POINTS)?;
         Self::through("discounts", points.into_iter().map(|(time, factor)| (time, factor.ln())))
     }
 
@@ -164,8 +157,7 @@ impl Curve {
     /// Its `per_year` coupons count back from maturity, and a short first one is paid for its share of
     /// a period. So a maturity of one period or less has simple interest, as a Treasury bill does.
     pub fn from_par_yields(points: &[(f64, f64)], per_year: u32) -> Result<Self, InputError> {
-        let period =
-            Allowed::at_least(1.0).at_most(12.0).check("curve.compounding", per_year.into())?.recip();
+        let period = allowed::PAR_COUPONS_PER_YEAR.check("curve.compounding", per_year.into())?.recip();
         let mut curve = Self { knots: vec![TODAY] };
         for (maturity, rate) in sorted("par_yields", points, ("rate", RATE), MAX_PAR_YIELDS)? {
             let Knot { time: start, log_discount: log_start } = curve.knots[curve.knots.len() - 1];

@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 mod affine;
+#[doc(hidden)]
+pub mod allowed;
 mod builder;
 mod curve;
 pub mod history;

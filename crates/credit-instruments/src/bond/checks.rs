@@ -4,33 +4,26 @@ use std::cmp::Ordering::{Equal, Greater, Less};
 
 use credit_math::{Allowed, InputError};
 
-use super::{Bond, MAX_YEARS};
+use super::Bond;
+use crate::allowed::{self, MAX_ENTRIES};
 use crate::{CallDates, DateOrYears, Frequency};
-
-/// The most entries in any of a bond's schedules.
-const MAX_ENTRIES: usize = 10_000;
-
-/// A longer ex-coupon period than this many business days could hold two monthly coupons.
-const MAX_EX_COUPON_DAYS: f64 = 15.0;
 
 impl Bond {
     pub(super) fn check(&self) -> Result<(), InputError> {
         Allowed::above(0.0).check("bond.face", self.face)?;
-        Allowed::at_least(1e-100).at_most(1e100).check("bond.face", self.face)?;
-        Allowed::at_least(0.0).below(1.0).as_rate().check("bond.coupon", self.coupon)?;
+        allowed::FACE.check("bond.face", self.face)?;
+        allowed::COUPON.check("bond.coupon", self.coupon)?;
         if let (DateOrYears::Years(years), false) = (self.maturity, self.is_perpetual()) {
-            Allowed::at_least(0.0).at_most(MAX_YEARS).check("bond.maturity", years)?;
+            allowed::MATURITY.check("bond.maturity", years)?;
         }
         if !self.frequency.divides_the_year() {
             let allowed = "1, 2, 3, 4, 6, 12 or \"continuous\"; for a zero, set the coupon to 0";
             return Err(self.frequency.refusal("bond.frequency", allowed));
         }
         self.check_lists()?;
-        Allowed::at_least(0.0).at_most(366.0).check("bond.notice_days", self.notice_days.into())?;
-        Allowed::at_least(0.0).at_most(30.0).check("bond.settlement_days", self.settlement_days.into())?;
-        Allowed::at_least(0.0)
-            .at_most(MAX_EX_COUPON_DAYS)
-            .check("bond.ex_coupon_days", self.ex_coupon_days.into())?;
+        allowed::NOTICE_DAYS.check("bond.notice_days", self.notice_days.into())?;
+        allowed::SETTLEMENT_DAYS.check("bond.settlement_days", self.settlement_days.into())?;
+        allowed::EX_COUPON_DAYS.check("bond.ex_coupon_days", self.ex_coupon_days.into())?;
         self.check_floating()?;
         self.check_continuous()?;
         self.check_dates()?;

@@ -9,9 +9,6 @@ use crate::sinking_fund::Repayment;
 use crate::steps::CouponStep;
 use crate::{BusinessDay, Calendar, Call, CallDates, Date, DateOrYears, DayCount, Floating, Frequency, Put};
 
-/// The longest time to maturity, in years.
-pub(crate) const MAX_YEARS: f64 = 200.0;
-
 /// The maturity of a bond that has none.
 pub(crate) const NEVER: DateOrYears = DateOrYears::Years(f64::INFINITY);
 

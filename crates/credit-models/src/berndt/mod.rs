@@ -17,6 +17,7 @@
 //! # Ok::<(), credit_models::Error>(())
 //! ```
 
+mod allowed;
 mod dynamics;
 mod engine;
 pub mod estimation;
@@ -94,8 +95,8 @@ impl Loss {
     /// The `share` of the market value that is lost in default, and the `liquidity` cost per year.
     pub fn new(share: f64, liquidity: f64) -> Result<Self, InputError> {
         Ok(Self {
-            share: Allowed::at_least(0.01).at_most(1.0).as_rate().check("default.loss", share)?,
-            liquidity: Allowed::above(-1.0).below(1.0).as_rate().check("default.liquidity", liquidity)?,
+            share: allowed::LOSS.check("default.loss", share)?,
+            liquidity: allowed::RATE.check("default.liquidity", liquidity)?,
         })
     }
 }
@@ -106,8 +107,6 @@ impl Default for Loss {
         Self { share: Self::USUAL_SHARE, liquidity: 0.0 }
     }
 }
-
-const LEVEL: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
 
 impl Berndt {
     /// The terms of a bond that the model takes.
@@ -122,7 +121,7 @@ impl Berndt {
     ) -> Result<Self, InputError> {
         Self::check_bond(&flows)?;
         process.check()?;
-        let level = LEVEL.check("spread.level", level)?;
+        let level = allowed::RATE.check("spread.level", level)?;
         Self { flows, rates, process, level, further: None, cancel: Arc::default(), memo: Arc::default() }
             .checked()
     }
@@ -130,14 +129,15 @@ impl Berndt {
     /// Makes this a further bond of the issuer, whose spread is the benchmark's plus `process`, at `level` today.
     pub fn with_idiosyncratic(self, process: Idiosyncratic, level: f64) -> Result<Self, InputError> {
         process.check()?;
-        Self { further: Some((process, LEVEL.check("idiosyncratic.level", level)?)), ..self }.checked()
+        Self { further: Some((process, allowed::RATE.check("idiosyncratic.level", level)?)), ..self }
+            .checked()
     }
 
     /// The same bond at another short spread. For a further bond the benchmark's part stays.
     pub fn with_short_spread(&self, spread: f64) -> Result<Self, InputError> {
         match self.further {
             Some((process, _)) => self.clone().with_idiosyncratic(process, spread - self.level),
-            None => Self { level: LEVEL.check("spread.level", spread)?, ..self.clone() }.checked(),
+            None => Self { level: allowed::RATE.check("spread.level", spread)?, ..self.clone() }.checked(),
         }
     }
 

@@ -3,12 +3,10 @@
 use credit_math::{Allowed, InputError};
 use serde::{Deserialize, Serialize};
 
+use super::allowed::{RATE, RATE_LOADING, RISK_PRICE, SPEED, VARIANCE_LOADING, VOLATILITY};
 use super::dynamics::Pricing;
 use super::factors::{Factor, OwnFactor};
 
-const RATE: Allowed = Allowed::above(-1.0).below(1.0).as_rate();
-const SPEED: Allowed = Allowed::at_least(0.0).at_most(1000.0);
-const VOLATILITY: Allowed = Allowed::at_least(0.0).below(0.5).as_rate();
 const PER_YEAR: Allowed = Allowed::at_least(-50.0).at_most(50.0);
 const RISK_NEUTRAL_SPEED: Allowed = Allowed::at_least(-0.5).at_most(50.0);
 
@@ -105,11 +103,11 @@ impl SpreadProcess {
     pub(super) fn check(&self) -> Result<(), InputError> {
         let checks = [
             ("spread.constant", self.constant, RATE),
-            ("spread.rate_loading", self.rate_loading, Allowed::at_least(-10.0).at_most(10.0)),
-            ("spread.variance_loading", self.variance_loading, Allowed::at_least(-0.1).at_most(0.1)),
+            ("spread.rate_loading", self.rate_loading, RATE_LOADING),
+            ("spread.variance_loading", self.variance_loading, VARIANCE_LOADING),
             ("spread.mean_reversion", self.mean_reversion, SPEED),
             ("spread.volatility", self.volatility, VOLATILITY),
-            ("spread.risk_price", self.risk_price, Allowed::at_least(-100.0).at_most(100.0)),
+            ("spread.risk_price", self.risk_price, RISK_PRICE),
             ("spread.risk_price_slope", self.risk_price_slope, Allowed::FINITE),
             (
                 "spread.mean_reversion + spread.volatility × spread.risk_price_slope",

@@ -19,6 +19,7 @@
 //! # Ok::<(), credit_models::Error>(())
 //! ```
 
+mod allowed;
 mod calendar;
 mod duration;
 mod job;
@@ -30,7 +31,7 @@ mod valuation;
 use credit_firm::compound::European;
 use credit_firm::{Firm, briys_de_varenne, johnson_stulz};
 use credit_instruments::Term;
-use credit_math::{Allowed, InputError};
+use credit_math::InputError;
 use credit_rates::ShortRate;
 use serde::{Deserialize, Serialize};
 pub use terms::{Basis, Covenant, Estate, ExpiryClaim, LaterChecks, RecoverySharing, Split};
@@ -74,8 +75,6 @@ pub struct CaoWei {
     sharing: RecoverySharing,
 }
 
-const SHARE: Allowed = Allowed::at_least(0.0).at_most(1.0).as_rate();
-
 impl CaoWei {
     /// The terms of a bond that the model takes: none but a zero's.
     pub const TERMS: &[Term] = &[];
@@ -87,11 +86,11 @@ impl CaoWei {
         rates: ShortRate,
         firm: Firm,
     ) -> Result<Self, InputError> {
-        Allowed::at_least(0.0).at_most(1e9 * firm.value()).check("bond.face", bond.amount)?;
-        Allowed::above(0.0).at_most(200.0).check("bond.maturity", bond.due)?;
-        Allowed::at_least(0.0).at_most(1e9 * firm.value()).check("option.strike", option.terms.strike())?;
-        Allowed::above(0.0).at_most(200.0).check("option.maturity", option.terms.expiry())?;
-        Allowed::at_least(-1.0).at_most(1.0).check("option.firm_correlation", option.firm_correlation)?;
+        allowed::MONEY.at_most(1e9 * firm.value()).check("bond.face", bond.amount)?;
+        allowed::MATURITY.check("bond.maturity", bond.due)?;
+        allowed::MONEY.at_most(1e9 * firm.value()).check("option.strike", option.terms.strike())?;
+        allowed::MATURITY.check("option.maturity", option.terms.expiry())?;
+        credit_firm::allowed::CORRELATION.check("option.firm_correlation", option.firm_correlation)?;
         for (field, payout) in [("firm.payout", firm.payout()), ("option.payout", option.stock.payout())] {
             if payout != 0.0 {
                 return Err(InputError::new(field, payout, "0 in this model"));
@@ -116,12 +115,12 @@ impl CaoWei {
 
     /// The same firm under this covenant, which it must not already be in breach of.
     pub fn with_covenant(self, covenant: Covenant) -> Result<Self, InputError> {
-        SHARE.check("covenant.bond_cover", covenant.bond_cover)?;
-        SHARE.at_most(10.0).check("covenant.option_cover", covenant.option_cover)?;
+        allowed::SHARE.check("covenant.bond_cover", covenant.bond_cover)?;
+        allowed::OPTION_COVER.check("covenant.option_cover", covenant.option_cover)?;
         let checks = covenant.checks_per_year as f64;
-        Allowed::at_least(1.0).at_most(10_000.0).check("covenant.checks_per_year", checks)?;
+        allowed::CHECKS_PER_YEAR.check("covenant.checks_per_year", checks)?;
         if let Basis::Fixed(value) = covenant.basis {
-            Allowed::at_least(0.0).check("covenant.initial_option_value", value)?;
+            allowed::MONEY.check("covenant.initial_option_value", value)?;
         }
         let model = Self { covenant, ..self };
         let barrier = model.barrier()?;
@@ -135,8 +134,8 @@ impl CaoWei {
 
     /// The same firm with these rules for sharing its assets.
     pub fn with_distribution(self, sharing: RecoverySharing) -> Result<Self, InputError> {
-        SHARE.check("default.bond_share", sharing.bond_share)?;
-        SHARE.check("default.option_share", sharing.option_share)?;
+        allowed::SHARE.check("default.bond_share", sharing.bond_share)?;
+        allowed::SHARE.check("default.option_share", sharing.option_share)?;
         Ok(Self { sharing, ..self })
     }
 

@@ -4,7 +4,7 @@ use credit_math::{Allowed, Estimate, InputError};
 use serde::{Deserialize, Serialize};
 
 use super::waterfall::Request;
-use super::{ChenGeske, Claims, Conversion, Convertible, PromisedPayment, SHARE};
+use super::{ChenGeske, Claims, Conversion, Convertible, PromisedPayment, allowed};
 use crate::invert::Search;
 use crate::{Engine, Error, Method};
 
@@ -36,7 +36,7 @@ impl ChenGeske {
 
     /// The place of a bond's maturity among the dates. `table` names the bond in errors.
     fn check_bond(&self, table: &str, coupon: f64, maturity: f64) -> Result<usize, InputError> {
-        Allowed::at_least(0.0).below(1.0).as_rate().check(&format!("{table}.coupon"), coupon)?;
+        allowed::COUPON.check(&format!("{table}.coupon"), coupon)?;
         let last = self.date_index(maturity).filter(|&k| self.dates[k].amount > 0.0);
         let allowed = "the date of one of the debts, whose rank it shares";
         last.ok_or_else(|| InputError::new(format!("{table}.maturity"), maturity, allowed))
@@ -65,8 +65,8 @@ impl ChenGeske {
     /// Values a convertible. In default it recovers what the straight bond does.
     pub fn convertible(&self, terms: &Convertible, method: &Method) -> Result<ConvertibleValue, Error> {
         let last = self.check_bond("convertible", terms.coupon, terms.maturity)?;
-        Allowed::above(0.0).at_most(1e100).check("convertible.face", terms.face)?;
-        SHARE.check("convertible.equity_share", terms.equity_share)?;
+        allowed::CONVERTIBLE_FACE.check("convertible.face", terms.face)?;
+        allowed::SHARE.check("convertible.equity_share", terms.equity_share)?;
         let first = self.convertible_once(terms, last, method)?;
         // The solve holds the firm's claims to the tolerance, and the convertible is a sum of multiples of them.
         let excess = 100.0 * first.value.error / terms.face / method.tolerance();
@@ -108,7 +108,7 @@ impl ChenGeske {
         slope: f64,
         method: &Method,
     ) -> Result<Vec<Estimate>, Error> {
-        Allowed::above(0.0).below(1.0).as_rate().check("target.spread", target)?;
+        allowed::TARGET_SPREAD.check("target.spread", target)?;
         Allowed::FINITE.check("target.slope", slope)?;
         // The search is over the log of the smallest amount, so that all stay positive.
         let smallest_at = if slope < 0.0 { self.horizon() } else { self.dates[0].due };

@@ -1,9 +1,10 @@
 //! Sections 5.3 and 5.4: credit default swaps, and the option to deliver the cheapest bond.
 
-use credit_math::{Allowed, Estimate, InputError};
+use credit_math::{Estimate, InputError};
 use serde::{Deserialize, Serialize};
 
 use super::Valuation;
+use super::allowed;
 
 /// How a payment that depends on default is discounted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -49,7 +50,7 @@ impl Valuation {
     /// At default the assets are shared over `face`, in money, as the paper does for a firm with one
     /// coupon bond. Without it they are shared over all that is still promised.
     pub fn swaps(&self, face: Option<f64>, convention: Convention) -> Result<Vec<Swap>, InputError> {
-        face.map(|face| Allowed::above(0.0).check("cds.face", face)).transpose()?;
+        face.map(|face| allowed::FACE.check("cds.face", face)).transpose()?;
         let [mut default_leg, mut protection_leg, mut cheapest_protection_leg, mut premium_leg] =
             [Estimate::exact(0.0); 4];
         let mut since = 0.0;

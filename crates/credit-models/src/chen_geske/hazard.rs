@@ -1,10 +1,10 @@
 //! Section 5: the models of Jarrow and Turnbull (1995) and of Duffie and Singleton (1999), with a
 //! constant hazard, on the firm's dates.
 
-use credit_math::{Allowed, InputError};
+use credit_math::InputError;
 use serde::{Deserialize, Serialize};
 
-use super::{ChenGeske, Convention, SHARE};
+use super::{ChenGeske, Convention, allowed};
 use crate::invert::Search;
 
 /// A constant rate of default, and what is recovered.
@@ -37,8 +37,8 @@ impl Hazard {
     /// Both as decimals.
     pub fn new(rate: f64, recovery_rate: f64) -> Result<Self, InputError> {
         Ok(Self {
-            rate: Allowed::at_least(0.0).below(1.0).as_rate().check("reduced_form.hazard", rate)?,
-            recovery_rate: SHARE.check("reduced_form.recovery_rate", recovery_rate)?,
+            rate: allowed::HAZARD.check("reduced_form.hazard", rate)?,
+            recovery_rate: allowed::SHARE.check("reduced_form.recovery_rate", recovery_rate)?,
         })
     }
 }
@@ -70,7 +70,7 @@ impl ChenGeske {
         face: Option<f64>,
         convention: Convention,
     ) -> Result<HazardModels<'_>, InputError> {
-        face.map(|face| Allowed::above(0.0).check("reduced_form.face", face)).transpose()?;
+        face.map(|face| allowed::FACE.check("reduced_form.face", face)).transpose()?;
         Ok(HazardModels { model: self, face, convention })
     }
 }

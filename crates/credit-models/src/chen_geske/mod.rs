@@ -15,6 +15,7 @@
 //! # Ok::<(), credit_models::Error>(())
 //! ```
 
+mod allowed;
 mod applications;
 mod cds;
 mod convertible;
@@ -35,7 +36,7 @@ pub use cds::{Convention, Swap};
 pub use convertible::{Conversion, Convertible, ShareTiming};
 use credit_firm::Firm;
 use credit_instruments::{SAME_TIME, Term};
-use credit_math::{Allowed, InputError};
+use credit_math::InputError;
 use credit_rates::{RateKind, ShortRate};
 pub use hazard::{Hazard, HazardModels, HazardValue};
 pub use tree::TreeStep;
@@ -48,8 +49,6 @@ const MAX_DATES: usize = 400;
 
 /// A rate with less volatility than this is taken to follow its mean.
 const LEAST_VOLATILITY: f64 = 1e-8;
-
-const SHARE: Allowed = Allowed::at_least(0.0).at_most(1.0).as_rate();
 
 /// A firm, all its debts, and the short rate.
 #[derive(Debug, Clone)]
@@ -71,8 +70,8 @@ impl ChenGeske {
     pub fn new(debts: &[PromisedPayment], rates: ShortRate, firm: Firm) -> Result<Self, InputError> {
         rates.require_gaussian()?;
         for (index, debt) in debts.iter().enumerate() {
-            Allowed::above(0.0).at_most(200.0).check(&format!("debts[{index}].due"), debt.due)?;
-            Allowed::at_least(0.0).check(&format!("debts[{index}].amount"), debt.amount)?;
+            allowed::DUE.check(&format!("debts[{index}].due"), debt.due)?;
+            allowed::AMOUNT.check(&format!("debts[{index}].amount"), debt.amount)?;
         }
         let mut dates = debts.to_vec();
         dates.sort_by(|a, b| a.due.total_cmp(&b.due));

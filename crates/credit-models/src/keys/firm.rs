@@ -3,12 +3,13 @@
 use credit_firm::Firm;
 use credit_firm::calibration::Equity;
 use credit_instruments::keys::{Number, Rate, unused};
-use credit_math::{Allowed, InputError};
+use credit_math::InputError;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::carry::Unknown;
 use super::sections::{MarketKeys, or_zero};
+use crate::allowed;
 
 /// Where the search for the assets' volatility starts.
 const USUAL_VOLATILITY: f64 = 0.2;
@@ -43,13 +44,11 @@ impl FirmKeys {
         unused("firm.equity_value", &self.equity_value, "when firm.share_price is given")?;
         let shares =
             shares.ok_or_else(|| InputError::missing("firm.shares", "given with firm.share_price"))?;
-        Ok(Some(shares * Allowed::above(0.0).check("firm.share_price", price)?))
+        Ok(Some(shares * allowed::SHARE_PRICE.check("firm.share_price", price)?))
     }
 
     pub fn shares(&self) -> Result<Option<f64>, InputError> {
-        self.shares
-            .map(|shares| Allowed::above(0.0).at_most(1e100).check("firm.shares", shares.0))
-            .transpose()
+        self.shares.map(|shares| allowed::SHARES.check("firm.shares", shares.0)).transpose()
     }
 
     /// The firm, and what is still to be solved for. A value that is, has `stand_in` in its place.

@@ -8,6 +8,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::curve::CurveKeys;
+use crate::allowed::MAX_REPORT_DATES;
 use crate::{Caller, Engine, Error, Method};
 
 choices!(RateKindName(RateKind):
@@ -157,8 +158,6 @@ impl MethodKeys {
     }
 }
 
-const MAX_DATES: usize = 400;
-
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
 pub struct ReportKeys {
@@ -174,9 +173,9 @@ impl ReportKeys {
 
     /// The dates in years. None may come after the maturity of `flows`.
     pub fn times(&self, flows: &CashFlows) -> Result<Vec<f64>, InputError> {
-        if !(1..=MAX_DATES).contains(&self.dates.len()) {
+        if !(1..=MAX_REPORT_DATES).contains(&self.dates.len()) {
             let length = format!("{} long", self.dates.len());
-            return Err(InputError::new("report.dates", length, format!("1 to {MAX_DATES} long")));
+            return Err(InputError::new("report.dates", length, format!("1 to {MAX_REPORT_DATES} long")));
         }
         let time = |(index, When(moment)): (usize, &When)| {
             let field = format!("report.dates[{index}]");

@@ -1,10 +1,11 @@
 //! One of the firm's bonds, and its value.
 
 use credit_instruments::{CashFlows, Floating, Period};
-use credit_math::{Allowed, Estimate, InputError, quadrature};
+use credit_math::{Estimate, InputError, quadrature};
 use serde::{Deserialize, Serialize};
 
 use super::LongstaffSchwartz;
+use super::allowed;
 use super::payments::{Payment, PaymentGroup, Sloped};
 use crate::method::duration_tolerance;
 use crate::quote::Quote;
@@ -14,7 +15,7 @@ use crate::{Error, Method, State, riskless};
 pub(super) const PROBABILITY_WEIGHT: f64 = 50.0;
 
 pub(super) fn check_writedown(writedown: f64) -> Result<f64, InputError> {
-    Allowed::at_least(-1.0).at_most(1.0).as_rate().check("default.writedown", writedown)
+    allowed::WRITEDOWN.check("default.writedown", writedown)
 }
 
 /// A bond, fixed or floating, with the writedown of its seniority.

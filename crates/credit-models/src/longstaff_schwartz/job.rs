@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::Valuation;
+use super::allowed::MAX_OTHER_BONDS;
 use crate::budget::{self, SOLVES_IN_A_SEARCH};
 use crate::job::*;
 use crate::method::duration_tolerance;
@@ -21,8 +22,6 @@ result_keys! { OWN:
     FLOATING_PAYMENTS: Per100, "floating payment", "The value of 100 times the short rate, set and paid then";
     FORWARD_DEFAULT_PROBABILITIES: Percent, "forward", "`forward_default_probability` to each of `times`";
 }
-
-const MAX_OTHER_BONDS: usize = 1000;
 
 /// The error in a default probability above which a job is warned.
 const PROBABILITY_TOLERANCE: f64 = 0.001;

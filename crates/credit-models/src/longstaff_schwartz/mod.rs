@@ -18,6 +18,7 @@
 //! # Ok::<(), credit_models::Error>(())
 //! ```
 
+mod allowed;
 mod duration;
 mod engine;
 mod implied;
@@ -32,7 +33,7 @@ mod term_structure;
 
 use credit_firm::Firm;
 use credit_instruments::Term;
-use credit_math::{Allowed, InputError};
+use credit_math::InputError;
 use credit_rates::ShortRate;
 pub use issue::{Issue, Valuation};
 pub use recursion::{Recursion, Repair};
@@ -58,7 +59,7 @@ impl LongstaffSchwartz {
     /// matters, and a firm that starts at or below it has defaulted. Rates must be Gaussian.
     pub fn new(rates: ShortRate, firm: Firm, threshold: f64) -> Result<Self, InputError> {
         rates.require_gaussian()?;
-        Allowed::above(0.0).check("default.threshold", threshold)?;
+        allowed::THRESHOLD.check("default.threshold", threshold)?;
         let model = Self { rates, firm, threshold };
         model.distance(firm.value())?;
         Ok(model)

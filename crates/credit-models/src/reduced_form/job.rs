@@ -1,8 +1,6 @@
 //! The keys and results of `model = "reduced-form"`.
 
-use credit_math::Allowed;
-
-use super::{KEY_RATES as KEY_RATE_YEARS, Redemption, Valuation};
+use super::{KEY_RATES as KEY_RATE_YEARS, Redemption, Valuation, allowed};
 use crate::job::*;
 use crate::keys::compounding;
 use crate::results::{Cell, LIKELY_SPREADS};
@@ -82,7 +80,7 @@ impl Model for ReducedForm {
         let quoted =
             |spread| Estimate::propagate([spread], |[own]| quoting.spread_from_continuous(own, base));
         let level = MarketKeys::or_given(job.market, "spread.level", keys.level)?;
-        Allowed::above(-0.5).below(1.0).as_rate().check("spread.level", or_zero(level))?;
+        allowed::LEVEL.check("spread.level", or_zero(level))?;
 
         let mut spread = Spread::constant(level.map_or(0.0, continuous))
             .volatility(or_zero(keys.volatility))

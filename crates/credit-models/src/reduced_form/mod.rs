@@ -19,6 +19,7 @@
 //! ```
 
 mod alignment;
+mod allowed;
 mod bumps;
 mod clock;
 mod discount;

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use credit_math::{Allowed, Estimate, InputError};
 
+use super::allowed;
 use super::lattice_set::LatticeSet;
 use super::market::Market;
 use super::stage::Stage;
@@ -33,7 +34,7 @@ impl ReducedForm {
     /// The same at the spread level that gives the bond this `clean` price per 100: its option-adjusted spread.
     /// The risk numbers depend on that, so it is refined as far as they need.
     pub fn solve_at_price(&self, clean: f64, method: &Method) -> Result<Solution, Error> {
-        Allowed::above(0.0).at_most(1e5).check("market.price", clean)?;
+        allowed::PRICE.check("market.price", clean)?;
         let solution = self.solve_task(method, Some(clean))?;
         if solution.oas().error > MAX_SPREAD_ERROR {
             let allowed = "clear of today's call or put price, which a wide range of spreads all give; or set bond.notice_days";

@@ -5,6 +5,8 @@ use credit_math::{Allowed, InputError};
 use credit_rates::ShortRate;
 use serde::{Deserialize, Serialize};
 
+use super::allowed;
+
 /// A short spread `ds = κ(θ − s)dt + σ dW` under the risk-neutral measure. Rates are continuously compounded decimals.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -66,12 +68,11 @@ impl Spread {
 
     pub(super) fn check(&self, rates: &ShortRate, maturity: f64) -> Result<(), InputError> {
         Allowed::FINITE.check("spread.level", self.level)?;
-        let long_run = Allowed::at_least(-1.0).at_most(10.0).as_rate();
-        long_run.check("spread.long_run_level", self.long_run_level.unwrap_or(0.0))?;
-        Allowed::at_least(0.0).below(0.5).as_rate().check("spread.volatility", self.volatility)?;
-        Allowed::at_least(0.0).at_most(100.0).check("spread.mean_reversion", self.mean_reversion)?;
-        Allowed::at_least(-1.0).at_most(1.0).check("spread.rate_correlation", self.rate_correlation)?;
-        Allowed::above(0.0).at_most(1.0).as_rate().check("default.loss", self.loss)?;
+        allowed::LONG_RUN_LEVEL.check("spread.long_run_level", self.long_run_level.unwrap_or(0.0))?;
+        allowed::VOLATILITY.check("spread.volatility", self.volatility)?;
+        allowed::MEAN_REVERSION.check("spread.mean_reversion", self.mean_reversion)?;
+        allowed::CORRELATION.check("spread.rate_correlation", self.rate_correlation)?;
+        allowed::LOSS.check("default.loss", self.loss)?;
         let factors = [
             ("rates.volatility", rates.volatility(), rates.mean_reversion()),
             ("spread.volatility", self.volatility, self.mean_reversion),
