@@ -59,6 +59,12 @@ pub struct Arguments {
     terms: Terms,
     #[command(flatten)]
     reading: Reading,
+    /// The holdings' sheet, by name or number [default: the first that has the columns]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// The call schedules' sheet
+    #[arg(long, value_name = "NAME", requires = "calls")]
+    calls_sheet: Option<String>,
     /// Take a field from this column, or from none if NAME is empty. The keys are id, coupon, maturity, price,
     /// face, frequency, day_count, issue_date, call_date, call_price, call_type, make_whole, coupon_type,
     /// currency, put_date and put_price
@@ -130,8 +136,9 @@ struct Terms {
 impl Arguments {
     fn portfolio(&self) -> Result<Portfolio, InputError> {
         let curve = rate(&self.curve).map_or(CurveSource::File(Source::from(&self.curve)), CurveSource::Flat);
-        let mut portfolio = Portfolio::new(Holdings::File(Source::from(&self.file)), curve, self.date);
-        portfolio.calls = self.calls.as_ref().map(Source::from);
+        let holdings = Source::from(&self.file).sheet(self.sheet.clone());
+        let mut portfolio = Portfolio::new(Holdings::File(holdings), curve, self.date);
+        portfolio.calls = self.calls.as_ref().map(|path| Source::from(path).sheet(self.calls_sheet.clone()));
         portfolio.rate_shifts = self.rate_shifts.clone();
         portfolio.spread_shifts = self.spread_shifts.clone();
         portfolio.key_rates = self.key_rates;

@@ -11,10 +11,10 @@ pub struct Reading {
     /// The unit of rates and yields, where they are all below 1
     #[arg(long, value_parser = one_of(YIELD_UNITS))]
     yield_unit: Option<YieldUnit>,
-    /// The order of dates such as 01/02/2024
+    /// The order of dates such as 01/02/2024, in a file that does not show it
     #[arg(long, value_parser = one_of(DATE_ORDERS))]
     date_order: Option<DateOrder>,
-    /// The decimal mark of numbers such as 1,234
+    /// The decimal mark of numbers such as 1,234, in a file that does not show it
     #[arg(long, value_parser = one_of(DECIMAL_MARKS))]
     decimal_mark: Option<DecimalMark>,
 }

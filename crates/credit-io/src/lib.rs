@@ -15,7 +15,7 @@ pub mod records;
 pub mod table;
 pub mod text;
 
-pub use cells::{Conventions, DateOrder, DecimalMark, YieldUnit, loose};
+pub use cells::{Conventions, DateOrder, DecimalMark, Input, SheetChoice, Spread, YieldUnit, loose};
 pub use credit_math::{Estimate, InputError};
 pub use error::Error;
 pub use jiff::civil::Date;

@@ -7,10 +7,14 @@ use credit_instruments::Frequency;
 use credit_io::curve::{Kind, Quotes};
 use credit_io::history::History;
 use credit_io::table::Table;
-use credit_io::{Conventions, Date, DateOrder, DecimalMark, MAX_MEGABYTES, YieldUnit, files};
+use credit_io::{
+    Conventions, Date, DateOrder, DecimalMark, Input, MAX_MEGABYTES, SheetChoice, YieldUnit, files,
+};
 use credit_math::InputError;
 use credit_models::keys::Quoted;
 use credit_rates::Curve;
+
+use crate::Monitor;
 
 /// The names of what a curve file can hold.
 pub const CURVE_KINDS: &[(&str, Kind)] =
@@ -30,24 +34,42 @@ pub struct Source {
     /// In memory, this only names it in messages.
     pub(crate) path: PathBuf,
     bytes: Option<Vec<u8>>,
+    sheet: Option<String>,
 }
 
 impl<P: Into<PathBuf>> From<P> for Source {
     /// The file at a path, or standard input for `-`.
     fn from(path: P) -> Self {
-        Self { path: path.into(), bytes: None }
+        Self { path: path.into(), bytes: None, sheet: None }
     }
 }
 
 impl Source {
     /// A file's contents. `name` stands for it in messages.
     pub fn bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { path: name.into(), bytes: Some(bytes.into()) }
+        Self { bytes: Some(bytes.into()), ..Self::from(name) }
     }
 
     /// Rows of cells under a header, which is line 1.
     pub fn table(name: &str, table: &Table) -> Self {
         Self::bytes(name, table.to_csv())
+    }
+
+    /// Takes a workbook's sheet of this name, or of this number from 1. By default it is the first that has the columns.
+    #[must_use]
+    pub fn sheet(self, name: Option<String>) -> Self {
+        Self { sheet: name, ..self }
+    }
+
+    /// Gives it to a reader of tables. `flag` is what names its sheet.
+    pub(crate) fn table_of<T>(
+        &self,
+        flag: &'static str,
+        parse: impl FnOnce(Input<'_>) -> Result<T, credit_io::Error>,
+    ) -> Result<T, credit_io::Error> {
+        self.read(MAX_MEGABYTES, |name, bytes| {
+            parse(Input::new(name, bytes).sheet(flag, self.sheet.as_deref()))
+        })
     }
 
     /// Gives its name and its contents to `parse`. A file of more than `megabytes` is refused.
@@ -68,6 +90,18 @@ impl Source {
         conventions: Conventions,
     ) -> Result<Quotes, credit_io::Error> {
         self.read(MAX_MEGABYTES, |name, bytes| Quotes::parse(name, bytes, date, kind, conventions))
+    }
+}
+
+/// Says which sheet of the file of this `name` was read, if there was a choice.
+pub(crate) fn say_sheet(name: &str, sheet: Option<&SheetChoice>, monitor: &Monitor<'_>) {
+    let Some(sheet) = sheet.filter(|sheet| !sheet.others.is_empty()) else { return };
+    monitor.using(format!("the sheet {:?} of {name} ({})", sheet.name, sheet.flag));
+    if !sheet.rivals.is_empty() {
+        let SheetChoice { rivals, flag, .. } = sheet;
+        monitor.warn(format!(
+            "other sheets of {name} have the columns too, and are not read: {rivals:?} ({flag})"
+        ));
     }
 }
 

@@ -1,9 +1,13 @@
 //! Dates in the forms that files hold them.
 
+use std::cmp::Ordering;
 use std::sync::LazyLock;
 
 use jiff::Span;
 use jiff::civil::Date;
+
+use super::marks::shown;
+use super::numbers::with_fraction;
 
 /// Which of a date's first two numbers is the day.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,17 +32,27 @@ static MONTHS: LazyLock<Vec<String>> = LazyLock::new(|| {
 /// In a history, a year of two digits is this one or a later.
 const EARLIEST_YEAR: i16 = 1950;
 
+/// A date's numbers and words. A month's name between two numbers needs no separators, as in `31dec2024`.
+fn parts(text: &str) -> Vec<&str> {
+    let word = text.trim_matches(|c: char| c.is_ascii_digit());
+    let is_month = word.len() == 3 && MONTHS.iter().any(|name| name.starts_with(word));
+    match text.split_once(word).filter(|_| is_month) {
+        Some((before, after)) if !before.is_empty() && !after.is_empty() => vec![before, word, after],
+        _ => text.split([' ', '-', '/', '.', ',', '\u{a0}']).filter(|part| !part.is_empty()).collect(),
+    }
+}
+
 /// What a cell means if the day comes first, and if the month does. `day` stands in for a missing one.
 fn readings(cell: &str, earliest_year: i16, day: &str) -> [Option<Date>; 2] {
-    if cell.len() > 60 {
+    // `4 3/16` is a number, and no day of 2016.
+    if cell.len() > 60 || (cell.contains(' ') && with_fraction(cell).is_some()) {
         return [None; 2];
     }
     let text = cell.to_lowercase();
     // A time of day starts at the last space or T before its colon.
     let time = text.find(':').and_then(|colon| text[..colon].rfind([' ', 't']));
     let text = &text[..time.unwrap_or(text.len())];
-    let parts: Vec<&str> =
-        text.split([' ', '-', '/', '.', ',', '\u{a0}']).filter(|part| !part.is_empty()).collect();
+    let parts = parts(text);
     let month_name = |part: &str| {
         MONTHS.iter().position(|name| part.len() >= 3 && name.starts_with(part)).map(|k| k as i8 + 1)
     };
@@ -73,7 +87,8 @@ fn readings(cell: &str, earliest_year: i16, day: &str) -> [Option<Date>; 2] {
 
 /// Days since 1899-12-30, from 1927 to 2118.
 fn serial(cell: &str) -> Option<Date> {
-    let days: f64 = cell.replace(',', ".").parse().ok().filter(|days| (10_000.0..80_000.0).contains(days))?;
+    let days: f64 =
+        shown(cell).replace(',', ".").parse().ok().filter(|days| (10_000.0..80_000.0).contains(days))?;
     Date::constant(1899, 12, 30).checked_add(Span::new().days(days as i64)).ok()
 }
 
@@ -82,25 +97,28 @@ pub(crate) fn kind(cell: &str) -> Option<Kind> {
     if is_written { Some(Kind::Written) } else { serial(cell).map(|_| Kind::Serial) }
 }
 
-/// The order of day and month in cells with their lines. One date such as `01/31/2024` settles it for all.
+/// The order of day and month in cells with their lines. One date such as `01/31/2024` settles it for all, and
+/// `given` settles it only if none does, or if some go each way.
 pub(crate) fn settle<'a>(
     cells: impl Iterator<Item = (u64, &'a str)>,
     given: Option<DateOrder>,
 ) -> Result<Option<DateOrder>, String> {
-    let (mut open, mut votes) = (None, 0i64);
-    for (line, cell) in cells.take_while(|_| given.is_none()) {
+    let (mut open, mut day_first, mut month_first) = (None, 0, 0);
+    for (line, cell) in cells {
         match readings(cell, EARLIEST_YEAR, "1") {
-            [Some(_), None] => votes += 1,
-            [None, Some(_)] => votes -= 1,
+            [Some(_), None] => day_first += 1,
+            [None, Some(_)] => month_first += 1,
             [first, second] if first != second => open = open.or(Some((line, cell))),
             _ => {}
         }
     }
-    match (votes, open) {
-        (1.., _) => Ok(Some(DateOrder::DayFirst)),
-        (..0, _) => Ok(Some(DateOrder::MonthFirst)),
-        (0, None) => Ok(given),
-        (0, Some((line, cell))) => Err(format!(
+    let is_shown = (day_first == 0) != (month_first == 0);
+    match (day_first.cmp(&month_first), open) {
+        _ if given.is_some() && !is_shown => Ok(given),
+        (Ordering::Greater, _) => Ok(Some(DateOrder::DayFirst)),
+        (Ordering::Less, _) => Ok(Some(DateOrder::MonthFirst)),
+        (Ordering::Equal, None) => Ok(None),
+        (Ordering::Equal, Some((line, cell))) => Err(format!(
             "line {line}: {cell} could have the day or the month first; set --date-order to dmy or mdy"
         )),
     }

@@ -1,16 +1,22 @@
 //! The one reader under every table: bytes to rows, and cells to dates and numbers.
 
 pub(crate) mod dates;
+mod input;
+mod marks;
 pub(crate) mod numbers;
+pub(crate) mod spread;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
 pub use dates::DateOrder;
+pub use input::{Input, SheetChoice};
+pub(crate) use marks::{RECALCULATE, is_uncalculated, shown};
 pub use numbers::{DecimalMark, loose};
+pub use spread::Spread;
 
 use crate::Error;
 use crate::limits::MAX_COLUMNS;
-use crate::text::{self, Decoded};
+use crate::text;
 
 /// The separators, in rising order of preference where they do equally well.
 pub(crate) const SEPARATORS: [u8; 4] = [b'|', b',', b'\t', b';'];
@@ -25,7 +31,7 @@ pub enum YieldUnit {
     Decimal,
 }
 
-/// What a file may leave open. By default each is worked out from the file, or else refused.
+/// What a file may leave open. The file settles each where it can, and is refused if neither it nor these do.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Conventions {
@@ -62,19 +68,55 @@ impl Row {
     }
 }
 
-/// A text file's text, or a workbook's first sheet as text. What is past the limits is refused.
-pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<Decoded, Error> {
-    let fail = |problem: String| Error::content(name, problem);
-    let decoded = match bytes {
+/// A text file's text, or a sheet's as tab-separated text.
+pub(crate) struct Text {
+    pub text: String,
+    /// Whether any of it was taken for Windows-1252.
+    pub is_code_page: bool,
+    pub sheet: Option<SheetChoice>,
+}
+
+impl Text {
+    /// The refusal of the file of this `name`. That of a sheet says how to choose another.
+    pub fn refuse(&self, name: &str, problem: String) -> Error {
+        Error::content(name, self.sheet.as_ref().map(|sheet| sheet.placed(&problem)).unwrap_or(problem))
+    }
+}
+
+/// Whether text is XML or a web page.
+fn is_markup(text: &str) -> bool {
+    let start: String = text.trim_start().chars().take(14).flat_map(char::to_lowercase).collect();
+    ["<?xml", "<?mso", "<workbook", "<ss:workbook", "<!doctype", "<html", "<table>", "<table ", "<meta "]
+        .iter()
+        .any(|tag| start.starts_with(tag))
+}
+
+/// The text that holds a file's table. What is past the limits is refused.
+///
+/// `fit` gives the share of the columns that a sheet has, and the first sheet with the greatest is taken.
+#[cfg_attr(not(feature = "xlsx"), allow(unused_variables))]
+pub(crate) fn table(input: Input<'_>, fit: impl Fn(&str) -> f64) -> Result<Text, Error> {
+    let fail = |problem: String| Error::content(input.name, problem);
+    #[cfg(feature = "xlsx")]
+    let of_sheet = |(text, sheet)| Text { text, is_code_page: false, sheet: Some(sheet) };
+    let decoded = match input.bytes {
         #[cfg(feature = "xlsx")]
-        [b'P', b'K', 3, 4, ..] => {
-            Decoded { text: workbook::first_sheet(bytes).map_err(fail)?, is_code_page: false }
-        }
+        [b'P', b'K', 3, 4, ..] => return workbook::in_xlsx(input, &fit).map(of_sheet).map_err(fail),
         [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            Err(fail("is an old or a locked workbook; save it as xlsx or CSV".into()))?
+            return Err(fail("is an old or a locked workbook; save it as xlsx or CSV".into()));
         }
-        _ => text::decoded(name, bytes)?,
+        bytes => text::decoded(input.name, bytes)?,
     };
+    if is_markup(&decoded.text) {
+        #[cfg(feature = "xlsx")]
+        if decoded.text.contains("urn:schemas-microsoft-com:office:spreadsheet") {
+            return workbook::in_xml(&decoded.text, input, &fit).map(of_sheet).map_err(fail);
+        }
+        return Err(fail("is XML or a web page; open it in a spreadsheet and save it as xlsx or CSV".into()));
+    }
+    if let Some(sheet) = input.sheet {
+        return Err(fail(format!("is text, so it has no sheet {sheet:?}; leave out {}", input.sheet_flag)));
+    }
     // A rough count, which leaves room for separators in quotes, keeps a huge row from being split at all.
     let wide = |line: &str| {
         line.len() > MAX_COLUMNS
@@ -84,7 +126,7 @@ pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<Decoded, Error> {
         Some(line) => {
             Err(fail(format!("line {}: has more than the limit of {MAX_COLUMNS} columns", line + 1)))
         }
-        None => Ok(decoded),
+        None => Ok(Text { text: decoded.text, is_code_page: decoded.is_code_page, sheet: None }),
     }
 }
 

@@ -2,6 +2,7 @@
 
 use credit_math::InputError;
 
+use super::marks::{NUMBER_CELL, RECALCULATE, is_uncalculated};
 use crate::YieldUnit;
 
 /// The character between a number's whole part and its fraction. The other one groups thousands.
@@ -14,11 +15,19 @@ pub enum DecimalMark {
     Comma,
 }
 
-const MISSING: [&str; 14] =
-    ["", "-", "--", "–", "—", ".", "n/a", "na", "n.a.", "#n/a", "nd", "nan", "null", "none"];
+const MISSING: [&str; 22] = [
+    "", "-", "--", "---", "–", "—", ".", "..", "...", "n/a", "na", "n.a.", "n.a", "#na", "@na", "<na>", "nd",
+    "n/d", "nan", "nat", "null", "none",
+];
 
+/// Marks that stand for a number alone, since as words they may mean something: the Federal Reserve's
+/// "not calculable", "not meaningful", and Eurostat's colon.
+const MISSING_NUMBER: [&str; 4] = ["nc", "nm", "n.m.", ":"];
+
+/// Bloomberg gives its reason after the mark, as in `#N/A Field Not Applicable`.
 pub(crate) fn is_missing(cell: &str) -> bool {
-    MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(cell))
+    let is_not_available = cell.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("#n/a"));
+    is_not_available || MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(cell))
 }
 
 pub(crate) fn is_number(cell: &str) -> bool {
@@ -36,12 +45,29 @@ pub(crate) fn is_unit(cell: &str) -> bool {
     (cell.starts_with(['(', '[']) && !is_number(cell)) || words.contains(&loose(cell).as_str())
 }
 
+fn count(digits: &str) -> Option<u32> {
+    digits.parse().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// A coupon or a price with a fraction, such as `4 3/8`, `4-3/8` or `4⅜`. Markets halve, so `30/360` is none.
+pub(super) fn with_fraction(text: &str) -> Option<f64> {
+    const EIGHTHS: [char; 7] = ['⅛', '¼', '⅜', '½', '⅝', '¾', '⅞'];
+    let (whole, numerator, denominator) = match EIGHTHS.iter().position(|&sign| text.ends_with(sign)) {
+        Some(place) => (text.strip_suffix(EIGHTHS)?, place as u32 + 1, 8),
+        None => {
+            let (before, denominator) = text.split_once(['/', '⁄'])?;
+            let (whole, numerator) = before.rsplit_once([' ', '\u{a0}', '-']).unwrap_or(("", before));
+            (whole, count(numerator).filter(|_| !numerator.starts_with('0'))?, count(denominator)?)
+        }
+    };
+    let whole = if whole.is_empty() { 0 } else { count(whole.trim_end()).filter(|&whole| whole < 1000)? };
+    let is_proper = numerator < denominator && denominator <= 256 && denominator.is_power_of_two();
+    is_proper.then(|| f64::from(whole) + f64::from(numerator) / f64::from(denominator))
+}
+
 /// A price in 32nds, such as `99-16`. A plus adds half of one, and a third digit adds eighths.
 fn thirty_seconds(text: &str) -> Option<f64> {
     let (whole, rest) = text.split_once('-')?;
-    let count = |digits: &str| {
-        digits.parse::<u32>().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()))
-    };
     let eighths = match rest.get(2..)?.trim_start() {
         "" => 0,
         "1/4" | "¼" => 2,
@@ -81,6 +107,9 @@ pub(crate) fn per_unit(
 
 /// The cell's number if its decimal mark is `mark`. Thousands must come in threes.
 fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
+    if let Some(stored) = cell.strip_suffix(NUMBER_CELL) {
+        return stored.trim_end_matches('%').parse().ok().filter(|number: &f64| number.is_finite());
+    }
     let decoration = |c: char| c.is_whitespace() || "$€£¥%".contains(c);
     let text = cell.replace('\u{2212}', "-");
     let text = text.trim_matches(decoration);
@@ -90,6 +119,10 @@ fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
     let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
     let negative = bracketed.or_else(|| text.strip_prefix('-')).or_else(|| text.strip_suffix('-'));
     let digits = negative.unwrap_or(text.strip_prefix('+').unwrap_or(text)).trim_matches(decoration);
+
+    if let Some(number) = with_fraction(digits).filter(|_| !digits.starts_with('-')) {
+        return Some(if negative.is_some() { -number } else { number });
+    }
 
     let (decimal, thousands) = if mark == DecimalMark::Point { ('.', ',') } else { (',', '.') };
     let (whole, fraction) = digits.split_once(decimal).unwrap_or((digits, ""));
@@ -120,8 +153,11 @@ pub(crate) fn read(
     mark: Option<DecimalMark>,
     separator: u8,
 ) -> Result<Option<f64>, &'static str> {
-    if is_missing(cell) {
+    if is_missing(cell) || MISSING_NUMBER.iter().any(|mark| mark.eq_ignore_ascii_case(cell)) {
         return Ok(None);
+    }
+    if is_uncalculated(cell) {
+        return Err(RECALCULATE);
     }
     // Where commas are decimal marks, files are separated by semicolons.
     let open = mark.is_none() && (separator == b';' || cell.contains(','));

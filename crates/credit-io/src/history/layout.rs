@@ -1,6 +1,6 @@
 //! Finds the separator, the header, the date column and the rows of data.
 
-use crate::cells::{Row, SEPARATORS, dates, split};
+use crate::cells::{Row, SEPARATORS, dates, shown, split};
 use crate::limits::{MAX_COLUMNS, MAX_ROWS};
 use crate::loose;
 
@@ -43,7 +43,7 @@ fn holds_units(row: &Row) -> bool {
 
 /// How many cells end as a number does.
 fn numeric_cells(row: &Row) -> usize {
-    row.cells.iter().filter(|cell| cell.ends_with(|c: char| c.is_ascii_digit() || c == '%')).count()
+    row.cells.iter().filter(|cell| shown(cell).ends_with(|c: char| c.is_ascii_digit() || c == '%')).count()
 }
 
 /// Takes the titles, the header and any row of units off the top of `rows`, and returns the header.

@@ -24,7 +24,7 @@ pub use series::Series;
 
 use crate::cells::{self, Row, dates, numbers};
 use crate::limits::MAX_MEGABYTES;
-use crate::{Conventions, Date, Error, files, loose};
+use crate::{Conventions, Date, Error, Input, files, loose};
 
 /// The numbers of one column, in the order of the dates.
 #[derive(Debug, Clone, PartialEq)]
@@ -56,9 +56,10 @@ impl History {
 
     /// Reads a file's bytes. `name` stands for it in errors.
     pub fn parse(name: &str, bytes: &[u8], conventions: Conventions) -> Result<Self, Error> {
-        let fail = |problem: String| Error::content(name, problem);
+        let decoded = cells::table(Input::new(name, bytes), |text| f64::from(layout::find(text).is_ok()))?;
+        let fail = |problem: String| decoded.refuse(name, problem);
         let layout::Layout { header, rows, date_column, separator } =
-            layout::find(&cells::decode(name, bytes)?.text).map_err(fail)?;
+            layout::find(&decoded.text).map_err(fail)?;
         let cells: Vec<(u64, &str)> = rows.iter().map(|row| (row.line, row.cell(date_column))).collect();
         let mut dated: Vec<(Date, Row)> =
             dates::read(&cells, conventions.date_order).map_err(fail)?.into_iter().zip(rows).collect();
@@ -107,7 +108,7 @@ impl History {
         let shown = || {
             numbers::mark_shown(cells(index)).or_else(|| numbers::mark_shown(self.indices().flat_map(cells)))
         };
-        let mark = self.conventions.decimal_mark.or_else(shown);
+        let mark = shown().or(self.conventions.decimal_mark);
         let number = |row: &Row| {
             let (name, cell) = (&self.header[index], row.cell(index));
             numbers::read(cell, mark, self.separator)

@@ -85,6 +85,17 @@ impl<'a> Header<'a> {
         if is_header { found().map(weight).sum() } else { 0 }
     }
 
+    /// The share of the expected and the chosen `fields` that it names.
+    pub fn fit(&self, fields: &[Field]) -> f64 {
+        let is_chosen = |field: &Field| field.chosen.as_ref().map(|name| !name.is_empty());
+        let wanted =
+            || fields.iter().filter(|field| is_chosen(field).unwrap_or(field.need >= Need::Expected));
+        match wanted().count() {
+            0 => f64::from(self.score(fields) > 0),
+            count => wanted().filter(|field| field.find(self, &[]).is_some()).count() as f64 / count as f64,
+        }
+    }
+
     /// Where each of the `fields` is, if anywhere.
     pub fn locate(&self, fields: &[Field]) -> Result<Vec<Option<Found>>, String> {
         let place =

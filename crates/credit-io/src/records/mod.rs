@@ -23,9 +23,9 @@ use credit_math::InputError;
 pub use field::Field;
 use field::{Found, Header, Holds, Need};
 
-use crate::cells::{self, Row, SEPARATORS, dates, numbers};
+use crate::cells::{self, Row, SEPARATORS, dates, numbers, spread};
 use crate::limits::{MAX_MEGABYTES, MAX_ROWS};
-use crate::{Conventions, Date, DateOrder, DecimalMark, Error, files, loose};
+use crate::{Conventions, Date, DateOrder, DecimalMark, Error, Input, SheetChoice, Spread, files, loose};
 
 /// The rows in which the header is looked for.
 const SAMPLE: usize = 200;
@@ -42,6 +42,7 @@ pub struct Records {
     cells: csv::StringRecord,
     passed_over: usize,
     is_code_page: bool,
+    sheet: Option<SheetChoice>,
     separator: u8,
     date_order: Option<DateOrder>,
 }
@@ -165,8 +166,16 @@ impl Records {
         fields: &[Field],
         conventions: Conventions,
     ) -> Result<Self, Error> {
-        let fail = |problem: String| Error::content(name, problem);
-        let decoded = cells::decode(name, bytes)?;
+        Self::from_input(Input::new(name, bytes), fields, conventions)
+    }
+
+    /// The same from the sheet that `input` names, or else the first that has the columns.
+    pub fn from_input(input: Input<'_>, fields: &[Field], conventions: Conventions) -> Result<Self, Error> {
+        let fit =
+            |text: &str| find_header(text, fields).map_or(0.0, |(.., row)| Header::new(&row).fit(fields));
+        let decoded = cells::table(input, fit)?;
+        let name = input.name();
+        let fail = |problem: String| decoded.refuse(name, problem);
         let (separator, above, header) =
             find_header(&decoded.text, fields).ok_or_else(|| fail("is empty".into()))?;
         let (columns, unused) = columns(&header, fields).map_err(fail)?;
@@ -179,6 +188,7 @@ impl Records {
             cells: csv::StringRecord::new(),
             passed_over: above,
             is_code_page: decoded.is_code_page,
+            sheet: decoded.sheet.clone(),
             separator,
             date_order: None,
         };
@@ -238,7 +248,7 @@ impl Records {
         let marks: Vec<_> = places.clone().map(|k| numbers::mark_shown(numbers(k))).collect();
         let shared = places.rev().filter(|&k| !self.columns[k].dated).find_map(|k| marks[k]);
         for (column, shown) in self.columns.iter_mut().zip(marks) {
-            column.decimal_mark = conventions.decimal_mark.or(shown).or(shared);
+            column.decimal_mark = shown.or(shared).or(conventions.decimal_mark);
         }
         self.date_order = date_order;
         Ok(())
@@ -284,6 +294,11 @@ impl Records {
         self.is_code_page
     }
 
+    /// The sheet that was read, if the file is a workbook.
+    pub fn sheet(&self) -> Option<&SheetChoice> {
+        self.sheet.as_ref()
+    }
+
     /// The rows.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Record<'_>> {
         (0..self.rows.len()).map(|index| Record { records: self, index })
@@ -315,7 +330,7 @@ impl<'a> Record<'a> {
 
     /// A field's text as written, which is empty if there is no such column.
     pub fn raw(&self, key: &str) -> &'a str {
-        self.column(key).map_or("", |column| self.cell(column))
+        self.column(key).map_or("", |column| cells::shown(self.cell(column)))
     }
 
     /// The same, or `None` if it is marked as missing.
@@ -331,10 +346,19 @@ impl<'a> Record<'a> {
             .map_err(|allowed| InputError::new(key, format!("{text:?}"), allowed))
     }
 
+    /// A field's spread, such as `25bp` or `T+25`.
+    pub fn spread(&self, key: &str) -> Result<Option<Spread>, InputError> {
+        let Some(column) = self.column(key) else { return Ok(None) };
+        let text = self.cell(column);
+        spread::read(text, self.records.columns[column].decimal_mark, self.records.separator)
+            .map_err(|allowed| InputError::new(key, format!("{text:?}"), allowed))
+    }
+
     /// A field's date. A year of two digits is taken to be `earliest_year` or one of the 99 after it.
     pub fn date(&self, key: &str, earliest_year: i16) -> Result<Option<Date>, InputError> {
         let Some(text) = self.text(key) else { return Ok(None) };
         let allowed = "a date such as 2030-07-01, with day and month in the same order as the others";
+        let allowed = if cells::is_uncalculated(text) { cells::RECALCULATE } else { allowed };
         let date = dates::read_whole(text, self.records.date_order, earliest_year);
         date.map(Some).ok_or_else(|| InputError::new(key, format!("{text:?}"), allowed))
     }

@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use credit_instruments::keys::{choose, frequency};
+use credit_io::loose;
 use credit_io::records::{Field, Record, Records};
-use credit_io::{MAX_MEGABYTES, loose};
 use credit_math::Allowed;
 use credit_models::prelude::*;
 
@@ -107,8 +107,8 @@ impl<'a> HoldingsFile<'a> {
             let place = choose("--column", key, &keys)?;
             fields[place] = fields[place].clone().chosen(name);
         }
-        let records = source
-            .read(MAX_MEGABYTES, |name, bytes| Records::parse(name, bytes, &fields, options.conventions))?;
+        let records =
+            source.table_of("--sheet", |input| Records::from_input(input, &fields, options.conventions))?;
         describe(&records, monitor);
         describe_money(&records, monitor);
         let coupon_scale = coupon_scale(&records, options.coupon_unit, monitor)?;
@@ -132,8 +132,8 @@ impl<'a> HoldingsFile<'a> {
             let price = Field::new("price", &["callprice", "price"]);
             [id.required(), date.required().dated(), price, Field::new("make_whole", MAKE_WHOLE)]
         };
-        let records = source.read(MAX_MEGABYTES, |name, bytes| {
-            let parse = |id: Field| Records::parse(name, bytes, &fields(id), self.options.conventions);
+        let records = source.table_of("--calls-sheet", |input| {
+            let parse = |id: Field| Records::from_input(input, &fields(id), self.options.conventions);
             parse(Field::new("id", IDS).chosen(id)).or_else(|_| parse(Field::new("id", IDS)))
         })?;
         describe(&records, monitor);

@@ -22,6 +22,7 @@ pub fn mentions(text: &str, words: &[&str]) -> bool {
 /// Says how a file was read.
 pub fn describe(records: &Records, monitor: &Monitor<'_>) {
     let name = records.name();
+    crate::source::say_sheet(name, records.sheet(), monitor);
     let columns: Vec<String> = records.columns().map(|(key, name)| format!("{key}={name:?}")).collect();
     monitor.using(format!("{} rows of {name}, with {} (--column)", records.rows().len(), columns.join(", ")));
     if records.is_code_page() {
