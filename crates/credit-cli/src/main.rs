@@ -31,6 +31,14 @@ enum Command {
         #[arg(long, value_enum, default_value_t, help = "How to print the results")]
         format: Format,
     },
+    /// List the dated payments of the bond in a job file
+    #[command(after_help = "Example:\n  credit example reduced-form | credit cashflows - --format csv")]
+    Cashflows {
+        /// A TOML or JSON file, or - for standard input
+        job: PathBuf,
+        #[arg(long, value_enum, default_value_t, help = "How to print the payments")]
+        format: Format,
+    },
     /// Print a commented job to start from
     #[command(after_help = "Example:\n  credit example reduced-form > job.toml")]
     Example {
@@ -86,6 +94,13 @@ fn run(command: Command) -> Result<String, Error> {
     match command {
         Command::Price { job, format } => {
             Ok(format.report(&watched(|monitor| Job::read(job)?.price_for(&format.wanted(), monitor))?))
+        }
+        Command::Cashflows { job, format } => {
+            let schedule = watched(|monitor| Job::read(job)?.cash_flows(monitor))?;
+            Ok(match format.for_programs() {
+                Some(format) => format.records(schedule.records()),
+                None => format.render(&schedule.report()),
+            })
         }
         Command::Example { model } => Ok(registry::named(&model)?.example.to_owned()),
         Command::Sweep(arguments) => arguments.run(),

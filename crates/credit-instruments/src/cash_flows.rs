@@ -6,7 +6,7 @@ use credit_math::quadrature;
 
 use crate::period::{Accrual, PAR};
 use crate::time::SAME_TIME;
-use crate::{Date, Event, Floating, Frequency, MakeWhole, Period, Reset};
+use crate::{Date, DayCount, Event, Floating, Frequency, MakeWhole, Period, Reset};
 
 /// A continuous coupon is integrated on panels of at most this many years, which is exact to rounding for any
 /// discount factor that a model gives.
@@ -31,6 +31,7 @@ pub struct CashFlows {
     pub(crate) coupon_rate: f64,
     pub(crate) floating: Option<Floating>,
     pub(crate) frequency: Frequency,
+    pub(crate) day_count: DayCount,
     pub(crate) valuation: Option<Date>,
     pub(crate) notice: f64,
     pub(crate) periods: Vec<Period>,
@@ -39,6 +40,8 @@ pub struct CashFlows {
     pub(crate) resets: Vec<Reset>,
     /// When a call that is announced today is paid, or is taken to be for a yield, and the accrual then.
     pub(crate) soonest_call: Option<(f64, Accrual)>,
+    /// The make-whole clause that is in force at settlement, and the least that its call pays.
+    pub(crate) make_whole_today: Option<(MakeWhole, f64)>,
     /// Only a perpetual has them.
     pub(crate) lasting_rights: Option<LastingRights>,
     pub(crate) assumptions: Vec<String>,
@@ -57,11 +60,7 @@ impl CashFlows {
 
     /// The mean years until the principal is repaid, were there no call or put; `None` for a perpetual.
     pub fn average_life(&self) -> Option<f64> {
-        let spans = self
-            .events
-            .array_windows()
-            .map(|[event, next]| event.outstanding / PAR * (next.time - event.time));
-        (!self.is_perpetual()).then(|| spans.sum())
+        (!self.is_perpetual()).then(|| self.average_life_to(self.maturity()))
     }
 
     /// What was assumed or passed over in resolving the terms, in words for whoever gave them.
@@ -190,6 +189,7 @@ impl CashFlows {
         let lapsed = |rights: LastingRights| LastingRights { call_price: None, put_price: None, ..rights };
         Self {
             events: self.events.iter().map(Event::straight).collect(),
+            make_whole_today: None,
             lasting_rights: self.lasting_rights.map(lapsed),
             ..self.clone()
         }
@@ -200,7 +200,8 @@ impl CashFlows {
         let outstanding = self.events[last.saturating_sub(1)].outstanding;
         self.events.truncate(last + 1);
         self.events[last] = Event { outstanding, ..self.events[last].straight() };
-        for clause in self.events.iter_mut().flat_map(|event| &mut event.make_whole) {
+        let todays = self.make_whole_today.iter_mut().map(|(clause, _)| clause);
+        for clause in self.events.iter_mut().flat_map(|event| &mut event.make_whole).chain(todays) {
             if clause.until >= last {
                 *clause = MakeWhole { until: last, price: PAR, ..*clause };
             }

@@ -100,7 +100,9 @@ impl Floating {
     /// decided get their rates, and the others are marked as unknown.
     pub(crate) fn resets(&self, periods: &mut [Period], per_year: u32) -> Result<Vec<Reset>, InputError> {
         let first = periods.partition_point(|period| period.margin.is_none());
-        periods[first..].iter_mut().for_each(|period| period.is_known = false);
+        let is_fixed =
+            |period: &Period| self.index.is_none() && self.fixing.is_some() && self.reset(period) <= 0.0;
+        periods[first..].iter_mut().for_each(|period| period.is_known = is_fixed(period));
         let Some(index) = self.index else { return Ok(Vec::new()) };
         self.mark_resets(&mut periods[first..], per_year);
         let mut resets = Vec::new();

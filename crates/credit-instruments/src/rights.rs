@@ -170,6 +170,18 @@ impl Rights {
         Err(InputError::new(self.field(timed), timed.entry.moment, allowed))
     }
 
+    /// The clause that is in force today, with its call's price, though `call_dates` may keep it for other days.
+    pub fn make_whole_today(
+        &self,
+        events: &[Event],
+        bond: &Bond,
+        resets: &[Reset],
+    ) -> Option<(MakeWhole, f64)> {
+        let timed =
+            self.split_at(0.0).0.last().filter(|timed| timed.entry.stays_open || timed.time >= -SAME_TIME)?;
+        Some((self.make_whole(timed, events, bond, resets).ok()??, timed.entry.price))
+    }
+
     /// A clause's payments run to the next entry that has none, or else to maturity.
     fn make_whole(
         &self,

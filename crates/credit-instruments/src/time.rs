@@ -3,6 +3,7 @@
 use std::fmt;
 
 use credit_math::{Allowed, InputError};
+use jiff::Span;
 pub use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
@@ -36,6 +37,14 @@ pub enum DateOrYears {
 }
 
 impl DateOrYears {
+    /// The end of a tenor of `years` from `start`. It is a date if that is whole months, or else whole Act/365F days.
+    pub fn tenor(start: Date, years: f64) -> Self {
+        let whole = |count: f64| ((count - count.round()).abs() < 1e-6).then_some(count.round() as i64);
+        let months = whole(12.0 * years).map(|months| Span::new().try_months(months));
+        let span = months.or(whole(365.0 * years).map(|days| Span::new().try_days(days)));
+        span.and_then(|span| start.checked_add(span.ok()?).ok()).map_or(Self::Years(years), Self::Date)
+    }
+
     /// Years from the valuation date, counted Act/365F. `field` names the moment in an error.
     pub fn time(self, field: &str, valuation: Option<Date>) -> Result<f64, InputError> {
         match (self, valuation) {

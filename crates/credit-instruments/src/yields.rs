@@ -24,15 +24,15 @@ pub struct Workout {
 
 /// One way for the bond to end.
 #[derive(Clone, Copy)]
-struct Redemption {
+pub(crate) struct Redemption {
     /// The last event whose coupon is paid.
     index: usize,
-    time: f64,
-    yield_time: f64,
-    price: f64,
+    pub time: f64,
+    pub yield_time: f64,
+    pub price: f64,
     accrued: f64,
     /// What takes the principal's place, if the bond never ends.
-    tail: Option<Tail>,
+    pub tail: Option<Tail>,
 }
 
 impl Redemption {
@@ -65,9 +65,7 @@ impl CashFlows {
         let mut worst =
             Workout { rate: self.yield_to(at_maturity, clean)?, time: at_maturity.time, price: PAR };
         for call in self.calls() {
-            // A call lowers the yield exactly if the bond is worth less to it at the worst yield so far.
-            let (dirty, _) = self.discount(call, self.to_continuous(worst.rate));
-            if dirty < (clean + self.accrued()) * (1.0 - 1e-12) {
+            if self.lowers_yield(self.discount(call, self.to_continuous(worst.rate)).0, clean) {
                 worst = Workout { rate: self.yield_to(call, clean)?, time: call.time, price: call.price };
             }
         }
@@ -92,13 +90,18 @@ impl CashFlows {
         })
     }
 
-    fn at_maturity(&self) -> Redemption {
+    /// A call lowers the yield of a `clean` price exactly if the bond is worth less to it, `dirty`, at the worst yield so far.
+    pub(crate) fn lowers_yield(&self, dirty: f64, clean: f64) -> bool {
+        dirty < (clean + self.accrued()) * (1.0 - 1e-12)
+    }
+
+    pub(crate) fn at_maturity(&self) -> Redemption {
         let last = self.events.len() - 1;
         let redemption = Redemption::new(last, self.maturity(), PAR, self.events[last].accrual);
         Redemption { tail: self.tail_on(|period| period.yield_fraction), ..redemption }
     }
 
-    fn calls(&self) -> impl Iterator<Item = Redemption> {
+    pub(crate) fn calls(&self) -> impl Iterator<Item = Redemption> {
         let plain =
             self.events.array_windows().enumerate().filter(|(_, [event, _])| event.make_whole.is_none());
         let calls = plain.flat_map(move |(index, [event, next])| {
@@ -119,7 +122,7 @@ impl CashFlows {
     }
 
     /// The dirty price at a continuously compounded `rate`, and its time-weighted sum.
-    fn discount(&self, end: Redemption, rate: f64) -> (f64, f64) {
+    pub(crate) fn discount(&self, end: Redemption, rate: f64) -> (f64, f64) {
         let span = end.yield_time;
         let annuity = affine_b(rate, span);
         let stream = self.continuous_coupon();
@@ -135,16 +138,31 @@ impl CashFlows {
         (sum, moment + end.tail.map_or(0.0, |tail| tail.duration(rate) * redemption * (-rate * span).exp()))
     }
 
-    fn yield_to(&self, end: Redemption, clean: f64) -> Result<f64, InputError> {
-        let dirty = Allowed::above(-self.accrued()).check("price", clean)? + self.accrued();
+    /// Refuses a bond that has no yield to `end` at any price.
+    pub(crate) fn require_yield(&self, end: Redemption) -> Result<(), InputError> {
         self.require_projected()?;
-        if end.yield_time <= 0.0 {
-            return Err(InputError::new(
-                "bond.maturity",
-                "today",
-                "at least a day away for a yield to exist",
-            ));
+        match end.yield_time > 0.0 {
+            true => Ok(()),
+            false => {
+                Err(InputError::new("bond.maturity", "today", "at least a day away for a yield to exist"))
+            }
         }
+    }
+
+    /// The dirty price, if the `clean` one can have a yield to `end`.
+    pub(crate) fn dirty_for_yield(&self, end: Redemption, clean: f64) -> Result<f64, InputError> {
+        let dirty = Allowed::above(-self.accrued()).check("price", clean)? + self.accrued();
+        self.require_yield(end).and(Ok(dirty))
+    }
+
+    /// The `rate` that was found for a `clean` price.
+    pub(crate) fn finite_yield(rate: Option<f64>, clean: f64) -> Result<f64, InputError> {
+        rate.filter(|rate| rate.is_finite())
+            .ok_or_else(|| InputError::new("price", clean, "one that a finite yield can give"))
+    }
+
+    pub(crate) fn yield_to(&self, end: Redemption, clean: f64) -> Result<f64, InputError> {
+        let dirty = self.dirty_for_yield(end, clean)?;
         let gap = |rate: f64| (dirty / self.discount(end, rate).0).ln();
         // Past these rates the last payment overflows, or the first one vanishes.
         let first = self.payments().next().map_or(end.time, |(time, _)| time.min(end.time));
@@ -155,8 +173,7 @@ impl CashFlows {
             Frequency::Continuous => rate,
             Frequency::PerYear(count) => f64::from(count) * (rate / f64::from(count)).exp_m1(),
         });
-        rate.filter(|rate| rate.is_finite())
-            .ok_or_else(|| InputError::new("price", clean, "one that a finite yield can give"))
+        Self::finite_yield(rate, clean)
     }
 
     /// Coupons that wait for an index count as 0, which would make any yield wrong.
@@ -169,7 +186,7 @@ impl CashFlows {
         }
     }
 
-    fn to_continuous(&self, rate: f64) -> f64 {
+    pub(crate) fn to_continuous(&self, rate: f64) -> f64 {
         match self.frequency {
             Frequency::Continuous => rate,
             Frequency::PerYear(count) => f64::from(count) * (rate / f64::from(count)).ln_1p(),

@@ -129,11 +129,12 @@ pub enum CurveSource {
 pub(crate) fn fit(
     quotes: &Quotes,
     compounding: Option<Frequency>,
+    valuation: Option<Date>,
 ) -> (Result<Curve, InputError>, &'static str) {
     let (quoted, name) = match quotes.kind {
         Kind::ZeroRates => (Quoted::ZeroRates, "zero rates"),
         Kind::Discounts => (Quoted::Discounts, "discount factors"),
         _ => (Quoted::ParYields, "par yields"),
     };
-    (quoted.curve(&quotes.points, compounding), name)
+    (quoted.curve_of_tenors(&quotes.points, compounding, valuation), name)
 }

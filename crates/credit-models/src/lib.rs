@@ -8,6 +8,7 @@ pub mod cao_wei;
 pub mod chen_geske;
 pub mod closed_form;
 mod debt;
+pub mod desk;
 mod error;
 mod grids;
 mod invert;
@@ -56,6 +57,7 @@ pub mod prelude {
     pub use crate::cao_wei::CaoWei;
     pub use crate::chen_geske::ChenGeske;
     pub use crate::closed_form::ClosedForm;
+    pub use crate::desk::DeskNumbers;
     pub use crate::longstaff_schwartz::{Issue, LongstaffSchwartz};
     pub use crate::reduced_form::{ReducedForm, Spread};
     #[doc(hidden)]

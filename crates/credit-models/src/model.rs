@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use credit_instruments::Term;
+use credit_instruments::{CashFlows, Term};
 use credit_rates::Curve;
 
 use crate::keys::CurveFile;
@@ -29,6 +29,16 @@ pub trait Model {
 
     /// Prices a job. The report's title says how, and the registry puts the model's own before it.
     fn report(job: Self::Keys, caller: &dyn Caller) -> Result<Report, Error>;
+
+    /// The job's bonds, each with its name, and with any floating coupons at the model's forward rates. `flows` are those
+    /// of `[bond]`. Only a model that takes floating coupons or further bonds need say.
+    fn bonds(
+        _job: Self::Keys,
+        flows: CashFlows,
+        _caller: &dyn Caller,
+    ) -> Result<Vec<(String, CashFlows)>, Error> {
+        Ok(vec![("bond".to_owned(), flows)])
+    }
 }
 
 /// Whoever runs a job. A model reads no file and prints nothing, so those go through here.

@@ -1,7 +1,7 @@
 //! The models that a job can name.
 
 use credit_instruments::keys::choose;
-use credit_instruments::{InputError, Term};
+use credit_instruments::{CashFlows, InputError, Term};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::Value;
 
@@ -41,6 +41,16 @@ pub struct Registered {
     /// The JSON Schema of [`Model::Keys`].
     pub schema: fn(&mut SchemaGenerator) -> Schema,
     report: fn(&Value, &dyn Caller) -> Result<Report, Error>,
+    bonds: fn(&Value, &dyn Caller) -> Result<Bonds, Error>,
+}
+
+/// Each of a job's bonds, with its name.
+type Bonds = Vec<(String, CashFlows)>;
+
+fn bonds<M: Model>(keys: &Value, caller: &dyn Caller) -> Result<Bonds, Error> {
+    let bonds = M::bonds(keys::read(keys)?, keys::bond_of(keys)?, caller)?;
+    bonds.iter().try_for_each(|(_, flows)| flows.require_only(M::BOND_TERMS))?;
+    Ok(bonds)
 }
 
 const fn register<M: Model>() -> Registered {
@@ -53,6 +63,7 @@ const fn register<M: Model>() -> Registered {
         results: M::RESULTS,
         schema: M::Keys::json_schema,
         report: |keys, caller| M::report(keys::read(keys)?, caller),
+        bonds: bonds::<M>,
     }
 }
 
@@ -67,12 +78,14 @@ pub fn named(name: &str) -> Result<&'static Registered, InputError> {
 }
 
 impl Registered {
+    /// [`Model::bonds`] of a job's `keys`, which are without `model` and `version`. Nothing is priced.
+    pub fn bonds(&self, keys: &Value, caller: &dyn Caller) -> Result<Bonds, Error> {
+        (self.bonds)(keys, caller).map_err(|error| explained(error, keys))
+    }
+
     /// Prices a job's `keys`, which are without `model` and `version`.
     pub fn price(&self, keys: &Value, caller: &dyn Caller) -> Result<Report, Error> {
-        let mut own = (self.report)(keys, caller).map_err(|error| match error {
-            Error::Input(error) => with_other_models(error).into(),
-            other => other,
-        })?;
+        let mut own = (self.report)(keys, caller).map_err(|error| explained(error, keys))?;
         // An implied input's error adds to the engine's own, so the engine may have to do better than it was asked.
         for _ in 0..MAX_TIGHTENINGS {
             let Some(tolerance) = own.tolerance_for_implied() else { break };
@@ -86,6 +99,15 @@ impl Registered {
         report.sections.extend(own.sections);
         report.warnings = own.warnings;
         Ok(report)
+    }
+}
+
+/// A model's `error` in the words of the job with these `keys`, which may have given a yield for the price.
+fn explained(error: Error, keys: &Value) -> Error {
+    let Error::Input(error) = error else { return error };
+    match keys::read::<keys::MarketKeys>(&keys["market"]) {
+        Ok(market) => with_other_models(market.in_own_words(error)).into(),
+        Err(_) => with_other_models(error).into(),
     }
 }
 

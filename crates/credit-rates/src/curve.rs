@@ -1,6 +1,6 @@
 //! Today's discount factors, from the ways that markets quote them.
 
-use credit_math::{Allowed, InputError, roots};
+use credit_math::{Allowed, InputError};
 use serde::{Deserialize, Serialize};
 
 use crate::allowed::{self, MAX_PAR_YIELDS, MAX_POINTS, MAX_YEARS, RATE};
@@ -67,34 +67,48 @@ impl Compounding {
 #[serde(try_from = "StoredCurve", into = "StoredCurve")]
 pub struct Curve {
     /// The first is today's.
-    knots: Vec<Knot>,
+    pub(crate) knots: Vec<Knot>,
+    /// The par yields that it was built on, if it was. A desk quotes its spreads over them.
+    pub(crate) quotes: Option<ParQuotes>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ParQuotes {
+    /// The bonds' coupons in a year.
+    pub per_year: u32,
+    /// Each maturity in years with its yield, in order.
+    pub points: Vec<(f64, f64)>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-struct Knot {
-    time: f64,
-    log_discount: f64,
+pub(crate) struct Knot {
+    pub time: f64,
+    pub log_discount: f64,
 }
 
-const TODAY: Knot = Knot { time: 0.0, log_discount: 0.0 };
+pub(crate) const TODAY: Knot = Knot { time: 0.0, log_discount: 0.0 };
 
 /// The logs come back to the bit, which the factors would not.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct StoredCurve {
     log_discounts: Vec<(f64, f64)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    par_yields: Option<ParQuotes>,
 }
 
 impl From<Curve> for StoredCurve {
     fn from(curve: Curve) -> Self {
-        Self { log_discounts: curve.knots[1..].iter().map(|knot| (knot.time, knot.log_discount)).collect() }
+        let log_discounts = curve.knots[1..].iter().map(|knot| (knot.time, knot.log_discount)).collect();
+        Self { log_discounts, par_yields: curve.quotes }
     }
 }
 
 impl TryFrom<StoredCurve> for Curve {
     type Error = InputError;
 
-    fn try_from(StoredCurve { log_discounts }: StoredCurve) -> Result<Self, InputError> {
+    fn try_from(StoredCurve { log_discounts, par_yields }: StoredCurve) -> Result<Self, InputError> {
         // Rolling a curve can bring a maturity closer than one that can be quoted.
         let mut before = 0.0;
         for (index, &(time, log)) in log_discounts.iter().enumerate() {
@@ -104,12 +118,17 @@ impl TryFrom<StoredCurve> for Curve {
         }
         let lengths = Allowed::at_least(1.0).at_most(MAX_POINTS as f64);
         lengths.check("the length of curve.log_discounts", log_discounts.len() as f64)?;
-        Self::through("log_discounts", log_discounts.into_iter())
+        let checked = |ParQuotes { per_year, points }| {
+            allowed::PAR_COUPONS_PER_YEAR.check("curve.par_yields.per_year", per_year.into())?;
+            Ok(ParQuotes { per_year, points: sorted("par_yields", &points, ("rate", RATE), MAX_PAR_YIELDS)? })
+        };
+        let quotes = par_yields.map(checked).transpose()?;
+        Ok(Self { quotes, ..Self::through("log_discounts", log_discounts.into_iter())? })
     }
 }
 
 /// The points of `curve.LIST` in order of maturity, each within its limits.
-fn sorted(
+pub(crate) fn sorted(
     list: &str,
     points: &[(f64, f64)],
     (key, allowed): (&str, Allowed),
@@ -135,7 +154,8 @@ fn sorted(
 impl Curve {
     /// One continuously compounded rate for every maturity.
     pub fn flat(rate: f64) -> Result<Self, InputError> {
-        Ok(Self { knots: vec![TODAY, Knot { time: 1.0, log_discount: -RATE.check("curve.flat", rate)? }] })
+        let year = Knot { time: 1.0, log_discount: -RATE.check("curve.flat", rate)? };
+        Ok(Self { knots: vec![TODAY, year], quotes: None })
     }
 
     /// From pairs of a maturity in years and the price of 1 then, in any order.
@@ -152,36 +172,6 @@ impl Curve {
         Self::through("zero_rates", points.into_iter().map(knot))
     }
 
-    /// From pairs of a maturity in years and the coupon at which a new bond is worth par, in any order.
-    ///
-    /// Its `per_year` coupons count back from maturity, and a short first one is paid for its share of
-    /// a period. So a maturity of one period or less has simple interest, as a Treasury bill does.
-    pub fn from_par_yields(points: &[(f64, f64)], per_year: u32) -> Result<Self, InputError> {
-        let period = allowed::PAR_COUPONS_PER_YEAR.check("curve.compounding", per_year.into())?.recip();
-        let mut curve = Self { knots: vec![TODAY] };
-        for (maturity, rate) in sorted("par_yields", points, ("rate", RATE), MAX_PAR_YIELDS)? {
-            let Knot { time: start, log_discount: log_start } = curve.knots[curve.knots.len() - 1];
-            let times =
-                || (0..).map(|k| maturity - period * f64::from(k)).take_while(|&time| time > SAME_TIME);
-            let coupon = |time: f64| rate * time.min(period);
-            let known: f64 =
-                times().filter(|&time| time <= start).map(|time| coupon(time) * curve.discount(time)).sum();
-            // The new segment's forward rate solves 1 = Σ coupon·discount + discount(maturity).
-            let below_par = |forward: f64| {
-                let discount = |time: f64| (log_start - forward * (time - start)).exp();
-                let rest: f64 =
-                    times().take_while(|&time| time > start).map(|time| coupon(time) * discount(time)).sum();
-                1.0 - known - rest - discount(maturity)
-            };
-            let forward = roots::increasing(below_par, rate, 0.01, [-0.999, 0.999], 1e-16).map_err(|_| {
-                let allowed = "near enough to the shorter yields for a forward rate within ±100%";
-                InputError::new("curve.par_yields", format!("{rate} at {maturity} years"), allowed)
-            })?;
-            curve.knots.push(Knot { time: maturity, log_discount: log_start - forward * (maturity - start) });
-        }
-        Ok(curve)
-    }
-
     /// From pairs of a maturity and the log of its discount factor.
     fn through(list: &str, later: impl Iterator<Item = (f64, f64)>) -> Result<Self, InputError> {
         let later = later.map(|(time, log_discount)| Knot { time, log_discount });
@@ -194,10 +184,11 @@ impl Curve {
             let allowed = format!("such that forward rates are within ±100%{hint}");
             return Err(InputError::new(format!("curve.{list}"), found, allowed));
         }
-        Ok(Self { knots })
+        Ok(Self { knots, quotes: None })
     }
 
-    /// The curve that its forward rates give for `years` from now, such as a settlement date.
+    /// The curve that its forward rates give for `years` from now, such as a settlement date. Any par yields are
+    /// still quoted for the same terms.
     pub fn rolled(&self, years: f64) -> Result<Self, InputError> {
         let years = Allowed::at_least(0.0).at_most(MAX_YEARS).check("the years to roll the curve", years)?;
         if years == 0.0 {
@@ -207,7 +198,7 @@ impl Curve {
         times.extend(times.is_empty().then_some(years + 1.0));
         let origin = self.log_discount(years);
         let later = times.into_iter().map(|time| (time - years, self.log_discount(time) - origin));
-        Self::through("discounts", later)
+        Ok(Self { quotes: self.quotes.clone(), ..Self::through("discounts", later)? })
     }
 
     /// The curve with every continuously compounded zero rate higher by `rise`.

@@ -24,10 +24,10 @@ fn every_way_of_giving_a_curve_gives_the_same_zero() {
         "zero_rates = [{ maturity = 5, rate = 0.04 }], compounding = 2".to_owned(),
         "par_yields = [{ maturity = 0.5, rate = 0.04 }, { maturity = 3, rate = 0.04 }]".to_owned(),
         format!("discounts = [{{ maturity = 2026-12-31, factor = {truth} }}]"),
-        file("wide", "Date,6 Mo,1.5 Month,3 Yr\n12/31/2024,4.00,,4.00\n12/30/2024,9,9,9"),
+        file("wide", "Date,6 Mo,1.5 Month,1 Yr,18 Mo,2 Yr\n12/31/2024,4.00,,4,4,4\n12/30/2024,9,9,9,9,9"),
         file("long", "Tenor;Zero rate\n1Y;4,0%\n2 years;4,0%") + ", compounding = 2",
         file("factors", &format!("maturity,discount factor\n2,{truth}")),
-        file("small", "maturity,par yield\n0.5,0.04\n2,0.04") + ", yield_unit = 'decimal'",
+        file("small", "maturity,par yield\n0.5,0.04\n1,0.04\n1.5,0.04\n2,0.04") + ", yield_unit = 'decimal'",
     ] {
         assert_near(&priced(zero(&curve)), "price", 100.0 * truth, 1e-10);
     }

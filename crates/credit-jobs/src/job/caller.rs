@@ -65,7 +65,7 @@ impl Caller for JobCaller<'_> {
                 format!("a day in {}; set curve.date = {row} to use the one before", file.path.display());
             return Err(InputError::new("the curve's date", wanted, allowed).into());
         }
-        Ok(source::fit(&quotes, file.compounding).0?)
+        Ok(source::fit(&quotes, file.compounding, file.valuation).0?)
     }
 
     fn wants(&self, key: &str) -> bool {

@@ -1,14 +1,17 @@
 //! One job for one model: one schema, written as TOML or JSON.
 
 mod caller;
+mod payments;
 mod schema;
 mod tree;
 
 pub use caller::Wanted;
 use credit_io::text;
 use credit_math::InputError;
-use credit_models::registry;
+use credit_models::registry::{self, Registered};
 use credit_models::results::Report;
+pub(crate) use payments::KEYS as PAYMENT_KEYS;
+pub use payments::{Payment, PaymentSchedule};
 pub(crate) use schema::VERSION;
 pub use schema::schema;
 use serde_json::{Value, json};
@@ -116,6 +119,32 @@ impl Job {
     /// # Errors
     /// As for [`price`](Self::price).
     pub fn price_for(&self, wanted: &Wanted, monitor: &Monitor<'_>) -> Result<Report, Error> {
+        let (model, keys) = self.model()?;
+        monitor.run(|| model.price(&keys, &caller::JobCaller { curve: self.curve.as_ref(), wanted, monitor }))
+    }
+
+    /// What the job's bonds promise to pay, and when. Nothing is priced.
+    ///
+    /// A floating coupon is put at the forward rate of the job's model. Any other bond needs no model, only `[bond]`.
+    ///
+    /// # Errors
+    /// Bad input names the key.
+    pub fn cash_flows(&self, monitor: &Monitor<'_>) -> Result<PaymentSchedule, Error> {
+        let flows = credit_models::keys::bond_of(&self.keys)?;
+        let bonds = if self.keys.get("model").is_none() && flows.floating().is_none() {
+            vec![("bond".to_owned(), flows)]
+        } else {
+            let (model, keys) = self.model()?;
+            model.bonds(
+                &keys,
+                &caller::JobCaller { curve: self.curve.as_ref(), wanted: &Wanted::Main, monitor },
+            )?
+        };
+        Ok(PaymentSchedule::new(&bonds, monitor)?)
+    }
+
+    /// The model that the job names, and its other keys.
+    fn model(&self) -> Result<(&'static Registered, Value), Error> {
         let mut keys = self.keys.clone();
         let model = match keys.as_object_mut().and_then(|keys| keys.shift_remove("model")) {
             Some(Value::String(name)) => registry::named(&name)?,
@@ -125,6 +154,6 @@ impl Job {
                 return Err(InputError::missing("model", allowed).into());
             }
         };
-        monitor.run(|| model.price(&keys, &caller::JobCaller { curve: self.curve.as_ref(), wanted, monitor }))
+        Ok((model, keys))
     }
 }

@@ -56,7 +56,7 @@ fn curve(options: &Portfolio, monitor: &Monitor<'_>) -> Result<Curve, Error> {
     };
     let wanted = options.curve_date.unwrap_or(options.date);
     let quotes = file.quotes(Some(wanted), options.curve_kind, options.conventions)?;
-    let (curve, kind) = source::fit(&quotes, options.compounding);
+    let (curve, kind) = source::fit(&quotes, options.compounding, Some(options.date));
     let name = file.path.display();
     let day = quotes.date.map(|date| format!(" of {date}")).unwrap_or_default();
     monitor.using(format!("{} {kind}{day} from {name} (--curve-kind, --compounding)", quotes.points.len()));

@@ -143,6 +143,10 @@ fn keys_of_commands() -> Vec<(String, Vec<String>)> {
             "sweeps",
             sweep.records()[0].keys().skip(1).filter(|key| !sweep.keys.contains(key)).cloned().collect(),
         ),
+        (
+            "cash flows",
+            example("merton").cash_flows(&monitor).unwrap().records()[0].keys().cloned().collect(),
+        ),
         ("portfolio rows", rows[0].record().keys().cloned().collect()),
         ("portfolio totals", names(&totals)),
         ("estimate rates", names(&Rates::new(fixture("simulated-curve.csv")).fit(&monitor).unwrap().report)),
@@ -190,7 +194,7 @@ fn the_dictionary_has_every_key_that_is_given_and_says_what_gives_it() {
     let of_models =
         |key: &&Key| shared::ALL.contains(key) || MODELS.iter().any(|model| model.results.contains(key));
     tables.push(table(
-        "Sweeps, portfolios and estimates",
+        "Sweeps, cash flows, portfolios and estimates",
         dictionary().filter(|key| !of_models(key)).collect(),
         true,
     ));

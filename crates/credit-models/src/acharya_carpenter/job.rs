@@ -3,6 +3,7 @@
 use super::{BondValue, Boundary, Claim, Exercise, FirmBoundaries, Probabilities, SolutionDomain};
 use crate::budget;
 use crate::job::*;
+use crate::results::street_yield;
 
 result_keys! { OWN:
     BOND_BETA: Ratio, "Beta on the firm", "The slope of the bond's return on the firm's";
@@ -18,7 +19,7 @@ result_keys! { OWN:
     TWO_FACTOR_EQUITY_HEDGE: Ratio, "Both: equity", "The equity's part of it";
     SHARE_HEDGE: Ratio, "Equity alone: shares per 100", "`equity_hedge` in shares per 100 of face";
     TWO_FACTOR_SHARE_HEDGE: Ratio, "Both: shares per 100", "`two_factor_equity_hedge` in shares per 100 of face";
-    STRAIGHT = "straight_<key>": Plain, "without calls", "`option_price`, `yield`, `spread` or `duration` without options";
+    STRAIGHT = "straight_<key>": Plain, "without calls", "`option_price`, `yield`, `street_yield`, `spread` or `duration` without options";
     RISKLESS_CALLABLE = "riskless_callable_<key>": Plain, "without default", "The same with them, but without default";
     RISKLESS = "riskless_<key>": Plain, "without either (host)", "The same without either";
     CALL_PROBABILITIES: Percent, "called", "`cumulative_call_probabilities`";
@@ -108,7 +109,7 @@ impl Model for AcharyaCarpenter {
         let searching = budget::shared(&method, SEARCH_SHARES);
         unknown.report(
             firm,
-            |price| model.implied_firm_value(price, &searching),
+            |market| model.implied_firm_value(market.price(model.cash_flows())?, &searching),
             |equity| model.implied_firm(equity, &searching),
             |firm| results(&job, &model.with_firm(firm)?, method, &times, shares_per_100, caller),
         )
@@ -129,23 +130,23 @@ fn results(
     let solution = model.solve(&grid_method, &SolutionDomain::default())?;
     let value = if on_grid { solution.value(model.today())? } else { model.value(&method)? };
     let bond = &value.bond;
+    let flows = model.cash_flows();
 
     let mut report = Report::default();
     report.section("Bond");
     report.prices(bond.price, value.accrued);
     report.put(OPTION_PRICE.labelled("Issuer's option"), bond.option_price);
-    report.put(YIELD, bond.yield_to_maturity);
-    report.put(YIELD_TO_WORST, bond.yield_to_worst);
     report.put(SPREAD.labelled("Spread over the host"), bond.spread);
     report.put(DURATION, bond.duration);
     report.put(BOND_BETA, bond.bond_beta);
+    report.yields(flows, bond.price, &model.rates);
     let boundaries = solution.firm_boundaries(Claim::Bond, 0.0, model.today().short_rate)?;
     issuer(&mut report, bond, model.firm(), boundaries);
     hedges(&mut report, bond, shares_per_100);
     report.section("Simpler bonds").rows = &["without calls", "without default", "without either (host)"];
-    counterpart(&mut report, STRAIGHT, &value.straight);
-    counterpart(&mut report, RISKLESS_CALLABLE, &value.riskless_callable);
-    counterpart(&mut report, RISKLESS, &value.riskless);
+    counterpart(&mut report, STRAIGHT, flows, &value.straight);
+    counterpart(&mut report, RISKLESS_CALLABLE, flows, &value.riskless_callable);
+    counterpart(&mut report, RISKLESS, flows, &value.riskless);
 
     let names = ["riskless_price", "riskless_callable_price", "straight_price", "price"];
     let errors = names.into_iter().zip(Claim::ALL.map(|claim| value.claim(claim).price.error)).collect();
@@ -156,7 +157,7 @@ fn results(
     if let Some(keys) = &job.report {
         let dates = keys.labels();
         let by_date = model.probabilities(times, &grid_method)?;
-        probabilities(&mut report, &dates, &by_date, model.cash_flows(), &grid_method);
+        probabilities(&mut report, &dates, &by_date, flows, &grid_method);
         boundaries_by_date(&mut report, &dates, times, model, &grid_method)?;
     }
     Ok(report)
@@ -205,10 +206,11 @@ fn hedges(report: &mut Report, bond: &BondValue, shares_per_100: Option<f64>) {
     }
 }
 
-fn counterpart(report: &mut Report, family: Key, value: &BondValue) {
+fn counterpart(report: &mut Report, family: Key, flows: &CashFlows, value: &BondValue) {
     report.put(family.of(PRICE.labelled("clean price")), value.price);
     report.put(family.of(OPTION_PRICE.unlabelled()), value.option_price);
-    report.put(family.of(YIELD.labelled("yield")), value.yield_to_maturity);
+    report.put(family.of(YIELD.unlabelled()), value.yield_to_maturity);
+    report.put(family.of(STREET_YIELD.labelled("yield")), street_yield(flows, value.price));
     report.put(family.of(SPREAD.labelled("spread")), value.spread);
     report.put(family.of(DURATION.labelled("duration")), value.duration);
 }

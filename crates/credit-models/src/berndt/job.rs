@@ -132,7 +132,7 @@ impl Model for Berndt {
         let has_window = flows.has_call_window();
         let model = Self { cancel: caller.cancel_flag(), ..job.model(flows)? };
         let spread = match job.market {
-            Some(market) => model.implied_short_spread(market.price.0, &method)?,
+            Some(market) => model.implied_short_spread(market.price(model.cash_flows())?, &method)?,
             None => Estimate::exact(model.short_spread()),
         };
         let mut report =
@@ -157,15 +157,14 @@ fn results(job: &Job, model: &Berndt, method: Method, caller: &dyn Caller) -> Re
     let value = model.value(&method)?;
     let riskless_callable = model.riskless_callable_price(&method)?;
     let option = Estimate::exact(value.straight_price) - value.price;
-    let yield_at = |[price]: [f64; 1]| flows.yield_to_maturity(price).unwrap_or(f64::NAN);
 
     let mut report = Report::default();
     report.section("Bond");
     report.prices(value.price, value.accrued);
-    report.put(YIELD, Estimate::propagate([value.price], yield_at));
     if job.dual_bound == Some(true) {
         report.put(PRICE_LOWER_BOUND, model.price_lower_bound(&method)?);
     }
+    report.yields(flows, value.price, &model.rates);
     report.section("The price, taken apart");
     report.put(RISKLESS_PRICE.labelled("Rates alone"), value.riskless_price);
     report.put(DEFAULT_DISCOUNT, value.riskless_price - value.straight_price);

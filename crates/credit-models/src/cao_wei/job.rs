@@ -172,6 +172,7 @@ impl Model for CaoWei {
         report.put(RISKLESS_BOND_VALUE, model.riskless_bond_value());
         report.put(BRIYS_DE_VARENNE_VALUE, alone);
         report.put(BRIYS_DE_VARENNE_SPREAD, model.spread(alone));
+        report.yields(&flows, value.bond_value * per_100, &model.rates);
         report.section("Option");
         report.put(OPTION_VALUE, value.option_value);
         report.put(RISKLESS_OPTION_VALUE, model.riskless_option_value()?);

@@ -81,7 +81,9 @@ fn results(
     let model = build(flows, rates, firm)?;
     let firm = match unknown {
         Unknown::Nothing => firm,
-        Unknown::FromPrice(price) => firm.with_value(model.implied_firm_value(price)?)?,
+        Unknown::FromMarket(market) => {
+            firm.with_value(model.implied_firm_value(market.price(model.cash_flows())?)?)?
+        }
         Unknown::FromEquity(equity) => model.implied_firm(equity)?.firm,
     };
     let model = model.with_firm(firm)?;
@@ -94,9 +96,9 @@ fn results(
     report.put(ACCRUED.unlabelled(), 0.0);
     report.put(PRICE_WITH_ACCRUED.unlabelled(), value.price);
     report.put(RISKLESS_PRICE, value.riskless_price);
-    report.put(YIELD, value.yield_to_maturity);
     report.put(SPREAD, value.spread);
     report.put(DURATION, value.duration);
+    report.yields(model.cash_flows(), Estimate::exact(value.price), &model.rates);
     report.section("Issuer");
     report.put(FIRM_VALUE, firm.value());
     report.put(FIRM_VOLATILITY, firm.volatility());

@@ -4,6 +4,7 @@ use credit_firm::Firm;
 use credit_firm::calibration::{Equity, ImpliedFirm};
 use credit_math::Estimate;
 
+use super::market::MarketKeys;
 use crate::Error;
 use crate::results::shared::{PRICE, PRICE_WITH_ACCRUED};
 use crate::results::{Cell, Key, Report};
@@ -11,8 +12,8 @@ use crate::results::{Cell, Key, Report};
 /// What a job leaves the model to work out about its firm.
 pub(crate) enum Unknown {
     Nothing,
-    /// Its value, from the bond's clean price.
-    FromPrice(f64),
+    /// Its value, from the bond's price or yield.
+    FromMarket(MarketKeys),
     /// Its value, and perhaps its volatility, from its shares.
     FromEquity(Equity),
 }
@@ -22,13 +23,15 @@ impl Unknown {
     pub fn report(
         self,
         firm: Firm,
-        from_price: impl FnOnce(f64) -> Result<Estimate, Error>,
+        from_market: impl FnOnce(MarketKeys) -> Result<Estimate, Error>,
         from_equity: impl FnOnce(Equity) -> Result<ImpliedFirm, Error>,
         report: impl Fn(Firm) -> Result<Report, Error>,
     ) -> Result<Report, Error> {
         let ImpliedFirm { firm, value, volatility, .. } = match self {
             Self::Nothing => return report(firm),
-            Self::FromPrice(price) => return at_price(from_price(price)?, |v| report(firm.with_value(v)?)),
+            Self::FromMarket(market) => {
+                return at_price(from_market(market)?, |v| report(firm.with_value(v)?));
+            }
             Self::FromEquity(equity) => from_equity(equity)?,
         };
         let mut here = report(firm)?;

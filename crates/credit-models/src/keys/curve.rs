@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use credit_instruments::keys::{Day, Number, Payments, Rate, When, unused};
-use credit_instruments::{Date, Frequency};
+use credit_instruments::{Date, DateOrYears, Frequency};
 use credit_math::InputError;
 use credit_rates::{Compounding, Curve};
 use schemars::JsonSchema;
@@ -60,6 +60,8 @@ pub struct CurveFile<'a> {
     pub path: &'a Path,
     /// `curve.date`, or else the valuation date.
     pub date: Option<Date>,
+    /// `valuation_date`, from which tenors count.
+    pub valuation: Option<Date>,
     /// `curve.compounding`.
     pub compounding: Option<Frequency>,
     /// `curve.kind`.
@@ -102,10 +104,36 @@ impl Quoted {
                 unused(field, &given, "of discount factors").and(Curve::from_discounts(points))
             }
             (Self::ZeroRates, compounding) => Curve::from_zero_rates(points, compounding),
-            (Self::ParYields, Compounding::PerYear(count)) => Curve::from_par_yields(points, count),
-            _ if given.is_none() => Curve::from_par_yields(points, 2),
-            _ => Err(InputError::new(field, "\"continuous\"", "the par bonds' coupons per year")),
+            (Self::ParYields, _) => Curve::from_par_yields(points, par_coupons(given)?),
         }
+    }
+
+    /// The same for a file's tenors. Given the `valuation` date, a par yield is that of a bond with real dates, which
+    /// matures so many months or days after it.
+    pub fn curve_of_tenors(
+        self,
+        points: &[(f64, f64)],
+        given: Option<Frequency>,
+        valuation: Option<Date>,
+    ) -> Result<Curve, InputError> {
+        let Some(today) = valuation.filter(|_| self == Self::ParYields) else {
+            return self.curve(points, given);
+        };
+        let dated =
+            Vec::from_iter(points.iter().map(|&(years, rate)| (DateOrYears::tenor(today, years), rate)));
+        // Two tenors, such as 26 weeks and 6 months, can fall on one day. In years they stay apart.
+        Curve::from_dated_par_yields(today, &dated, par_coupons(given)?)
+            .or_else(|_| self.curve(points, given))
+    }
+}
+
+/// The coupons in a year of a curve's par bonds.
+fn par_coupons(given: Option<Frequency>) -> Result<u32, InputError> {
+    let field = "curve.compounding";
+    match compounding(field, given)? {
+        Compounding::PerYear(count) => Ok(count),
+        _ if given.is_none() => Ok(2),
+        _ => Err(InputError::new(field, "\"continuous\"", "the par bonds' coupons per year")),
     }
 }
 
@@ -128,6 +156,7 @@ impl CurveKeys {
             return read(&CurveFile {
                 path,
                 date: self.date.map(|day| day.0).or(valuation),
+                valuation,
                 compounding: given,
                 kind: self.kind.as_deref(),
                 yield_unit: self.yield_unit.as_deref(),
@@ -152,6 +181,10 @@ impl CurveKeys {
             (_, Some(points)) => ("par_yields", Quoted::ParYields, rates(points)),
             _ => ("discounts", Quoted::Discounts, discounts.collect()),
         };
+        if let Some(today) = valuation.filter(|_| quoted == Quoted::ParYields) {
+            let points = Vec::from_iter(points.into_iter().map(|(When(maturity), rate)| (maturity, rate)));
+            return Ok(Curve::from_dated_par_yields(today, &points, par_coupons(given)?)?);
+        }
         let timed = |(index, (When(maturity), quote)): (usize, (When, f64))| {
             Ok((maturity.time(&format!("curve.{list}[{index}].maturity"), valuation)?, quote))
         };

@@ -8,7 +8,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::carry::Unknown;
-use super::sections::{MarketKeys, or_zero};
+use super::market::MarketKeys;
+use super::sections::or_zero;
 use crate::allowed;
 
 /// Where the search for the assets' volatility starts.
@@ -57,7 +58,7 @@ impl FirmKeys {
         let mut volatility = self.volatility.map(|rate| rate.0);
         let unknown = if let Some(value) = self.equity_value()? {
             unused("firm.value", &self.value, "when the equity's value is given, which implies it")?;
-            unused("market.price", &market, "when the equity's value is given; either one implies the firm")?;
+            MarketKeys::refuse(market, "when the equity's value is given; either one implies the firm")?;
             let mut equity = Equity::worth(value);
             if let Some(Rate(own)) = self.equity_volatility {
                 unused("firm.volatility", &volatility, "when firm.equity_volatility implies it")?;
@@ -69,7 +70,7 @@ impl FirmKeys {
             let because = "without firm.equity_value or firm.share_price";
             unused("firm.equity_volatility", &self.equity_volatility, because)?;
             MarketKeys::or_given(market, "firm.value", self.value)?;
-            market.map_or(Unknown::Nothing, |market| Unknown::FromPrice(market.price.0))
+            market.map_or(Unknown::Nothing, Unknown::FromMarket)
         };
         let missing = InputError::missing("firm.volatility", "given, or implied by firm.equity_volatility");
         let firm = Firm::worth(self.value.map_or(stand_in, |value| value.0))

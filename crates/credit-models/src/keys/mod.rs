@@ -4,6 +4,7 @@ mod affine;
 mod carry;
 mod curve;
 mod firm;
+mod market;
 mod read;
 mod sections;
 
@@ -12,5 +13,7 @@ pub(crate) use carry::{Unknown, at_price};
 pub(crate) use curve::CurveKeys;
 pub use curve::{CurveFile, Quoted, compounding};
 pub(crate) use firm::FirmKeys;
+pub(crate) use market::MarketKeys;
 pub use read::read;
-pub(crate) use sections::{MarketKeys, MethodKeys, RatesKeys, ReportKeys, or_zero};
+pub use sections::bond_of;
+pub(crate) use sections::{MethodKeys, RatesKeys, ReportKeys, or_zero};

@@ -1,6 +1,6 @@
 //! The tables that several models share, and the checked types that they turn into.
 
-use credit_instruments::keys::{Count, Day, Number, Rate, When, unused};
+use credit_instruments::keys::{BondKeys, Count, Day, Number, Rate, When, unused};
 use credit_instruments::{CashFlows, DateOrYears, choices};
 use credit_math::InputError;
 use credit_rates::{RateKind, ShortRate};
@@ -8,6 +8,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::curve::CurveKeys;
+use super::read::read;
 use crate::allowed::MAX_REPORT_DATES;
 use crate::{Caller, Engine, Error, Method};
 
@@ -18,6 +19,17 @@ choices!(RateKindName(RateKind):
     "hull-white" => RateKind::HullWhite,
     "shifted-cir" => RateKind::ShiftedCir);
 choices!(EngineName(Engine): "accurate" => Engine::Accurate, "paper" => Engine::Paper);
+
+/// The cash flows of the `[bond]` in a job's tree of keys, whatever its model.
+pub fn bond_of(job: &serde_json::Value) -> Result<CashFlows, Error> {
+    #[derive(Deserialize)]
+    struct BondJob {
+        valuation_date: Option<Day>,
+        bond: BondKeys,
+    }
+    let BondJob { valuation_date, bond } = read(job)?;
+    Ok(bond.resolve(valuation_date)?)
+}
 
 pub fn or_zero(rate: Option<Rate>) -> f64 {
     rate.map_or(0.0, |rate| rate.0)
@@ -90,26 +102,6 @@ impl RatesKeys {
             _ => ShortRate::vasicek(required(start)?).long_run_rate(required(level)?),
         };
         Ok(builder.mean_reversion(required(speed)?).volatility(required(volatility)?).build()?)
-    }
-}
-
-#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table of keys")]
-pub struct MarketKeys {
-    /// The clean price per 100, which implies the firm or the spread.
-    pub price: Number,
-}
-
-impl MarketKeys {
-    /// The `value` of a key that must be given if, and only if, there is no market price to imply it.
-    pub fn or_given<T>(market: Option<Self>, field: &str, value: Option<T>) -> Result<Option<T>, InputError> {
-        match (market, &value) {
-            (Some(_), _) => {
-                unused(field, &value, "when market.price is given, which implies it").and(Ok(None))
-            }
-            (None, None) => Err(InputError::missing(field, "given, or implied by market.price")),
-            (None, Some(_)) => Ok(value),
-        }
     }
 }
 

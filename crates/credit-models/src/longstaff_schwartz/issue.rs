@@ -156,7 +156,7 @@ impl LongstaffSchwartz {
     }
 
     /// The bond with any floating coupons fixed at their forward rates.
-    fn projected(&self, flows: &CashFlows) -> CashFlows {
+    pub(super) fn projected(&self, flows: &CashFlows) -> CashFlows {
         let Some(floating) = flows.floating() else { return flows.clone() };
         flows.projected(|period| {
             let rate = self.floating_rate(floating, period);

@@ -7,6 +7,7 @@ use super::allowed::MAX_OTHER_BONDS;
 use crate::budget::{self, SOLVES_IN_A_SEARCH};
 use crate::job::*;
 use crate::method::duration_tolerance;
+use crate::results::street_yield;
 
 result_keys! { OWN:
     SHORT_RATE_DURATION: Years, "Duration in the short rate", "The dirty price's relative fall per unit rise in it";
@@ -15,6 +16,7 @@ result_keys! { OWN:
     OTHER_PRICES: Per100, "clean price", "The `price` of each";
     OTHER_ACCRUED: Per100, "accrued", "The `accrued` of each";
     OTHER_YIELDS: Percent, "yield", "The `yield` of each";
+    OTHER_STREET_YIELDS: Percent, "yield", "The `street_yield` of each";
     OTHER_SPREADS: BasisPoints, "spread", "The `spread` of each";
     OTHER_DURATIONS: Years, "duration", "The `duration` of each";
     ZERO_PRICES: Per100, "zero", "A zero that is due at each of `times`, with the bond's writedown";
@@ -73,6 +75,24 @@ impl Job {
         Ok((field, share))
     }
 
+    /// `[bond]`, and then the others.
+    fn issues(&self) -> Result<Vec<Issue>, InputError> {
+        if self.other_bonds.len() > MAX_OTHER_BONDS {
+            let length = format!("{} long", self.other_bonds.len());
+            return Err(InputError::new("other_bonds", length, format!("at most {MAX_OTHER_BONDS} long")));
+        }
+        let bonds = [&self.bond].into_iter().chain(&self.other_bonds).enumerate();
+        bonds.map(|(k, bond)| self.issue(&table(k), bond)).collect()
+    }
+
+    /// The firm and the rates, at the settlement of the `first` bond.
+    fn model(&self, first: &Issue, caller: &dyn Caller) -> Result<LongstaffSchwartz, Error> {
+        let threshold = self.default.threshold.0;
+        let firm = self.firm.build_without_equity(self.market, threshold.abs().max(1e-100))?;
+        let rates = self.rates.build(&self.curve, self.valuation_date, Some(first.cash_flows()), caller)?;
+        Ok(LongstaffSchwartz::new(rates, firm, threshold)?)
+    }
+
     /// `table` is the bond's place in the job, for errors.
     fn issue(&self, table: &str, bond: &BondKeys) -> Result<Issue, InputError> {
         let placed = |error: InputError| match error.field().strip_prefix("bond.") {
@@ -102,24 +122,18 @@ impl Model for LongstaffSchwartz {
     type Keys = Job;
 
     fn report(job: Job, caller: &dyn Caller) -> Result<Report, Error> {
-        if job.other_bonds.len() > MAX_OTHER_BONDS {
-            let length = format!("{} long", job.other_bonds.len());
-            let allowed = format!("at most {MAX_OTHER_BONDS} long");
-            return Err(InputError::new("other_bonds", length, allowed).into());
-        }
-        let bonds = [&job.bond].into_iter().chain(&job.other_bonds).enumerate();
-        let issues = bonds.map(|(k, bond)| job.issue(&table(k), bond)).collect::<Result<Vec<_>, _>>()?;
+        let issues = job.issues()?;
         // The tolerance applies to the bonds, and under `[report]` to the zeros and the floating payments too.
         let searching = if job.market.is_some() { SOLVES_IN_A_SEARCH } else { 1 };
         let method =
             budget::shared(&job.method.build()?, searching + if job.report.is_some() { 2 } else { 0 });
-        let threshold = job.default.threshold.0;
-        let firm = job.firm.build_without_equity(job.market, threshold.abs().max(1e-100))?;
-        let rates = job.rates.build(&job.curve, job.valuation_date, Some(issues[0].cash_flows()), caller)?;
-        let model = Self::new(rates, firm, threshold)?;
+        let model = job.model(&issues[0], caller)?;
         let firm_value = match job.market {
-            Some(market) => model.implied_firm_value(&issues[0], market.price.0, &method)?,
-            None => Estimate::exact(firm.value()),
+            Some(market) => {
+                let price = market.price(&model.projected(issues[0].cash_flows()))?;
+                model.implied_firm_value(&issues[0], price, &method)?
+            }
+            None => Estimate::exact(model.today().firm_value),
         };
         let at = |value: f64| results(&job, &model.with_firm_value(value)?, &issues, method, caller);
         let mut report = at_price(firm_value, at)?;
@@ -128,7 +142,27 @@ impl Model for LongstaffSchwartz {
                 "{table} has a coupon that is already set; today's index stands in for {table}.floating.fixing"
             ));
         }
+        for (k, issue) in issues.iter().enumerate().skip(1) {
+            let flows = issue.cash_flows();
+            report
+                .warnings
+                .extend(flows.assumptions().iter().map(|assumed| format!("{}: {assumed}", table(k))));
+            let days = flows.settlement_date().zip(issues[0].cash_flows().settlement_date());
+            report.warnings.extend(days.filter(|(own, first)| own != first).map(|(own, first)| {
+                format!("{} settles on {own}, but is priced with the firm and the rates of {first}", table(k))
+            }));
+        }
         Ok(report)
+    }
+
+    fn bonds(job: Job, _: CashFlows, caller: &dyn Caller) -> Result<Vec<(String, CashFlows)>, Error> {
+        let issues = job.issues()?;
+        let model = job.model(&issues[0], caller)?;
+        let keys = [&job.bond].into_iter().chain(&job.other_bonds);
+        let named = |((k, issue), keys): ((usize, &Issue), &BondKeys)| {
+            (keys.name.clone().unwrap_or(table(k)), model.projected(issue.cash_flows()))
+        };
+        Ok(issues.iter().enumerate().zip(keys).map(named).collect())
     }
 }
 
@@ -152,17 +186,21 @@ fn results(
     report.section("Bond");
     report.prices(own.price, own.accrued);
     report.put(RISKLESS_PRICE, own.riskless_price);
-    report.put(YIELD, own.yield_to_maturity);
     report.put(SPREAD, own.spread);
     report.put(DURATION, own.duration);
     report.put(SHORT_RATE_DURATION, own.short_rate_duration);
+    report.yields(&model.projected(flows), own.price, &model.rates);
     report.section("Issuer");
     report.put(FIRM_VALUE, model.today().firm_value);
     report.put(FIRM_RATIO, model.ratio());
     report.put(DEFAULT_PROBABILITY, defaulted[dates]);
     report.put(FORWARD_DEFAULT_PROBABILITY, own.forward_default_probability);
     if values.len() > 1 {
-        other_bonds(&mut report, &job.other_bonds, &values[1..]);
+        let street = |(issue, value): (&Issue, &Valuation)| {
+            street_yield(&model.projected(issue.cash_flows()), value.price)
+        };
+        let street_yields = Vec::from_iter(issues.iter().zip(&values).skip(1).map(street));
+        other_bonds(&mut report, &job.other_bonds, &values[1..], &street_yields);
     }
     if let Some(keys) = &job.report {
         times.pop();
@@ -200,13 +238,19 @@ fn results(
     Ok(report)
 }
 
-fn other_bonds(report: &mut Report, keys: &[BondKeys], values: &[Valuation]) {
+fn other_bonds(
+    report: &mut Report,
+    keys: &[BondKeys],
+    values: &[Valuation],
+    street_yields: &[Option<Estimate>],
+) {
     let numbered: Vec<_> = keys.iter().zip(1..).collect();
     report.section("The firm's other bonds");
     report.list(OTHER_NAMES, &numbered, |&(bond, k)| bond.name.clone().unwrap_or(table(k)));
     report.list(OTHER_PRICES, values, |bond| bond.price);
     report.list(OTHER_ACCRUED.unlabelled(), values, |bond| bond.accrued);
-    report.list(OTHER_YIELDS, values, |bond| bond.yield_to_maturity);
+    report.list(OTHER_YIELDS.unlabelled(), values, |bond| bond.yield_to_maturity);
+    report.list(OTHER_STREET_YIELDS, street_yields, Option::clone);
     report.list(OTHER_SPREADS, values, |bond| bond.spread);
     report.list(OTHER_DURATIONS, values, |bond| bond.duration);
 }

@@ -3,13 +3,14 @@
 use super::{KEY_RATES as KEY_RATE_YEARS, Redemption, Valuation, allowed};
 use crate::job::*;
 use crate::keys::compounding;
-use crate::results::{Cell, LIKELY_SPREADS};
+use crate::results::{Cell, LIKELY_SPREADS, of_price};
 
 /// The table of a perpetual's calls and puts ends after this many years.
 const PERPETUAL_YEARS_LISTED: f64 = 50.0;
 
 result_keys! { OWN:
     YIELD_TO_CALL: Percent, "Yield to the first call", "The yield to the first call that is not make-whole";
+    STREET_YIELD_TO_CALL: Percent, "Yield to the first call", "The same, but simple interest if that is no later than the next coupon";
     VEGA: Per100, "Vega, per 0.01 of rate volatility", "The price's rise when that rises by 0.01, with the curve held";
     PUT_PROBABILITY: Percent, "Put, without default", "Risk-neutral, by maturity, were there no default";
     EXERCISE_DATES: Plain, "on or just before", "The dates by which the bond can have been called or put; a perpetual's first 50 years";
@@ -90,19 +91,27 @@ impl Model for ReducedForm {
         spread = job.default.loss.map_or(spread, |loss| spread.loss(loss.0));
         let model = Self::new(flows, rates, spread)?;
         let solution = match job.market {
-            Some(market) => model.solve_at_price(market.price.0, &method)?,
+            Some(market) => model.solve_at_price(market.price(model.cash_flows())?, &method)?,
             None => model.solve(&method)?,
         };
         let mut report = at_price(solution.oas(), |level| {
             Ok(results(&solution.at_spread(level)?.value()?, &model, method, &quoted))
         })?;
-        if job.market.is_some() && !LIKELY_SPREADS.contains(&solution.oas().value) {
+        if let Some(market) = job.market.filter(|_| !LIKELY_SPREADS.contains(&solution.oas().value)) {
             let percent = 100.0 * solution.oas().value;
-            report.warn(format!(
-                "the spread is {percent:.0}%; check that market.price is per 100, and the coupon and the calls"
-            ));
+            let quote = match market.key() {
+                "market.price" => "that market.price is per 100",
+                key => key,
+            };
+            report.warn(format!("the spread is {percent:.0}%; check {quote}, and the coupon and the calls"));
         }
         Ok(report)
+    }
+
+    fn bonds(job: Job, flows: CashFlows, caller: &dyn Caller) -> Result<Vec<(String, CashFlows)>, Error> {
+        flows.require_index()?;
+        let rates = job.rates.build(&job.curve, job.valuation_date, Some(&flows), caller)?;
+        Ok(vec![("bond".to_owned(), flows.at_forwards(|time| rates.zero_price(time)))])
     }
 }
 
@@ -121,14 +130,14 @@ fn results(
     report.put(OAS, quoted(value.oas));
     report.put(Z_SPREAD, value.z_spread.and_then(quoted));
     report.put(DISCOUNT_MARGIN.shown_if(value.discount_margin.is_some()), value.discount_margin);
-    report.put(YIELD, value.yield_to_maturity);
-    report.put(YIELD_TO_CALL, value.yield_to_call);
-    report.put(YIELD_TO_WORST, value.yield_to_worst);
     report.put(OPTION_PRICE, finite(value.option_price));
     report.put(STRAIGHT_PRICE, finite(model.straight_price_at(value.oas.value)));
     report.put(RISKLESS_CALLABLE_PRICE.labelled("Without the spread"), finite(value.riskless_callable_price));
     report.put(RISKLESS_PRICE.labelled("Without either"), finite(model.riskless().straight_price_at(0.0)));
-    report.principal(flows);
+    report.yields(flows, value.price, &model.rates);
+    let to_call = of_price(value.price, |price| Some(flows.street_yield_to_call(price).ok()??.rate));
+    report.put(YIELD_TO_CALL.unlabelled(), value.yield_to_call);
+    report.put(STREET_YIELD_TO_CALL.shown_if(flows.is_callable()), to_call);
     report.section("Risk");
     report.put(DURATION.labelled(EFFECTIVE_DURATION.label), value.risk.duration);
     report.put(CONVEXITY, value.risk.convexity);

@@ -6,6 +6,7 @@ use credit_math::Estimate;
 use super::report::{Cell, Report};
 use super::shared::*;
 use crate::Caller;
+use crate::desk::{DeskNumbers, Government};
 use crate::reduced_form::Redemption;
 
 /// An implied spread outside this range more often comes from a slip than from the market.
@@ -22,6 +23,16 @@ fn marginal(times: &[f64], cumulative: &[Option<Estimate>]) -> Vec<Option<Estima
     marginal
 }
 
+/// A `formula` of the `clean` price, with the error that the price's own gives it.
+pub(crate) fn of_price(clean: Estimate, formula: impl Fn(f64) -> Option<f64>) -> Option<Estimate> {
+    Estimate::propagate([clean], |[price]| formula(price).unwrap_or(f64::NAN))
+}
+
+/// The street yield to maturity at a `clean` price.
+pub(crate) fn street_yield(flows: &CashFlows, clean: Estimate) -> Option<Estimate> {
+    of_price(clean, |price| Some(flows.street_yield(price).ok()?.rate))
+}
+
 impl Report {
     /// The clean price, the accrued interest and their sum.
     pub(crate) fn prices(&mut self, clean: Estimate, accrued: f64) {
@@ -30,8 +41,37 @@ impl Report {
         self.put(PRICE_WITH_ACCRUED, clean + Estimate::exact(accrued));
     }
 
+    /// A section of all that follows from the bond's terms and its `clean` price, and a warning of each thing that was
+    /// assumed about those terms. A floater's `flows` must be projected. People are shown the street yields.
+    pub(crate) fn yields(&mut self, flows: &CashFlows, clean: Estimate, government: &dyn Government) {
+        let desk = DeskNumbers::against(flows, clean, government);
+        let has_call = flows.is_callable();
+        let no_time =
+            if flows.is_perpetual() && desk.street_yield_to_worst.is_some() { "never" } else { "undefined" };
+        self.section("Yields");
+        self.put(YIELD.unlabelled(), of_price(clean, |price| flows.yield_to_maturity(price).ok()));
+        self.put(
+            YIELD_TO_WORST.unlabelled(),
+            of_price(clean, |price| Some(flows.yield_to_worst(price).ok()?.rate)),
+        );
+        self.put(STREET_YIELD, desk.street_yield);
+        self.put(STREET_YIELD_TO_WORST.shown_if(has_call), desk.street_yield_to_worst);
+        let date = desk.worst_date.map(|date| date.to_string());
+        self.put(WORST_DATE.shown_if(has_call && date.is_some()), date);
+        let time = desk.worst_time.map_or(Cell::Absent(no_time), Cell::from);
+        self.put(WORST_TIME.shown_if(has_call && desk.worst_date.is_none()), time);
+        self.put(GOVERNMENT_YIELD.unlabelled(), desk.government_yield);
+        self.put(G_SPREAD, desk.g_spread);
+        self.put(MODIFIED_DURATION, desk.modified_duration);
+        self.put(MACAULAY_DURATION, desk.macaulay_duration);
+        self.put(MODIFIED_DURATION_TO_WORST.shown_if(has_call), desk.modified_duration_to_worst);
+        self.put(MAKE_WHOLE_PRICE.shown_if(desk.make_whole_price.is_some()), desk.make_whole_price);
+        self.principal(flows);
+        self.warnings.extend_from_slice(flows.assumptions());
+    }
+
     /// The factor and the average life, which people are shown only for a sinking fund.
-    pub(crate) fn principal(&mut self, flows: &CashFlows) {
+    fn principal(&mut self, flows: &CashFlows) {
         let sinks = flows.has(Term::SinkingFund) || flows.factor() < 1.0;
         self.put(FACTOR.shown_if(sinks), flows.factor());
         self.put(AVERAGE_LIFE.shown_if(sinks), flows.average_life());

@@ -21,6 +21,22 @@ crate::result_keys! { pub ALL:
 
     YIELD: Percent, "Yield to maturity", "It compounds as the coupons are paid";
     YIELD_TO_WORST: Percent, "Yield to worst", "The lowest yield over maturity and the calls that are not make-whole";
+    STREET_YIELD: Percent, "Yield to maturity", "`yield`, but simple interest in the last coupon period, as dealers quote it";
+    STREET_YIELD_TO_WORST: Percent, "Yield to worst", "`yield_to_worst`, but simple interest to a redemption that is no \
+        later than the next coupon";
+    WORST_DATE: Plain, "Worst date", "The day on which the redemption of `street_yield_to_worst` is paid; `null` if it is \
+        given in years, or is a perpetual's that never comes";
+    WORST_TIME: Years, "Worst date", "The same in years from settlement";
+    GOVERNMENT_YIELD: Percent, "Government yield", "The curve's par yield, interpolated to the average life to that \
+        redemption, and compounded as the bond's yield is";
+    G_SPREAD: BasisPoints, "G-spread", "`street_yield_to_worst` less `government_yield`";
+    MODIFIED_DURATION: Years, "Modified duration", "The dirty price's relative fall per unit rise in `street_yield`, with \
+        the payments held fixed";
+    MACAULAY_DURATION: Years, "Macaulay duration", "The payments' mean time, weighted by their values at `street_yield`";
+    MODIFIED_DURATION_TO_WORST: Years, "Modified duration to worst", "`modified_duration` of the payments to \
+        `worst_date`, at `street_yield_to_worst`";
+    MAKE_WHOLE_PRICE: Per100, "Make-whole price", "What a make-whole call would pay at settlement, as US indentures \
+        define it; `null` unless such a clause is in force";
     YIELD_SPREAD: BasisPoints, "Yield spread", "The yield to maturity at `price` less that at `riskless_price`";
     SPREAD: BasisPoints, "Spread", "**Differs.** `yield_spread`, but in cao-wei compounded continuously, and in \
         berndt `call_corrected_spread`";

@@ -46,7 +46,7 @@ impl Job {
             let flows = bond.resolve_sole(self.valuation_date)?;
             return Ok((PromisedPayment::of_bond(&flows)?, Some(flows)));
         }
-        unused("market.price", &self.market, "unless the debt is one [bond], whose price it is")?;
+        MarketKeys::refuse(self.market, "unless the debt is one [bond], whose price it is")?;
         let allowed =
             "a list such as [{ due = 2, amount = 40 }], given above the first table; or give [bond]";
         let debts = self.debts.as_ref().ok_or(InputError::missing("debts", allowed))?;
@@ -78,7 +78,7 @@ impl Model for ChenGeske {
         // The results are had again for each implied input. The search for those has a budget of its own.
         let implied = match unknown {
             Unknown::Nothing => 0,
-            Unknown::FromPrice(_) => 1,
+            Unknown::FromMarket(_) => 1,
             Unknown::FromEquity(_) => 2,
         };
         let parts = 1 + usize::from(job.convertible.is_some()) + usize::from(job.target.is_some());
@@ -89,7 +89,10 @@ impl Model for ChenGeske {
         let priced_bond = bond.as_ref().ok_or(InputError::missing("bond", "given with market.price"));
         unknown.report(
             firm,
-            |price| model.implied_firm_value(priced_bond?, price, &searching),
+            |market| {
+                let flows = priced_bond?;
+                model.implied_firm_value(flows, market.price(flows)?, &searching)
+            },
             |equity| model.implied_firm(equity, &searching),
             |firm| results(&job, &model.with_firm(firm)?, bond.as_ref(), method),
         )
@@ -110,6 +113,7 @@ fn results(job: &Job, model: &ChenGeske, bond: Option<&CashFlows>, method: Metho
     if let Some(flows) = bond {
         report.section("Bond");
         report.prices(clean(flows), flows.accrued());
+        report.yields(flows, clean(flows), &model.rates);
     }
     report.section("Firm");
     report.put(FIRM_VALUE, model.firm().value());
@@ -129,7 +133,9 @@ fn results(job: &Job, model: &ChenGeske, bond: Option<&CashFlows>, method: Metho
     ];
     errors.extend(bond.map(|flows| ("price", clean(flows).error)));
     let face = bond.map(CashFlows::face);
-    let issuer = Issuer { model, value: &value, method: &method, today: job.today(), face };
+    // The debts count from the bond's settlement, so all other dates must.
+    let today = bond.map_or(job.today(), CashFlows::settlement_date);
+    let issuer = Issuer { model, value: &value, method: &method, today, face };
     job.coupon_bond.iter().try_for_each(|keys| keys.report(&mut report, &issuer))?;
     if let Some(keys) = &job.convertible {
         errors.push(("convertible_value, per 100 of its face,", keys.report(&mut report, &issuer)?));
