@@ -63,6 +63,12 @@ impl CashFlows {
         (!self.is_perpetual()).then(|| self.average_life_to(self.maturity()))
     }
 
+    /// The same if all that is left is repaid at `time`.
+    pub(crate) fn average_life_to(&self, time: f64) -> f64 {
+        let spans = self.events.array_windows().take_while(|[event, _]| event.time < time);
+        spans.map(|[event, next]| event.outstanding / PAR * (next.time.min(time) - event.time)).sum()
+    }
+
     /// What was assumed or passed over in resolving the terms, in words for whoever gave them.
     pub fn assumptions(&self) -> &[String] {
         &self.assumptions

@@ -3,7 +3,6 @@
 use credit_math::{Allowed, InputError};
 use jiff::Span;
 
-use crate::period::PAR;
 use crate::yields::Redemption;
 use crate::{CashFlows, Date, DateOrYears, Frequency, SAME_TIME};
 
@@ -140,12 +139,6 @@ impl CashFlows {
             macaulay_duration,
             modified_duration: macaulay_duration / (1.0 + rate * self.compounding_period(end)),
         })
-    }
-
-    /// The mean years until the principal is repaid, if what is left of it is repaid at `time`.
-    pub(crate) fn average_life_to(&self, time: f64) -> f64 {
-        let spans = self.events.array_windows().take_while(|[event, _]| event.time < time);
-        spans.map(|[event, next]| event.outstanding / PAR * (next.time.min(time) - event.time)).sum()
     }
 
     /// The date of an event, or of the end of a notice, which is whole days from settlement.

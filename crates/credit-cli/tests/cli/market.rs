@@ -87,3 +87,22 @@ fn the_simulated_firm_and_rate_are_recovered_from_their_files() {
     let rate = fitted(&["rates", &fixture_path("simulated-curve.csv")], String::new());
     assert_near(&rate, "volatility", 0.009, 3.0 * rate["errors"]["volatility"].as_f64().unwrap());
 }
+
+#[test]
+fn the_payments_are_the_same_in_each_format() {
+    let job = "valuation_date = 2025-01-15\nbond = { coupon = 0.05, maturity = 2025-09-15, face = 200 }";
+    let listed = |format: &str| printed(&["cashflows", "-", "--format", format], job);
+    let records: Value = serde_json::from_str(&listed("json")).unwrap();
+    assert_eq!(records[0]["payment_date"], "2025-03-15");
+    assert_near(&records[1], "payment_value", 205.0, 1e-12);
+    assert!(listed("csv").lines().nth(2).unwrap().ends_with(",0.05,0.5,2.5,100.0,102.5,205.0,0.0,false,"));
+    assert!(
+        listed("table")
+            .contains("2025-09-15  0.666     5.000    0.5000    2.5000   100.0000  102.5000   205.000")
+    );
+    assert_refused(
+        &["cashflows", "-"],
+        edited(job, "2025-09-15", "2025-01-15"),
+        &["bond.maturity", "after settlement"],
+    );
+}

@@ -19,8 +19,18 @@ const STANDARD_ERRORS: f64 = 1.96;
 const FAR_ERRORS: f64 = 10.0;
 const FAR_BETTER_ERRORS: f64 = 3.0;
 
-/// Keys that repeat another, which would only be counted twice.
-const REPEATS: [&str; 9] = [
+/// Keys that repeat another, or the price through a yield, which would only be counted twice.
+const REPEATS: [&str; 19] = [
+    "street_yield",
+    "street_yield_to_worst",
+    "street_yield_to_call",
+    "other_street_yields",
+    "worst_time",
+    "government_yield",
+    "g_spread",
+    "modified_duration",
+    "macaulay_duration",
+    "modified_duration_to_worst",
     "price_with_accrued",
     "oas",
     "spread",

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod cancelling;
+mod desk;
 mod manual;
 mod memory;
 mod properties;
