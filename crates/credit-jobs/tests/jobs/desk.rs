@@ -24,8 +24,10 @@ fn job(model: &str, bond: Value, tables: &[&str]) -> Job {
     Job::parse(&text).unwrap().with("bond", bond).unwrap()
 }
 
+type Tables = &'static [&'static str];
+
 /// Each model, with the tables that give its firm or its spread, and those that leave that to a price.
-const MODELS: [(&str, &[&str], Option<&[&str]>); 8] = [
+const MODELS: [(&str, Tables, Option<Tables>); 8] = [
     ("acharya-carpenter", &[FIRM], Some(&["firm.volatility = 0.3"])),
     ("longstaff-schwartz", &[FIRM, THRESHOLD], Some(&["firm.volatility = 0.3", THRESHOLD])),
     ("chen-geske", &[FIRM], Some(&["firm.volatility = 0.3"])),
