@@ -12,6 +12,19 @@ pub enum Frequency {
     PerYear(u32),
 }
 
+/// The words for a frequency, in lower case and without hyphens or spaces.
+pub(crate) const FREQUENCIES: [(&str, Frequency); 9] = [
+    ("continuous", Frequency::Continuous),
+    ("annual", Frequency::PerYear(1)),
+    ("annually", Frequency::PerYear(1)),
+    ("yearly", Frequency::PerYear(1)),
+    ("semiannual", Frequency::PerYear(2)),
+    ("semiannually", Frequency::PerYear(2)),
+    ("semi", Frequency::PerYear(2)),
+    ("quarterly", Frequency::PerYear(4)),
+    ("monthly", Frequency::PerYear(12)),
+];
+
 impl Frequency {
     /// The coupons in a year, unless they are continuous.
     pub(crate) fn count(self) -> Option<u32> {

@@ -1,5 +1,6 @@
 //! What a model's `job.rs` is written with.
 
+pub(crate) use credit_instruments::keys::schema::Rule;
 pub(crate) use credit_instruments::keys::{BondKeys, Count, Day, Number, Payments, Rate, When, unused};
 pub(crate) use credit_instruments::{Term, choices};
 pub(crate) use schemars::JsonSchema;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use credit_instruments::keys::schema::Rule;
 use credit_instruments::{CashFlows, Term};
 use credit_rates::Curve;
 
@@ -24,6 +25,8 @@ pub trait Model {
     const BOND_TERMS: &[Term];
     /// The result keys that it alone gives. The rest are in the [shared table](crate::results::shared).
     const RESULTS: &[Key];
+    /// What its keys must meet, for the job schema, beyond their types and what any `[bond]` must.
+    const RULES: fn() -> Vec<Rule>;
     /// Its job's keys, bar `model` and `version`.
     type Keys: serde::de::DeserializeOwned + schemars::JsonSchema;
 

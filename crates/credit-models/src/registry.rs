@@ -1,6 +1,7 @@
 //! The models that a job can name.
 
 use credit_instruments::keys::choose;
+use credit_instruments::keys::schema::{self, Rule};
 use credit_instruments::{CashFlows, InputError, Term};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::Value;
@@ -40,6 +41,7 @@ pub struct Registered {
     pub results: &'static [Key],
     /// The JSON Schema of [`Model::Keys`].
     pub schema: fn(&mut SchemaGenerator) -> Schema,
+    rules: fn() -> Vec<Rule>,
     report: fn(&Value, &dyn Caller) -> Result<Report, Error>,
     bonds: fn(&Value, &dyn Caller) -> Result<Bonds, Error>,
 }
@@ -62,6 +64,7 @@ const fn register<M: Model>() -> Registered {
         terms: M::BOND_TERMS,
         results: M::RESULTS,
         schema: M::Keys::json_schema,
+        rules: M::RULES,
         report: |keys, caller| M::report(keys::read(keys)?, caller),
         bonds: bonds::<M>,
     }
@@ -81,6 +84,14 @@ impl Registered {
     /// [`Model::bonds`] of a job's `keys`, which are without `model` and `version`. Nothing is priced.
     pub fn bonds(&self, keys: &Value, caller: &dyn Caller) -> Result<Bonds, Error> {
         (self.bonds)(keys, caller).map_err(|error| explained(error, keys))
+    }
+
+    /// What its keys must meet beyond their types: [`Model::RULES`], and those of a `[bond]` with its terms.
+    pub fn rules(&self) -> Vec<Rule> {
+        [schema::bond("bond"), schema::key("bond", schema::taking(self.terms))]
+            .into_iter()
+            .chain((self.rules)())
+            .collect()
     }
 
     /// Prices a job's `keys`, which are without `model` and `version`.

@@ -23,9 +23,8 @@ fn schema_keys(root: &Value, schema: &Value, path: &str, lines: &mut Lines) {
     if let Some(address) = schema["$ref"].as_str() {
         schema_keys(root, root.pointer(&address[1..]).unwrap(), path, lines);
     }
-    for branch in
-        ["allOf", "anyOf", "oneOf"].iter().flat_map(|key| items(&schema[key])).chain(schema.get("items"))
-    {
+    // The rules between keys are under `allOf`. The schema's own tests hold them to the jobs that a release priced.
+    for branch in items(&schema["anyOf"]).chain(schema.get("items")) {
         schema_keys(root, branch, path, lines);
     }
     let choices = items(&schema["enum"]).chain(schema.get("const"));
@@ -43,7 +42,7 @@ fn todays_keys(release: &Release) -> Lines {
     let schema: Value = serde_json::from_slice(&release.credit("schema", "").stdout).unwrap();
     let mut lines = Lines::new();
     for branch in schema["allOf"].as_array().unwrap() {
-        let model = branch["if"]["properties"]["model"]["const"].as_str().unwrap();
+        let model = branch["if"]["properties"]["model"]["anyOf"][0]["const"].as_str().unwrap();
         schema_keys(&schema, &branch["then"], model, &mut lines);
     }
     lines

@@ -25,10 +25,12 @@ choices!(pub BusinessDayName(BusinessDay):
     "preceding" => BusinessDay::Preceding,
     "modified-preceding" => BusinessDay::ModifiedPreceding);
 
-// The terms are in the order that a bond is stored in, for formats that leave out the names.
+// The terms are in the order that a bond is stored in, for formats that leave out the names. The first
+// release stored 17.
 /// A bond's terms.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
+#[schemars(extend("minItems" = 17))]
 pub struct BondKeys {
     /// When the principal is due, or "perpetual".
     maturity: Maturity,
@@ -41,6 +43,7 @@ pub struct BondKeys {
     /// Coupons per year; 2 by default.
     frequency: Option<Payments>,
     /// 30/360 (the default), 30E/360, 30E/360 ISDA, Act/360, Act/365F, Act/Act ICMA or Act/Act ISDA.
+    #[schemars(with = "Option<crate::DayCount>")]
     day_count: Option<String>,
     /// When interest starts.
     issue_date: Option<Day>,

@@ -39,7 +39,7 @@ macro_rules! choices {
             }
 
             fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
-                schemars::json_schema!({ "type": "string", "enum": [$($text),+] })
+                $crate::keys::schema::names(&[$($text),+]).try_into().unwrap_or_default()
             }
         }
     };

@@ -9,9 +9,11 @@ use crate::{DayCount, Floating, Index, choices};
 
 choices!(pub IndexName(Index): "overnight" => Index::Overnight, "term" => Index::Term, "par-yield" => Index::ParYield);
 
-// The terms are in the order that they are stored in, for formats that leave out the names.
+// The terms are in the order that they are stored in, for formats that leave out the names. The first
+// release stored 4.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table such as { index = \"overnight\", margin = 0.01 }")]
+#[schemars(extend("minItems" = 4))]
 pub(super) struct FloatingKeys {
     /// Over the index.
     margin: Option<Rate>,
@@ -32,6 +34,7 @@ pub(super) struct FloatingKeys {
     frequency: Option<Payments>,
     /// Their day count; the bond's by default.
     #[serde(default)]
+    #[schemars(with = "Option<crate::DayCount>")]
     day_count: Option<String>,
     /// The least that the index plus the margin can be.
     #[serde(default)]

@@ -6,6 +6,8 @@ mod bond;
 mod choices;
 mod floating;
 mod schedules;
+#[doc(hidden)]
+pub mod schema;
 mod stored;
 mod values;
 

@@ -1,11 +1,15 @@
 //! `serde` on the terms themselves, which reads them as a job does.
 
+use std::borrow::Cow;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::bond::BondKeys;
 use super::floating::FloatingKeys;
 use super::schedules::CallKeys;
+use super::schema::text;
 use super::values::Payments;
 use crate::{Bond, Call, DayCount, Floating, Frequency, InputError, Put};
 
@@ -45,6 +49,16 @@ impl Serialize for Frequency {
             Self::PerYear(count) => serializer.serialize_u32(count),
             Self::Continuous => serializer.serialize_str("continuous"),
         }
+    }
+}
+
+impl JsonSchema for DayCount {
+    fn schema_name() -> Cow<'static, str> {
+        "DayCount".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        text::day_counts().try_into().unwrap_or_default()
     }
 }
 

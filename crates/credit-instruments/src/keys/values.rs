@@ -6,7 +6,9 @@ use std::fmt;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{Deserialize, Deserializer, Error, Unexpected, Visitor};
 
+use super::schema::text;
 use crate::bond::NEVER;
+use crate::frequency::FREQUENCIES;
 use crate::{Date, DateOrYears, Frequency};
 
 /// Reads a number or a text with the same function of its text. A number is given its sign, so that
@@ -60,7 +62,12 @@ macro_rules! scalar {
 
             fn json_schema(_: &mut SchemaGenerator) -> Schema {
                 let kinds = if $number.is_empty() { vec!["string"] } else { vec![$number, "string"] };
-                json_schema!({ "description": $wanted, "type": kinds, "pattern": $text })
+                let mut schema = json_schema!({ "description": $wanted, "type": kinds, "pattern": $text });
+                if $number == "integer" {
+                    schema.insert("minimum".into(), 0.into());
+                    schema.insert("maximum".into(), usize::MAX.into());
+                }
+                schema
             }
         }
 
@@ -72,35 +79,35 @@ macro_rules! scalar {
     };
 }
 
-/// What the schema allows as text.
-const NUMBER: &str = r"^\s*[-+−]?[0-9.]+([eE][-+]?[0-9]+)?\s*$";
-const RATE: &str = r"^\s*[-+−]?[0-9.]+([eE][-+]?[0-9]+)?\s*(%|[bB][pP][sS]?)?\s*$";
-const DAY: &str = r"^\s*[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}";
-const FREQUENCY: &str = "^(continuous|annual|semiannual|quarterly|monthly|[0-9]+)$";
-
-scalar!(Number(f64), "a finite number, such as 143.5", NUMBER, "number", number);
-scalar!(Rate(f64), "a decimal such as 0.05, or text such as \"5%\" or \"150bp\"", RATE, "number", rate);
-scalar!(Count(usize), "a whole number, 0 or more", NUMBER, "integer", |text| text.parse().ok());
-scalar!(Day(Date), "a date written year first, such as 2030-07-01", DAY, "", |text| day(text)
+scalar!(Number(f64), "a finite number, such as 143.5", text::number(), "number", number);
+scalar!(
+    Rate(f64),
+    "a decimal such as 0.05, or text such as \"5%\" or \"150bp\"",
+    text::rate(),
+    "number",
+    rate
+);
+scalar!(Count(usize), "a whole number, 0 or more", text::count(), "integer", |text| text.parse().ok());
+scalar!(Day(Date), "a date written year first, such as 2030-07-01", text::day(), "", |text| day(text)
     .or(text.parse().ok()));
 scalar!(
     When(DateOrYears),
     "a number of years, or a date written year first, such as 2030-07-01",
-    format!("{NUMBER}|{DAY}"),
+    [text::number(), text::day()].join("|"),
     "number",
     when
 );
 scalar!(
     Maturity(DateOrYears),
     "a number of years, a date written year first, such as 2030-07-01, or \"perpetual\"",
-    format!("{NUMBER}|{DAY}|^perpetual$"),
+    [text::number(), text::day(), text::perpetual()].join("|"),
     "number",
     |text| if text.eq_ignore_ascii_case("perpetual") { Some(NEVER) } else { when(text) }
 );
 scalar!(
     Payments(Frequency),
     "the coupons per year (1, 2, 3, 4, 6 or 12), or \"continuous\"",
-    FREQUENCY,
+    [text::frequency_count("[0-9]+"), text::frequency_words(FREQUENCIES.iter().map(|word| word.0))].join("|"),
     "integer",
     frequency
 );
@@ -135,14 +142,11 @@ pub fn day(text: &str) -> Option<Date> {
 
 /// The times a year, as a number or a word such as `semiannual` or `continuous`.
 pub fn frequency(text: &str) -> Option<Frequency> {
-    Some(match text.to_lowercase().replace(['-', ' '], "").trim_end_matches(".0") {
-        "continuous" => Frequency::Continuous,
-        "annual" | "annually" | "yearly" => Frequency::PerYear(1),
-        "semiannual" | "semiannually" | "semi" => Frequency::PerYear(2),
-        "quarterly" => Frequency::PerYear(4),
-        "monthly" => Frequency::PerYear(12),
-        count => Frequency::PerYear(count.parse().ok()?),
-    })
+    let word = text.to_lowercase().replace(['-', ' '], "");
+    match FREQUENCIES.iter().find(|known| known.0 == word) {
+        Some(known) => Some(known.1),
+        None => text.trim().trim_end_matches(".0").parse().ok().map(Frequency::PerYear),
+    }
 }
 
 #[cfg(test)]
@@ -157,6 +161,14 @@ mod tests {
         for text in ["", "%", "6,15%", "nan", "inf%", "5 percent"] {
             assert_eq!(rate(text), None, "{text}");
         }
+    }
+
+    #[test]
+    fn a_frequency_keeps_its_sign() {
+        for text in ["2", "+2", " 2.0", "Semi-Annual", "semi annually"] {
+            assert_eq!(frequency(text), Some(Frequency::PerYear(2)), "{text}");
+        }
+        assert_eq!(["-2", "- 2", "2-", "1 2", "1-2", "2.5"].map(frequency), [None; 6]);
     }
 
     #[test]

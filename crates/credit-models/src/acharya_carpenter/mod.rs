@@ -9,6 +9,7 @@
 //! [`AcharyaCarpenter::value`] gives prices and risk numbers today. [`AcharyaCarpenter::solve`] keeps
 //! the whole surface, from which other states and the exercise boundaries can be read.
 
+mod allowed;
 mod boundary;
 mod bracket;
 mod domain;

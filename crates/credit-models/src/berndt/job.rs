@@ -121,6 +121,7 @@ impl Model for Berndt {
     const EXAMPLE: &str = include_str!("example.toml");
     const BOND_TERMS: &[Term] = Self::TERMS;
     const RESULTS: &[Key] = OWN;
+    const RULES: fn() -> Vec<Rule> = super::allowed::rules;
     type Keys = Job;
 
     fn report(job: Job, caller: &dyn Caller) -> Result<Report, Error> {

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicBool;
 
-use credit_instruments::{CashFlows, SAME_TIME, Term};
+use credit_instruments::{CashFlows, SAME_TIME};
 use credit_math::lanewise::{exp, greater};
 use credit_math::simd::vectorised;
 use credit_math::special::affine_b;
@@ -83,9 +83,7 @@ impl<'a> CallRight<'a> {
         start: State,
         cancel: &'a AtomicBool,
     ) -> Result<Option<Self>, InputError> {
-        if let Some(term) =
-            [Term::Put, Term::MakeWhole, Term::Notice].into_iter().find(|&term| flows.has(term))
-        {
+        if let Some(term) = super::allowed::NOT_SIMULATED.into_iter().find(|&term| flows.has(term)) {
             let allowed = format!(
                 "left out under the paper engine and its dual bound, which value the issuer's calls at a price and at \
                  once; {} need the accurate engine",

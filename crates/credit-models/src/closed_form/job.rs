@@ -40,6 +40,7 @@ impl Model for Merton {
     const EXAMPLE: &str = include_str!("merton.toml");
     const BOND_TERMS: &[Term] = ClosedForm::TERMS;
     const RESULTS: &[Key] = &[];
+    const RULES: fn() -> Vec<Rule> = super::allowed::merton;
     type Keys = Job;
 
     fn report(mut job: Job, caller: &dyn Caller) -> Result<Report, Error> {
@@ -60,6 +61,7 @@ impl Model for BlackCox {
     const EXAMPLE: &str = include_str!("black-cox.toml");
     const BOND_TERMS: &[Term] = ClosedForm::TERMS;
     const RESULTS: &[Key] = &[];
+    const RULES: fn() -> Vec<Rule> = super::allowed::black_cox;
     type Keys = Job;
 
     fn report(job: Job, caller: &dyn Caller) -> Result<Report, Error> {

@@ -1,5 +1,6 @@
 //! Merton's (1974) and Black and Cox's (1976) models of a firm whose only debt is one zero-coupon bond.
 
+mod allowed;
 pub(crate) mod job;
 
 use credit_firm::Firm;

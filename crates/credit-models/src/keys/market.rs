@@ -14,15 +14,16 @@ const YIELD_TO_WORST: &str = "market.yield_to_worst";
 
 #[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table of keys")]
-#[schemars(extend("oneOf" = [{ "required": ["price"] }, { "required": ["yield"] }, { "required": ["yield_to_worst"] }]))]
+#[schemars(extend("minItems" = 1))]
 pub struct MarketKeys {
     /// The clean price per 100, which implies the firm or the spread.
     price: Option<Number>,
     /// In its place, the street yield to maturity.
-    #[serde(rename = "yield")]
+    #[serde(default, rename = "yield")]
     #[schemars(with = "Option<Rate>")]
     yield_to_maturity: Option<Yield>,
     /// In its place, the street yield to worst.
+    #[serde(default)]
     #[schemars(with = "Option<Rate>")]
     yield_to_worst: Option<Yield>,
 }

@@ -6,6 +6,7 @@ mod curve;
 mod firm;
 mod market;
 mod read;
+pub(crate) mod rules;
 mod sections;
 
 pub use affine::AffineKeys;

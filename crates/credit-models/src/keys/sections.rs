@@ -12,7 +12,7 @@ use super::read::read;
 use crate::allowed::MAX_REPORT_DATES;
 use crate::{Caller, Engine, Error, Method};
 
-choices!(RateKindName(RateKind):
+choices!(pub RateKindName(RateKind):
     "flat" => RateKind::Flat,
     "vasicek" => RateKind::Vasicek,
     "cir" => RateKind::Cir,
