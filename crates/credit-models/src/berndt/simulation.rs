@@ -142,7 +142,7 @@ impl<'a> CallRight<'a> {
 
     /// The most paths whose arithmetic is within `work`.
     fn paths_within(&self, work: f64) -> usize {
-        (work / self.work()) as usize
+        (work / self.work()).max(1.0) as usize
     }
 
     /// The factors that have shocks.

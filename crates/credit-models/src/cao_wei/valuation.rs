@@ -159,7 +159,7 @@ impl<'a> Sampler<'a> {
     /// Aims at this standard error, but gives up once the method's budget is spent.
     pub fn within(&self, error: f64) -> Goal {
         let work = self.method.affordable(WORK_PER_SECOND);
-        Goal::standard_error(error).at_most((work / (self.steps() + PATH_OVERHEAD) as f64) as usize)
+        Goal::standard_error(error).at_most((work / (self.steps() + PATH_OVERHEAD) as f64).max(1.0) as usize)
     }
 
     pub fn simulation<'s>(&self) -> Simulation<'s> {
