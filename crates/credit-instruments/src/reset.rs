@@ -4,9 +4,6 @@ use credit_math::InputError;
 
 use crate::{Floating, Index, Period, SAME_TIME};
 
-/// A period from the 30th to the 31st counts no days under 30/360. It pays nothing, and its index is quoted over a day.
-const LEAST_FRACTION: f64 = 1.0 / 366.0;
-
 /// One setting of an index that is not yet known. Times are years from today.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -156,7 +153,7 @@ impl Floating {
                 self.fixing.filter(|_| is_overnight).map_or(0.0, |fixing| fixing * first.observed.elapsed);
             Formula::Growth(Growth {
                 end: first.end,
-                fraction: first.observed.fraction.max(LEAST_FRACTION),
+                fraction: first.observed.fraction,
                 so_far: 1.0 + earned,
                 is_overnight,
             })

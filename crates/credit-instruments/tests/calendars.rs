@@ -6,7 +6,10 @@ use credit_instruments::*;
 fn every_day_from_1960_to_2099_is_treated_as_quantlib_treats_it() {
     // Sums over all days, each weighted by its number: closed or not, its move under each rule, and three days on.
     let references = [
-        (Calendar::UsBond, [413960201, 659319919, 593266870, -659330527, -582167632, 5436947149]),
+        // With 11 and 12 September 2001 added, when the bond market was closed and QuantLib has it open.
+        (Calendar::UsBond, [413990660, 659365607, 593312558, -659376216, -582213321, 5437175552]),
+        (Calendar::Uk, [402279739, 646560051, 569522670, -646571092, -561784460, 5386196391]),
+        (Calendar::NewYork, [409638616, 646436802, 582052679, -646446906, -569882572, 5415298226]),
         (Calendar::Target, [389962747, 604776441, 541767202, -604785278, -523540970, 5323087737]),
         (Calendar::Weekends, [373511955, 560264280, 505118760, -560271585, -504859485, 5229488790]),
     ];

@@ -16,11 +16,13 @@
 //! assert!((step.back(&values)[0] + 0.3989423).abs() < 1e-6);
 //! ```
 
+mod kinks;
 mod polynomial;
 mod transition;
 
 use credit_math::lanewise::greater;
 use credit_math::simd::vectorised;
+pub use kinks::Kink;
 pub use polynomial::MAX_ROWS;
 pub use transition::{StepMoments, Transition};
 
@@ -107,40 +109,40 @@ impl Mesh {
         excess: &[f64],
         mut shares: Option<&mut [f64]>,
     ) {
-        vectorised(
-            #[inline(always)]
-            || {
-                for (value, &excess) in values.iter_mut().zip(excess) {
-                    *value += factor * greater(excess, 0.0);
-                }
-            },
-        );
-        if let Some(shares) = &mut shares {
-            shares.iter_mut().zip(excess).for_each(|(share, &excess)| *share += f64::from(excess > 0.0));
-        }
-        for (j, row) in excess.chunks(self.columns).enumerate() {
-            for (i, correction) in SignChange::along(row).flat_map(SignChange::corrections) {
-                values[j * self.columns + i] += factor * correction * row[i];
-                shares.iter_mut().for_each(|shares| shares[j * self.columns + i] += correction);
-            }
-        }
+        add_at_nodes(values, factor, excess, shares.as_deref_mut());
+        self.correct(values, factor, excess, shares, |_| true);
     }
 
-    /// Makes only that correction, to values that already hold `factor` times the positive part of `excess`. A kink is
-    /// left alone unless the node nearest to it `is_kinked`.
-    pub fn correct_kinks(
+    /// Makes that correction at each change of sign in `excess` whose place, in nodes, `counts`.
+    fn correct(
         &self,
         values: &mut [f64],
         factor: f64,
         excess: &[f64],
-        is_kinked: impl Fn(usize) -> bool,
+        mut shares: Option<&mut [f64]>,
+        counts: impl Fn(f64) -> bool,
     ) {
         for (row, start) in excess.chunks(self.columns).zip((0..).step_by(self.columns)) {
-            let kinks =
-                SignChange::along(row).filter(|kink| is_kinked(start + kink.place().round() as usize));
-            for (i, correction) in kinks.flat_map(SignChange::corrections) {
+            let changes = SignChange::along(row).filter(|change| counts(start as f64 + change.place()));
+            for (i, correction) in changes.flat_map(SignChange::corrections) {
                 values[start + i] += factor * correction * row[i];
+                shares.iter_mut().for_each(|shares| shares[start + i] += correction);
             }
         }
+    }
+}
+
+/// Adds `factor` times the positive part of `excess` node by node, and 1 to the `shares` where there is one.
+fn add_at_nodes(values: &mut [f64], factor: f64, excess: &[f64], shares: Option<&mut [f64]>) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (value, &excess) in values.iter_mut().zip(excess) {
+                *value += factor * greater(excess, 0.0);
+            }
+        },
+    );
+    if let Some(shares) = shares {
+        shares.iter_mut().zip(excess).for_each(|(share, &excess)| *share += f64::from(excess > 0.0));
     }
 }

@@ -1,9 +1,9 @@
 //! The short rate and the spread less their means: two Gaussian factors that revert to 0.
 
-use credit_instruments::CashFlows;
+use credit_instruments::{CashFlows, Reset};
 use credit_lattice::gauss_hermite::StepMoments;
 use credit_math::special::{
-    affine_b, affine_b_integral, affine_b_product_integral, affine_b_square_integral,
+    affine_b, affine_b_integral, affine_b_product_integral, affine_b_square_integral, normal_cdf,
 };
 use credit_rates::ShortRate;
 
@@ -23,10 +23,12 @@ const MAX_CORRELATION: f64 = 1.0 - 1e-9;
 /// boundary lies nearly across that mix, so that values are smooth along `y`.
 const BASIS_TERM: [f64; 2] = [0.01, 1.0];
 
-/// While a coupon floats, the rate keeps this share of its weight in that mix. It is more where a floor or a cap can make
-/// the coupon a fixed one.
-const FLOATING_SHARE: f64 = 0.1;
-const BOUNDED_SHARE: f64 = 0.5;
+/// While a coupon floats, the rate keeps only this share of its weight in that mix.
+const FLOATING_SHARE: f64 = 0.03;
+
+/// A floor or a cap makes the coupon a fixed one in some states, and bends the boundary. If it binds with at least this
+/// probability, `x` lies halfway between the two mixes, so that neither arm runs along it.
+const LIKELY_TO_BIND: f64 = 0.25;
 
 type Vector = [f64; 2];
 type Matrix = [Vector; 2];
@@ -72,19 +74,8 @@ pub(super) struct Exposure {
     maturity: f64,
     /// From here on the coupon follows the rate.
     first_reset: f64,
-    floating_share: f64,
-}
-
-impl Exposure {
-    pub fn of(flows: &CashFlows) -> Self {
-        let first = flows.resets().first();
-        let is_bounded = first.is_some_and(|reset| reset.floor.is_finite() || reset.cap.is_finite());
-        Self {
-            maturity: flows.maturity(),
-            first_reset: first.map_or(flows.maturity(), |reset| reset.time),
-            floating_share: if is_bounded { BOUNDED_SHARE } else { FLOATING_SHARE },
-        }
-    }
+    /// From 0 to 1, how much it matters that a floor or a cap can bind.
+    binding: f64,
 }
 
 /// The rate's factor on a later date, under the risk-neutral measure.
@@ -217,6 +208,21 @@ impl Factors {
         self.scaled(integral).map(|row| row[0] + row[1])
     }
 
+    /// That of a bond with these `flows`, which are `projected` at today's forward rates.
+    pub fn exposure(&self, flows: &CashFlows, projected: &CashFlows) -> Exposure {
+        let chance = |reset: &Reset| {
+            let periods = projected.periods();
+            let period = &periods[periods.partition_point(|period| period.end < reset.coupons[0].paid)];
+            let room = (period.rate - reset.floor).min(reset.cap - period.rate);
+            normal_cdf(-room / self.covariance(period.end)[0][0].sqrt())
+        };
+        Exposure {
+            maturity: flows.maturity(),
+            first_reset: flows.resets().first().map_or(flows.maturity(), |reset| reset.time),
+            binding: (flows.resets().iter().map(chance).fold(0.0, f64::max) / LIKELY_TO_BIND).min(1.0),
+        }
+    }
+
     /// The basis at `time` for a bond with this `exposure`. With `C` the factors' covariance and `w` the mix,
     /// `x = w·z / √(w′Cw)`, and `y` is what is left of `z` after its regression on `x`.
     pub fn basis(&self, time: f64, exposure: Exposure) -> FactorBasis {
@@ -225,10 +231,13 @@ impl Factors {
             return basis;
         }
         let covariance = self.covariance(time);
-        let Exposure { maturity, first_reset, floating_share } = exposure;
+        let Exposure { maturity, first_reset, binding } = exposure;
         let term_to = |end: f64| (end - time).clamp(BASIS_TERM[0], BASIS_TERM[1]);
-        let [rate, spread] = self.loadings(term_to(maturity));
-        let mix = [self.rate_loading(term_to(first_reset)).max(floating_share * rate), spread];
+        let fixed = self.loadings(term_to(maturity));
+        let floating = [self.rate_loading(term_to(first_reset)).max(FLOATING_SHARE * fixed[0]), fixed[1]];
+        let size = |mix: Vector| dot(mix, times(covariance, mix)).sqrt();
+        let weight = binding * size(floating) / size(fixed);
+        let mix = [0, 1].map(|k| floating[k] + weight * fixed[k]);
         let with_mix = times(covariance, mix);
         let deviation = dot(with_mix, mix).sqrt();
         basis.axes[0] = with_mix.map(|c| c / deviation);

@@ -11,7 +11,7 @@
 //! quadrature. Nothing later depends on where the index was set, so the lattice needs no further state.
 
 use credit_instruments::{FloatingCoupon, Growth, Reset, SAME_TIME};
-use credit_lattice::gauss_hermite::Mesh;
+use credit_lattice::gauss_hermite::{Kink, Mesh};
 use credit_math::special::{normal_cdf, normal_pdf};
 use credit_math::{quadrature, roots};
 
@@ -44,12 +44,6 @@ struct Coupon {
     weight: DiscountedPayment,
     /// What its measure adds to the mean of `z`.
     drift: f64,
-}
-
-/// A floor's or a cap's kink in a layer's values, which hold `sign` times the positive part of `excess`.
-pub(super) struct Kink {
-    pub sign: f64,
-    pub excess: Vec<f64>,
 }
 
 /// One reset's coupons, as one date sees them.
@@ -108,10 +102,11 @@ impl FloatingPayment {
         [(self.reset.floor, -1.0), (self.reset.cap, 1.0)].into_iter().filter(|bound| bound.0.is_finite())
     }
 
-    /// The stretch of `x` over which a floor or a cap bends the value, which a mesh must resolve; `None` if there is
-    /// neither. A kink beside an exercise boundary leaves an error of the coupons' weight times the spacing squared.
+    /// The stretch of `x` over which a floor or a cap bends the value, which a mesh must resolve; `None` if there is no
+    /// bend, or if it is one of the [kinks](Self::kinks). A sharp one that is not resolved leaves an error of the coupons'
+    /// weight times the spacing squared, which sets how far that is worth going.
     pub fn bend(&self) -> Option<f64> {
-        self.bounds().next()?;
+        self.bounds().next().filter(|_| !self.is_set())?;
         let weight: f64 = self.coupons.iter().map(|coupon| coupon.terms.weight).sum();
         let within = self.variance_within.sqrt() / self.zeros[0].loading;
         let blur = self.rate.deviation.hypot(within) / self.rate.mean.along_x().abs();
@@ -152,7 +147,7 @@ impl FloatingPayment {
                 let strike = bound - alike[0].terms.margin;
                 let excess =
                     indices.iter().zip(&annuity).map(|(index, weight)| side * (index - strike) * weight);
-                kinks.push(Kink { sign: -side, excess: excess.collect() });
+                kinks.push(Kink::new(-side, excess.collect()));
             }
         }
         kinks

@@ -5,15 +5,12 @@ use crate::job::*;
 use crate::keys::compounding;
 use crate::results::{Cell, LIKELY_SPREADS, of_price};
 
-/// The table of a perpetual's calls and puts ends after this many years.
-const PERPETUAL_YEARS_LISTED: f64 = 50.0;
-
 result_keys! { OWN:
     YIELD_TO_CALL: Percent, "Yield to the first call", "The yield to the first call that is not make-whole";
     STREET_YIELD_TO_CALL: Percent, "Yield to the first call", "The same, but simple interest if that is no later than the next coupon";
     VEGA: Per100, "Vega, per 0.01 of rate volatility", "The price's rise when that rises by 0.01, with the curve held";
     PUT_PROBABILITY: Percent, "Put, without default", "Risk-neutral, by maturity, were there no default";
-    EXERCISE_DATES: Plain, "on or just before", "The dates by which the bond can have been called or put; a perpetual's first 50 years";
+    EXERCISE_DATES: Plain, "on or just before", "The dates by which the bond can have been called or put";
     EXERCISE_CALL_PROBABILITIES: Percent, "called", "`marginal_call_probabilities` on those dates";
     EXERCISE_PUT_PROBABILITIES: Percent, "put", "The same for a put";
 }
@@ -174,7 +171,6 @@ fn exercises(report: &mut Report, flows: &CashFlows, by_event: &[Redemption]) {
     rows.retain(|(event, by)| {
         event.call_price.or(event.put_price).is_some() || by.call.value + by.put.value > 0.0
     });
-    rows.retain(|(event, _)| !flows.is_perpetual() || event.time <= PERPETUAL_YEARS_LISTED);
     report.section("By date");
     report.list(EXERCISE_DATES.shown_if(!rows.is_empty()), &rows, |row| row.0.moment.to_string());
     report.list(EXERCISE_CALL_PROBABILITIES.shown_if(flows.is_callable()), &rows, |row| row.1.call);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use credit_instruments::SAME_TIME;
 use credit_instruments::contract::{Limits, Opportunity, Right};
-use credit_lattice::gauss_hermite::{Mesh, Transition};
+use credit_lattice::gauss_hermite::{Kink, Mesh, Transition};
 use credit_lattice::high_order_density;
 use credit_math::InputError;
 
@@ -244,19 +244,22 @@ impl Lattice {
         if let Some(floor) = &mut limits.floor {
             floor.iter_mut().zip(&*values).for_each(|(floor, value)| *floor -= value);
         }
+        if let Some(ceiling) = &mut limits.ceiling {
+            ceiling.iter_mut().zip(&*values).for_each(|(ceiling, value)| *ceiling = value - *ceiling);
+        }
         let mesh = &self.meshes[k];
-        if let Some(excess) = &mut limits.ceiling {
-            excess.iter_mut().zip(&*values).for_each(|(ceiling, value)| *ceiling = value - *ceiling);
-            mesh.add_positive_part(values, -1.0, excess, called);
+        let outlook = self.outlook(k, market);
+        let kinks: Vec<Kink> =
+            self.layers[k].floating().flat_map(|coupons| coupons.kinks(mesh, outlook)).collect();
+        let gains = [(-1.0, &limits.ceiling), (1.0, &limits.floor)]
+            .map(|(sign, gain)| Some((sign, gain.as_deref()?)));
+        for (gain, shares) in gains.into_iter().zip([called, put]) {
+            if let Some(gain) = gain {
+                mesh.add_gain(values, gain, &kinks, shares);
+            }
         }
-        if let Some(shortfall) = &limits.floor {
-            mesh.add_positive_part(values, 1.0, shortfall, put);
-        }
-        // The kink of a coupon's floor or cap remains only where the bond does.
-        let lives = |node: usize| limits.ceiling.iter().chain(&limits.floor).all(|gain| gain[node] <= 0.0);
-        for kink in self.layers[k].floating().flat_map(|coupons| coupons.kinks(mesh, self.outlook(k, market)))
-        {
-            mesh.correct_kinks(values, kink.sign, &kink.excess, lives);
+        if !kinks.is_empty() {
+            mesh.correct_kinks(values, &kinks, &Vec::from_iter(gains.into_iter().flatten()));
         }
     }
 }

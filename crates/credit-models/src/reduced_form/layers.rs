@@ -9,7 +9,7 @@ use credit_math::InputError;
 
 use super::clock::Clock;
 use super::discount::{DiscountedPayment, Discounter};
-use super::factors::{Exposure, FactorBasis, Factors, Measure};
+use super::factors::{FactorBasis, Factors, Measure};
 use super::floating::FloatingPayment;
 use super::tail::TailValue;
 use super::{KEY_RATES, ReducedForm};
@@ -90,7 +90,7 @@ impl ReducedForm {
         if make_whole_zeros(flows, &stops) > MAX_ZEROS {
             return Err(too_many_dates(stops.len()));
         }
-        let exposure = Exposure::of(flows);
+        let exposure = factors.exposure(flows, self.cash_flows());
         let bases: Vec<FactorBasis> = stops.iter().map(|stop| factors.basis(stop.time, exposure)).collect();
         let layer = |(k, (stop, basis)): (usize, (&&Stop, &FactorBasis))| {
             let discounter = self.dynamics(factors).on(*basis);

@@ -11,6 +11,9 @@ use super::market::Market;
 use super::{Risk, Solution};
 use crate::{Error, Method};
 
+/// A perpetual's calls and puts are counted for this many years. Much later ones would depend on its horizon.
+const PERPETUAL_YEARS: f64 = 50.0;
+
 /// The risk-neutral probabilities, were there no default, that the bond ends after one event and by the next.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -23,7 +26,7 @@ pub struct Redemption {
     pub put: Estimate,
 }
 
-/// The risk-neutral probabilities, were there no default, that the bond ends early.
+/// The risk-neutral probabilities, were there no default, that the bond ends early; for a perpetual, within 50 years.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Redemptions {
@@ -85,7 +88,10 @@ pub struct Valuation {
 impl Solution {
     /// The probabilities of a call and of a put.
     pub fn redemptions(&self) -> Redemptions {
-        let events = self.task.model.flows.events();
+        let flows = &self.task.model.flows;
+        let events = flows.events();
+        let counted =
+            if flows.is_perpetual() { flows.event_index(PERPETUAL_YEARS) + 1 } else { events.len() };
         let by_event = self.stage.lattices.map(|lattice: &Lattice| {
             let mut by_event = vec![Vec::new(); events.len()];
             for (opportunity, probability) in
@@ -112,9 +118,9 @@ impl Solution {
             put: total(Right::Put, k..k + 1),
         };
         Redemptions {
-            call: total(Right::Call, 0..events.len()),
-            put: total(Right::Put, 0..events.len()),
-            by_event: (0..events.len()).map(redemption).collect(),
+            call: total(Right::Call, 0..counted),
+            put: total(Right::Put, 0..counted),
+            by_event: (0..counted).map(redemption).collect(),
         }
     }
 

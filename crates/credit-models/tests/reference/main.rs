@@ -132,6 +132,26 @@ fn a_firm_that_cannot_default_owes_the_closed_form_under_cir_outside_the_feller_
 }
 
 #[test]
+fn floating_coupons_under_a_correlated_spread_are_the_solvers() {
+    for (index, tenor) in [("overnight", 0), ("term", 0), ("par-yield", 2)] {
+        let job = json!({
+            "model": "reduced-form", "curve": { "flat": 0.04 },
+            "rates": { "kind": "hull-white", "mean_reversion": 0.05, "volatility": 0.015 },
+            "spread": { "level": 0.02, "volatility": 0.012, "mean_reversion": 0.2, "rate_correlation": -0.6 },
+            "bond": {
+                "maturity": 7, "coupon": 0.06, "calls": [{ "from": 3, "price": 100 }], "call_dates": "reset",
+                "floating": { "index": index, "tenor": tenor, "from": 1, "margin": 0.02, "floor": 0.05, "cap": 0.085 },
+            },
+        });
+        let report = priced(&job);
+        let found = solvers::results(&job, &report, Scope::Quotes, 1).unwrap();
+        let solver = found.iter().find(|figure| figure.0 == ("price", 0)).unwrap().1;
+        let gap = reported(&report, "price", 0).unwrap() - solver;
+        assert!(gap.value.abs() <= gap.error && gap.error < 0.01, "{index}: {gap:?}");
+    }
+}
+
+#[test]
 fn the_solvers_give_the_quicker_hard_cases() {
     let cases = hard_cases();
     let mut faults = regenerate(&cases[5], &Report::default(), Scope::All, 1);

@@ -1,6 +1,7 @@
 mod closed_forms;
 mod reference;
 mod risk;
+mod terms;
 
 use credit_instruments::BondBuilder;
 use credit_models::prelude::*;

@@ -1,5 +1,6 @@
 //! Results by key on one grid, and their extrapolation from three.
 
+use credit_models::instruments::Term;
 use credit_models::instruments::keys::BondKeys;
 use credit_models::keys::read;
 use credit_models::prelude::{CashFlows, Estimate};
@@ -49,6 +50,10 @@ impl Figures {
 
     pub fn put_at(&mut self, key: &'static str, place: usize, value: f64) {
         self.list.push(((key, place), value, self.order));
+    }
+
+    pub fn remove(&mut self, keys: &[&str]) {
+        self.list.retain(|figure| !keys.contains(&figure.0.0));
     }
 
     pub fn get(&self, key: &str) -> Option<f64> {
@@ -109,7 +114,7 @@ pub fn extrapolate(grids: &[Figures; 3]) -> Vec<(Name, Estimate)> {
 pub fn cash_flows(job: &Value) -> Option<CashFlows> {
     let today = job.get("valuation_date").map(|day| read(day).unwrap());
     let flows = read::<BondKeys>(job.get("bond")?).unwrap().resolve(today).unwrap();
-    (flows.floating().is_none() && job["bond"].get("settlement_days").is_none()).then_some(flows)
+    (!flows.has(Term::FloatingCoupon) && job["bond"].get("settlement_days").is_none()).then_some(flows)
 }
 
 /// A value today, and its derivative in the short rate.

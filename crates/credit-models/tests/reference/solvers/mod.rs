@@ -7,6 +7,7 @@ mod boundaries;
 mod dynamics;
 mod figures;
 mod firm_models;
+mod floating;
 mod grid;
 mod rates;
 mod rollback;

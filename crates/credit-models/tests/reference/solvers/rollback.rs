@@ -5,6 +5,7 @@ use credit_models::instruments::contract::{Contract, Limits, Opportunity, Paymen
 use credit_models::prelude::CashFlows;
 
 use super::dynamics::{Credit, Dynamics, Frame};
+use super::floating::add_coupons;
 use super::grid::Field;
 
 /// Times closer than this are the same.
@@ -136,9 +137,11 @@ pub fn solve(dynamics: &Dynamics, claim: &Claim, events: &[Event]) -> Solved {
     stops.sort_by(f64::total_cmp);
     stops.dedup_by(|later, earlier| *later - *earlier <= INSTANT);
     for &earlier in stops.iter().rev().skip(1) {
+        state.set_index();
         state.settle(true);
         state.roll_to(earlier);
     }
+    state.set_index();
     let waiting = state.values.clone();
     let ceiling = state.limits(&state.opportunities()).ceiling.map(|amounts| {
         let mut ceiling = filled(0.0);
@@ -156,6 +159,14 @@ impl Rollback<'_> {
         self.claim.options.iter().flat_map(|contract| contract.opportunities_at(self.frame.time)).collect()
     }
 
+    /// Adds the coupons whose index is set now.
+    fn set_index(&mut self) {
+        let resets = self.claim.options.iter().flat_map(|contract| contract.flows().resets());
+        for reset in resets.filter(|reset| (reset.time - self.frame.time).abs() <= INSTANT) {
+            add_coupons(&mut self.values, reset, self.dynamics, &self.frame);
+        }
+    }
+
     /// What the options pay: in each column, or at each node if the spread matters to that.
     fn limits(&self, opportunities: &[Opportunity]) -> Limits<Vec<f64>> {
         let Some(contract) = &self.claim.options else { return Limits { floor: None, ceiling: None } };
@@ -165,6 +176,7 @@ impl Rollback<'_> {
         let spread = if let Credit::Spread(spread) = self.dynamics.credit { Some(spread) } else { None };
         let rows = if spread.is_some() && !decision.is_fixed() { x.count } else { 1 };
         decision.limits(&vec![0.0; rows * y.count], |sums: &mut [f64], payment: &Payment| {
+            assert!(payment.reset.is_none(), "these solvers take no reset within a notice");
             let zero = self.dynamics.rates.zero(time, payment.time);
             let by_column = y.exponentials(zero.constant, zero.loading);
             let term = payment.time - time;

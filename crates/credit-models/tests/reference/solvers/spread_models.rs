@@ -68,6 +68,8 @@ pub fn figures(job: &Value, report: &Report, density: usize, scope: Scope) -> Op
         if is_berndt { berndt(job)? } else { (Rates::of(job)?, spread_process(job, long_run_level)?) };
     (rates.factor.volatility > 0.0 && job["spread"].get("compounding").is_none()).then_some(())?;
     let claim = Claim::bond(&flows);
+    let straight = (!flows.resets().is_empty()).then(|| Claim::bond(&flows.straight()));
+    let flows = flows.at_forwards(|time| rates.log_discount(time).exp());
     let line = Dynamics {
         credit: Credit::Spread(spread),
         correlation: job["spread"]["rate_correlation"].as_f64().unwrap_or(0.0),
@@ -94,7 +96,12 @@ pub fn figures(job: &Value, report: &Report, density: usize, scope: Scope) -> Op
     let mut figures = Figures::new();
     let centre = |field: &super::grid::Field| field.row(field.rows / 2)[field.columns / 2];
     figures.ends_today = solved.ceiling.as_ref().is_some_and(|ceiling| centre(ceiling) - dirty <= LEAST_GAIN);
-    figures.quote(&flows, dirty, Riskless::of(flows.payments_after(0.0), &rates).value);
+    let without_spread = Dynamics { credit: Credit::NONE, ..line.clone() };
+    let riskless = match &straight {
+        Some(straight) if scope == Scope::All => solve(&without_spread, straight, &[]).value(),
+        _ => Riskless::of(flows.payments_after(0.0), &rates).value,
+    };
+    figures.quote(&flows, dirty, riskless);
     if scope == Scope::Quotes {
         return Some(figures);
     }
@@ -103,8 +110,15 @@ pub fn figures(job: &Value, report: &Report, density: usize, scope: Scope) -> Op
         Riskless::of(risky, &rates).value
     };
     figures.put("z_spread", root(-1.0, 1.0, 50, |spread| dirty - at_spread(spread)));
-    let riskless_callable = solve(&Dynamics { credit: Credit::NONE, ..line.clone() }, &claim, &[]).value();
+    let riskless_callable = solve(&without_spread, &claim, &[]).value();
     figures.put("riskless_callable_price", riskless_callable - flows.accrued());
+    if let Some(straight) = &straight {
+        figures.put("straight_price", solve(&own, straight, &[]).value() - flows.accrued());
+    }
+    // A perpetual is taken to repay par at its horizon, which is too near to matter only with a spread.
+    if flows.is_perpetual() {
+        figures.remove(&["riskless_price", "riskless_callable_price", "yield_spread"]);
+    }
 
     let under = |dynamics: &Dynamics, rates: Rates| {
         solve(&Dynamics { rates, ..dynamics.clone() }, &claim, &[]).value()
@@ -114,13 +128,15 @@ pub fn figures(job: &Value, report: &Report, density: usize, scope: Scope) -> Op
     let [up, down] = both_ways(&|rise| under(&own, rates.raised(rise, None)));
     figures.put("effective_duration", duration([up, down]));
     figures.put("convexity", (up + down - 2.0 * dirty) / (BASIS_POINT * BASIS_POINT * dirty));
-    if !is_plane && !is_berndt {
+    if (!is_plane || straight.is_some()) && !is_berndt {
         let wider = |rise: f64| {
             let level = long_run_level.unwrap_or(spread.start + rise);
             let credit = Credit::Spread(Factor { start: spread.start + rise, level, ..spread });
             solve(&Dynamics { credit, ..own.clone() }, &claim, &[]).value()
         };
         figures.put("spread_duration", duration(both_ways(&wider)));
+    }
+    if !is_plane && !is_berndt {
         let [up, down] =
             both_ways(&|rise| under(&own, rates.with_volatility(rates.factor.volatility + rise)));
         figures.put("vega", 0.01 * (up - down) / (2.0 * BASIS_POINT));
