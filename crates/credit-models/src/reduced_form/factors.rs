@@ -1,9 +1,8 @@
 //! The short rate and the spread less their means: two Gaussian factors that revert to 0.
 
-use credit_instruments::{CashFlows, Reset};
 use credit_lattice::gauss_hermite::StepMoments;
 use credit_math::special::{
-    affine_b, affine_b_integral, affine_b_product_integral, affine_b_square_integral, normal_cdf,
+    affine_b, affine_b_integral, affine_b_product_integral, affine_b_square_integral,
 };
 use credit_rates::ShortRate;
 
@@ -19,18 +18,7 @@ const LEAST_STEP: f64 = 1e-3;
 /// At a correlation of exactly ±1 the two factors can cancel, and leave nothing to put a mesh on.
 const MAX_CORRELATION: f64 = 1.0 - 1e-9;
 
-/// `x` is the mix of the factors that a zero depends on, whose term is the bond's but within these years. An exercise
-/// boundary lies nearly across that mix, so that values are smooth along `y`.
-const BASIS_TERM: [f64; 2] = [0.01, 1.0];
-
-/// While a coupon floats, the rate keeps only this share of its weight in that mix.
-const FLOATING_SHARE: f64 = 0.03;
-
-/// A floor or a cap makes the coupon a fixed one in some states, and bends the boundary. If it binds with at least this
-/// probability, `x` lies halfway between the two mixes, so that neither arm runs along it.
-const LIKELY_TO_BIND: f64 = 0.25;
-
-type Vector = [f64; 2];
+pub(super) type Vector = [f64; 2];
 type Matrix = [Vector; 2];
 
 fn dot(a: Vector, b: Vector) -> f64 {
@@ -66,16 +54,6 @@ impl FactorBasis {
     pub fn at_centre(time: f64) -> Self {
         Self { time, ..Self::default() }
     }
-}
-
-/// How long a bond's value depends on each factor, which decides the direction of `x`.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Exposure {
-    maturity: f64,
-    /// From here on the coupon follows the rate.
-    first_reset: f64,
-    /// From 0 to 1, how much it matters that a floor or a cap can bind.
-    binding: f64,
 }
 
 /// The rate's factor on a later date, under the risk-neutral measure.
@@ -149,7 +127,8 @@ impl Factors {
         affine_b(self.speeds[0], term)
     }
 
-    fn loadings(&self, term: f64) -> Vector {
+    /// The same for each factor and a risky zero.
+    pub fn loadings(&self, term: f64) -> Vector {
         [self.rate_loading(term), if self.has_random_spread() { affine_b(self.speeds[1], term) } else { 0.0 }]
     }
 
@@ -208,36 +187,25 @@ impl Factors {
         self.scaled(integral).map(|row| row[0] + row[1])
     }
 
-    /// That of a bond with these `flows`, which are `projected` at today's forward rates.
-    pub fn exposure(&self, flows: &CashFlows, projected: &CashFlows) -> Exposure {
-        let chance = |reset: &Reset| {
-            let periods = projected.periods();
-            let period = &periods[periods.partition_point(|period| period.end < reset.coupons[0].paid)];
-            let room = (period.rate - reset.floor).min(reset.cap - period.rate);
-            normal_cdf(-room / self.covariance(period.end)[0][0].sqrt())
-        };
-        Exposure {
-            maturity: flows.maturity(),
-            first_reset: flows.resets().first().map_or(flows.maturity(), |reset| reset.time),
-            binding: (flows.resets().iter().map(chance).fold(0.0, f64::max) / LIKELY_TO_BIND).min(1.0),
-        }
+    /// The standard deviation at `time` of a `mix` of the factors.
+    pub fn deviation(&self, time: f64, mix: Vector) -> f64 {
+        dot(mix, times(self.covariance(time), mix)).sqrt()
     }
 
-    /// The basis at `time` for a bond with this `exposure`. With `C` the factors' covariance and `w` the mix,
+    /// The correlation of two mixes.
+    pub fn correlation(&self, time: f64, first: Vector, second: Vector) -> f64 {
+        let covariance = dot(first, times(self.covariance(time), second));
+        covariance / (self.deviation(time, first) * self.deviation(time, second))
+    }
+
+    /// The basis at `time` for a bond that ends at `maturity`. With `C` the factors' covariance and `w` the mix,
     /// `x = w·z / √(w′Cw)`, and `y` is what is left of `z` after its regression on `x`.
-    pub fn basis(&self, time: f64, exposure: Exposure) -> FactorBasis {
+    pub fn basis(&self, time: f64, mix: Vector, maturity: f64) -> FactorBasis {
         let mut basis = FactorBasis::at_centre(time);
         if time == 0.0 {
             return basis;
         }
         let covariance = self.covariance(time);
-        let Exposure { maturity, first_reset, binding } = exposure;
-        let term_to = |end: f64| (end - time).clamp(BASIS_TERM[0], BASIS_TERM[1]);
-        let fixed = self.loadings(term_to(maturity));
-        let floating = [self.rate_loading(term_to(first_reset)).max(FLOATING_SHARE * fixed[0]), fixed[1]];
-        let size = |mix: Vector| dot(mix, times(covariance, mix)).sqrt();
-        let weight = binding * size(floating) / size(fixed);
-        let mix = [0, 1].map(|k| floating[k] + weight * fixed[k]);
         let with_mix = times(covariance, mix);
         let deviation = dot(with_mix, mix).sqrt();
         basis.axes[0] = with_mix.map(|c| c / deviation);

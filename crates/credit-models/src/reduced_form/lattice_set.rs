@@ -14,6 +14,9 @@ use super::market::Market;
 /// The share of a number that the meshes' ends can miss.
 const EDGES: f64 = 2e-8;
 
+/// Meshes that converge unevenly are doubted by this many times their last two changes.
+const UNEVEN_CHANGES: f64 = 1.5;
+
 /// Beside a term in `1/n`, the error on `n` dates to a tick has one in this power of `1/n`.
 const PRICE_ORDER: f64 = 1.5;
 const PROBABILITY_ORDER: f64 = 0.5;
@@ -55,6 +58,8 @@ pub(super) struct Resolution {
 #[derive(Debug, Clone)]
 pub(super) struct LatticeSet<T = Lattice> {
     pub resolution: Resolution,
+    /// Whether the meshes converge so unevenly that a small last change proves little.
+    is_uneven: bool,
     base: T,
     /// On meshes two levels coarser, and one; `None` for a bond with no options, which needs no mesh.
     coarser_meshes: Option<[T; 2]>,
@@ -104,6 +109,7 @@ impl LatticeSet {
         let base = coarser(0)?;
         Ok(Self {
             resolution,
+            is_uneven: model.is_uneven(),
             coarser_meshes: if model.has_options() { Some([coarser(2)?, coarser(1)?]) } else { None },
             more_dates: if contract.has_windows() { Some([with_dates(2)?, with_dates(4)?]) } else { None },
             moved_boundary: None,
@@ -188,6 +194,7 @@ impl<T> LatticeSet<T> {
         let single = |own: &Option<T>, other: &Option<S>| Some(formula(own.as_ref()?, other.as_ref()?));
         LatticeSet {
             resolution: self.resolution,
+            is_uneven: self.is_uneven,
             base: formula(&self.base, &other.base),
             coarser_meshes: pairs(&self.coarser_meshes, &other.coarser_meshes),
             more_dates: pairs(&self.more_dates, &other.more_dates),
@@ -209,15 +216,17 @@ impl<T> LatticeSet<T> {
 impl LatticeSet<f64> {
     fn reading(&self, order: f64) -> Reading {
         let base = self.base;
-        let meshes = self
-            .coarser_meshes
-            .map(|[coarse, middle]| high_order_estimate([coarse, middle, base], EDGES * base.abs()));
+        let mesh_error = |[coarse, middle]: [f64; 2]| {
+            let error = high_order_estimate([coarse, middle, base], EDGES * base.abs()).error;
+            let changes = (base - middle).abs() + (middle - coarse).abs();
+            if self.is_uneven { error.max(UNEVEN_CHANGES * changes) } else { error }
+        };
         let dates = self
             .more_dates
             .map_or(Estimate::exact(base), |more| limit(base, more, self.resolution.dates, order));
         Reading {
             value: dates.value,
-            mesh_error: meshes.map_or(0.0, |meshes| meshes.error),
+            mesh_error: self.coarser_meshes.map_or(0.0, mesh_error),
             date_error: dates.error + self.moved_boundary.map_or(0.0, |moved| (moved - base).abs()),
             tail_error: self.moved_tail.map_or(0.0, |moved| (moved - base).abs()),
         }

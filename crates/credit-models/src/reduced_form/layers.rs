@@ -90,8 +90,10 @@ impl ReducedForm {
         if make_whole_zeros(flows, &stops) > MAX_ZEROS {
             return Err(too_many_dates(stops.len()));
         }
-        let exposure = factors.exposure(flows, self.cash_flows());
-        let bases: Vec<FactorBasis> = stops.iter().map(|stop| factors.basis(stop.time, exposure)).collect();
+        let direction = self.direction(factors);
+        let basis =
+            |stop: &&Stop| factors.basis(stop.time, direction.mix(factors, stop.time), flows.maturity());
+        let bases: Vec<FactorBasis> = stops.iter().map(basis).collect();
         let layer = |(k, (stop, basis)): (usize, (&&Stop, &FactorBasis))| {
             let discounter = self.dynamics(factors).on(*basis);
             let next = stops.get(k + 1);

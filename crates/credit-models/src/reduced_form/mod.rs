@@ -22,6 +22,7 @@ mod alignment;
 mod allowed;
 mod bumps;
 mod clock;
+mod direction;
 mod discount;
 mod factors;
 mod floating;
@@ -49,6 +50,7 @@ pub use solution::Solution;
 pub use spread::Spread;
 pub use valuation::{Redemption, Redemptions, Valuation};
 
+use self::direction::Direction;
 use self::discount::Dynamics;
 use self::factors::Factors;
 use self::tail::TailValue;
@@ -117,6 +119,15 @@ impl ReducedForm {
 
     fn factors(&self, rate_volatility: f64) -> Factors {
         Factors::new(&self.rates, &self.spread, rate_volatility)
+    }
+
+    fn direction(&self, factors: &Factors) -> Direction {
+        Direction::new(&self.flows, self.cash_flows(), factors)
+    }
+
+    /// Whether its meshes converge slowly and unevenly.
+    fn is_uneven(&self) -> bool {
+        self.direction(&self.factors(self.rates.volatility())).is_compromise()
     }
 
     fn dynamics<'a>(&'a self, factors: &'a Factors) -> Dynamics<'a> {

@@ -22,7 +22,7 @@ const COARSEST: Resolution = Resolution { mesh: 2, dates: 1, clock: Clock::Usual
 /// A denser mesh would need more rows than a polynomial can hold.
 const FINEST_MESH: usize = 6;
 
-/// With the steps fixed, meshes are dense enough to leave the error to the dates.
+/// With the steps fixed, meshes are dense enough to leave the error to the dates. Those that converge unevenly start there.
 const FIXED_MESH: usize = 4;
 const MAX_STEPS: usize = 20_000;
 
@@ -81,6 +81,7 @@ impl Task {
     pub fn for_price(&self) -> Result<Stage, InputError> {
         let lattices = match self.method.steps_up_to(MAX_STEPS)? {
             Some(steps) => self.with_steps(steps)?,
+            None if self.model.is_uneven() => self.lattices(Resolution { mesh: FIXED_MESH, ..COARSEST })?,
             None => self.lattices(COARSEST)?,
         };
         Ok(self.refined(self.stage(lattices, None)?, |stage| self.price_excess(stage)))

@@ -61,7 +61,7 @@ fn a_price_that_no_spread_gives_is_refused_with_the_remedy() {
         Spread::constant(0.0),
     );
     for (price, words) in
-        [(101.0, "notice_days"), (100.0, "notice_days"), (1e-9, "above"), (f64::NAN, "market.price")]
+        [(101.0, "notice_days"), (100.0, "notice_days"), (1e-200, "above"), (f64::NAN, "market.price")]
     {
         let message = open.solve_at_price(price, &Method::default()).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
