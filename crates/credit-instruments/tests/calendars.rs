@@ -8,9 +8,9 @@ fn every_day_from_1960_to_2099_is_treated_as_quantlib_treats_it() {
     let references = [
         // With 11 and 12 September 2001 added, when the bond market was closed and QuantLib has it open.
         (Calendar::UsBond, [413990660, 659365607, 593312558, -659376216, -582213321, 5437175552]),
-        // From 1982. QuantLib gives the years before that the holidays of today.
+        // These two are from 1982. Before that QuantLib applies some rules that did not yet hold.
         (Calendar::Uk, [392352606, 630608573, 555438581, -630617881, -547778181, 5253192089]),
-        (Calendar::NewYork, [409638616, 646436802, 582052679, -646446906, -569882572, 5415298226]),
+        (Calendar::NewYork, [399689015, 630930297, 568171125, -630938926, -556225681, 5282373245]),
         (Calendar::Target, [389962747, 604776441, 541767202, -604785278, -523540970, 5323087737]),
         (Calendar::Weekends, [373511955, 560264280, 505118760, -560271585, -504859485, 5229488790]),
     ];
@@ -25,7 +25,7 @@ fn every_day_from_1960_to_2099_is_treated_as_quantlib_treats_it() {
         for (day, number) in
             std::iter::successors(date(1960, 1, 1).ok(), |day| day.tomorrow().ok()).zip(0..51135)
         {
-            if calendar == Calendar::Uk && day.year() < 1982 {
+            if matches!(calendar, Calendar::Uk | Calendar::NewYork) && day.year() < 1982 {
                 continue;
             }
             let moved = |to: Date| to.duration_since(day).as_hours() / 24;

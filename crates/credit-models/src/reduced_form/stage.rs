@@ -14,6 +14,9 @@ use super::market::Market;
 /// What rounding in the three prices can leave in a convexity that comes from a mesh.
 const CONVEXITY_ROUNDING: f64 = 1e-4;
 
+/// A kink that runs between two rows adds to the convexity on no mesh. Where one can, this share is doubted.
+const UNSEEN_CONVEXITY: f64 = 0.08;
+
 /// The solution on one set of lattices.
 #[derive(Debug, Clone)]
 pub(super) struct Stage {
@@ -56,6 +59,9 @@ impl Stage {
             let duration = parallel.map(Bumped::duration).sensitivity();
             let mut convexity = parallel.map(Bumped::convexity).sensitivity();
             convexity.mesh_error += if self.lattices.steps() > 0 { CONVEXITY_ROUNDING } else { 0.0 };
+            if model.has_options() && model.is_uneven() {
+                convexity.mesh_error = convexity.mesh_error.max(UNSEEN_CONVEXITY * convexity.value.abs());
+            }
             // Only these tell the spread from the rate.
             let differs =
                 [Term::MakeWhole, Term::IndexedCoupon].into_iter().any(|term| model.flows.has(term));
