@@ -12,7 +12,7 @@ use credit_jobs::source::{CURVE_KINDS, YIELD_UNITS};
 use credit_jobs::{Cell, CurveSource, Error, Report, Source};
 use credit_models::prelude::*;
 
-use crate::reading::{Reading, day, one_of, payments, rate};
+use crate::reading::{Reading, day, key_and_name, one_of, payments, rate};
 use crate::render::Format;
 use crate::terminal::{print, tell, warn, watched};
 
@@ -102,6 +102,13 @@ struct ModelFlags {
     /// What the curve file holds [default: par yields, or what its column's name says]
     #[arg(long, value_parser = one_of(CURVE_KINDS))]
     curve_kind: Option<Kind>,
+    /// The curve's sheet [default: --sheet if the holdings are no workbook, or the first that has a curve]
+    #[arg(long, value_name = "NAME")]
+    curve_sheet: Option<String>,
+    /// Name a column of the curve file. The keys are date, maturity, par, zero, discount, and tenors such as 10Y;
+    /// unit=months gives the unit of bare numbers, and series=TEXT picks one of several curves
+    #[arg(long, value_name = "KEY=NAME", value_parser = key_and_name)]
+    curve_column: Vec<(String, String)>,
     /// How often the curve's rates compound [default: 2 for par yields, and otherwise continuous]
     #[arg(long, value_name = "N|continuous", value_parser = payments)]
     compounding: Option<Frequency>,
@@ -135,8 +142,13 @@ struct Terms {
 
 impl Arguments {
     fn portfolio(&self) -> Result<Portfolio, InputError> {
-        let curve = rate(&self.curve).map_or(CurveSource::File(Source::from(&self.curve)), CurveSource::Flat);
-        let holdings = Source::from(&self.file).sheet(self.sheet.clone());
+        let (holdings, curve) = (Source::from(&self.file), Source::from(&self.curve));
+        let mut sheet = self.sheet.clone();
+        let is_for_curve = curve.is_named_as_workbook() && !holdings.is_named_as_workbook();
+        let curve_sheet = self.model.curve_sheet.clone().or_else(|| sheet.take_if(|_| is_for_curve));
+        let curve = curve.sheet(curve_sheet).columns(self.model.curve_column.clone());
+        let curve = rate(&self.curve).map_or(CurveSource::File(curve), CurveSource::Flat);
+        let holdings = holdings.sheet(sheet);
         let mut portfolio = Portfolio::new(Holdings::File(holdings), curve, self.date);
         portfolio.calls = self.calls.as_ref().map(|path| Source::from(path).sheet(self.calls_sheet.clone()));
         portfolio.rate_shifts = self.rate_shifts.clone();

@@ -1,8 +1,12 @@
 //! The flags that settle what a data file leaves open, and the kinds of value that a flag can take.
 
+use std::path::PathBuf;
+
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use credit_instruments::{Frequency, keys};
-use credit_io::{Conventions, Date, DateOrder, DecimalMark, YieldUnit};
+use credit_io::{Conventions, Date, DateOrder, DecimalMark, InputError, YieldUnit};
+use credit_jobs::Source;
+use credit_jobs::estimate::name_parts;
 use credit_jobs::source::{DATE_ORDERS, DECIMAL_MARKS, YIELD_UNITS};
 
 #[derive(Debug, clap::Args)]
@@ -29,6 +33,27 @@ impl Reading {
     }
 }
 
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Reading files")]
+pub struct Histories {
+    /// The sheet, by name or number: once for all workbooks, or once for each [default: the first with the columns]
+    #[arg(long, value_name = "NAME")]
+    sheet: Vec<String>,
+    /// The column of dates: once for all files, or once for each [default: the one with the most dates]
+    #[arg(long, value_name = "COLUMN")]
+    date_column: Vec<String>,
+}
+
+impl Histories {
+    pub fn sources<'a>(
+        &self,
+        paths: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<Vec<Source>, InputError> {
+        let mut sources: Vec<Source> = paths.into_iter().map(Source::from).collect();
+        name_parts(&mut sources, &self.sheet, &self.date_column).and(Ok(sources))
+    }
+}
+
 /// A flag that takes one of some names.
 pub fn one_of<T: Copy + Send + Sync + 'static>(
     choices: &'static [(&'static str, T)],
@@ -36,6 +61,11 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
     let chosen =
         |name: String| choices.iter().find(|choice| choice.0 == name).map_or(choices[0].1, |choice| choice.1);
     PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).map(chosen)
+}
+
+pub fn key_and_name(text: &str) -> Result<(String, String), &'static str> {
+    let (key, name) = text.split_once('=').ok_or("write a key and a name, as in par=Mid")?;
+    Ok((key.to_owned(), name.to_owned()))
 }
 
 pub fn day(text: &str) -> Result<Date, &'static str> {

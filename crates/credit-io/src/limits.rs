@@ -4,3 +4,5 @@
 pub const MAX_MEGABYTES: u64 = 128;
 pub(crate) const MAX_ROWS: usize = 1_000_000;
 pub(crate) const MAX_COLUMNS: usize = 1000;
+/// The most cells of a history or a curve, all of which are held.
+pub(crate) const MAX_CELLS: usize = 5_000_000;

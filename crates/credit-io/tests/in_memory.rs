@@ -34,5 +34,5 @@ fn a_history_and_a_curve_are_read_and_a_bad_cell_is_named() {
 
     let table = bytes(["maturity", "zero rate"], &[["1", "4.1"], ["2", "oops"]]);
     let refusal = Quotes::parse("frame", &table, None, None, Conventions::default()).unwrap_err();
-    assert!(refusal.to_string().starts_with("frame: line 3: zero is \"oops\""), "{refusal}");
+    assert!(refusal.to_string().starts_with("frame: line 3: zero rate is \"oops\""), "{refusal}");
 }

@@ -1,7 +1,7 @@
 //! How the caller hears of work, and stops it.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use credit_models::Progress;
 
@@ -42,6 +42,17 @@ impl<'a> Monitor<'a> {
     /// Once `flag` is set, work ends with [`Error::Cancelled`] at the next row, point, iteration or batch.
     pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
         Self { cancel: flag, ..self }
+    }
+
+    /// Passes each note on only the first time that it is `heard`, for work that reads one file again and again.
+    pub(crate) fn once<'b>(&'b self, heard: &'b Mutex<Vec<Note>>) -> impl Fn(Note) + Sync + 'b {
+        move |note| {
+            let mut heard = heard.lock().unwrap_or_else(PoisonError::into_inner);
+            if !heard.contains(&note) {
+                heard.push(note.clone());
+                self.on_note.unwrap_or(&drop)(note);
+            }
+        }
     }
 
     pub(crate) fn using(&self, text: impl Into<String>) {

@@ -4,8 +4,7 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use credit_instruments::Frequency;
-use credit_io::curve::{Kind, Quotes};
-use credit_io::history::History;
+use credit_io::curve::{Kind, Quotes, Request};
 use credit_io::table::Table;
 use credit_io::{
     Conventions, Date, DateOrder, DecimalMark, Input, MAX_MEGABYTES, SheetChoice, YieldUnit, files,
@@ -35,12 +34,13 @@ pub struct Source {
     pub(crate) path: PathBuf,
     bytes: Option<Vec<u8>>,
     sheet: Option<String>,
+    columns: Vec<(String, String)>,
 }
 
 impl<P: Into<PathBuf>> From<P> for Source {
     /// The file at a path, or standard input for `-`.
     fn from(path: P) -> Self {
-        Self { path: path.into(), bytes: None, sheet: None }
+        Self { path: path.into(), bytes: None, sheet: None, columns: Vec::new() }
     }
 }
 
@@ -59,6 +59,33 @@ impl Source {
     #[must_use]
     pub fn sheet(self, name: Option<String>) -> Self {
         Self { sheet: name, ..self }
+    }
+
+    /// Names the columns of a [curve](Request::columns) by their keys, or a history's dates by the key `date`.
+    #[must_use]
+    pub fn columns(self, columns: Vec<(String, String)>) -> Self {
+        Self { columns, ..self }
+    }
+
+    /// Whether its name ends as a workbook's does.
+    pub fn is_named_as_workbook(&self) -> bool {
+        let ending = self.path.extension().unwrap_or_default();
+        ["xlsx", "xlsm", "xls", "xml"].iter().any(|own| ending.eq_ignore_ascii_case(own))
+    }
+
+    pub(crate) fn column(&self, key: &str) -> Option<&str> {
+        self.columns.iter().rfind(|column| column.0 == key).map(|column| column.1.as_str())
+    }
+
+    /// The same table, to be read more than once even if it comes down a pipe.
+    pub(crate) fn in_memory(&self) -> Result<Self, credit_io::Error> {
+        let bytes = self.bytes.clone().map_or_else(|| files::read(&self.path, MAX_MEGABYTES), Ok)?;
+        Ok(Self {
+            path: self.path.clone(),
+            bytes: Some(bytes),
+            sheet: self.sheet.clone(),
+            columns: self.columns.clone(),
+        })
     }
 
     /// Gives it to a reader of tables. `flag` is what names its sheet.
@@ -83,13 +110,22 @@ impl Source {
         parse(&files::display_name(&self.path), &bytes)
     }
 
+    /// Reads a day's curve, and says what was used and what was not.
     pub(crate) fn quotes(
         &self,
         date: Option<Date>,
         kind: Option<Kind>,
         conventions: Conventions,
+        monitor: &Monitor<'_>,
     ) -> Result<Quotes, credit_io::Error> {
-        self.read(MAX_MEGABYTES, |name, bytes| Quotes::parse(name, bytes, date, kind, conventions))
+        let mut request = Request::default();
+        request.date = date;
+        request.kind = kind;
+        request.columns = self.columns.clone();
+        request.conventions = conventions;
+        let quotes = self.table_of("--curve-sheet", |input| Quotes::from_input(input, &request))?;
+        say_quotes(&files::display_name(&self.path), &quotes, monitor);
+        Ok(quotes)
     }
 }
 
@@ -105,12 +141,29 @@ pub(crate) fn say_sheet(name: &str, sheet: Option<&SheetChoice>, monitor: &Monit
     }
 }
 
-pub(crate) fn histories(
-    sources: &[Source],
-    conventions: Conventions,
-) -> Result<Vec<History>, credit_io::Error> {
-    let parse = |name: &str, bytes: &[u8]| History::parse(name, bytes, conventions);
-    sources.iter().map(|source| source.read(MAX_MEGABYTES, parse)).collect()
+/// The model's word for a kind of quote, and the user's.
+fn quoted(kind: Kind) -> (Quoted, &'static str) {
+    match kind {
+        Kind::ZeroRates => (Quoted::ZeroRates, "zero rates"),
+        Kind::Discounts => (Quoted::Discounts, "discount factors"),
+        _ => (Quoted::ParYields, "par yields"),
+    }
+}
+
+fn say_quotes(name: &str, quotes: &Quotes, monitor: &Monitor<'_>) {
+    /// Of more columns than this, the first and the last are named.
+    const MAX_NAMED: usize = 16;
+    say_sheet(name, quotes.sheet.as_ref(), monitor);
+    let (count, kind) = (quotes.points.len(), quoted(quotes.kind).1);
+    let day = quotes.date.map(|date| format!(" of {date}")).unwrap_or_default();
+    monitor.using(format!("{count} {kind}{day} from {name} (--curve-kind, --compounding)"));
+    let mut columns: Vec<String> = quotes.columns.iter().map(|column| format!("{column:?}")).collect();
+    if columns.len() > MAX_NAMED {
+        columns.splice(3..columns.len() - 1, [format!("{} more", columns.len() - 4)]);
+    }
+    monitor.using(format!("for the curve, the columns {} (--curve-column)", columns.join(", ")));
+    quotes.notes.iter().for_each(|note| monitor.using(note));
+    quotes.warnings.iter().for_each(|warning| monitor.warn(format!("{name}: {warning}")));
 }
 
 /// The riskless curve.
@@ -125,16 +178,11 @@ pub enum CurveSource {
     Curve(Curve),
 }
 
-/// The curve through a file's quotes, and what those are called.
+/// The curve through a file's quotes.
 pub(crate) fn fit(
     quotes: &Quotes,
     compounding: Option<Frequency>,
     valuation: Option<Date>,
-) -> (Result<Curve, InputError>, &'static str) {
-    let (quoted, name) = match quotes.kind {
-        Kind::ZeroRates => (Quoted::ZeroRates, "zero rates"),
-        Kind::Discounts => (Quoted::Discounts, "discount factors"),
-        _ => (Quoted::ParYields, "par yields"),
-    };
-    (quoted.curve_of_tenors(&quotes.points, compounding, valuation), name)
+) -> Result<Curve, InputError> {
+    quoted(quotes.kind).0.curve_of_tenors(&quotes.points, compounding, valuation)
 }

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use credit_instruments::keys::choose;
 use credit_io::{Date, InputError};
 use credit_jobs::estimate::Berndt;
-use credit_jobs::{Error, Job, Source};
+use credit_jobs::{Error, Job};
 use credit_models::Engine;
 use credit_models::berndt::estimation::Parameter;
 
-use crate::reading::{Reading, day, rate};
+use crate::reading::{Histories, Reading, day, rate};
 use crate::render::Format;
 use crate::terminal::watched;
 
@@ -91,11 +91,16 @@ pub struct Arguments {
     format: Format,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    histories: Histories,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<String, Error> {
-        let mut history = Berndt::new(Job::read(self.bond)?, self.prices.into());
+        let further = self.further.iter().skip(1).step_by(2);
+        let mut tables =
+            self.histories.sources([&self.prices].into_iter().chain(&self.rates).chain(further))?;
+        let mut history = Berndt::new(Job::read(self.bond)?, tables.remove(0));
         let names: Vec<_> = Parameter::ALL.iter().map(|&parameter| (parameter.name(), parameter)).collect();
         for name in &self.free {
             history.restrictions = history.restrictions.free(choose("--free", name, &names)?);
@@ -106,7 +111,7 @@ impl Arguments {
                 parts.ok_or(InputError::new("--fix", text, "a name and a number, as in rate_loading=0"))?;
             history.restrictions = history.restrictions.fix(choose("--fix", name, &names)?, value)?;
         }
-        history.rates = self.rates.iter().map(Source::from).collect();
+        history.rates = tables.drain(..self.rates.len()).collect();
         let selection = &mut history.selection;
         selection.price = self.price;
         selection.per = self.per;
@@ -118,8 +123,8 @@ impl Arguments {
         selection.every = self.every;
         selection.from = self.from;
         selection.to = self.to;
-        for [bond, prices] in self.further.as_chunks().0 {
-            history.further.push((Job::read(bond)?, prices.into()));
+        for (bond, prices) in self.further.iter().step_by(2).zip(tables) {
+            history.further.push((Job::read(bond)?, prices));
         }
         let names: Vec<_> = Parameter::IDIOSYNCRATIC_RISK.iter().map(|&own| (own.name(), own)).collect();
         for name in &self.further_free {

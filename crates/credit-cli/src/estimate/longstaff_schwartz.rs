@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use credit_io::Date;
 use credit_io::digits::fixed;
 use credit_io::table::Table;
+use credit_jobs::Error;
 use credit_jobs::estimate::{LongstaffSchwartz, SpreadStudy};
-use credit_jobs::{Error, Source};
 use credit_math::regression::Regression;
 
-use crate::reading::{Reading, day};
+use crate::reading::{Histories, Reading, day};
 use crate::render::Format;
 use crate::terminal::watched;
 
@@ -49,6 +49,8 @@ pub struct Arguments {
     format: Format,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    histories: Histories,
 }
 
 fn month(text: &str) -> Result<Date, &'static str> {
@@ -57,7 +59,7 @@ fn month(text: &str) -> Result<Date, &'static str> {
 
 impl Arguments {
     pub fn run(self) -> Result<String, Error> {
-        let mut history = LongstaffSchwartz::new(self.files.iter().map(Source::from).collect());
+        let mut history = LongstaffSchwartz::new(self.histories.sources(&self.files)?);
         history.selection.corporate = self.corporate;
         history.selection.treasury = self.treasury;
         history.selection.benchmark = self.benchmark;

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use credit_firm::history::Estimator;
 use credit_io::Date;
+use credit_jobs::Error;
 use credit_jobs::estimate::{Given, Merton};
-use credit_jobs::{Error, Source};
 
-use crate::reading::{Reading, day, one_of, rate};
+use crate::reading::{Histories, Reading, day, one_of, rate};
 use crate::render::Format;
 use crate::terminal::watched;
 
@@ -16,12 +16,12 @@ pub struct Arguments {
     /// Tables with a column of dates. The debt and the rate hold until their next date
     #[arg(required = true)]
     files: Vec<PathBuf>,
-    /// The value of all the shares, or with --shares of one [default: equity, market value or close]
+    /// The value of all the shares, or with --shares of one [default: market value, equity or close]
     #[arg(long, value_name = "COLUMN")]
     equity: Option<String>,
-    /// What to multiply the equity column by
-    #[arg(long, value_name = "NUMBER")]
-    shares: Option<f64>,
+    /// What to multiply the equity column by [default: for a price, any column of shares outstanding]
+    #[arg(long, value_name = "COLUMN|NUMBER")]
+    shares: Option<String>,
     /// The default point: a column, or one amount [default: the column that mentions debt]
     #[arg(long, value_name = "COLUMN|AMOUNT")]
     debt: Option<String>,
@@ -50,13 +50,15 @@ pub struct Arguments {
     format: Format,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    histories: Histories,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<String, Error> {
-        let mut history = Merton::new(self.files.iter().map(Source::from).collect());
+        let mut history = Merton::new(self.histories.sources(&self.files)?);
         history.equity = self.equity;
-        history.shares = self.shares;
+        history.shares = self.shares.map(|text| text.parse().map_or(Given::Column(text), Given::Fixed));
         history.debt = self.debt.map(|text| text.parse().map_or(Given::Column(text), Given::Fixed));
         history.debt_scale = self.debt_scale;
         history.rate = self.rate.map(|text| rate(&text).map_or(Given::Column(text), Given::Fixed));

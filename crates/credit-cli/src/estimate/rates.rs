@@ -6,7 +6,7 @@ use credit_jobs::Error;
 use credit_jobs::estimate::Rates;
 use credit_models::prelude::{Date, RateKind};
 
-use crate::reading::{Reading, day, one_of};
+use crate::reading::{Histories, Reading, day, one_of};
 use crate::render::Format;
 use crate::terminal::watched;
 
@@ -30,11 +30,13 @@ pub struct Arguments {
     format: Format,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    histories: Histories,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<String, Error> {
-        let mut history = Rates::new(self.file.into());
+        let mut history = Rates::new(self.histories.sources([&self.file])?.remove(0));
         history.column = self.column;
         history.kind = self.kind;
         history.dates = self.from.unwrap_or(Date::MIN)..=self.to.unwrap_or(Date::MAX);

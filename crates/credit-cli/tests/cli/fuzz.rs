@@ -13,7 +13,17 @@ use serde_json::{Value, json};
 
 use crate::fixture_path;
 
-const SCRAPS: [&str; 24] = [
+const SCRAPS: [&str; 34] = [
+    "1_5",
+    "1Y6M",
+    "0Y",
+    "4 3/8",
+    "⅜",
+    "T+25",
+    "#N/A N/A",
+    "\u{2063}",
+    "&",
+    " ss:Index=\"4294967295\"",
     "NaN",
     "inf",
     "-",
@@ -154,6 +164,13 @@ fn damaged_files_are_read_or_refused_by_every_command() {
         ("shares.csv", "estimate merton - --shares 60 --debt 1000"),
         ("yields.csv", "estimate longstaff-schwartz -"),
         ("prices.csv", "estimate berndt note.toml - --price straight"),
+        ("../../layouts/curve-ecb.csv", "portfolio holdings.csv --curve - --date 2024-12-31"),
+        ("../../layouts/curve-gsw.csv", "portfolio holdings.csv --curve - --date 2024-12-31"),
+        ("../../layouts/curve-swaps.csv", "portfolio holdings.csv --curve - --date 2024-12-31"),
+        ("../../layouts/holdings-xml.xls", "portfolio - --curve 0.04 --date 2024-12-31"),
+        ("../../layouts/rates-with-flags-column.csv", "estimate rates - --kind cir"),
+        ("../../layouts/shares-three-header-rows.csv", "estimate merton - --shares 10 --debt 2000"),
+        ("../../layouts/shares-split.csv", "estimate merton - --shares 60 --debt 1000"),
         ("merton.toml", "price -"),
         ("equity.json", "price -"),
         ("dated-callable.toml", "price -"),
@@ -166,8 +183,12 @@ fn damaged_files_are_read_or_refused_by_every_command() {
 
 #[test]
 fn the_readers_give_only_finite_numbers() {
-    let files = ["two-bonds.xlsx", "made-up-holdings.csv", "v1/inputs/curve.csv", "v1/inputs/yields.csv"];
-    fuzz(3000, |dice| {
+    let usual = ["two-bonds.xlsx", "made-up-holdings.csv", "v1/inputs/curve.csv", "v1/inputs/yields.csv"];
+    let layouts = std::fs::read_dir(fixture_path("layouts")).unwrap().map(|entry| entry.unwrap().file_name());
+    let mut files: Vec<String> = layouts.map(|name| format!("layouts/{}", name.display())).collect();
+    files.sort();
+    files.extend(usual.map(str::to_owned));
+    fuzz(8000, |dice| {
         let (bytes, mut numbers) = (damaged(files.choose(dice).unwrap(), dice), Vec::new());
         for history in History::parse("file", &bytes, Default::default()).iter() {
             numbers.extend(

@@ -9,6 +9,7 @@ mod docs;
 mod estimate;
 mod fuzz;
 mod jobs;
+mod layouts;
 mod library;
 #[cfg(target_os = "linux")]
 mod limits;

@@ -30,7 +30,7 @@ static MONTHS: LazyLock<Vec<String>> = LazyLock::new(|| {
 });
 
 /// In a history, a year of two digits is this one or a later.
-const EARLIEST_YEAR: i16 = 1950;
+pub(crate) const EARLIEST_YEAR: i16 = 1950;
 
 /// A date's numbers and words. A month's name between two numbers needs no separators, as in `31dec2024`.
 fn parts(text: &str) -> Vec<&str> {
@@ -127,6 +127,11 @@ pub(crate) fn settle<'a>(
 fn pick([day_first, month_first]: [Option<Date>; 2], order: Option<DateOrder>) -> Option<Date> {
     let chosen = |order| if order == DateOrder::DayFirst { day_first } else { month_first };
     order.map_or(day_first.or(month_first), chosen)
+}
+
+/// Whether a date leaves out its century.
+pub(crate) fn has_short_year(cell: &str) -> bool {
+    readings(cell, EARLIEST_YEAR, "1") != readings(cell, EARLIEST_YEAR - 100, "1")
 }
 
 /// A date that has its day.

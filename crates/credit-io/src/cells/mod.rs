@@ -9,6 +9,7 @@ pub(crate) mod spread;
 mod workbook;
 
 pub use dates::DateOrder;
+pub(crate) use input::listed;
 pub use input::{Input, SheetChoice};
 pub(crate) use marks::{RECALCULATE, is_uncalculated, shown};
 pub use numbers::{DecimalMark, loose};
@@ -61,6 +62,11 @@ impl Row {
 
     pub fn filled_cells(&self) -> impl Iterator<Item = &str> {
         self.cells.iter().map(String::as_str).filter(|cell| !cell.is_empty())
+    }
+
+    /// Its cells as one line of words.
+    pub fn text(&self) -> String {
+        self.filled_cells().map(shown).collect::<Vec<_>>().join(" ")
     }
 
     pub fn is_wider_than(&self, width: usize) -> bool {

@@ -331,3 +331,96 @@ pub static ENTRY_AMOUNT: Name = Name::new(
      repayment amount, repaid, principal, principal repaid, amortization",
 )
 .signs("amount, percent");
+
+// Curves.
+
+/// The day that a curve is of.
+pub static CURVE_DATE: Name = Name::new(
+    "curve date, valuation date, as of date, as of, asof, observation date, time period, quote date, \
+     pricing date, trade date, reference date, business date, record date, date",
+);
+/// A quote's maturity, as a tenor, a number or a date.
+pub static CURVE_MATURITY: Name = Name::new(
+    "maturity, tenor, term, years, maturity date, time, t, maturity years, tenor years, term years, \
+     years to maturity, time to maturity, months, maturity months, tenor months, term months, \
+     months to maturity, days, maturity days, tenor days, term days, days to maturity, pillar, \
+     pillar date, end date, swap tenor, residual maturity, period, ttm",
+);
+/// The name of a series, which may give its maturity, as `DGS10` does.
+pub static CURVE_SERIES: Name = Name::new(
+    "key, series key, series, series id, series name, series code, data type fm, instrument, ticker, \
+     symbol, security, name, variable, description, label, code, id",
+);
+/// The unit of a maturity that is a number.
+pub static CURVE_UNIT: Name = Name::new("tenor unit, term unit, maturity unit, unit, units");
+/// What is quoted, such as a deposit, a future or a swap.
+pub static CURVE_INSTRUMENT: Name =
+    Name::new("instrument type, inst type, rate type, quote type, curve type, type, instrument, product");
+/// The price of 1.
+pub static DISCOUNT_FACTOR: Name =
+    Name::new("discount factor, discount factors, discount, factor, df, disc factor");
+/// The yield of a zero.
+pub static ZERO_RATE: Name = Name::new(
+    "zero rate, zero, zero yield, spot rate, spot, zero rates, spot rates, spot yield, \
+     zero coupon rate, zero coupon yield, zero coupon, zero rate percent",
+);
+/// A rate of no stated kind.
+pub static CURVE_RATE: Name = Name::new("rate, rates, interest rate, rate percent");
+/// The coupon of a bond or a swap that is worth par.
+pub static PAR_YIELD: Name =
+    Name::new("par yield, par, par rate, swap rate, par swap rate, swap, fixed rate");
+/// A quote of no stated kind.
+pub static CURVE_QUOTE: Name = Name::new(
+    "yield, mid, mid rate, mid yield, final mid rate, px mid, market rate, market quote, quote, \
+     yield percent, yield to maturity, ytm, px last, last, close, obs value, value",
+);
+/// The lower side of a quote.
+pub static CURVE_BID: Name = Name::new("bid, bid rate, bid yield, px bid, final bid rate");
+/// Its upper side.
+pub static CURVE_ASK: Name = Name::new("ask, ask rate, ask yield, px ask, final ask rate, offer, offer rate");
+
+// Histories.
+
+/// What starts a line of notes between a history's header and its data.
+pub static NOTE_LABEL: Name = Name::new(
+    "unit, units, unit multiplier, multiplier, currency, decimals, frequency, source, last update, \
+     last updated, publication date, comment, comments, note, notes, category, time format code, \
+     seasonal adjustment, einheit, dimension, dezimalstellen, kategorie, quelle, kommentar, stand vom, \
+     format der zeitangabe",
+);
+/// What starts the row of a header that says whose each column is.
+pub static TICKER_LABEL: Name = Name::new("ticker, tickers, symbol, symbols");
+/// What all of a firm's shares are worth.
+pub static EQUITY_VALUE: Name = Name::new(
+    "market value, market cap, market capitalization, market capitalisation, market value of equity, \
+     equity market value, market equity, equity value, current market cap, mcap, mv, mve",
+)
+.signs("market value, market cap, market equity, marketcap, capitalization, capitalisation");
+/// What one share is worth.
+pub static SHARE_PRICE: Name = Name::new(
+    "close, close last, close price, closing price, px last, last price, share price, stock price, \
+     price, last, prccd, prccm",
+)
+.signs("close, price")
+.unless("adjusted, open, high, low, previous, target, book, earnings, ratio, change, return, bond");
+/// The same, lowered for the dividends that were paid later.
+pub static ADJUSTED_CLOSE: Name = Name::new("adjusted close, adjusted price, adjusted close price, adjusted")
+    .signs("adjusted close, adjusted price");
+/// The equity in a firm's accounts.
+pub static BOOK_EQUITY: Name = Name::new(
+    "book equity, book value, total equity, common equity, total common equity",
+)
+.signs(
+    "book, shareholders, stockholders, shareholder equity, stockholder equity, total equity, common equity",
+);
+/// How many shares there are.
+pub static SHARE_COUNT: Name = Name::new(
+    "shares outstanding, shares, shares out, number of shares, share count, common shares outstanding, \
+     ordinary shares number, eqy sh out, bs sh out, shrout, cshoc, nosh",
+)
+.signs("shares outstanding");
+/// A series' value, in a file that has but one series.
+pub static SERIES_VALUE: Name = Name::new("obs value, value, yield, close, px last, last, price");
+/// A column that qualifies a series, and is none itself.
+pub static SERIES_FLAGS: Name =
+    Name::new("flags, flag, status, footnotes").signs("flags, flag, status, footnote, footnotes");

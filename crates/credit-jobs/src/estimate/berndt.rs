@@ -4,8 +4,8 @@ use std::f64::consts::FRAC_PI_2;
 use std::slice;
 
 use credit_instruments::keys::BondKeys;
-use credit_io::Conventions;
-use credit_io::history::{History, Series};
+use credit_io::history::{History, Series, Want};
+use credit_io::{Conventions, loose};
 use credit_math::quadrature::integrate;
 use credit_models::berndt::estimation::{Diagnostics, Estimator, Fit, Parameter, Restrictions, Study};
 use credit_models::keys::{self, AffineKeys};
@@ -15,7 +15,7 @@ use credit_repro::data::bonds::{self, Selection};
 
 use super::Fitted;
 use super::keys::*;
-use crate::source::histories;
+use super::tables::histories;
 use crate::{Cell, Error, Job, Key, Monitor, Report, Source};
 
 /// Past this many years, the fitted volatility moves severalfold with the risk-neutral mean reversion.
@@ -126,14 +126,15 @@ impl Berndt {
         let bond = terms.bond.build()?;
         let mut selection = self.selection.clone();
         selection.parameters = terms.rates.map_or(selection.parameters, |rates| rates.parameters());
-        let prices = histories(slice::from_ref(&self.prices), self.conventions)?;
-        let rates = histories(&self.rates, self.conventions)?;
+        let [prices, rates] = self.histories(monitor)?;
         let rates = if rates.is_empty() { &prices } else { &rates };
         let (history, source) = bonds::select(&bond, [&prices, rates], &selection, None)?;
         monitor.using(source);
+        selection.prices(&prices)?.split_warning().into_iter().for_each(|warning| monitor.warn(warning));
         let dates: Vec<Date> = history.observations().iter().map(|observation| observation.date).collect();
         let covariate = |name: &String| {
-            let files: &[History] = if prices[0].column(name).is_some() { &prices } else { rates };
+            let files: &[History] =
+                if prices.iter().any(|file| file.column(name).is_some()) { &prices } else { rates };
             Series::find(files, "--covariates", Some(name), &[])
                 .map(|series| series.on(dates.iter().copied()))
         };
@@ -153,11 +154,17 @@ impl Berndt {
         for (index, (job, prices)) in self.further.iter().enumerate() {
             let bond = keys::read::<Terms>(&job.keys)?.bond.build()?;
             selection.price = self.further_price.get(index).cloned().or(selection.price);
-            let prices = histories(slice::from_ref(prices), self.conventions)?;
+            let prices = histories(
+                slice::from_ref(prices),
+                &[&|name| selection.is_price(name)],
+                self.conventions,
+                monitor,
+            )?;
             let in_stage = |error: InputError| self.in_further_stage(error, index + 1);
             let (history, source) = bonds::select(&bond, [&prices, rates], &selection, Some(&dates))
                 .map_err(|error| Error::from(error).map_input(in_stage))?;
             monitor.using(source);
+            selection.prices(&prices)?.split_warning().into_iter().for_each(|warning| monitor.warn(warning));
             let estimator = Estimator::further(&history, &stages[0].fit)?;
             let estimator =
                 self.further_free.iter().copied().try_fold(estimator, Estimator::with_price_of_risk)?;
@@ -165,6 +172,21 @@ impl Berndt {
             stages.push(stage.map_err(|error| error.map_input(in_stage))?);
         }
         Ok(Fitted { fit: stages, report })
+    }
+
+    /// Those of the prices' file, and those of the rates' files.
+    fn histories(&self, monitor: &Monitor<'_>) -> Result<[Vec<History>; 2], Error> {
+        let is_price = |name: &str| self.selection.is_price(name);
+        let [is_short, is_long] = [0, 1].map(|k| move |name: &str| self.selection.is_swap_rate(name, k));
+        let is_covariate =
+            Vec::from_iter(self.covariates.iter().map(|own| move |name: &str| loose(name) == loose(own)));
+        let mut wants: Vec<Want<'_>> = vec![&is_price, &is_short, &is_long];
+        wants.extend(is_covariate.iter().map(|test| test as Want<'_>));
+        let of_prices = if self.rates.is_empty() { &wants[..] } else { &wants[..1] };
+        Ok([
+            histories(slice::from_ref(&self.prices), of_prices, self.conventions, monitor)?,
+            histories(&self.rates, &wants[1..], self.conventions, monitor)?,
+        ])
     }
 
     /// A refusal of the further bond at `place`, with the flags that apply to it in place of the first bond's.

@@ -8,8 +8,8 @@ use credit_models::longstaff_schwartz::study::Study;
 use credit_repro::data::spreads::{self, Selection};
 
 use super::keys::*;
-use crate::source::histories;
-use crate::{Error, Key, Monitor, Record, Source};
+use super::tables::histories;
+use crate::{Error, Key, Monitor, Note, Record, Source};
 
 /// Histories of yields and equity, to regress the changes in spreads on.
 #[derive(Debug, Clone)]
@@ -47,8 +47,14 @@ impl LongstaffSchwartz {
     /// If a column is not found or its unit is in doubt, or the files have too few months in common.
     pub fn fit(&self, monitor: &Monitor<'_>) -> Result<Vec<SpreadStudy>, Error> {
         let mut studies = Vec::new();
-        for series in spreads::select(&histories(&self.files, self.conventions)?, &self.selection)? {
+        let wants = self.selection.wants();
+        let wants: Vec<_> = wants.iter().map(Box::as_ref).collect();
+        let files = histories(&self.files, &wants, self.conventions, monitor)?;
+        let heard = Default::default();
+        let once = monitor.once(&heard);
+        for series in spreads::select(&files, &self.selection)? {
             monitor.using(&series.source);
+            series.warnings.iter().cloned().map(Note::Warning).for_each(&once);
             let study = monitor.run(|| series.study(self.lags))?;
             if let skipped @ 1.. = series.history.len() - 1 - study.changes.len() {
                 monitor.warn(format!(

@@ -2,20 +2,26 @@
 
 use credit_firm::history::{self, EquityFit, Estimator, FirmState, Observation};
 use credit_io::chart::{self, Chart};
-use credit_io::history::{History, Series};
+use credit_io::curve::tenor;
+use credit_io::history::{History, Series, Want};
+use credit_io::names::Heading;
 use credit_io::table::Table;
 use credit_io::{Conventions, Date, files, loose};
 use credit_math::{Allowed, InputError};
 use credit_models::results::shared::*;
 
 use super::Fitted;
+use super::equity::{self, Shares};
 use super::keys::*;
+use super::tables::{histories, say_weekends};
 use crate::format::ERROR;
-use crate::source::histories;
 use crate::{Cell, Error, Monitor, Report, Source};
 
 /// Outside this range of debt over equity, the two are probably not in the same unit.
 const PLAUSIBLE: std::ops::Range<f64> = 0.002..100.0;
+
+/// The words that mark the default point, best first.
+const DEBTS: [&str; 3] = ["defaultpoint", "debt", "liabilities"];
 
 /// Where a number comes from on each date.
 #[derive(Debug, Clone, PartialEq)]
@@ -35,8 +41,8 @@ pub struct Merton {
     pub files: Vec<Source>,
     /// The column of the equity's value, or of one share's. By default it is found by its name.
     pub equity: Option<String>,
-    /// What to multiply that column by.
-    pub shares: Option<f64>,
+    /// What to multiply that column by. By default, for a share's price, any column of shares outstanding.
+    pub shares: Option<Given>,
     /// The default point. By default the column that mentions debt.
     pub debt: Option<Given>,
     /// What to multiply the debt by to have it in the equity's unit of money.
@@ -66,7 +72,7 @@ pub struct AssetPath {
 /// The one column that mentions the first of `words` that any does.
 fn mentioning<'a>(files: &'a [History], words: &[&str]) -> Vec<&'a str> {
     let with = |word: &&str| -> Vec<&str> {
-        files.iter().flat_map(History::names).filter(|name| loose(name).contains(word)).collect()
+        files.iter().flat_map(History::series_names).filter(|name| loose(name).contains(word)).collect()
     };
     words
         .iter()
@@ -124,31 +130,64 @@ impl Merton {
             Some(Given::Column(name)) => Some(name.as_str()),
             None => None,
         };
-        let usual = mentioning(files, &["defaultpoint", "debt", "liabilities"]);
+        let usual = mentioning(files, &DEBTS);
         Ok(Found::Column(Series::find(files, "--debt", name, &usual)?))
     }
 
-    fn rate_in_percent(&self, files: &[History]) -> Result<Found, Error> {
+    fn rate_in_percent(&self, files: &[History], monitor: &Monitor<'_>) -> Result<Found, Error> {
         let allowed = Allowed::above(-1.0).below(1.0).as_rate();
         let name = match &self.rate {
             Some(Given::Fixed(rate)) => return Ok(Found::Fixed(100.0 * allowed.check("--rate", *rate)?)),
             Some(Given::Column(name)) => Some(name.as_str()),
             None if files.iter().flat_map(History::names).any(|name| loose(name) == "rate") => None,
-            None => return Ok(Found::Fixed(0.0)),
+            None => {
+                let is_rate = |name: &&str| {
+                    tenor(name).is_some() || Heading::new(name).has(&["rate", "yield", "risk free", "rf"])
+                };
+                if let Some(name) = files.iter().flat_map(History::series_names).find(is_rate) {
+                    monitor
+                        .warn(format!("the rate is 0, and {name:?} is not used; --rate {name:?} takes it"));
+                }
+                return Ok(Found::Fixed(0.0));
+            }
         };
         Ok(Found::Column(Series::find(files, "--rate", name, &["rate"])?.in_percent()?))
     }
 
+    fn histories(&self, monitor: &Monitor<'_>) -> Result<Vec<History>, Error> {
+        let is_named = |given: &Option<Given>, name: &str| matches!(given, Some(Given::Column(own)) if loose(own) == loose(name));
+        let is_equity = |name: &str| {
+            self.equity.as_ref().map_or_else(|| equity::could_be(name), |own| loose(own) == loose(name))
+        };
+        let is_debt = |name: &str| match self.debt {
+            None => DEBTS.iter().any(|word| loose(name).contains(word)),
+            _ => is_named(&self.debt, name),
+        };
+        let is_rate = |name: &str| is_named(&self.rate, name);
+        let is_shares = |name: &str| is_named(&self.shares, name);
+        let is_column = |given: &Option<Given>| matches!(given, Some(Given::Column(_)));
+        let mut wants: Vec<Want<'_>> = vec![&is_equity];
+        wants.extend((self.debt.is_none() || is_column(&self.debt)).then_some::<Want<'_>>(&is_debt));
+        wants.extend(is_column(&self.rate).then_some::<Want<'_>>(&is_rate));
+        wants.extend(is_column(&self.shares).then_some::<Want<'_>>(&is_shares));
+        Ok(histories(&self.files, &wants, self.conventions, monitor)?)
+    }
+
     fn history(&self, monitor: &Monitor<'_>) -> Result<(Vec<Date>, Vec<Observation>), Error> {
-        let files = histories(&self.files, self.conventions)?;
-        let usual = mentioning(&files, &["equity", "marketvalue", "marketcap", "adjclose", "close", "price"]);
-        let mut equity = Series::find(&files, "--equity", self.equity.as_deref(), &usual)?;
+        let files = self.histories(monitor)?;
         let debt = self.debt(&files)?;
-        let rate = self.rate_in_percent(&files)?;
-        let shares = Allowed::above(0.0).check("--shares", self.shares.unwrap_or(1.0))?;
+        let shares = match &self.shares {
+            Some(Given::Fixed(count)) => Shares::Fixed(Allowed::above(0.0).check("--shares", *count)?),
+            Some(Given::Column(name)) => Shares::Column(name),
+            // Debt per share goes with the price of one.
+            None if loose(&debt.name("")).contains("pershare") => Shares::Fixed(1.0),
+            None => Shares::Unknown,
+        };
+        let (mut equity, described) = equity::market_value(&files, self.equity.as_deref(), shares, monitor)?;
+        let rate = self.rate_in_percent(&files, monitor)?;
         let scale = Allowed::above(0.0).check("--debt-scale", self.debt_scale.unwrap_or(1.0))?;
         let others = format!("{} as the debt and {} as the rate", debt.name(""), rate.name("%"));
-        monitor.using(format!("{:?} as the equity, {others}", equity.name));
+        monitor.using(format!("{described} as the equity, {others}"));
         equity.values.retain(|date, _| self.dates.contains(date));
         let before = equity.values.len();
         equity.values.retain(|&date, _| debt.on(date).and(rate.on(date)).is_some());
@@ -157,10 +196,12 @@ impl Merton {
                 "{skipped} dates are left out because they come before the first debt or rate"
             ));
         }
+        equity.split_warning().into_iter().for_each(|warning| monitor.warn(warning));
+        say_weekends(&equity, monitor);
         let mut observations = Vec::new();
         let mut leverage = Vec::new();
         for ((&date, &value), time) in equity.values.iter().zip(equity.times()) {
-            let value = Allowed::above(0.0).check(&format!("the equity on {date}"), shares * value)?;
+            let value = Allowed::above(0.0).check(&format!("the equity on {date}"), value)?;
             let owed = scale * debt.on(date).unwrap_or(0.0);
             Allowed::above(0.0).check(&format!("the debt on {date}"), owed)?;
             observations.push(Observation::new(time, value, owed).rate(rate.on(date).unwrap_or(0.0) / 100.0));

@@ -2,10 +2,12 @@
 
 mod berndt;
 mod berndt_files;
+mod equity;
 mod keys;
 mod longstaff_schwartz;
 mod merton;
 mod rates;
+mod tables;
 
 pub use berndt::{Berndt, Stage};
 pub use credit_repro::data::bonds::Selection as PriceSelection;
@@ -15,6 +17,7 @@ pub use longstaff_schwartz::{LongstaffSchwartz, SpreadStudy};
 pub use merton::{AssetPath, Given, Merton};
 pub(crate) use rates::KEYS as RATES_KEYS;
 pub use rates::Rates;
+pub use tables::name_parts;
 
 /// A fit as its model gives it, and its results by key.
 #[derive(Debug, Clone)]

@@ -1,13 +1,16 @@
 //! A short rate's volatility and mean reversion.
 
-use credit_io::history::Series;
-use credit_io::{Conventions, Date};
+use credit_io::curve::tenor;
+use credit_io::history::{History, Series};
+use credit_io::names::{Heading, SERIES_VALUE};
+use credit_io::{Conventions, Date, loose};
+use credit_math::InputError;
 use credit_rates::RateKind;
 use credit_rates::history::{self, Interval, RateFit};
 
 use super::Fitted;
 use super::keys::*;
-use crate::source::histories;
+use super::tables::{histories, say_weekends};
 use crate::{Cell, Error, Monitor, Report, Source};
 
 credit_models::result_keys! { pub KEYS:
@@ -24,7 +27,7 @@ credit_models::result_keys! { pub KEYS:
 pub struct Rates {
     /// A table with a column of dates and one of rates.
     pub file: Source,
-    /// The rates. By default the file's only column, or its three-month rate.
+    /// The rates. By default the file's only column, or its three-month rate, or its one series' values.
     pub column: Option<String>,
     /// The model: one of [`KINDS`](Self::KINDS), and by default the first.
     pub kind: RateKind,
@@ -50,18 +53,16 @@ impl Rates {
     /// # Errors
     /// If the column is not found or its unit is in doubt, or the history is too short or does not suit the model.
     pub fn fit(&self, monitor: &Monitor<'_>) -> Result<Fitted<RateFit>, Error> {
-        let files = histories(std::slice::from_ref(&self.file), self.conventions)?;
-        let mut usual: Vec<&str> = files[0].names().collect();
-        if usual.len() != 1 {
-            usual.retain(|name| credit_io::curve::tenor(name) == Some(0.25));
-            usual.splice(..0, ["rate", "shortrate"]);
-        }
+        let is_wanted = |name: &str| self.column.as_ref().is_none_or(|chosen| loose(chosen) == loose(name));
+        let files = histories(std::slice::from_ref(&self.file), &[&is_wanted], self.conventions, monitor)?;
+        let usual = usual_columns(&files[0]);
         let mut series = Series::find(&files, "--column", self.column.as_deref(), &usual)?.in_percent()?;
         series.values.retain(|date, _| self.dates.contains(date));
         let rates = series.values.values().map(|percent| percent / 100.0);
         let points: Vec<(f64, f64)> = series.times().into_iter().zip(rates).collect();
-        let fit = monitor.run(|| history::fit(self.kind, &points))?;
+        let fit = monitor.run(|| history::fit(self.kind, &points).map_err(|error| dated(error, &series)))?;
         monitor.using(format!("{} as the short rate", series.name));
+        say_weekends(&series, monitor);
 
         let mut report =
             Report::new("The short rate, by maximum likelihood; 1.96 errors span each 95% interval");
@@ -80,6 +81,41 @@ impl Rates {
         warnings(&mut report, &fit);
         Ok(Fitted { fit, report })
     }
+}
+
+/// The names of a short rate, best first.
+const SHORT_RATES: [&str; 2] = ["rate", "shortrate"];
+
+/// The columns that will do if none is chosen, best first.
+fn usual_columns(file: &History) -> Vec<&str> {
+    let names: Vec<&str> = file.series_names().collect();
+    if names.len() <= 1 {
+        return [names, file.names().filter(|_| file.names().count() == 1).collect()].concat();
+    }
+    let headings: Vec<Heading> = names.iter().map(|name| Heading::new(name)).collect();
+    let three_months = names.iter().copied().filter(|name| tenor(name) == Some(0.25));
+    SHORT_RATES
+        .into_iter()
+        .chain(three_months)
+        .chain(SERIES_VALUE.find(&headings).map(|place| names[place]))
+        .collect()
+}
+
+/// The model's refusal of an observation, by its column and date in place of its number.
+fn dated(error: InputError, series: &Series) -> InputError {
+    let number = error
+        .field()
+        .strip_prefix("the rate of observation ")
+        .and_then(|number| number.parse::<usize>().ok());
+    let Some((date, percent)) = number.and_then(|number| series.values.iter().nth(number - 1)) else {
+        return error;
+    };
+    let allowed = if *percent <= 0.0 && *percent > -100.0 {
+        "above 0 for CIR; use --kind vasicek, or leave such dates out with --from or --to"
+    } else {
+        "above -100% and below 100%"
+    };
+    InputError::new(format!("{} on {date}", series.name), format!("{percent}%"), allowed)
 }
 
 fn intervals(report: &mut Report, fit: &RateFit) {

@@ -120,6 +120,9 @@ impl Job {
     /// As for [`price`](Self::price).
     pub fn price_for(&self, wanted: &Wanted, monitor: &Monitor<'_>) -> Result<Report, Error> {
         let (model, keys) = self.model()?;
+        let heard = Default::default();
+        let once = monitor.once(&heard);
+        let monitor = &monitor.clone().on_note(&once);
         monitor.run(|| model.price(&keys, &caller::JobCaller { curve: self.curve.as_ref(), wanted, monitor }))
     }
 

@@ -55,15 +55,12 @@ fn curve(options: &Portfolio, monitor: &Monitor<'_>) -> Result<Curve, Error> {
         }
     };
     let wanted = options.curve_date.unwrap_or(options.date);
-    let quotes = file.quotes(Some(wanted), options.curve_kind, options.conventions)?;
-    let (curve, kind) = source::fit(&quotes, options.compounding, Some(options.date));
+    let quotes = file.quotes(Some(wanted), options.curve_kind, options.conventions, monitor)?;
     let name = file.path.display();
-    let day = quotes.date.map(|date| format!(" of {date}")).unwrap_or_default();
-    monitor.using(format!("{} {kind}{day} from {name} (--curve-kind, --compounding)", quotes.points.len()));
     if quotes.date.is_some_and(|date| date != wanted) {
         monitor.warn(format!("{name} has no curve for {wanted}, so the one before it stands in"));
     }
-    Ok(curve?)
+    Ok(source::fit(&quotes, options.compounding, Some(options.date))?)
 }
 
 pub struct Pricer {

@@ -78,7 +78,9 @@ impl Job {
         let inputs = range::grid(ranges)?;
         let planned = inputs.len();
         let done = AtomicUsize::new(0);
-        let mut quiet = monitor.clone();
+        let heard = Default::default();
+        let once = monitor.once(&heard);
+        let mut quiet = monitor.clone().on_note(&once);
         quiet.on_progress = None;
         let point = |inputs: Vec<f64>| {
             let mut job = self.clone();

@@ -1,5 +1,6 @@
 //! The `[curve]` table.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use credit_instruments::keys::{Day, Number, Payments, Rate, When, unused};
@@ -36,6 +37,10 @@ pub struct CurveKeys {
     date_order: Option<String>,
     /// The decimal mark of numbers such as 1,234.
     decimal_mark: Option<String>,
+    /// A workbook's sheet; by default the first that has a curve.
+    sheet: Option<String>,
+    /// The file's columns, by the keys date, maturity, par, zero, discount, unit and series, or by tenors such as 10Y.
+    columns: Option<BTreeMap<String, String>>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -72,6 +77,10 @@ pub struct CurveFile<'a> {
     pub date_order: Option<&'a str>,
     /// `curve.decimal_mark`.
     pub decimal_mark: Option<&'a str>,
+    /// `curve.sheet`.
+    pub sheet: Option<&'a str>,
+    /// `curve.columns`.
+    pub columns: Option<&'a BTreeMap<String, String>>,
 }
 
 /// How a rate that is `given` so many times a year compounds; by default, continuously.
@@ -162,12 +171,16 @@ impl CurveKeys {
                 yield_unit: self.yield_unit.as_deref(),
                 date_order: self.date_order.as_deref(),
                 decimal_mark: self.decimal_mark.as_deref(),
+                sheet: self.sheet.as_deref(),
+                columns: self.columns.as_ref(),
             });
         }
         unused("curve.kind", &self.kind, "without curve.file")?;
         unused("curve.yield_unit", &self.yield_unit, "without curve.file")?;
         unused("curve.date_order", &self.date_order, "without curve.file")?;
         unused("curve.decimal_mark", &self.decimal_mark, "without curve.file")?;
+        unused("curve.sheet", &self.sheet, "without curve.file")?;
+        unused("curve.columns", &self.columns, "without curve.file")?;
         unused("curve.date", &self.date, "without curve.file")?;
         if let Some(Rate(rate)) = self.flat {
             // The rate is checked as it was typed, before it is converted.

@@ -73,7 +73,15 @@ fn curve() -> Rule {
     let pays_coupons = |given| matches!(given, Frequency::PerYear(count) if rates::PAR_COUPONS_PER_YEAR.check("", count.into()).is_ok());
     all([
         exactly_one(&["flat", "discounts", "zero_rates", "par_yields", "file"]),
-        lacks("file").then(without(&["date", "kind", "yield_unit", "date_order", "decimal_mark"])),
+        lacks("file").then(without(&[
+            "date",
+            "kind",
+            "yield_unit",
+            "date_order",
+            "decimal_mark",
+            "sheet",
+            "columns",
+        ])),
         key("flat", within(rates::RATE)),
         key("compounding", compounds()),
         key("discounts", Rule(serde_json::json!({ "minItems": 1 }))),

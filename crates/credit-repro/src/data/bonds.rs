@@ -1,6 +1,8 @@
 //! Joins a bond's prices with two swap rates by date, for Berndt's estimator.
 
+use credit_io::curve::tenor;
 use credit_io::history::{History, Series};
+use credit_io::loose;
 use credit_models::berndt::estimation::{Observation, PriceHistory};
 use credit_models::prelude::*;
 
@@ -71,10 +73,38 @@ impl Selection {
         Ok(price + gone.map_or(0.0, |next| next.coupon) - flows.accrued())
     }
 
+    /// Whether a column's name is that of the prices.
+    pub fn is_price(&self, name: &str) -> bool {
+        self.price
+            .as_ref()
+            .map_or_else(|| PRICES.contains(&loose(name).as_str()), |own| loose(own) == loose(name))
+    }
+
+    /// Whether it is that of the shorter swap rate if `k` is 0, or of the longer if it is 1.
+    pub fn is_swap_rate(&self, name: &str, k: usize) -> bool {
+        let chosen = self.swap_rates.get(k).and_then(Option::as_ref);
+        chosen.map_or_else(
+            || tenor(name).is_some_and(|years| self.tenors.get(k) == Some(&years)),
+            |own| loose(own) == loose(name),
+        )
+    }
+
+    /// The column of prices among `files`, on the dates that are wanted.
+    pub fn prices(&self, files: &[History]) -> Result<Series, Error> {
+        let names: Vec<&str> = files.iter().flat_map(History::series_names).collect();
+        let usual: &[&str] = if names.len() == 1 { &names } else { &PRICES };
+        let mut prices = Series::find(files, "--price", self.price.as_deref(), usual)?;
+        let window = self.from.unwrap_or(Date::MIN)..=self.to.unwrap_or(Date::MAX);
+        prices.values.retain(|date, _| window.contains(date));
+        Ok(prices)
+    }
+
     /// The shorter swap rate if `k` is 0, and the longer if it is 1, in percent.
     fn swap_rate(&self, files: &[History], k: usize) -> Result<Series, Error> {
         let usual = SWAP_RATES.map(|name| name.replace('#', &self.tenors[k].to_string()));
-        let usual = usual.each_ref().map(String::as_str);
+        let of_tenor =
+            files.iter().flat_map(History::series_names).filter(|name| tenor(name) == Some(self.tenors[k]));
+        let usual: Vec<&str> = usual.iter().map(String::as_str).chain(of_tenor).collect();
         Ok(Series::find(files, "--swap-rates", self.swap_rates[k].as_deref(), &usual)?.in_percent()?)
     }
 
@@ -96,12 +126,9 @@ pub fn select(
     selection: &Selection,
     on: Option<&[Date]>,
 ) -> Result<(PriceHistory, String), Error> {
-    let names: Vec<&str> = prices.iter().flat_map(History::names).collect();
-    let usual: &[&str] = if names.len() == 1 { &names } else { &PRICES };
-    let prices = Series::find(prices, "--price", selection.price.as_deref(), usual)?;
+    let prices = selection.prices(prices)?;
     let (short, long) = (selection.swap_rate(rates, 0)?, selection.swap_rate(rates, 1)?);
-    let window = selection.from.unwrap_or(Date::MIN)..=selection.to.unwrap_or(Date::MAX);
-    let priced: Vec<Date> = prices.values.keys().copied().filter(|date| window.contains(date)).collect();
+    let priced: Vec<Date> = prices.values.keys().copied().collect();
     let has_rates = |date: &Date| short.values.contains_key(date) && long.values.contains_key(date);
     let shared: Vec<Date> = priced.iter().copied().filter(has_rates).collect();
     let dates = match on {

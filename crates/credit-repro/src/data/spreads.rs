@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use credit_io::curve::tenor;
 use credit_io::history::{History, Series as Found};
 use credit_io::{Date, loose};
 use credit_math::InputError;
@@ -29,6 +30,35 @@ pub struct Selection {
     pub to: Option<Date>,
 }
 
+/// A test of a column's name.
+type Test<'a> = Box<dyn Fn(&str) -> bool + 'a>;
+
+impl Selection {
+    fn months(&self) -> std::ops::RangeInclusive<i32> {
+        self.from.map_or(i32::MIN, month)..=self.to.map_or(i32::MAX, month)
+    }
+
+    /// A test for each column that is needed, to find the sheets that have them.
+    pub fn wants(&self) -> Vec<Test<'_>> {
+        let equity = self.equity.as_ref().or(self.returns.as_ref());
+        let named = self.corporate.iter().chain(&self.benchmark).chain(&self.treasury).chain(equity);
+        let mut wants: Vec<Test<'_>> =
+            named.map(|own| Box::new(move |name: &str| loose(name) == loose(own)) as Test<'_>).collect();
+        if self.corporate.is_empty() {
+            wants.push(Box::new(|name| sector(name).is_some()));
+        }
+        if self.treasury.is_none() {
+            wants.push(Box::new(|name| {
+                TREASURIES.contains(&loose(name).as_str()) || tenor(name) == Some(30.0)
+            }));
+        }
+        if equity.is_none() {
+            wants.push(Box::new(|name| INDICES.iter().chain(&QUOTED_INDEX).any(|own| *own == loose(name))));
+        }
+        wants
+    }
+}
+
 /// One corporate yield's history, ready to study.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -39,6 +69,8 @@ pub struct Series {
     pub source: String,
     /// The periods, oldest first.
     pub history: Vec<Observation>,
+    /// What is in doubt about the columns.
+    pub warnings: Vec<String>,
 }
 
 impl Series {
@@ -53,6 +85,8 @@ impl Series {
 const RATINGS: [&str; 12] = ["aaa", "aa", "a", "baa", "bbb", "ba", "bb", "b", "daaa", "dbaa", "waaa", "wbaa"];
 const TREASURIES: [&str; 5] = ["gs30", "dgs30", "30yr", "treasury30", "treasury"];
 const INDICES: [&str; 3] = ["sp500", "equity", "index"];
+/// What a download of one index calls its level. Returns count dividends, so the adjusted close comes first.
+const QUOTED_INDEX: [&str; 6] = ["gspc", "spx", "adjclose", "close", "closelast", "pxlast"];
 
 /// For a name such as `Baa Utilities`, the sector; empty if the name is a rating alone.
 fn sector(name: &str) -> Option<String> {
@@ -120,8 +154,13 @@ impl Files<'_> {
         Ok((column.reduce(mean), column.described("averaged")))
     }
 
-    /// The return over the `step` months up to each month, and its description.
-    fn returns(&self, sector: &str, step: i32) -> Result<(Monthly, String), Error> {
+    /// The return over the `step` months up to each month, and its description. Doubts go in `warnings`.
+    fn returns(
+        &self,
+        sector: &str,
+        step: i32,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Monthly, String), Error> {
         if let Some(name) = &self.selection.returns {
             let found = Found::find(self.files, "--returns", Some(name), &[])?;
             let column = Gathered::new(&found);
@@ -135,9 +174,12 @@ impl Files<'_> {
             let described = format!("the returns {} in {unit}", column.described("compounded"));
             return Ok((growth.keys().map(over_step).collect(), described));
         }
-        let usual: Vec<&str> = [sector].into_iter().chain(INDICES).collect();
-        let column =
-            Gathered::new(&Found::find(self.files, "--equity", self.selection.equity.as_deref(), &usual)?);
+        let usual: Vec<&str> = [sector].into_iter().chain(INDICES).chain(QUOTED_INDEX).collect();
+        let found = Found::find(self.files, "--equity", self.selection.equity.as_deref(), &usual)?;
+        let mut used = found.clone();
+        used.values.retain(|&date, _| self.selection.months().contains(&month(date)));
+        warnings.extend(used.split_warning());
+        let column = Gathered::new(&found);
         let levels = column.reduce(mean);
         if let Some((&month, level)) = levels.iter().find(|(_, level)| **level <= 0.0) {
             let allowed = "an index level above 0; for a column of returns use --returns";
@@ -153,13 +195,16 @@ impl Files<'_> {
     fn series(&self, name: &str) -> Result<Series, Error> {
         let selection = self.selection;
         let (corporate, own) = self.yields("--corporate", Some(name), &[])?;
-        let (treasury, long) = self.yields("--treasury", selection.treasury.as_deref(), &TREASURIES)?;
+        let names = self.files.iter().flat_map(History::series_names);
+        let usual: Vec<&str> =
+            TREASURIES.into_iter().chain(names.filter(|name| tenor(name) == Some(30.0))).collect();
+        let (treasury, long) = self.yields("--treasury", selection.treasury.as_deref(), &usual)?;
         let benchmarks = selection.benchmark.iter().map(|name| self.yields("--benchmark", Some(name), &[]));
         let (mut benchmarks, mut over): (Vec<Monthly>, Vec<String>) = benchmarks.collect::<Result<_, _>>()?;
         if benchmarks.is_empty() {
             (benchmarks, over) = (vec![treasury.clone()], vec![long.clone()]);
         }
-        let window = selection.from.map_or(i32::MIN, month)..=selection.to.map_or(i32::MAX, month);
+        let window = selection.months();
         let months: Vec<i32> =
             corporate.keys().copied().filter(|m| window.contains(m) && treasury.contains_key(m)).collect();
         let (Some(&first), Some(&last)) = (months.first(), months.last()) else {
@@ -169,7 +214,8 @@ impl Files<'_> {
         // Quarterly or yearly data has its own period.
         let fits = |step: &i32| months.iter().all(|month| (month - first) % step == 0);
         let step = [12, 6, 3].into_iter().find(fits).unwrap_or(1);
-        let (returns, equity) = self.returns(&sector(name).unwrap_or_default(), step)?;
+        let mut warnings = Vec::new();
+        let (returns, equity) = self.returns(&sector(name).unwrap_or_default(), step, &mut warnings)?;
         let observe = |month: i32| {
             let benchmark: Option<Vec<f64>> =
                 benchmarks.iter().map(|yields| yields.get(&month).copied()).collect();
@@ -184,6 +230,7 @@ impl Files<'_> {
             name: name.to_owned(),
             source: format!("{own} over {over}, on {long} and {equity}, from {from} to {to}"),
             history: (first..=last).step_by(step as usize).map(observe).collect(),
+            warnings,
         })
     }
 }
@@ -193,7 +240,7 @@ impl Files<'_> {
 pub fn select(files: &[History], selection: &Selection) -> Result<Vec<Series>, Error> {
     let mut names: Vec<&str> = selection.corporate.iter().map(String::as_str).collect();
     if names.is_empty() {
-        names.extend(files.iter().flat_map(History::names).filter(|name| sector(name).is_some()));
+        names.extend(files.iter().flat_map(History::series_names).filter(|name| sector(name).is_some()));
     }
     if names.is_empty() {
         return Err(Found::not_found(files, "--corporate", "missing").into());

@@ -85,7 +85,12 @@ pub(super) fn simulated() -> Result<Vec<Series>, Error> {
                 .benchmark_yield(own.zip(spread).map(|(own, spread)| own - spread))
                 .equity_return(log_return.exp_m1())
         };
-        Ok(Series { name: name.into(), source: String::new(), history: (0..months).map(observe).collect() })
+        Ok(Series {
+            name: name.into(),
+            source: String::new(),
+            warnings: Vec::new(),
+            history: (0..months).map(observe).collect(),
+        })
     })
 }
 

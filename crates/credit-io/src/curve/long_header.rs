@@ -1,0 +1,189 @@
+//! Finds the columns of a curve file with a row for each maturity.
+
+use super::label::{self, Kind, Label, Meaning};
+use super::request::{Request, VALUE_KEYS, quote};
+use crate::cells::{Row, SEPARATORS, dates, split};
+use crate::loose;
+use crate::names::{self, Heading, Name};
+
+/// The rows in which the header is looked for.
+const SAMPLE: usize = 200;
+
+/// Where a row's quote is.
+#[derive(Debug, Clone)]
+pub(super) enum Values {
+    /// In one column, whose name gives this kind, or only suggests one.
+    One { place: usize, kind: Option<Kind>, usual_kind: Option<Kind> },
+    /// In the only column that has numbers, whose name is not known.
+    Guessed(usize),
+    /// Halfway between two.
+    Mid { bid: usize, ask: usize },
+    /// In one of these, each of which is headed by a date.
+    ByDate(Vec<usize>),
+}
+
+impl Values {
+    pub fn places(&self) -> Vec<usize> {
+        match self {
+            Self::One { place, .. } | Self::Guessed(place) => vec![*place],
+            Self::Mid { bid, ask } => vec![*bid, *ask],
+            Self::ByDate(places) => places.clone(),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Header {
+    pub row: Row,
+    pub separator: u8,
+    pub headings: Vec<Heading>,
+    pub maturity: usize,
+    pub values: Values,
+}
+
+impl Header {
+    /// Whether its maturities and its quotes both have names of their own, so that nothing is guessed.
+    pub fn is_plain(&self) -> bool {
+        self.has_named_values() && names::CURVE_MATURITY.is(&self.headings[self.maturity])
+    }
+
+    fn has_named_values(&self) -> bool {
+        matches!(self.values, Values::One { .. } | Values::Mid { .. })
+    }
+}
+
+pub(super) fn is_written_date(cell: &str) -> bool {
+    matches!(dates::kind(cell), Some(dates::Kind::Written))
+}
+
+/// The place of the column of this name.
+pub(super) fn named(row: &Row, name: &str) -> Option<usize> {
+    let alike = || row.cells.iter().position(|own| loose(own) == loose(name));
+    row.cells.iter().position(|own| own == name).or_else(alike).filter(|_| !loose(name).is_empty())
+}
+
+/// A row that may be the header, and some of those under it.
+struct Trial<'a> {
+    row: &'a Row,
+    headings: Vec<Heading>,
+    below: &'a [Row],
+    request: &'a Request,
+}
+
+impl Trial<'_> {
+    fn find(&self, key: &str, name: &Name) -> Option<usize> {
+        self.request.column(key).map_or_else(|| name.find(&self.headings), |chosen| named(self.row, chosen))
+    }
+
+    fn has(&self, place: usize, test: impl Fn(&str) -> bool) -> bool {
+        self.below.iter().any(|row| test(row.cell(place)))
+    }
+
+    /// The column named as maturities are, or else one whose cells are tenors or series that have one.
+    fn maturity(&self) -> Option<usize> {
+        let has_labels = |place: &usize| self.has(*place, |cell| Label::of(cell).is_some());
+        let series = || {
+            let ranked = self
+                .headings
+                .iter()
+                .enumerate()
+                .filter_map(|(k, own)| Some((names::CURVE_SERIES.rank(own)?, k)));
+            ranked.filter(|(_, place)| has_labels(place)).min().map(|(_, place)| place)
+        };
+        let is_tenor = |cell: &str| Label::of(cell).is_some_and(|label| label.is_short);
+        let starts_tenors = |&place: &usize| {
+            !is_tenor(self.row.cell(place)) && self.below.iter().take(2).all(|row| is_tenor(row.cell(place)))
+        };
+        let unnamed = || series().or_else(|| (0..self.row.cells.len()).find(starts_tenors));
+        match self.find("maturity", &names::CURVE_MATURITY) {
+            None if self.request.column("maturity").is_none() => unnamed(),
+            // A column named `Period` or `Time` beside tenors holds the dates.
+            Some(place)
+                if self.request.column("maturity").is_none()
+                    && self.headings[place].has(&["period", "time"]) =>
+            {
+                Some(place).filter(|&place| !self.has(place, is_written_date)).or_else(unnamed)
+            }
+            place => place,
+        }
+    }
+
+    /// The column of the wanted kind, or else one of no stated kind, or else the most exact.
+    fn named_values(&self) -> Option<Values> {
+        let one =
+            |place: Option<usize>, kind, usual_kind| Some(Values::One { place: place?, kind, usual_kind });
+        let is_chosen = |own: &&(&str, Kind)| self.request.column(own.0).is_some_and(|name| !name.is_empty());
+        if let Some(&(key, kind)) = VALUE_KEYS.iter().find(is_chosen) {
+            return one(named(self.row, self.request.column(key)?), Some(kind), None);
+        }
+        let unstated = |name: &Name| name.find(&self.headings);
+        let sides = unstated(&names::CURVE_BID).zip(unstated(&names::CURVE_ASK));
+        let mut choices = [
+            one(self.find("discount", &names::DISCOUNT_FACTOR), Some(Kind::Discounts), None),
+            one(self.find("zero", &names::ZERO_RATE), Some(Kind::ZeroRates), None),
+            one(unstated(&names::CURVE_RATE), None, Some(Kind::ZeroRates)),
+            one(self.find("par", &names::PAR_YIELD), Some(Kind::ParYields), None),
+            one(unstated(&names::CURVE_QUOTE), None, None),
+            sides.map(|(bid, ask)| Values::Mid { bid, ask }),
+        ];
+        if let Some(wanted) = self.request.kind {
+            choices.sort_by_key(|choice| match choice {
+                Some(Values::One { kind: Some(kind), .. }) => {
+                    if *kind == wanted {
+                        0
+                    } else {
+                        3
+                    }
+                }
+                Some(Values::One { usual_kind, .. }) if usual_kind.unwrap_or(Kind::ParYields) == wanted => 1,
+                _ => 2,
+            });
+        }
+        choices.into_iter().flatten().next()
+    }
+
+    fn unnamed_values(&self, maturity: usize) -> Option<Values> {
+        let is_numeric = |&place: &usize| {
+            place != maturity
+                && self.has(place, |cell| !is_written_date(cell) && matches!(quote(cell), Ok(Some(_))))
+        };
+        let numeric: Vec<usize> = (0..self.row.cells.len()).filter(is_numeric).collect();
+        let dated: Vec<usize> =
+            numeric.iter().copied().filter(|&k| is_written_date(self.row.cell(k))).collect();
+        let may_be_yields = |place: usize| {
+            let name = self.row.cell(place);
+            name.contains(char::is_alphabetic)
+                && Label::of(name).is_none()
+                && !self.headings[place].has(&["price", "coupon", "amount", "weight"])
+                && matches!(label::meaning(&label::tokens(name)), Meaning::Unstated | Meaning::Stated(_))
+        };
+        match numeric[..] {
+            _ if VALUE_KEYS.iter().any(|own| self.request.column(own.0).is_some()) => None,
+            _ if !dated.is_empty() => Some(Values::ByDate(dated)),
+            [place] if may_be_yields(place) => Some(Values::Guessed(place)),
+            _ => None,
+        }
+    }
+}
+
+/// The first row that has a column of maturities and one of quotes. Columns that are named so beat any guess.
+pub(super) fn find(text: &str, request: &Request) -> Option<Header> {
+    let with = |separator: u8| {
+        let rows: Vec<Row> = split(text, separator).take(SAMPLE).collect();
+        let header = |(above, row): (usize, &Row)| {
+            let is_number = |cell: &str| matches!(quote(cell), Ok(Some(_))) && !is_written_date(cell);
+            let below = &rows[above + 1..];
+            if row.cells.len() < 2 || below.is_empty() || row.filled_cells().any(is_number) {
+                return None;
+            }
+            let headings = row.cells.iter().map(|cell| Heading::new(cell)).collect();
+            let trial = Trial { row, headings, below, request };
+            let maturity = trial.maturity()?;
+            let values = trial.named_values().or_else(|| trial.unnamed_values(maturity))?;
+            Some(Header { row: row.clone(), separator, headings: trial.headings, maturity, values })
+        };
+        rows.iter().enumerate().filter_map(header).collect::<Vec<_>>()
+    };
+    let headers = SEPARATORS.into_iter().rev().flat_map(with);
+    headers.min_by_key(|header| (!header.has_named_values(), !header.is_plain(), header.row.line))
+}

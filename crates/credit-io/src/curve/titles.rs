@@ -1,0 +1,116 @@
+//! What the lines around a curve say of it: its kind and its day.
+
+use super::label::{self, FORWARD, Kind, Meaning, REAL};
+use super::request::{Found, Refusal, Request};
+use crate::cells::dates;
+use crate::{Date, DateOrder};
+
+/// A line with one of these words dates something other than the curve.
+const OTHER_EVENTS: [&str; 18] = [
+    "exported",
+    "export",
+    "downloaded",
+    "printed",
+    "generated",
+    "created",
+    "run",
+    "updated",
+    "retrieved",
+    "saved",
+    "settle",
+    "settlement",
+    "effective",
+    "since",
+    "revised",
+    "published",
+    "copyright",
+    "version",
+];
+
+/// Takes the kind from the titles if the names do not give it. Refuses forward rates, unless told what they are.
+pub(super) fn settle_kind(request: &Request, found: &mut Found) -> Result<(), Refusal> {
+    let words: Vec<String> = found.titles.iter().take(50).flat_map(|title| label::tokens(title)).collect();
+    let says = |meaning: Meaning| words.chunks(1).any(|word| label::meaning(word) == meaning);
+    let has = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
+    // A spot date is no spot curve.
+    let names_zeros = |[word, next]: &[String; 2]| {
+        ["zero", "spot"].contains(&word.as_str())
+            && ["curve", "rate", "yield", "coupon"].contains(&next.trim_end_matches('s'))
+    };
+    let says_zero = words.array_windows().any(names_zeros);
+    let says_par = says(Meaning::Stated(Kind::ParYields)) && !has(&["bootstrapped", "stripped", "implied"]);
+    found.has_swaps |= has(&["swap", "swaps"]);
+    if found.kind.is_some() {
+        return Ok(());
+    }
+    if says(FORWARD) && !says_zero && !says_par {
+        if found.is_bare && request.kind.is_none() {
+            let problem = "holds forward rates, by its title; give the spot curve, or --curve-kind if the title is wrong";
+            return Err(Refusal { fit: 0.2, problem: problem.to_owned() });
+        }
+        found
+            .warnings
+            .push("its title speaks of forward rates, which its numbers are not taken to be".to_owned());
+    }
+    if says(REAL) {
+        found.warnings.push(
+            "its title speaks of real yields or inflation; its numbers are taken as nominal yields"
+                .to_owned(),
+        );
+    }
+    // A zero curve is often named after the swaps that it came from.
+    let (kind, name) = match (says_zero, says_par) {
+        (true, _) if !has(&["par"]) => (Kind::ZeroRates, "zero rates"),
+        (false, true) => (Kind::ParYields, "par yields"),
+        _ => return Ok(()),
+    };
+    if request.kind.is_none() && kind != found.usual_kind.unwrap_or(Kind::ParYields) {
+        found
+            .warnings
+            .push(format!("only its title says that its numbers are {name}; --curve-kind settles that"));
+    }
+    found.kind = Some(kind);
+    Ok(())
+}
+
+/// The dates within a line, under each order of day and month that it leaves open.
+fn dates_in(line: &str, order: Option<DateOrder>) -> Vec<Date> {
+    let ends = |c: char| c.is_whitespace() || "()[];=#".contains(c);
+    let words: Vec<&str> =
+        line.split(ends).map(|word| word.trim_matches([',', '.', ':'])).take(100).collect();
+    let phrases =
+        words.iter().map(|&word| word.to_owned()).chain(words.windows(3).map(|three| three.join(" ")));
+    // Three bare numbers in a row are more often something else.
+    let is_written = |phrase: &String| {
+        matches!(dates::kind(phrase), Some(dates::Kind::Written))
+            && (!phrase.contains(' ') || phrase.contains(char::is_alphabetic))
+    };
+    let readings = |phrase: String| {
+        let read = |order| dates::read_whole(&phrase, Some(order), dates::EARLIEST_YEAR);
+        let both = [DateOrder::DayFirst, DateOrder::MonthFirst].map(read);
+        order.and_then(read).map_or(both, |date| [Some(date), None])
+    };
+    phrases.filter(is_written).flat_map(readings).flatten().collect()
+}
+
+/// Dates a curve that has no column of dates by the lines around it, and refuses one of another day.
+pub(super) fn settle_date(request: &Request, found: &mut Found) -> Result<(), Refusal> {
+    let Some(wanted) = request.date.filter(|_| found.date.is_none()) else { return Ok(()) };
+    let is_of_curve =
+        |line: &&String| !label::tokens(line).iter().any(|word| OTHER_EVENTS.contains(&word.as_str()));
+    let says_when =
+        |line: &&String| ["as of", "as at", "date"].iter().any(|words| line.to_lowercase().contains(words));
+    let lines = found.titles.iter().chain(&found.columns).chain(found.other_lines.iter().filter(says_when));
+    let days: Vec<Date> = lines
+        .filter(is_of_curve)
+        .take(200)
+        .flat_map(|line| dates_in(line, request.conventions.date_order))
+        .collect();
+    found.date = days.iter().copied().filter(|&day| request.accepts(day)).max();
+    match days.first() {
+        Some(day) if found.date.is_none() => Err(Refusal::other_date(format!(
+            "has no curve for {wanted}; the text around it dates it {day}, and --curve-date {day} takes it all the same"
+        ))),
+        _ => Ok(()),
+    }
+}
