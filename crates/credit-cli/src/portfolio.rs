@@ -7,7 +7,7 @@ use credit_io::curve::Kind;
 use credit_io::files::{self, Output};
 use credit_io::table::Table;
 use credit_io::{YieldUnit, digits};
-use credit_jobs::portfolio::{Book, Holdings, Portfolio, Row};
+use credit_jobs::portfolio::{Book, Holdings, MarginUnit, Portfolio, Row};
 use credit_jobs::source::{CURVE_KINDS, YIELD_UNITS};
 use credit_jobs::{Cell, CurveSource, Error, Report, Source};
 use credit_models::prelude::*;
@@ -25,7 +25,7 @@ const MAX_HELD: usize = 4 << 20;
     credit portfolio holdings.xlsx --curve 4% --date 2024-12-31 --rate-shifts -100bp,100bp --format csv --out risk.csv"
 )]
 pub struct Arguments {
-    /// CSV, TSV or xlsx with a coupon, a maturity and a clean price for each bond; - is standard input
+    /// CSV, TSV or xlsx with a coupon, a maturity and a price, a yield or a market value for each bond; - is standard input
     file: PathBuf,
     /// The riskless curve: a file such as the US Treasury's, or one rate
     #[arg(long, value_name = "FILE|RATE", allow_hyphen_values = true)]
@@ -36,6 +36,18 @@ pub struct Arguments {
     /// Call schedules: a row of id, call date and call price for each entry
     #[arg(long, value_name = "FILE")]
     calls: Option<PathBuf>,
+    /// Coupon steps: a row of id, date, and coupon or margin for each
+    #[arg(long, value_name = "FILE")]
+    coupon_steps: Option<PathBuf>,
+    /// Sinking funds: a row of id, date, and amount per 100 or factor for each repayment
+    #[arg(long, value_name = "FILE")]
+    sinking_fund: Option<PathBuf>,
+    /// Prices or yields, joined to the holdings by id and date
+    #[arg(long, value_name = "FILE")]
+    prices: Option<PathBuf>,
+    /// Infer par calls, switch dates and long first coupons from the file's own yields, durations and market values
+    #[arg(long)]
+    infer_terms: bool,
     #[arg(long, value_enum, default_value_t, help = "How to print the results")]
     format: Format,
     /// Write the rows to this file, not to standard output
@@ -65,18 +77,41 @@ pub struct Arguments {
     /// The call schedules' sheet
     #[arg(long, value_name = "NAME", requires = "calls")]
     calls_sheet: Option<String>,
-    /// Take a field from this column, or from none if NAME is empty. The keys are id, coupon, maturity, price,
-    /// face, frequency, day_count, issue_date, call_date, call_price, call_type, make_whole, coupon_type,
-    /// currency, put_date and put_price
+    /// The coupon steps' sheet
+    #[arg(long, value_name = "NAME", requires = "coupon_steps")]
+    coupon_steps_sheet: Option<String>,
+    /// The sinking funds' sheet
+    #[arg(long, value_name = "NAME", requires = "sinking_fund")]
+    sinking_fund_sheet: Option<String>,
+    /// The prices' sheet
+    #[arg(long, value_name = "NAME", requires = "prices")]
+    prices_sheet: Option<String>,
+    /// Take a field such as id, coupon, maturity, price, face or call_date from this column, or from none if NAME
+    /// is empty. A key that is not known gets the list of all
     #[arg(long, value_name = "KEY=NAME")]
     column: Vec<String>,
+    /// The same in --calls: id, date, price, make_whole or call_type
+    #[arg(long, value_name = "KEY=NAME", requires = "calls")]
+    calls_column: Vec<String>,
+    /// The same in --coupon-steps: id, date, coupon or margin
+    #[arg(long, value_name = "KEY=NAME", requires = "coupon_steps")]
+    coupon_steps_column: Vec<String>,
+    /// The same in --sinking-fund: id, date, amount or factor
+    #[arg(long, value_name = "KEY=NAME", requires = "sinking_fund")]
+    sinking_fund_column: Vec<String>,
+    /// The same in --prices: id, date, price, dirty_price, yield or yield_to_worst
+    #[arg(long, value_name = "KEY=NAME", requires = "prices")]
+    prices_column: Vec<String>,
+    /// The unit of floating coupons' margins that show none [default: by their size]
+    #[arg(long, value_parser = one_of(MarginUnit::NAMES))]
+    margin_unit: Option<MarginUnit>,
     /// The unit of coupons that have no percent sign
     #[arg(long, value_parser = one_of(YIELD_UNITS))]
     coupon_unit: Option<YieldUnit>,
     /// The face that prices, call prices and put prices are quoted on
     #[arg(long, value_name = "FACE")]
     per: Option<f64>,
-    /// The prices include accrued interest
+    /// The prices, or the market values that give them, include accrued interest
     #[arg(long)]
     dirty: bool,
 }
@@ -112,12 +147,15 @@ struct ModelFlags {
     /// How often the curve's rates compound [default: 2 for par yields, and otherwise continuous]
     #[arg(long, value_name = "N|continuous", value_parser = payments)]
     compounding: Option<Frequency>,
+    /// How often oas and z_spread compound [default: continuous]
+    #[arg(long, value_name = "N|continuous", value_parser = payments)]
+    spread_compounding: Option<Frequency>,
 }
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Terms that the file does not give")]
 struct Terms {
-    /// Whether a bond is callable on any day from its call date, or on coupon dates only
+    /// Whether a bond is callable on any day from its call date, on coupon dates only, or when its index is set
     #[arg(long, default_value = "any", value_parser = one_of(CallDatesName::NAMES))]
     call_dates: CallDates,
     /// The calendar days of notice before a call
@@ -126,18 +164,30 @@ struct Terms {
     /// Coupons per year
     #[arg(long, default_value = "2", value_parser = payments)]
     frequency: Frequency,
-    /// 30/360, 30E/360, Act/360, Act/365F or Act/Act
+    /// 30/360, 30E/360, "30E/360 ISDA", Act/360, Act/365F, Act/Act or "Act/Act ISDA"
     #[arg(long, default_value = "30/360")]
     day_count: DayCount,
     /// Business days from --date to settlement
     #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u32).range(..=30))]
     settlement_days: u32,
+    /// The business days before a coupon from which it stays with the seller
+    #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u32).range(..=15))]
+    ex_coupon_days: u32,
     /// The business days
     #[arg(long, default_value = "weekends", value_parser = one_of(CalendarName::NAMES))]
     calendar: Calendar,
     /// How payments move off days that are not
     #[arg(long, default_value = "unadjusted", value_parser = one_of(BusinessDayName::NAMES))]
     business_day: BusinessDay,
+}
+
+/// The keys and the names that a `flag` such as `--column` was given.
+fn columns(flag: &str, given: &[String]) -> Result<Vec<(String, String)>, InputError> {
+    let pair = |text: &String| {
+        let wrong = InputError::new(flag, text, "a key and a name, as in price=Bid");
+        text.split_once('=').map(|(key, name)| (key.to_owned(), name.to_owned())).ok_or(wrong)
+    };
+    given.iter().map(pair).collect()
 }
 
 impl Arguments {
@@ -150,7 +200,13 @@ impl Arguments {
         let curve = rate(&self.curve).map_or(CurveSource::File(curve), CurveSource::Flat);
         let holdings = holdings.sheet(sheet);
         let mut portfolio = Portfolio::new(Holdings::File(holdings), curve, self.date);
-        portfolio.calls = self.calls.as_ref().map(|path| Source::from(path).sheet(self.calls_sheet.clone()));
+        let table = |path: &Option<PathBuf>, sheet: &Option<String>| {
+            path.as_ref().map(|path| Source::from(path).sheet(sheet.clone()))
+        };
+        portfolio.calls = table(&self.calls, &self.calls_sheet);
+        portfolio.coupon_steps = table(&self.coupon_steps, &self.coupon_steps_sheet);
+        portfolio.sinking_fund = table(&self.sinking_fund, &self.sinking_fund_sheet);
+        portfolio.prices = table(&self.prices, &self.prices_sheet);
         portfolio.rate_shifts = self.rate_shifts.clone();
         portfolio.spread_shifts = self.spread_shifts.clone();
         portfolio.key_rates = self.key_rates;
@@ -172,11 +228,15 @@ impl Arguments {
         portfolio.coupon_unit = self.coupon_unit;
         portfolio.per = self.per;
         portfolio.dirty = self.dirty;
-        for text in &self.column {
-            let wrong = InputError::new("--column", text, "a key and a name, as in price=Bid");
-            let (key, name) = text.split_once('=').ok_or(wrong)?;
-            portfolio.columns.push((key.to_owned(), name.to_owned()));
-        }
+        portfolio.margin_unit = self.margin_unit;
+        portfolio.ex_coupon_days = self.terms.ex_coupon_days;
+        portfolio.spread_compounding = self.model.spread_compounding;
+        portfolio.infer_terms = self.infer_terms;
+        portfolio.columns = columns("--column", &self.column)?;
+        portfolio.calls_columns = columns("--calls-column", &self.calls_column)?;
+        portfolio.coupon_steps_columns = columns("--coupon-steps-column", &self.coupon_steps_column)?;
+        portfolio.sinking_fund_columns = columns("--sinking-fund-column", &self.sinking_fund_column)?;
+        portfolio.prices_columns = columns("--prices-column", &self.prices_column)?;
         Ok(portfolio)
     }
 
@@ -211,7 +271,7 @@ impl Arguments {
             tell(format!("summary: {}", summary.trim_end()));
         }
         totals.warnings.iter().for_each(warn);
-        if totals.get("priced") == Some(&Cell::Count(0)) {
+        if ["priced", "yields_only"].iter().all(|key| totals.get(key) == Some(&Cell::Count(0))) {
             print(&held)?;
             let message = "no row could be priced; each row's status says why".to_owned();
             return Err(Error::Unreadable { field: None, message });
@@ -225,8 +285,8 @@ fn heading(key: &str) -> Option<(String, usize)> {
     let (heading, places) = match key {
         "coupon" => ("coupon %", 3),
         "price" => ("price", 3),
-        "yield" => ("yield %", 3),
-        "yield_to_worst" => ("worst %", 3),
+        "street_yield" => ("yield %", 3),
+        "street_yield_to_worst" => ("worst %", 3),
         "oas" => ("oas bp", 1),
         "duration" => ("duration", 2),
         "convexity" => ("convexity", 0),
@@ -240,7 +300,11 @@ fn heading(key: &str) -> Option<(String, usize)> {
 
 /// Puts the table for people in `text`, and returns the totals.
 fn table(book: &Book<'_>, text: &mut String) -> Result<Report, Error> {
-    let shown: Vec<_> = book.columns().numbers().filter_map(|key| Some((key, heading(&key.name)?))).collect();
+    let mut shown: Vec<_> =
+        book.columns().numbers().filter_map(|key| Some((key, heading(&key.name)?))).collect();
+    shown.sort_by_key(|(key, _)| {
+        !key.name.starts_with("street") && !["coupon", "price"].contains(&&*key.name)
+    });
     let headings = shown.iter().map(|(_, (heading, _))| heading.as_str());
     let mut table = Table::new(["id", "maturity"].into_iter().chain(headings).chain(["status"]));
     let cells = |row: &Row| {
@@ -249,7 +313,9 @@ fn table(book: &Book<'_>, text: &mut String) -> Result<Report, Error> {
             scaled.map(|number| digits::supported(number, *places)).unwrap_or_default()
         });
         let start = [row.id.clone(), row.maturity().unwrap_or_default()];
-        Vec::from_iter(start.into_iter().chain(numbers).chain([row.status()]))
+        let status =
+            row.status() + &row.inferred().map(|terms| format!("; inferred {terms}")).unwrap_or_default();
+        Vec::from_iter(start.into_iter().chain(numbers).chain([status]))
     };
     let totals = book.price(cells, |cells| {
         table.push(cells);

@@ -125,6 +125,24 @@ fn a_funds_holdings_run_as_they_are_and_most_yields_are_the_funds_own() {
 }
 
 #[test]
+fn inferred_terms_give_a_funds_own_yields_to_worst_and_accrued_interest() {
+    let flags = ["portfolio", "--curve", "0.04", "--date", "2025-12-18", "--infer-terms"];
+    let ours = run(&flags, &["LQD_holdings.csv"]);
+    let mut theirs = csv::Reader::from_path(file("LQD_holdings.csv")).unwrap();
+    let (mut bonds, mut yields, mut accrued) = (0, 0, 0);
+    for (ours, theirs) in ours.as_array().unwrap().iter().zip(theirs.records().flatten()) {
+        let Some(worst) = ours["street_yield_to_worst"].as_f64() else { continue };
+        let number = |column: usize| theirs[column].replace(',', "").parse::<f64>().unwrap();
+        let in_market_value = 100.0 * number(3) / number(6) - number(10);
+        bonds += 1;
+        yields += usize::from((worst - number(21) / 100.0).abs() <= 2e-4);
+        accrued += usize::from((ours["accrued"].as_f64().unwrap() - in_market_value).abs() <= 0.05);
+    }
+    println!("{yields} yields and {accrued} accrued amounts of {bonds}");
+    assert!(bonds == 3002 && yields >= 2900 && accrued >= 2980);
+}
+
+#[test]
 fn a_banks_distance_to_default_is_least_in_a_crisis() {
     let fit = run(&["estimate", "merton", "--debt-scale", "0.001"], &["jpm_equity_and_debt.xlsx"]);
     let distances =

@@ -182,6 +182,32 @@ fn damaged_files_are_read_or_refused_by_every_command() {
 }
 
 #[test]
+fn damaged_holdings_schedules_and_prices_are_read_or_refused() {
+    let commands = [
+        ("terms.csv", "- --coupon-steps @coupon-steps.csv --sinking-fund @sinking-fund.csv"),
+        ("coupon-steps.csv", "@terms.csv --coupon-steps -"),
+        ("sinking-fund.csv", "@terms.csv --sinking-fund -"),
+        ("calls-px.csv", "@bond.csv --calls -"),
+        ("split-prices.csv", "@split-terms.csv --prices -"),
+        ("fund.csv", "- --infer-terms"),
+        ("holdings-terminal.csv", "- --column price=BidPrice"),
+        ("holdings-odd-coupons.csv", "-"),
+        ("holdings-yield-only.csv", "-"),
+        ("make-whole-then-call.csv", "-"),
+        ("maturity-in-months.csv", "-"),
+        ("vendor-spellings.csv", "-"),
+    ];
+    fuzz(200, |dice| {
+        let (file, arguments) = commands.choose(dice).unwrap();
+        let arguments = arguments.replace('@', "../../holdings/");
+        let day = if *file == "fund.csv" { "2025-12-18" } else { "2024-12-31" };
+        let arguments =
+            format!("portfolio {arguments} --curve 0.04 --date {day} --call-dates coupon --format csv");
+        fault(&arguments, damaged(&format!("holdings/{file}"), dice))
+    });
+}
+
+#[test]
 fn the_readers_give_only_finite_numbers() {
     let usual = ["two-bonds.xlsx", "made-up-holdings.csv", "v1/inputs/curve.csv", "v1/inputs/yields.csv"];
     let layouts = std::fs::read_dir(fixture_path("layouts")).unwrap().map(|entry| entry.unwrap().file_name());

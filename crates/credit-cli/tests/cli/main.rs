@@ -8,6 +8,7 @@ mod chen_geske;
 mod docs;
 mod estimate;
 mod fuzz;
+mod holdings;
 mod jobs;
 mod layouts;
 mod library;

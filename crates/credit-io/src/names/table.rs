@@ -20,11 +20,11 @@ pub static ISIN: Name = Name::new("isin, id isin, isin number, isin code");
 /// A bond's name.
 pub static SECURITY_NAME: Name =
     Name::new("name, security name, bond name, description, security description, security, instrument name");
-/// The currency that it pays in.
+/// The currency that it pays in. A fund's file may have its own beside the bond's.
 pub static CURRENCY: Name =
-    Name::new("currency, ccy, crncy, market currency, local currency, currency code, issue currency, curr");
-/// Whether it is a bond at all.
-pub static ASSET_CLASS: Name = Name::new("asset class, asset type, security type, instrument type");
+    Name::new("market currency, local currency, currency, ccy, crncy, currency code, issue currency, curr");
+/// What kind of security it is.
+pub static SECURITY_TYPE: Name = Name::new("security type, instrument type, bond type, asset type");
 /// Its issuer's industry.
 pub static SECTOR: Name = Name::new("sector, industry, industry sector, industry group, sub sector");
 
@@ -60,27 +60,31 @@ pub static YIELD_TO_WORST: Name = Name::new(
     "yield to worst, ytw, yield ytw mid, mid ytw, mid yield to worst, ytw percent, yield convention mid",
 )
 .unless("purchase, cost, book, real");
-/// The modified duration.
+/// The modified duration, to worst if there is a choice.
 pub static MODIFIED_DURATION: Name = Name::new(
-    "modified duration, modified duration to worst, duration to worst, duration adjusted mid, \
-     real duration",
+    "modified duration to worst, duration to worst, real duration, modified duration, duration adjusted mid",
 );
+/// A duration from the vendor's own model, or one that is not said to be modified.
+pub static EFFECTIVE_DURATION: Name =
+    Name::new("effective duration, option adjusted duration, oad, duration adjusted oas mid, duration");
 /// What the holding is worth.
 pub static MARKET_VALUE: Name = Name::new(
     "market value, mv, local market value, market value local, fair value, current market value, \
      market value usd, base market value",
 )
 .signs("market value");
-/// Its accrued interest.
-pub static ACCRUED: Name = Name::new("accrued interest, accrued, interest accrual");
 /// The face that is held.
 pub static FACE: Name = Name::new(
-    "face, face value, face amount, par value, par amount, par, nominal, principal, notional, \
-     face notional, notional amount, nominal amount, nominal value, principal amount, par held, \
-     shares par, par shares value, current face, current par, current face value, current principal, \
+    "face, face value, face amount, par value, par amount, par, nominal, principal, notional, face notional, \
+     notional amount, nominal amount, nominal value, principal amount, par held, shares par, par shares value, \
      original face, original par, original face value",
 )
-.signs("face, notional, nominal, quantity, position, shares, par value, par amount");
+.signs("face, notional, nominal, quantity, position, shares, par value, par amount")
+.unless("current");
+/// What a sinking fund has left of it.
+pub static CURRENT_FACE: Name = Name::new(
+    "current face, current par, current face value, current par value, current principal, current notional",
+);
 /// The share of the original face that is outstanding.
 pub static FACTOR: Name = Name::new(
     "factor, sink factor, sink fund factor, principal factor, pool factor, current factor, bond factor, \
@@ -303,6 +307,9 @@ pub static ENTRY_CALL_PRICE: Name = Name::new(
      redemption price, schedule call price, call percent",
 )
 .signs("price, strike, premium, percent, redemption");
+/// Its kind.
+pub static ENTRY_CALL_TYPE: Name =
+    Name::new("call type, type, style, call style, exercise style, exercise type");
 /// When a coupon or a margin starts.
 pub static ENTRY_STEP_DATE: Name = Name::new(
     "step date, step up date, date, from, start date, effective date, coupon date, coupon start date, \
@@ -325,6 +332,8 @@ pub static ENTRY_SINK_DATE: Name = Name::new(
      amortization date, effective date, factor date",
 )
 .signs("date");
+/// At what price.
+pub static ENTRY_SINK_PRICE: Name = Name::new("price, sink price, redemption price").signs("price");
 /// How much, per 100 of the original face.
 pub static ENTRY_AMOUNT: Name = Name::new(
     "amount, sink amount, sink fund amount, sink percent, percent, amount percent, repayment, \

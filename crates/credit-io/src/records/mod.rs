@@ -37,6 +37,7 @@ pub struct Records {
     header: Row,
     columns: Vec<Column>,
     unused: Vec<Unused>,
+    unread_numbers: Vec<(usize, f64)>,
     rows: Vec<Line>,
     /// A cell for each column of each row, in one buffer since there may be a million rows.
     cells: csv::StringRecord,
@@ -184,6 +185,7 @@ impl Records {
             header: header.clone(),
             columns,
             unused,
+            unread_numbers: Vec::new(),
             rows: Vec::new(),
             cells: csv::StringRecord::new(),
             passed_over: above,
@@ -217,6 +219,16 @@ impl Records {
             }
             if self.rows.len() == MAX_ROWS {
                 return Err(format!("has more than the limit of {MAX_ROWS} rows"));
+            }
+            if self.rows.is_empty() {
+                let unread =
+                    (0..width).filter(|&place| self.columns.iter().all(|column| column.place != place));
+                let read =
+                    |place: usize, mark| numbers::read(row.cell(place), Some(mark), self.separator).ok()?;
+                let number = |place| {
+                    Some((place, read(place, DecimalMark::Point).or(read(place, DecimalMark::Comma))?))
+                };
+                self.unread_numbers = unread.filter_map(number).collect();
             }
             footer = if could_be_footer(&row, above.as_ref(), &self.columns) { footer + 1 } else { 0 };
             self.cells.extend(self.columns.iter().map(|column| row.cell(column.place)));
@@ -299,6 +311,16 @@ impl Records {
         self.sheet.as_ref()
     }
 
+    /// The name of each column that was not read and starts with a number, and that number.
+    pub fn unread_numbers(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.unread_numbers.iter().map(|&(place, number)| (self.header.cell(place), number))
+    }
+
+    /// The row at this place, from 0.
+    pub fn row(&self, index: usize) -> Option<Record<'_>> {
+        (index < self.rows.len()).then_some(Record { records: self, index })
+    }
+
     /// The rows.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Record<'_>> {
         (0..self.rows.len()).map(|index| Record { records: self, index })
@@ -326,6 +348,11 @@ impl<'a> Record<'a> {
 
     fn column(&self, key: &str) -> Option<usize> {
         self.records.columns.iter().position(|column| column.key == key)
+    }
+
+    /// The name of a field's column, if the table has it.
+    pub fn column_name(&self, key: &str) -> Option<&'a str> {
+        self.records.column(key)
     }
 
     /// A field's text as written, which is empty if there is no such column.

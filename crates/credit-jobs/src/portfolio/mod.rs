@@ -1,21 +1,25 @@
 //! The reduced-form model on every bond of a portfolio.
 
-mod holdings;
+mod file;
+mod holding;
 mod keys;
 mod options;
+mod priced;
 mod pricing;
+mod remarks;
 mod rows;
 mod totals;
-mod units;
+mod vendor;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use credit_io::table::csv_line;
 use credit_models::Progress;
-use holdings::HoldingsFile;
+use file::HoldingsFile;
+pub use holding::Holding;
 pub(crate) use keys::KEYS;
-pub use options::{Holding, Holdings, Portfolio};
+pub use options::{Holdings, MarginUnit, Portfolio};
 use pricing::Pricer;
 use rayon::prelude::*;
 pub use rows::{Columns, Row};
@@ -99,18 +103,18 @@ impl Book<'_> {
             self.monitor.progress(Progress::new(done.fetch_add(1, Ordering::Relaxed) + 1, count));
             Ok::<_, Error>((prepare(&row), row))
         };
-        let has_faces = self.file.as_ref().is_some_and(|file| file.records.column("face").is_some());
+        let has_faces = self.file.as_ref().is_some_and(HoldingsFile::has_faces);
         let mut totals =
             Totals::new(&self.pricer, has_faces || self.bonds.iter().any(|bond| bond.face.is_some()));
         for start in (0..count).step_by(BATCH) {
             let batch = (start..count.min(start + BATCH)).into_par_iter().with_max_len(SHARE);
             let batch: Result<Vec<_>, _> = batch.map(|index| self.monitor.run(|| price(index))).collect();
             for (prepared, row) in batch? {
-                totals.add(row.outcome.as_ref().ok());
+                totals.add(&row);
                 take(prepared)?;
             }
         }
-        Ok(totals.report(&self.pricer))
+        Ok(totals.report(&self.pricer, self.monitor))
     }
 
     /// Gives the rows to `write` as text, piece by piece. Returns the totals.

@@ -2,27 +2,27 @@
 
 use credit_io::curve::Kind;
 use credit_io::{Conventions, YieldUnit};
-use credit_math::Allowed;
 use credit_models::prelude::*;
 
+use super::holding::Holding;
 use crate::{CurveSource, Source};
 
-/// One bond that is held.
-#[derive(Debug, Clone)]
-#[must_use]
-pub struct Holding {
-    pub(super) id: String,
-    pub(super) bond: Bond,
-    pub(super) price: f64,
-    pub(super) face: Option<f64>,
+/// How floating coupons' margins are written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MarginUnit {
+    /// 125.
+    BasisPoints,
+    /// 1.25.
+    Percent,
+    /// 0.0125.
+    Decimal,
 }
 
-impl Holding {
-    /// A bond at a price per 100, with the `face` that is held, which is negative for a short position.
-    pub fn new(id: &str, bond: Bond, price: f64, face: Option<f64>) -> Result<Self, InputError> {
-        let face = face.map(|face| Allowed::at_least(-1e18).at_most(1e18).check("face", face)).transpose()?;
-        Ok(Self { id: id.to_owned(), bond, price: Allowed::above(0.0).check("price", price)?, face })
-    }
+impl MarginUnit {
+    /// Each one's name.
+    pub const NAMES: &[(&str, Self)] =
+        &[("bp", Self::BasisPoints), ("percent", Self::Percent), ("decimal", Self::Decimal)];
 }
 
 /// The bonds of a portfolio.
@@ -91,6 +91,28 @@ pub struct Portfolio {
     pub per: Option<f64>,
     /// Whether prices include accrued interest.
     pub dirty: bool,
+    /// Coupon steps: a row of id, date, and coupon or margin for each.
+    pub coupon_steps: Option<Source>,
+    /// Sinking funds: a row of id, date, and amount or factor for each repayment.
+    pub sinking_fund: Option<Source>,
+    /// Prices or yields by id, and by date if it has dates. They take the place of the holdings' own.
+    pub prices: Option<Source>,
+    /// As `columns`, for `calls`.
+    pub calls_columns: Vec<(String, String)>,
+    /// The same for `coupon_steps`.
+    pub coupon_steps_columns: Vec<(String, String)>,
+    /// The same for `sinking_fund`.
+    pub sinking_fund_columns: Vec<(String, String)>,
+    /// The same for `prices`.
+    pub prices_columns: Vec<(String, String)>,
+    /// The unit of margins that show none.
+    pub margin_unit: Option<MarginUnit>,
+    /// The business days before a coupon from which it stays with the seller, where the file does not say.
+    pub ex_coupon_days: u32,
+    /// How `oas` and `z_spread` are quoted, if not continuously compounded.
+    pub spread_compounding: Option<Frequency>,
+    /// Whether to work out par calls, switch dates and long first coupons from the file's own yields and durations.
+    pub infer_terms: bool,
 }
 
 impl Portfolio {
@@ -123,6 +145,17 @@ impl Portfolio {
             coupon_unit: None,
             per: None,
             dirty: false,
+            coupon_steps: None,
+            sinking_fund: None,
+            prices: None,
+            calls_columns: Vec::new(),
+            coupon_steps_columns: Vec::new(),
+            sinking_fund_columns: Vec::new(),
+            prices_columns: Vec::new(),
+            margin_unit: None,
+            ex_coupon_days: 0,
+            spread_compounding: None,
+            infer_terms: false,
         }
     }
 }

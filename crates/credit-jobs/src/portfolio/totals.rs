@@ -6,7 +6,10 @@ use credit_models::reduced_form::KEY_RATES;
 use credit_models::results::{LIKELY_SPREADS, Report, shared as key};
 
 use super::keys::*;
-use super::pricing::{Priced, Pricer};
+use super::pricing::Pricer;
+use super::remarks::Tally;
+use super::rows::Row;
+use crate::Monitor;
 
 const BASIS_POINT: f64 = 1e-4;
 
@@ -26,6 +29,10 @@ pub struct Totals {
     has_faces: bool,
     rows: usize,
     priced: usize,
+    yields_only: usize,
+    compared: usize,
+    disagreeing: usize,
+    remarks: Tally,
     short_of_tolerance: usize,
     with_rough_risk: usize,
     without_face: usize,
@@ -49,17 +56,24 @@ impl Totals {
         }
     }
 
-    pub fn add(&mut self, row: Option<&Priced>) {
+    pub fn add(&mut self, whole: &Row) {
         self.rows += 1;
-        let Some(row) = row else { return };
-        let face = if self.has_faces { row.face } else { Some(100.0) };
+        let Ok(priced) = &whole.outcome else { return };
+        self.remarks.add(&whole.id, &priced.remarks);
+        self.compared += usize::from(priced.agrees.is_some());
+        self.disagreeing += usize::from(priced.agrees == Some(false));
+        let Ok(row) = &priced.solved else {
+            self.yields_only += 1;
+            return;
+        };
+        let face = if self.has_faces { priced.current_face() } else { Some(100.0) };
         self.priced += 1;
         self.short_of_tolerance += usize::from(!row.tolerance_met);
         self.with_rough_risk += usize::from(!row.risk.is_accurate());
         self.without_face += usize::from(face.is_none());
-        self.with_unlikely_spread += usize::from(!LIKELY_SPREADS.contains(&row.oas.value));
+        self.with_unlikely_spread += usize::from(!LIKELY_SPREADS.contains(&row.short_spread.value));
 
-        let weight = row.market_value(face.unwrap_or(0.0));
+        let weight = priced.market_value(face.unwrap_or(0.0));
         let add = |sum: &mut Weighted, number: Estimate| sum.0 = sum.0 + number * weight;
         self.market_value += weight;
         add(&mut self.oas, row.oas);
@@ -71,11 +85,11 @@ impl Totals {
             .zip(&row.key_rates)
             .for_each(|(sum, &duration)| add(sum, duration));
         for (sum, &price) in self.scenario_returns.iter_mut().zip(&row.scenarios) {
-            add(sum, (price - Estimate::exact(row.price)) * (row.price + row.accrued).recip());
+            add(sum, (price - Estimate::exact(priced.price)) * (priced.price + priced.accrued).recip());
         }
     }
 
-    pub fn report(&self, pricer: &Pricer) -> Report {
+    pub fn report(&self, pricer: &Pricer, monitor: &Monitor<'_>) -> Report {
         let mean =
             |sum: &Weighted| Some(sum.0 * self.market_value.recip()).filter(|mean| mean.value.is_finite());
         let Self { rows, priced, .. } = *self;
@@ -94,6 +108,10 @@ impl Totals {
         report.put(DV01, self.duration.0 * BASIS_POINT);
         report.put(SPREAD_DV01, self.spread_duration.0 * BASIS_POINT);
         report.put(key::EFFECTIVE_DURATION.unlabelled(), mean(&self.duration));
+        report.put(key::SPREAD_DURATION, mean(&self.spread_duration));
+        report.put(YIELDS_ONLY.unlabelled(), self.yields_only);
+        report.put(COMPARED.unlabelled(), self.compared);
+        report.put(DISAGREEING.unlabelled(), self.disagreeing);
         if pricer.key_rates {
             report.section("Key rates");
             report.list(key::KEY_RATES, &KEY_RATES, f64::clone);
@@ -122,6 +140,17 @@ impl Totals {
             let advice = "check their prices, coupons and calls";
             report.warn(format!("the spread is below -2% or above 50% in {count} of the rows; {advice}"));
         }
+        if let count @ 1.. = self.yields_only {
+            report.warn(format!("{count} rows have yields but no spread, and are left out of the totals"));
+        }
+        if let compared @ 1.. = self.compared {
+            let text = format!(
+                "{} of {compared} rows disagree with the file's own yields or durations",
+                self.disagreeing
+            );
+            if self.disagreeing > 0 { report.warn(text) } else { monitor.using(text) }
+        }
+        self.remarks.say(&mut report, monitor);
         report
     }
 }
