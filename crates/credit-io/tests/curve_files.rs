@@ -66,6 +66,9 @@ fn every_layout_of_par_yields_gives_the_same_curve() {
         "months:;24;120\n31.12.2024;4,250;4,600",
         "Date,24,120\n2024-12-31,4.25,4.6",
         "2Y,10Y\n4.25,4.6",
+        "Month (m/d/y),2,10\n12/31/2024,4.25,4.6",
+        "Spot date 2025-01-03\nTerm,Yield\n(months),(%)\n24,4.25\n120,4.6\nAverage,4.4",
+        "Name,Yield,Prev.,Time\nU.S. 2Y,4.25,4,16:59:00\nU.S. 10Y,4.6,4,16:59:00",
         "Spot date T+2\nSN,Date,M2,DGS2,DGS10\n1,2024-12-31,21,4.25,4.6",
         "SERIES\nid,label,description\nB.2YR,2 year,2 year\nB.10YR,10 year,10 year\n\ndate,B.2YR,B.10YR\n2024-12-31,4.25,4.6",
         "years,mid_rate\n2,4.25\n10,4.6",
@@ -128,6 +131,10 @@ fn what_is_not_used_is_said_and_can_be_chosen() {
     );
     assert_gives(stacked, &[("series", "USD")], Kind::ParYields);
 
+    let old = assert_gives("Last updated 2014-10-16\nTenor,Yield\n2Y,4.25\n10Y,4.6", &[], Kind::ParYields);
+    assert!(old.contains("speaks of 2014-10-16"), "{old}");
+    assert!(read("Term,Unit,Mid\n24,MO,4.25\n10,,4.6", &[]).unwrap_err().contains("line 3: Unit is"));
+
     let foreign = "Laufzeit,Geld,Mitte\n24,4,4.25\n120,4,4.6";
     assert!(read(foreign, &[]).unwrap_err().contains("--curve-column maturity="));
     assert_gives(
@@ -149,6 +156,7 @@ fn a_curve_of_another_day_is_refused_in_every_layout() {
         "Swap curve, October 16, 2014\nTenor,Yield\n2Y,4.25\n10Y,4.6",
         "Tenor,Yield (10/16/2014)\n2Y,4.25\n10Y,4.6",
         "Tenor,Yield\n2Y,4.25\n10Y,4.6\nData as of 16.10.2014",
+        "As of 2014-10-16, exported later\nTenor,Yield\n2Y,4.25\n10Y,4.6",
         "# 2014-10-16\n2Y,10Y\n4.25,4.6",
     ] {
         let refusal = read(text, &[]).map(|quotes| quotes.points).unwrap_err();

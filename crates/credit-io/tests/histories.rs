@@ -16,6 +16,7 @@ fn the_names_are_found_among_several_rows() {
         ("Ticker,SMP,SMP\nPrice,Close,Open\nDate,,", "Close|Open"),
         (",Close,Open\n,SMP,SMP\nDate,,", "Close|Open"),
         ("Price,Close,Close\nTicker,SMP,XYZ\nDate,,", "Close SMP|Close XYZ"),
+        ("Price,Close,Return\nTicker,SMP,\nDate,,", "Close|Return"),
         ("Name,Value,Debt\nCURRENCY,U$,E", "Value|Debt"),
         (",A.10Y,A.10Y_FLAGS\n,A rate,\nunit,Prozent,\nlast update,2025-01-02 12:36:47,", "A.10Y"),
         ("Security,SMP Equity\nPeriod,D\n\nDate,PX_LAST,PX_OPEN", "PX_LAST|PX_OPEN"),

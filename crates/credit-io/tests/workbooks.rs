@@ -3,8 +3,9 @@
 
 use std::io::{Cursor, Write};
 
+use credit_io::curve::{Kind, Quotes};
 use credit_io::records::{Field, Records};
-use credit_io::{Conventions, DecimalMark, Error, Input};
+use credit_io::{Conventions, Date, DecimalMark, Error, Input};
 
 /// A workbook of named sheets, whose rows are lines and whose cells have bars between them.
 ///
@@ -86,6 +87,28 @@ fn the_sheet_with_the_columns_is_found_and_any_can_be_named() {
     assert!(refusal(&book, "Loans").contains(r#"set --sheet to one of "About", ".old", "Bonds""#));
     assert!(refusal(&book, "About").contains(r#"That is the sheet "About"; --sheet picks another"#));
     assert!(refusal(b"id,price\nA,1\n", "Bonds").contains("is text, so it has no sheet"));
+}
+
+#[test]
+fn a_curve_comes_from_the_sheet_of_its_day_and_never_from_forwards_or_bonds() {
+    let book = xlsx(&[
+        ("Bonds", "Coupon|Maturity|Yield\n5|2030-06-15|5.5\n4|2031-06-15|5.6"),
+        ("2024-12-30", "Tenor|Yield\n2Y|4.1\n10Y|4.5"),
+        ("2. fwd curve", "years:|2|10\n2024-12-31|5|5.5"),
+        ("3. spot, short end", "years:|1|2\n2024-12-31|4|4.25"),
+        ("4. spot curve", "years:|0.5|10\n2024-12-31|0.0425@1|0.046@1"),
+    ]);
+    let on = |day: i8, kind| {
+        Quotes::parse("book", &book, Some(Date::constant(2024, 12, day)), kind, Conventions::default())
+            .unwrap()
+    };
+    assert_eq!(on(30, None).points, [(2.0, 0.041), (10.0, 0.045)]);
+    for kind in [None, Some(Kind::ZeroRates)] {
+        assert_eq!(
+            (on(31, kind).kind, on(31, kind).points),
+            (Kind::ZeroRates, vec![(0.5, 0.0425), (10.0, 0.046)])
+        );
+    }
 }
 
 #[test]

@@ -169,6 +169,32 @@ fn market_value_is_the_close_times_the_shares_and_never_book_equity() {
 }
 
 #[test]
+fn an_estimate_finds_each_column_on_its_own_sheet() {
+    let sheet = |name: &str, text: &str| {
+        let cell = |cell: &str| format!("<Cell><Data Type=\"String\">{cell}</Data></Cell>");
+        let row = |line: &str| format!("<Row>{}</Row>", line.split(',').map(cell).collect::<String>());
+        format!(
+            "<Worksheet Name=\"{name}\"><Table>{}</Table></Worksheet>",
+            text.lines().map(row).collect::<String>()
+        )
+    };
+    let sheets = [
+        sheet("Trades", "Date,Volume\n2023-01-01,5\n2023-01-02,6"),
+        sheet("Accounts", "Date,Total Debt\n2022-12-31,2000\n2023-12-31,2000"),
+        sheet("Prices", &fixture("layouts/shares-adjusted.csv")),
+    ];
+    let book = format!(
+        "<Workbook xmlns=\"urn:schemas-microsoft-com:office:spreadsheet\">{}</Workbook>",
+        sheets.concat()
+    );
+    let command = "estimate merton - --shares 10 --rate 4%";
+    run(command, &book).gives("firm_value", 2964.18, 0.05).says(&["\"Accounts\"", "\"Prices\""]);
+    run(&format!("{command} --sheet Prices"), &book).refused(&["--debt", "--sheet picks another"]);
+    run(&format!("{command} --sheet Prices --debt 2000"), &book).gives("firm_value", 2964.18, 0.05);
+    run(&format!("{command} --sheet 1 --sheet 2"), &book).refused(&["given 2 times"]);
+}
+
+#[test]
 fn a_history_of_rates_refused_or_doubted_by_its_dates() {
     let file = |year: &str, ninth: f64| {
         let rate = |day: usize| if day == 9 { ninth } else { 2.0 + (day * 7 % 5) as f64 / 10.0 };

@@ -100,8 +100,13 @@ fn is_markup(text: &str) -> bool {
 /// The text that holds a file's table. What is past the limits is refused.
 ///
 /// `fit` gives the share of the columns that a sheet has, and the first sheet with the greatest is taken.
-#[cfg_attr(not(feature = "xlsx"), allow(unused_variables))]
 pub(crate) fn table(input: Input<'_>, fit: impl Fn(&str) -> f64) -> Result<Text, Error> {
+    table_by_name(input, |_, text| fit(text))
+}
+
+/// The same where `fit` takes a sheet's name before its text.
+#[cfg_attr(not(feature = "xlsx"), allow(unused_variables))]
+pub(crate) fn table_by_name(input: Input<'_>, fit: impl Fn(&str, &str) -> f64) -> Result<Text, Error> {
     let fail = |problem: String| Error::content(input.name, problem);
     #[cfg(feature = "xlsx")]
     let of_sheet = |(text, sheet)| Text { text, is_code_page: false, sheet: Some(sheet) };

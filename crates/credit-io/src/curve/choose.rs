@@ -123,18 +123,21 @@ pub(super) fn one_curve(
 
 /// The units in a year of maturities that are bare numbers, if the request or a `name` beside them says.
 pub(super) fn stated_unit(request: &Request, name: &str) -> Result<Option<f64>, Refusal> {
-    let in_text = |text: &str, least_letters: usize| {
-        tokens(text).iter().filter(|word| word.len() >= least_letters).find_map(|word| per_year(word))
+    // `m/d/y` has several, and is no unit.
+    let in_text = |text: &str| match Vec::from_iter(tokens(text).iter().filter_map(|word| per_year(word)))[..]
+    {
+        [unit] => Some(unit),
+        _ => None,
     };
     match request.column("unit") {
-        Some(unit) => match in_text(unit, 1) {
+        Some(unit) => match in_text(unit) {
             None => Err(format!(
                 "the unit of its maturities is {unit:?}, but must be years, months, weeks or days"
             )
             .into()),
             unit => Ok(unit),
         },
-        None => Ok(in_text(name, 1)),
+        None => Ok(in_text(name)),
     }
 }
 

@@ -16,6 +16,15 @@ struct Table<'a> {
     /// The columns of quotes.
     values: Vec<usize>,
     rows: Vec<Row>,
+    /// What the header, or a row of units under it, says of the maturities.
+    unit_note: String,
+}
+
+/// Whether a quote that does not close has swallowed rows below.
+fn holds_other_rows(row: &Row, separator: u8) -> bool {
+    let is_row =
+        |line: &str| line.contains(char::from(separator)) && line.ends_with(|c: char| c.is_ascii_digit());
+    row.cells.iter().any(|cell| cell.lines().skip(1).any(is_row))
 }
 
 impl Table<'_> {
@@ -43,19 +52,19 @@ impl Table<'_> {
                 || Label::of(term).is_some_and(|own| own.is_short);
             let has_quote =
                 self.values.iter().any(|&k| numbers::is_number(row.cell(k)) && !is_written_date(row.cell(k)));
-            let is_sum = ["total", "average", "mean", "sum"].contains(&loose(term).as_str());
+            let first = loose(row.filled_cells().next().unwrap_or_default());
+            let is_sum = ["total", "average", "mean", "sum"].contains(&first.as_str());
             if row.line < header.line {
                 found.titles.push(row.text());
-            } else if row.cells.iter().any(|cell| {
-                cell.lines().skip(1).any(|line| {
-                    line.contains(char::from(*separator)) && line.ends_with(|c: char| c.is_ascii_digit())
-                })
-            }) {
+            } else if holds_other_rows(&row, *separator) {
                 return Err(format!("line {}: a quote opens and does not close on that row", row.line).into());
             } else if row.cells == header.cells
                 || is_sum
                 || !(has_maturity || has_quote || (Label::of(term).is_some() && row.filled() > 1))
             {
+                if self.rows.is_empty() && label::per_year(&loose(term)).is_some() {
+                    self.unit_note = term.to_owned();
+                }
                 found.other_lines.push(row.text());
             } else if row.is_wider_than(header.cells.len()) {
                 let problem = "has more cells than the header; put numbers that hold a comma in quotes";
@@ -194,8 +203,10 @@ impl Table<'_> {
     fn candidates(&self, today: Option<Date>, found: &mut Found) -> Result<Vec<Candidate>, Refusal> {
         let Header { maturity, headings, separator, .. } = self.header;
         let conventions = self.request.conventions;
-        let unit = choose::stated_unit(self.request, self.name(*maturity))?;
+        let unit = choose::stated_unit(self.request, &self.unit_note)?;
         let unit_column = names::CURVE_UNIT.find(headings).filter(|_| self.request.column("unit").is_none());
+        let has_units =
+            unit_column.is_some_and(|k| self.cells(k).any(|cell| label::per_year(&loose(cell)).is_some()));
         let mark = numbers::mark_shown(self.cells(*maturity)).or(conventions.decimal_mark);
         let order = dates::settle(
             self.rows.iter().map(|row| (row.line, row.cell(*maturity))),
@@ -215,6 +226,14 @@ impl Table<'_> {
                 .flatten()
                 .map(|count| count / per_year.unwrap_or(1.0))
                 .filter(|years| *years <= 1000.0);
+            if let Some(place) = unit_column.filter(|_| has_units && own_unit.is_none() && years.is_some()) {
+                let (name, cell) = (self.name(place), row.cell(place));
+                return Err(format!(
+                    "line {}: {name} is {cell:?}, but must be years, months, weeks or days",
+                    row.line
+                )
+                .into());
+            }
             bare.extend(years.filter(|_| per_year.is_none()));
             let dated = || {
                 let due = dates::read_whole(cell, order, today?.year())?;
@@ -311,7 +330,13 @@ pub(super) fn by_maturity(
     request: &Request,
     found: &mut Found,
 ) -> Result<(), Refusal> {
-    let mut table = Table { header, request, values: header.values.places(), rows: Vec::new() };
+    let mut table = Table {
+        header,
+        request,
+        values: header.values.places(),
+        rows: Vec::new(),
+        unit_note: header.row.cell(header.maturity).to_owned(),
+    };
     let is_of_bonds = |heading| {
         [&names::CUSIP, &names::ISIN, &names::FACE]
             .iter()

@@ -2,7 +2,7 @@
 
 use super::label::{self, Kind, Label, Meaning};
 use super::request::{Request, VALUE_KEYS, quote};
-use crate::cells::{Row, SEPARATORS, dates, split};
+use crate::cells::{Row, SEPARATORS, dates, numbers, split};
 use crate::loose;
 use crate::names::{self, Heading, Name};
 
@@ -97,12 +97,15 @@ impl Trial<'_> {
         let unnamed = || series().or_else(|| (0..self.row.cells.len()).find(starts_tenors));
         match self.find("maturity", &names::CURVE_MATURITY) {
             None if self.request.column("maturity").is_none() => unnamed(),
-            // A column named `Period` or `Time` beside tenors holds the dates.
+            // A column named `Period` or `Time` beside tenors may say when they were quoted.
             Some(place)
                 if self.request.column("maturity").is_none()
                     && self.headings[place].has(&["period", "time"]) =>
             {
-                Some(place).filter(|&place| !self.has(place, is_written_date)).or_else(unnamed)
+                let is_term = |cell: &str| numbers::is_number(cell) || Label::of(cell).is_some();
+                Some(place)
+                    .filter(|&place| self.has(place, is_term) && !self.has(place, is_written_date))
+                    .or_else(unnamed)
             }
             place => place,
         }

@@ -124,6 +124,7 @@ fn find(text: &str, sheet: Option<&str>, request: &Request) -> (Result<Found, St
     let is_short_end = |title: &String| title.contains("short end") || title.starts_with("months:");
     let most = match () {
         () if found.is_doubtful => 0.3,
+        () if found.date.zip(request.date).is_some_and(|(own, wanted)| own != wanted) => 0.8,
         () if found.titles.iter().any(is_short_end) => 0.9,
         () => 1.0,
     };
@@ -181,7 +182,7 @@ impl Quotes {
     /// The same with any sheet and columns named.
     pub fn from_input(input: Input<'_>, request: &Request) -> Result<Self, Error> {
         request.check()?;
-        let table = cells::table(input, |text| find(text, None, request).1)?;
+        let table = cells::table_by_name(input, |name, text| find(text, Some(name), request).1)?;
         let sheet = table.sheet.as_ref().map(|sheet| sheet.name.as_str());
         let mut found =
             find(&table.text, sheet, request).0.map_err(|problem| table.refuse(input.name(), problem))?;

@@ -27,6 +27,9 @@ const OTHER_EVENTS: [&str; 18] = [
     "version",
 ];
 
+/// Such an event is no cause for doubt within this many days of the curve.
+const NEAR_DAYS: i64 = 10;
+
 /// Takes the kind from the titles if the names do not give it. Refuses forward rates, unless told what they are.
 pub(super) fn settle_kind(request: &Request, found: &mut Found) -> Result<(), Refusal> {
     let words: Vec<String> = found.titles.iter().take(50).flat_map(|title| label::tokens(title)).collect();
@@ -37,13 +40,14 @@ pub(super) fn settle_kind(request: &Request, found: &mut Found) -> Result<(), Re
         ["zero", "spot"].contains(&word.as_str())
             && ["curve", "rate", "yield", "coupon"].contains(&next.trim_end_matches('s'))
     };
-    let says_zero = words.array_windows().any(names_zeros);
+    let says_zero = words.array_windows().any(names_zeros) || (found.is_bare && has(&["zero", "spot"]));
     let says_par = says(Meaning::Stated(Kind::ParYields)) && !has(&["bootstrapped", "stripped", "implied"]);
     found.has_swaps |= has(&["swap", "swaps"]);
     if found.kind.is_some() {
         return Ok(());
     }
     if says(FORWARD) && !says_zero && !says_par {
+        found.is_doubtful = true;
         if found.is_bare && request.kind.is_none() {
             let problem = "holds forward rates, by its title; give the spot curve, or --curve-kind if the title is wrong";
             return Err(Refusal { fit: 0.2, problem: problem.to_owned() });
@@ -93,24 +97,40 @@ fn dates_in(line: &str, order: Option<DateOrder>) -> Vec<Date> {
     phrases.filter(is_written).flat_map(readings).flatten().collect()
 }
 
+/// Whether a line says in so many words which day the curve is of.
+fn gives_the_day(line: &str) -> bool {
+    ["as of", "as at", "valuation date", "curve date"].iter().any(|words| line.to_lowercase().contains(words))
+}
+
+fn is_of_other_event(line: &str) -> bool {
+    let is_other = |word: &String| OTHER_EVENTS.contains(&word.as_str());
+    !gives_the_day(line)
+        && (label::tokens(line).iter().any(is_other) || line.to_lowercase().contains("spot date"))
+}
+
 /// Dates a curve that has no column of dates by the lines around it, and refuses one of another day.
 pub(super) fn settle_date(request: &Request, found: &mut Found) -> Result<(), Refusal> {
     let Some(wanted) = request.date.filter(|_| found.date.is_none()) else { return Ok(()) };
-    let is_of_curve =
-        |line: &&String| !label::tokens(line).iter().any(|word| OTHER_EVENTS.contains(&word.as_str()));
-    let says_when =
-        |line: &&String| ["as of", "as at", "date"].iter().any(|words| line.to_lowercase().contains(words));
+    let says_when = |line: &&String| gives_the_day(line) || line.to_lowercase().contains("date");
     let lines = found.titles.iter().chain(&found.columns).chain(found.other_lines.iter().filter(says_when));
-    let days: Vec<Date> = lines
-        .filter(is_of_curve)
-        .take(200)
-        .flat_map(|line| dates_in(line, request.conventions.date_order))
-        .collect();
+    let (others, own): (Vec<&String>, Vec<&String>) =
+        lines.take(200).partition(|line| is_of_other_event(line));
+    let dates = |lines: Vec<&String>| -> Vec<Date> {
+        lines.into_iter().flat_map(|line| dates_in(line, request.conventions.date_order)).collect()
+    };
+    let (days, other_days) = (dates(own), dates(others));
     found.date = days.iter().copied().filter(|&day| request.accepts(day)).max();
-    match days.first() {
-        Some(day) if found.date.is_none() => Err(Refusal::other_date(format!(
+    let is_near = |day: &Date| day.duration_since(wanted).as_hours().abs() <= 24 * NEAR_DAYS;
+    match (days.first(), other_days.first()) {
+        (Some(day), _) if found.date.is_none() => Err(Refusal::other_date(format!(
             "has no curve for {wanted}; the text around it dates it {day}, and --curve-date {day} takes it all the same"
         ))),
+        (None, Some(day)) if !other_days.iter().any(is_near) => {
+            found.warnings.push(format!(
+                "it is taken as the curve of {wanted}, though the text around it speaks of {day}"
+            ));
+            Ok(())
+        }
         _ => Ok(()),
     }
 }

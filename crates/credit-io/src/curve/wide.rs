@@ -1,7 +1,7 @@
 //! A curve file with a column for each tenor.
 
 use super::choose::{self, Candidate};
-use super::label::{Label, Meaning};
+use super::label::{Label, Meaning, tokens};
 use super::request::{Found, Refusal, Request, quote, quote_at};
 use crate::cells::{Row, SEPARATORS, listed, numbers, shown, split};
 use crate::history::History;
@@ -38,7 +38,10 @@ fn bare(
     if counts.len() < 2 {
         return Ok(Vec::new());
     }
-    let per_year = match choose::stated_unit(request, corner)? {
+    // Dates may be headed `Month` or `Day`, where maturities are in months or days.
+    let plurals: Vec<String> =
+        tokens(corner).into_iter().filter(|word| word.len() > 2 && word.ends_with('s')).collect();
+    let per_year = match choose::stated_unit(request, &plurals.join(" "))? {
         Some(per_year) => per_year,
         None if choose::look_like_months(&counts) => {
             let remedy = "--curve-column unit=\"years\" changes that";

@@ -35,6 +35,8 @@ fn levels(rows: &[Row], date_column: usize) -> Option<(usize, usize)> {
     let is_tickers = |place: usize| TICKER_LABEL.is(&Heading::new(rows[place].cell(date_column)));
     let named = |place: usize| rows[place].filled() - usize::from(!rows[place].cell(date_column).is_empty());
     match (is_tickers(upper), is_tickers(lower)) {
+        // A column that was added later has no ticker.
+        (false, true) if names_dates && named(upper) > named(lower) => Some((upper, lower)),
         _ if named(upper) != named(lower) => None,
         (false, true) => Some((upper, lower)),
         (true, false) if names_dates => Some((lower, upper)),
@@ -57,7 +59,7 @@ impl Head {
         if let Some(tickers) = levels.map(|(_, tickers)| &rows[tickers]) {
             let others = || (0..names.len()).filter(|&k| k != date_column);
             let first = others().next().map_or("", |k| tickers.cell(k));
-            if others().any(|k| tickers.cell(k) != first) {
+            if others().any(|k| ![first, ""].contains(&tickers.cell(k))) {
                 names = names
                     .iter()
                     .enumerate()

@@ -12,13 +12,14 @@ use crate::cells::numbers::loose;
 /// The most sheets that are searched for the columns. Any other can be named.
 const MAX_SEARCHED: usize = 200;
 
+type Fit<'a> = &'a dyn Fn(&str, &str) -> f64;
 type Found = Result<(String, SheetChoice), String>;
 
-pub(super) fn in_xlsx(input: Input<'_>, fit: &dyn Fn(&str) -> f64) -> Found {
+pub(super) fn in_xlsx(input: Input<'_>, fit: Fit<'_>) -> Found {
     choose(&mut xlsx::Xlsx::open(input.bytes)?, input, fit)
 }
 
-pub(super) fn in_xml(text: &str, input: Input<'_>, fit: &dyn Fn(&str) -> f64) -> Found {
+pub(super) fn in_xml(text: &str, input: Input<'_>, fit: Fit<'_>) -> Found {
     choose(&mut xml::Xml::parse(text)?, input, fit)
 }
 
@@ -31,7 +32,7 @@ fn named(tabs: &[Tab], wanted: &str) -> Option<usize> {
 }
 
 /// The text of the sheet that `input` names, or else of the first visible one that fits best.
-fn choose(workbook: &mut dyn Workbook, input: Input<'_>, fit: &dyn Fn(&str) -> f64) -> Found {
+fn choose(workbook: &mut dyn Workbook, input: Input<'_>, fit: Fit<'_>) -> Found {
     let tabs = workbook.tabs();
     let names = |skipped: Option<usize>| -> Vec<String> {
         (0..tabs.len())
@@ -58,7 +59,7 @@ fn choose(workbook: &mut dyn Workbook, input: Input<'_>, fit: &dyn Fn(&str) -> f
         let is_settled = best.as_ref().is_some_and(|best| best.0 >= 1.0);
         match workbook.sheet(index) {
             Ok(sheet) if sheet.is_table() => {
-                let share = if tabs.len() == 1 { 1.0 } else { fit(&sheet.text) };
+                let share = if tabs.len() == 1 { 1.0 } else { fit(&tabs[index].name, &sheet.text) };
                 if best.as_ref().is_none_or(|best| share > best.0) {
                     best = Some((share, index, sheet.text));
                 } else if share >= 1.0 {
