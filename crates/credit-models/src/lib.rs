@@ -10,6 +10,7 @@ pub mod closed_form;
 mod debt;
 pub mod desk;
 mod error;
+mod ex_coupon;
 mod grids;
 mod invert;
 mod job;

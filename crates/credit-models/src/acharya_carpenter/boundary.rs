@@ -59,7 +59,7 @@ pub struct RateBoundary {
     pub exercise: Exercise,
     /// It acts at or below this short rate.
     pub short_rate_below: Boundary,
-    /// It acts at or above this clean price of the host bond, per 100: the paper's `b(v, t)`.
+    /// It acts at or above this clean price of the host bond, per 100 outstanding then: the paper's `b(v, t)`.
     pub host_price_above: Boundary,
 }
 
@@ -83,7 +83,7 @@ impl Solution {
         };
         let mut default_below = along_columns(Exercise::Default);
         if let Some(level) =
-            self.model.threshold.filter(|_| claim.is_defaultable()).map(|x| self.model.money(x))
+            self.model.threshold_at(time).filter(|_| claim.is_defaultable()).map(|x| self.model.money(x))
             && default_below.level().is_none_or(|chosen| chosen.value < level)
         {
             default_below = Boundary::At(Estimate::exact(level));
@@ -120,8 +120,10 @@ impl Solution {
         let short_rate_below =
             locate(&grids, exercise, find, grids.finest().surface.y()).map(|y| grids.choices.origin + y);
         let super::AcharyaCarpenter { flows, rates, .. } = &self.model;
-        let host =
-            |rate: f64| riskless::price_and_slope(flows, rates, time, rate).value - flows.accrued_at(time);
+        let host = |rate: f64| {
+            let dirty = riskless::price_and_slope(flows, rates, time, rate).value;
+            self.model.clean_at(time, Estimate::exact(dirty)).value
+        };
         Ok(RateBoundary { exercise, short_rate_below, host_price_above: short_rate_below.map(host) })
     }
 }

@@ -34,10 +34,12 @@ impl AcharyaCarpenter {
     /// The error is the price's, carried through the bond's slope. Under a threshold rule the price
     /// need not rise with the firm's value. If several values give it, the answer is the greatest.
     pub fn implied_firm_value(&self, clean: f64, method: &Method) -> Result<Estimate, Error> {
-        Allowed::above(0.0).check("market.price", clean)?;
+        // Ex-coupon the accrued interest is negative, and the dirty price must still be above 0.
+        let least = if self.flows.accrued() < 0.0 { -self.flows.accrued() } else { 0.0 };
+        Allowed::above(least).check("market.price", clean)?;
         let method = Method { engine: Engine::Accurate, ..*method };
         let host = riskless::price(&self.flows, &self.rates);
-        let mut guess = self.money(FIRST_COVER * host.max(self.threshold.unwrap_or(0.0)));
+        let mut guess = self.money(FIRST_COVER * host.max(self.threshold_at(0.0).unwrap_or(0.0)));
         // Each solve gives the price at every firm value, so a few of them, each centred on the last
         // answer, take the place of a root search over solves.
         for solves in 1..=MAX_SOLVES {
@@ -69,8 +71,9 @@ impl AcharyaCarpenter {
 
     /// The firm at which the accurate engine gives the equity this value, and this volatility if it is given.
     pub fn implied_firm(&self, equity: Equity, method: &Method) -> Result<ImpliedFirm, Error> {
-        let host = riskless::price(&self.flows, &self.rates);
-        equity.implied_firm(&self.firm, self.money(host), EQUITY_PRECISION, |firm| {
+        let sellers = self.sellers_coupon().value_after(0.0, &self.rates);
+        let owed = riskless::price(&self.flows, &self.rates) + sellers;
+        equity.implied_firm(&self.firm, self.money(owed), EQUITY_PRECISION, |firm| {
             let bond = self.with_firm(*firm)?.bond_value(method)?;
             Ok([bond.equity_value, bond.equity_volatility]
                 .map(|found| found.unwrap_or(Estimate::exact(f64::NAN))))

@@ -134,6 +134,7 @@ fn results(
     let flows = model.cash_flows();
 
     let mut report = Report::default();
+    report.warnings.extend(model.threshold_warning());
     report.section("Bond");
     report.prices(bond.price, value.accrued);
     report.put(OPTION_PRICE.labelled("Issuer's option"), bond.option_price);

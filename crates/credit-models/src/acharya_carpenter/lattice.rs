@@ -11,6 +11,7 @@ use super::nelson_ramaswamy::{NodeState, TwoFactors};
 use super::redemption::Redemptions;
 use super::sensitivities::Exposure;
 use super::{AcharyaCarpenter, BondValue, ByClaim, Claim, Exercise, Valuation};
+use crate::ex_coupon::left_for_buyer;
 use crate::{Error, Method};
 
 /// The paper uses 35 to 40 steps a year, and 175 for its five-year bonds.
@@ -28,7 +29,7 @@ const PERTURBATION: f64 = 0.01;
 /// Below this volatility the first step's nodes have one rate, and there is nothing to regress on.
 const LEAST_RATE_VOLATILITY: f64 = 1e-6;
 
-/// The four claims in the order of [`Claim::ALL`], then the firm, all per 100.
+/// The four claims in the order of [`Claim::ALL`], then the firm less any seller's coupon, all per 100.
 type Values = [f64; 5];
 const FIRM: usize = 4;
 
@@ -144,11 +145,27 @@ impl AcharyaCarpenter {
         let stream = self.flows.continuous_coupon() * step;
         let principal = self.flows.principal();
         let must_cover_principal = self.defaults_on_payment(true);
+        let sellers = self.sellers_coupon();
+        let owed = |n: usize| match sellers.due - n as f64 * step {
+            // It is met at the first step that is not before it, as the buyer's payments are.
+            wait if wait > SAME_TIME - step => sellers.amount * (-rates.short_rate() * wait).exp(),
+            _ => 0.0,
+        };
+        let mut owed_to_seller: Vec<f64> = (0..=steps).map(owed).collect();
+        owed_to_seller[0] = sellers.value_after(0.0, rates);
+        let thresholds: Vec<Option<f64>> = (0..=steps).map(|n| self.threshold_at(n as f64 * step)).collect();
         Ok(lattice.roll_back(|n, node: &NodeState, expected: Values| {
             let discount = (-node.rate * step).exp();
             let assets = today * node.growth.exp();
             let [mut host, mut callable, mut straight, mut bond, _] =
                 if n == steps { [principal; 5] } else { expected.map(|value| discount * (value + stream)) };
+            let recovery = left_for_buyer(assets, owed_to_seller[n]);
+            // A threshold that rises now applies once the payment is made.
+            let threshold = thresholds[n.saturating_sub(1)];
+            if thresholds[n] > threshold && thresholds[n] >= Some(assets) {
+                straight = assets;
+                bond = assets;
+            }
             for due in &schedule[n] {
                 // A date between two steps is met at the later one, with interest for the delay.
                 let growth = if due.delay > 0.0 { (node.rate * due.delay).exp() } else { 1.0 };
@@ -161,17 +178,17 @@ impl AcharyaCarpenter {
                 callable = limits.apply(callable) + payment;
                 limits.floor = limits
                     .floor
-                    .map(|put| if must_cover_principal { put.min(assets - payment) } else { put });
+                    .map(|put| if must_cover_principal { put.min(recovery - payment) } else { put });
                 bond = limits.apply(bond) + payment;
                 host += payment;
                 straight += payment;
             }
-            let after_default = |value: f64| match self.threshold {
-                Some(level) if assets <= level => assets,
-                _ if self.defaults_on_payment(n == steps) => value.min(assets),
+            let after_default = |value: f64| match threshold {
+                Some(level) if assets <= level => recovery,
+                _ if self.defaults_on_payment(n == steps) => value.min(recovery),
                 _ => value,
             };
-            [host, callable, after_default(straight), after_default(bond), assets]
+            [host, callable, after_default(straight), after_default(bond), recovery]
         }))
     }
 }

@@ -22,24 +22,28 @@ mod nelson_ramaswamy;
 mod probabilities;
 mod problem;
 mod redemption;
+mod regrid;
 mod rollback;
 mod sensitivities;
 mod slice;
 mod solution;
 mod surfaces;
+mod threshold;
 mod valuation;
 
 pub use boundary::{Boundary, FirmBoundaries, RateBoundary};
 use credit_firm::{DefaultRule, Firm, Shortfall};
 use credit_instruments::{CashFlows, Term};
-use credit_math::InputError;
+use credit_math::{Estimate, InputError};
 use credit_rates::ShortRate;
 pub use domain::SolutionDomain;
 pub use probabilities::Probabilities;
 use serde::{Deserialize, Serialize};
 pub use solution::Solution;
+use threshold::Threshold;
 pub use valuation::{BondValue, Valuation};
 
+use crate::ex_coupon::SellersCoupon;
 #[doc(hidden)]
 pub use crate::renamed::Coverage;
 use crate::{Engine, Error, Method, State, riskless};
@@ -110,15 +114,23 @@ pub struct AcharyaCarpenter {
     flows: CashFlows,
     rates: ShortRate,
     firm: Firm,
-    /// The firm value that forces default, per 100 of face; `None` if default is the issuer's choice.
-    threshold: Option<f64>,
+    /// `None` if default is the issuer's choice.
+    threshold: Option<Threshold>,
     shortfall: Shortfall,
 }
 
 impl AcharyaCarpenter {
     /// The terms of a bond that the model takes.
-    pub const TERMS: &[Term] =
-        &[Term::FixedCoupon, Term::ContinuousCoupon, Term::Call, Term::MakeWhole, Term::Notice, Term::Put];
+    pub const TERMS: &[Term] = &[
+        Term::FixedCoupon,
+        Term::ContinuousCoupon,
+        Term::CouponSteps,
+        Term::SinkingFund,
+        Term::Call,
+        Term::MakeWhole,
+        Term::Notice,
+        Term::Put,
+    ];
 
     /// The model with optimal default.
     pub fn new(flows: CashFlows, rates: ShortRate, firm: Firm) -> Result<Self, InputError> {
@@ -131,12 +143,15 @@ impl AcharyaCarpenter {
     }
 
     /// The same model under another default rule (the paper's Section 4.1).
+    ///
+    /// A cash-flow rule follows the interest that is running, through any steps and repayments. A threshold in money stays.
     pub fn with_default_rule(self, rule: DefaultRule) -> Result<Self, InputError> {
-        let threshold = rule.threshold(&self.firm, self.flows.coupon_rate() * self.flows.face())?;
-        if let Some(level) = threshold.filter(|&level| level > 0.0) {
-            self.check_firm_value("default.threshold", level)?;
+        let threshold = Threshold::new(rule, &self.firm, &self.flows)?;
+        if let Some(level) = threshold.as_ref().map(Threshold::highest).filter(|&level| level > 0.0) {
+            let given = if let DefaultRule::Threshold(given) = rule { given } else { self.money(level) };
+            self.check_firm_value("default.threshold", given)?;
         }
-        Ok(Self { threshold: threshold.map(|level| self.per_100(level)), ..self })
+        Ok(Self { threshold, ..self })
     }
 
     /// What a threshold rule does at maturity with a firm worth less than it owes. Optimal default
@@ -186,6 +201,33 @@ impl AcharyaCarpenter {
 
     fn money(&self, per_100: f64) -> f64 {
         per_100 / 100.0 * self.flows.face()
+    }
+
+    /// The firm value that forces default just after `time`, per 100.
+    fn threshold_at(&self, time: f64) -> Option<f64> {
+        self.threshold.as_ref().map(|threshold| threshold.at(time))
+    }
+
+    /// A warning if a threshold stays where it is while a sinking fund takes the principal below it.
+    fn threshold_warning(&self) -> Option<String> {
+        let [level] = self.threshold.as_ref()?.levels() else { return None };
+        let today = self.flows.events()[0].outstanding;
+        let passed = self.flows.events().iter().find(|event| event.outstanding < level.value.min(today))?;
+        Some(format!(
+            "default.threshold stays as it is while the sinking fund repays the bond, and from {} it is above the principal, \
+             so a default gives the holders more than they are owed; leave it out for optimal default, which follows the debt",
+            passed.moment
+        ))
+    }
+
+    fn sellers_coupon(&self) -> SellersCoupon {
+        SellersCoupon::of(&self.flows)
+    }
+
+    /// The clean price per 100 of the principal that is outstanding at `time`, from the `dirty` one per 100 of today's.
+    fn clean_at(&self, time: f64, dirty: Estimate) -> Estimate {
+        let outstanding = self.flows.events()[self.flows.event_index(time)].outstanding;
+        (dirty - Estimate::exact(self.flows.accrued_at(time))) * (100.0 / outstanding)
     }
 
     /// The claim that needs solving for `claim`, which is simpler if the bond has no calls or puts.

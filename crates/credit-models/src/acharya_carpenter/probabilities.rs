@@ -16,7 +16,8 @@ use super::problem::Problem;
 use super::rollback::{Observer, roll_back};
 use super::slice::{Choices, Reading, Slice};
 use super::surfaces::Focused;
-use super::{AcharyaCarpenter, Claim, Exercise, SolutionDomain};
+use super::{AcharyaCarpenter, Claim, Exercise, SolutionDomain, regrid};
+use crate::ex_coupon::left_for_buyer;
 use crate::{Error, Method};
 
 /// The node updates that one grid may take for each second of the budget, and in all. Each is remembered as a bit or two.
@@ -96,6 +97,8 @@ enum Record {
     Step { span: [f64; 2], limits: Vec<Limits<f64>>, exercised: Option<Exercised> },
     /// A decision at one moment, with the share of each cell that took it, out of 255.
     Decision { exercise: Exercise, shares: Array2<u8> },
+    /// A change in the threshold, with the limits at each `y` just after it.
+    NewThreshold { time: f64, limits: Vec<Limits<f64>> },
     /// The end of an interval, after its decisions.
     IntervalEnd,
 }
@@ -126,6 +129,10 @@ impl Observer for Policy<'_> {
     fn decision(&mut self, exercise: Exercise, shares: Array2<f32>) {
         self.records
             .push(Record::Decision { exercise, shares: shares.mapv(|share| (255.0 * share).round() as u8) });
+    }
+
+    fn new_threshold(&mut self, time: f64, limits: &[Limits<f64>]) {
+        self.records.push(Record::NewThreshold { time, limits: limits.to_vec() });
     }
 
     fn step(
@@ -196,8 +203,9 @@ fn history(problem: &Problem, multiplier: usize) -> Result<History, Error> {
         return Ok(History { by_interval: vec![ended; problem.timeline.intervals.len() + 1], crossing_time });
     }
 
-    let (x, y) = problem.axes(multiplier, true)?;
-    let assets: Vec<f64> = x.nodes().iter().map(|x| x.exp()).collect();
+    let (x, y) = problem.axes(0.0, multiplier, true)?;
+    let mut nodes = x.nodes().to_vec();
+    let mut assets: Vec<f64> = nodes.iter().map(|x| x.exp()).collect();
     let mut alive = Forward::new(x, y, problem.today());
     let mut by_interval = vec![ended];
     for (count, record) in policy.records.iter().rev().enumerate() {
@@ -205,9 +213,15 @@ fn history(problem: &Problem, multiplier: usize) -> Result<History, Error> {
             Record::Step { span, limits, exercised } => {
                 let parts = if count == 0 { DAMPING_STEPS } else { 1 };
                 let step = Step::new((span[1] - span[0]) / f64::from(parts)).damped(count == 0);
+                let has_barrier = problem.barrier(span[0].midpoint(span[1])).is_some();
+                let owed = problem.model.sellers_coupon().value_after(span[0], &problem.model.rates);
                 let mut count_node = |row: usize, column: usize, at_floor: bool, probability: f64| {
                     let limits = limits[column.min(limits.len() - 1)];
-                    ended.add(cause(problem, row, at_floor, limits, assets[row]), probability);
+                    let recovery = left_for_buyer(assets[row], owed);
+                    ended.add(
+                        cause(problem, row == 0 && has_barrier, at_floor, limits, recovery),
+                        probability,
+                    );
                 };
                 for _ in 0..parts {
                     let coefficients = problem.coefficients(*span, false);
@@ -225,6 +239,19 @@ fn history(problem: &Problem, multiplier: usize) -> Result<History, Error> {
             Record::Decision { exercise, shares } => {
                 ended.add(*exercise, alive.stop(|i, j| f64::from(shares[[i, j]]) / 255.0));
             }
+            Record::NewThreshold { time, limits } => {
+                let (x, y) = problem.axes(*time, multiplier, true)?;
+                let overtaken = |row: usize, column: usize, probability: f64| {
+                    let limits = limits[column.min(limits.len() - 1)];
+                    ended.add(cause(problem, true, false, limits, assets[row]), probability);
+                };
+                let has_barrier = problem.barrier(*time).is_some();
+                let moved = regrid::masses(&alive.values(), &nodes, x.nodes(), has_barrier, overtaken);
+                nodes = x.nodes().to_vec();
+                assets = nodes.iter().map(|x| x.exp()).collect();
+                alive = Forward::new(x, y, problem.today());
+                alive.restart(moved.view());
+            }
             Record::IntervalEnd => by_interval.push(ended),
         }
     }
@@ -234,15 +261,20 @@ fn history(problem: &Problem, multiplier: usize) -> Result<History, Error> {
     Ok(History { by_interval, crossing_time })
 }
 
-/// Why a step stopped the bond at a node of `row`, where the firm is worth `assets`.
-fn cause(problem: &Problem, row: usize, at_floor: bool, limits: Limits<f64>, assets: f64) -> Exercise {
-    let on_barrier = row == 0 && problem.barrier.is_some();
-    let is_short = limits.floor.is_some_and(|put| assets < put);
+/// Why the bond stopped at a node where default would give the holder `recovery`.
+fn cause(
+    problem: &Problem,
+    on_barrier: bool,
+    at_floor: bool,
+    limits: Limits<f64>,
+    recovery: f64,
+) -> Exercise {
+    let is_short = limits.floor.is_some_and(|put| recovery < put);
     if at_floor || (on_barrier && is_short) {
         return if is_short && problem.defaults_on_principal() { Exercise::Default } else { Exercise::Put };
     }
     let can_default = problem.defaults_at_any_time() || on_barrier;
-    if limits.ceiling.is_some_and(|call| call <= assets || !can_default) {
+    if limits.ceiling.is_some_and(|call| call <= recovery || !can_default) {
         Exercise::Call
     } else {
         Exercise::Default

@@ -9,6 +9,7 @@
 //! wherever nobody acts. The grid's second coordinate `y` is the short rate less an origin that may move with time.
 
 use credit_instruments::contract::{Contract, Opportunity, Stop};
+use credit_instruments::{SAME_TIME, Term};
 use credit_lattice::Goal;
 use credit_lattice::adi::{Axis, Coefficients, Edge, Spacing};
 use credit_math::InputError;
@@ -18,6 +19,7 @@ use credit_rates::ShortRate;
 
 use super::domain::SolutionDomain;
 use super::redemption::Redemptions;
+use super::threshold::{Level, Threshold};
 use super::{AcharyaCarpenter, Claim};
 use crate::grids::{self, RateAxis, Timeline};
 use crate::{Method, riskless};
@@ -87,6 +89,15 @@ impl Size {
     }
 }
 
+/// The axis of `x` from `start` until the threshold changes.
+#[derive(Debug, Clone)]
+struct FirmAxis {
+    start: f64,
+    spacing: Spacing,
+    /// The threshold, per 100, if the axis ends on it. One that is out of reach is left out.
+    barrier: Option<f64>,
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct Problem {
     pub model: AcharyaCarpenter,
@@ -96,11 +107,10 @@ pub(super) struct Problem {
     pub rate_axis: RateAxis,
     pub timeline: Timeline,
     pub focus: Focus,
-    /// The threshold, per 100, if the grid ends on it. One that is out of reach is left out.
-    pub barrier: Option<f64>,
     /// What is added to every zero rate, with the grid held.
     pub rise: f64,
-    firm_spacing: Spacing,
+    /// In order, from today.
+    firm_axes: Vec<FirmAxis>,
     size: Size,
     /// The times, besides today, at which the surface is stored.
     outputs: usize,
@@ -114,8 +124,9 @@ impl Problem {
         let rate_axis =
             RateAxis::new(&model.rates, flows.maturity(), domain.short_rates, zoom(focus.on_rate));
         let size = Size::new(claim.is_defaultable(), &rate_axis, flows.maturity(), focus);
-        let (firm_spacing, barrier) =
-            firm_spacing(model, domain, size.firm_intervals.max(2), zoom(focus.on_firm));
+        let threshold = model.threshold.as_ref().filter(|_| claim.is_defaultable());
+        let levels = threshold.map_or(&[Level { start: 0.0, value: 0.0 }][..], Threshold::levels);
+        let firm_axes = firm_axes(model, domain, levels, size.firm_intervals.max(2), zoom(focus.on_firm));
         let mut timeline = Timeline::new(&contract, &domain.times, size.steps);
         if focus.on_firm || focus.on_rate {
             timeline.shorten_toward(focus.time, ZOOM);
@@ -131,26 +142,35 @@ impl Problem {
             contract,
             defaultable: claim.is_defaultable(),
             rate_axis,
-            barrier: barrier.filter(|_| claim.is_defaultable()),
             rise: 0.0,
-            firm_spacing,
+            firm_axes,
             size,
             outputs: domain.times.len(),
         }
     }
 
-    /// The axes of `x` and `y`. A `conserving` grid loses no probability at its ends.
-    pub fn axes(&self, multiplier: usize, conserving: bool) -> Result<(Axis, Axis), InputError> {
+    fn firm_axis(&self, time: f64) -> &FirmAxis {
+        &self.firm_axes
+            [self.firm_axes.partition_point(|axis| axis.start <= time + SAME_TIME).saturating_sub(1)]
+    }
+
+    /// The threshold just after `time`, per 100, if the grid then ends on it.
+    pub fn barrier(&self, time: f64) -> Option<f64> {
+        self.firm_axis(time).barrier
+    }
+
+    /// The axes of `x` and `y` just after `time`. A `conserving` grid loses no probability at its ends.
+    pub fn axes(&self, time: f64, multiplier: usize, conserving: bool) -> Result<(Axis, Axis), InputError> {
         let y = self.rate_axis.axis(self.size.rate_vectors * multiplier)?;
         if !self.defaultable {
             return Ok((Axis::point(0.0), y));
         }
-        let lower = match (self.barrier, self.model.threshold) {
+        let lower = match (self.barrier(time), &self.model.threshold) {
             (Some(_), _) => Edge::Barrier,
             (None, None) if !conserving => Edge::Proportional,
             (None, _) => Edge::Flat,
         };
-        let nodes = self.firm_spacing.nodes(self.size.firm_intervals * multiplier);
+        let nodes = self.firm_axis(time).spacing.nodes(self.size.firm_intervals * multiplier);
         let firm = self.model.firm;
         let [low, high] = self.rate_axis.likely().map(|rate| (rate - firm.payout()).abs());
         Ok((Axis::logarithmic(nodes, lower, Edge::Flat)?.stabilised(low.max(high), firm.volatility()), y))
@@ -196,9 +216,10 @@ impl Problem {
 
     /// Whether a firm that is not worth what falls due at `stop` defaults on it.
     pub fn defaults_at(&self, stop: &Stop) -> bool {
+        let due = stop.payment + self.model.sellers_coupon().due_at(stop.time);
         match stop.time == self.contract.flows().maturity() {
             true => self.defaults_on_principal(),
-            false => stop.payment > 0.0 && self.is_limited_by_firm(),
+            false => due > 0.0 && self.is_limited_by_firm(),
         }
     }
 
@@ -209,7 +230,7 @@ impl Problem {
             let upper = nodes.partition_point(|&node| node < at).clamp(1, nodes.len() - 1);
             nodes[upper] - nodes[upper - 1]
         };
-        let (x, y) = self.axes(multiplier, false)?;
+        let (x, y) = self.axes(self.focus.time, multiplier, false)?;
         Ok([width(x, firm), width(y, rate)])
     }
 
@@ -257,13 +278,14 @@ impl Problem {
     }
 }
 
-/// The spacing of `x`, and the threshold if the axis starts on it.
-fn firm_spacing(
+/// An axis of `x` for each of the threshold's `levels`.
+fn firm_axes(
     model: &AcharyaCarpenter,
     domain: &SolutionDomain,
+    levels: &[Level],
     parts: usize,
     zoom: f64,
-) -> (Spacing, Option<f64>) {
+) -> Vec<FirmAxis> {
     let AcharyaCarpenter { flows, rates, firm, .. } = model;
     let maturity = flows.maturity();
     let today = model.per_100(firm.value()).ln();
@@ -288,17 +310,26 @@ fn firm_spacing(
     }
     let below = (REACH * deviation + rise.max(fall + 0.5 * own * own)).min(MAX_REACH[0]);
     let lower = today.min(least).min(debt) - below;
-    let threshold = model.threshold.map(f64::ln).filter(|&level| level > lower);
-    let highest = [today, most, host, par, threshold.unwrap_or(par)].into_iter().fold(f64::MIN, f64::max);
+    let thresholds = levels.iter().map(|level| level.value.ln());
+    let highest = thresholds.chain([today, most, host, par]).fold(f64::MIN, f64::max);
     let upper = highest + (REACH * deviation + fall + 0.5 * own * own).min(MAX_REACH[1]);
 
     let width = (CLUSTER_SHARE * deviation).min(MAX_CLUSTER);
-    let centre = today.max(threshold.unwrap_or(today));
-    let spacing = Spacing::new(threshold.unwrap_or(lower), upper)
-        .cluster(centre, width.max(MAX_CLUSTER * (most - least)) / zoom)
-        .cluster(threshold.unwrap_or(par), width);
-    match threshold {
-        Some(_) => (spacing, model.threshold),
-        None => (spacing.through(today, parts), None),
-    }
+    // A sinking fund's default boundary falls with the principal, so the nodes crowd at its mean.
+    let life = flows.average_life().filter(|_| flows.has(Term::SinkingFund));
+    let mean_principal = life.map_or(par, |years| (100.0 * years / maturity).ln());
+    let axis = |&Level { start, value }: &Level| {
+        let threshold = Some(value.ln()).filter(|&level| level > lower);
+        let centre = today.max(threshold.unwrap_or(today));
+        let spacing = Spacing::new(threshold.unwrap_or(lower), upper)
+            .cluster(centre, width.max(MAX_CLUSTER * (most - least)) / zoom)
+            .cluster(threshold.unwrap_or(mean_principal), width);
+        match threshold {
+            Some(_) => FirmAxis { start, spacing, barrier: Some(value) },
+            None => FirmAxis { start, spacing: spacing.through(today, parts), barrier: None },
+        }
+    };
+    let mut axes: Vec<FirmAxis> = levels.iter().map(axis).collect();
+    axes.dedup_by_key(|axis| axis.barrier);
+    axes
 }

@@ -3,14 +3,16 @@
 //! The contract says what calls and puts do. This model adds default: the claim is worth no more than the firm
 //! whenever the issuer may hand that over, and a put gets no more than the firm has. So while a put's window is open,
 //! the bond ends as soon as the firm falls to the put's amount: a barrier that moves with the accrued interest.
+//! Ex-coupon, "the firm" is what is left of it after the seller's coupon.
 
 use credit_instruments::contract::{Limits, Opportunity, Right, Stop, Timing};
 use credit_lattice::adi::{Backward, Bounds, Exercised, Step, Surface, positive_part};
 use ndarray::{Array2, Axis};
 
-use super::Exercise;
 use super::problem::Problem;
+use super::{Exercise, regrid};
 use crate::Error;
+use crate::ex_coupon::left_for_buyer;
 use crate::grids::Interval;
 
 /// Watches the solve. Calls arrive from maturity back to today.
@@ -20,6 +22,9 @@ pub(super) trait Observer {
 
     /// A decision at that moment, with the share of each cell that takes it.
     fn decision(&mut self, _exercise: Exercise, _shares: Array2<f32>) {}
+
+    /// The threshold changes at `time`, just after which the open windows set the `limits` at each `y`.
+    fn new_threshold(&mut self, _time: f64, _limits: &[Limits<f64>]) {}
 
     /// A step over `span`, under the `limits` at each `y`. `exercised` is `None` if nobody could act.
     fn step(
@@ -36,16 +41,22 @@ pub(super) fn roll_back(
     multiplier: usize,
     observer: &mut impl Observer,
 ) -> Result<(), Error> {
-    let (x, y) = problem.axes(multiplier, false)?;
+    let maturity = problem.contract.flows().maturity();
     let principal = problem.contract.flows().principal();
+    let barrier = problem.barrier(maturity);
+    let (x, y) = problem.axes(maturity, multiplier, false)?;
     let mut solver = Solver {
         problem,
         assets: x.nodes().iter().map(|x| x.exp()).collect(),
         y: y.nodes().to_vec(),
-        value: Backward::new(x, y, |i, _| problem.barrier.filter(|_| i == 0).unwrap_or(principal)),
+        value: Backward::new(x, y, |i, _| barrier.filter(|_| i == 0).unwrap_or(principal)),
+        barrier,
     };
     for (index, interval) in problem.timeline.intervals.iter().enumerate().rev() {
         observer.continuation(index + 1, || solver.value.surface());
+        if problem.barrier(interval.start) != solver.barrier {
+            solver.change_threshold(interval, multiplier, observer)?;
+        }
         if let Some(stop) = problem.contract.stop_at(interval.end) {
             solver.settle(stop, observer);
         }
@@ -67,6 +78,8 @@ struct Solver<'a> {
     /// The firm's value at each node of `x`, per 100.
     assets: Vec<f64>,
     y: Vec<f64>,
+    /// The threshold, if `x` starts on it.
+    barrier: Option<f64>,
 }
 
 impl Solver<'_> {
@@ -82,8 +95,35 @@ impl Solver<'_> {
 
     /// Whether the firm at node `i` of `x` is clear of the barrier, on which it has already defaulted.
     fn is_alive(&self) -> impl Fn(usize) -> bool + use<> {
-        let has_barrier = self.problem.barrier.is_some();
+        let has_barrier = self.barrier.is_some();
         move |i| i > 0 || !has_barrier
+    }
+
+    /// The most that the holder can get from the firm at each node of `x`, just before `time`.
+    fn recoveries_before(&self, time: f64) -> Vec<f64> {
+        let owed = self.problem.model.sellers_coupon().value_before(time, &self.problem.model.rates);
+        self.assets.iter().map(|&assets| left_for_buyer(assets, owed)).collect()
+    }
+
+    /// Moves to the axis that holds during `interval`, at whose end the threshold changes.
+    fn change_threshold(
+        &mut self,
+        interval: &Interval,
+        multiplier: usize,
+        observer: &mut impl Observer,
+    ) -> Result<(), Error> {
+        let mut open = self.problem.contract.opportunities_at(interval.end);
+        open.retain(Opportunity::stays_open);
+        let limits = self.limits(&open);
+        observer.new_threshold(interval.end, &limits);
+        let (x, y) = self.problem.axes(interval.start, multiplier, false)?;
+        let ended = |x: f64, j: usize| limits[j.min(limits.len() - 1)].apply(x.exp());
+        let values = regrid::values(&self.value.surface(), self.barrier.is_some(), x.nodes(), ended);
+        let barrier = self.problem.barrier(interval.start);
+        self.assets = x.nodes().iter().map(|x| x.exp()).collect();
+        self.value = Backward::new(x, y, |i, j| barrier.filter(|_| i == 0).unwrap_or(values[[i, j]]));
+        self.barrier = barrier;
+        Ok(())
     }
 
     /// Goes from just after `stop` to just before it.
@@ -97,7 +137,7 @@ impl Solver<'_> {
             let limits_at = |j: usize| limits[j.min(limits.len() - 1)];
             let put = is_dated(Right::Put).then(|| self.put(stop, limits_at, observer));
             if is_dated(Right::Call) {
-                let dead = self.problem.barrier.unwrap_or(0.0);
+                let dead = self.barrier.unwrap_or(0.0);
                 let ceiling = |j: usize| limits_at(j).ceiling.unwrap_or(f64::MAX);
                 let shares =
                     self.value.cap(|i, j| if is_alive(i) { ceiling(j) } else { ceiling(j).max(dead) });
@@ -111,7 +151,8 @@ impl Solver<'_> {
         let is_new_put = |own: &Opportunity| own.right == Right::Put && own.timing != Timing::WindowContinues;
         let may_be_put = opportunities.iter().any(is_new_put) && self.problem.is_limited_by_firm();
         if self.problem.defaults_at(stop) || may_be_put {
-            observer.decision(Exercise::Default, self.value.cap(|i, _| self.assets[i]));
+            let recoveries = self.recoveries_before(stop.time);
+            observer.decision(Exercise::Default, self.value.cap(|i, _| recoveries[i]));
         }
     }
 
@@ -126,7 +167,8 @@ impl Solver<'_> {
         observer: &mut impl Observer,
     ) -> Array2<f64> {
         let can_fall_short = self.problem.defaults_on_principal() && !self.problem.is_limited_by_firm();
-        let available = |i: usize| if can_fall_short { self.assets[i] - stop.payment } else { f64::MAX };
+        let recoveries = self.recoveries_before(stop.time);
+        let available = |i: usize| if can_fall_short { recoveries[i] - stop.payment } else { f64::MAX };
         let floor = |j: usize| limits(j).floor.unwrap_or(0.0);
         let is_alive = self.is_alive();
         let mut shortfall = self.value.values();
@@ -156,13 +198,15 @@ impl Solver<'_> {
         let open =
             |time: f64| windows.iter().map(|window| window.opportunity(flows, time)).collect::<Vec<_>>();
         let mut bounds = StepBounds::default();
-        if problem.barrier.is_some() {
-            bounds.renew(problem, &self.assets, &self.limits(&open(interval.end)));
+        let sellers = problem.model.sellers_coupon();
+        if self.barrier.is_some() {
+            let owed = sellers.value_before(interval.end, &problem.model.rates);
+            bounds.renew(self, owed, &self.limits(&open(interval.end)));
             self.value.set_barrier(bounds.barrier);
         }
         for span @ [start, end] in interval.steps(multiplier).rev() {
             let limits = self.limits(&open(start));
-            bounds.renew(problem, &self.assets, &limits);
+            bounds.renew(self, sellers.value_after(start, &problem.model.rates), &limits);
             let step = Step::new(end - start).income(flows.continuous_coupon()).barrier(bounds.barrier);
             let held = Bounds::default()
                 .floor(&bounds.floor)
@@ -191,24 +235,30 @@ struct StepBounds {
 }
 
 impl StepBounds {
-    fn renew(&mut self, problem: &Problem, assets: &[f64], limits: &[Limits<f64>]) {
+    /// `owed` is the value of a coupon that is still to be paid to the seller.
+    fn renew(&mut self, solver: &Solver<'_>, owed: f64, limits: &[Limits<f64>]) {
+        let Solver { problem, assets, .. } = solver;
+        let recoveries = || assets.iter().map(|&assets| left_for_buyer(assets, owed));
         let by_rate = limits.len() > 1;
         let call = limits[0].ceiling.filter(|_| !by_rate);
         self.calls.clear();
         self.calls.extend(limits.iter().filter(|_| by_rate).filter_map(|limits| limits.ceiling));
         let put = limits[0].floor;
-        self.put_barrier = put.filter(|_| problem.is_limited_by_firm());
+        let limited_put = put.filter(|_| problem.is_limited_by_firm());
+        self.put_barrier = limited_put.map(|put| put + owed);
         self.ceiling.clear();
         if problem.defaults_at_any_time() {
-            let least = self.put_barrier.unwrap_or(0.0);
-            self.ceiling.extend(assets.iter().map(|assets| assets.max(least).min(call.unwrap_or(f64::MAX))));
+            let least = limited_put.unwrap_or(0.0);
+            self.ceiling
+                .extend(recoveries().map(|recovery| recovery.max(least).min(call.unwrap_or(f64::MAX))));
         } else if let Some(call) = call {
             self.ceiling.resize(assets.len(), call);
         }
         self.floor.clear();
-        let limited = |assets: &f64| Some(put?.min(self.put_barrier.map_or(f64::MAX, |_| *assets)));
-        self.floor.extend(assets.iter().filter_map(limited));
-        let on_threshold = problem.barrier.map(|level| Limits { floor: put, ceiling: call }.apply(level));
-        self.barrier = on_threshold.or(self.put_barrier).unwrap_or(0.0);
+        let limited = |recovery: f64| Some(put?.min(limited_put.map_or(f64::MAX, |_| recovery)));
+        self.floor.extend(recoveries().filter_map(limited));
+        let on_threshold =
+            |level: f64| Limits { floor: put, ceiling: call }.apply(left_for_buyer(level, owed));
+        self.barrier = solver.barrier.map(on_threshold).or(limited_put).unwrap_or(0.0);
     }
 }

@@ -1,12 +1,14 @@
 //! The risk numbers that follow from a claim's price and its two slopes, by Itô's lemma.
 //!
 //! Below, `B` is the bond's dirty price and `V` the firm's value, both per 100 of face, `E = V − B` is the equity and
-//! `H` the host bond. A subscript `x` is the derivative in `ln V`, and `r` that in the short rate.
+//! `H` the host bond. A subscript `x` is the derivative in `ln V`, and `r` that in the short rate. Ex-coupon, the equity
+//! is less by the seller's coupon, `S`.
 
 use credit_math::Estimate;
 
 use super::{AcharyaCarpenter, Exercise};
 use crate::State;
+use crate::riskless::Sloped;
 
 /// A denominator below this share of the firm's value is lost in rounding.
 const ROUNDING: f64 = 1e-9;
@@ -36,6 +38,8 @@ pub(super) struct Sensitivities {
     bond: Slopes,
     /// `V`.
     assets: f64,
+    /// `S` and `S_r`.
+    seller: Sloped,
     /// `H_r`.
     host_slope: f64,
     /// `φ²`, `ρφσ` and `σ²`: the variances per year of `ln V` and of the short rate, and their covariance.
@@ -52,6 +56,7 @@ impl Sensitivities {
             price: own.price.value,
             bond: Slopes { firm: own.firm_slope.value, rate: own.rate_slope.value },
             assets: model.per_100(state.firm_value),
+            seller: model.sellers_coupon().today(model.per_100(state.firm_value), &model.rates),
             host_slope: host.rate_slope.value,
             firm_variance: firm_volatility.powi(2),
             covariance: model.firm.rate_correlation() * firm_volatility * rate_volatility,
@@ -66,14 +71,24 @@ impl Sensitivities {
         Estimate::propagate([own.price, own.firm_slope, own.rate_slope], at)
     }
 
-    /// Whether the equity can be told from nothing, when the bond's price has this error.
-    pub fn has_equity(&self, price_error: f64) -> bool {
-        (self.assets - self.price).abs() > price_error.max(ROUNDING * self.assets)
+    /// `V − S`.
+    pub fn firm_less_seller(&self) -> f64 {
+        self.assets - self.seller.value
     }
 
-    /// `E_x = V − B_x` and `E_r = −B_r`.
+    /// `E`.
+    fn equity_value(&self) -> f64 {
+        self.firm_less_seller() - self.price
+    }
+
+    /// Whether the equity can be told from nothing, when the bond's price has this error.
+    pub fn has_equity(&self, price_error: f64) -> bool {
+        self.equity_value().abs() > price_error.max(ROUNDING * self.assets)
+    }
+
+    /// `E_x = V − B_x` and `E_r = −B_r − S_r`.
     fn equity(&self) -> Slopes {
-        Slopes { firm: self.assets - self.bond.firm, rate: -self.bond.rate }
+        Slopes { firm: self.assets - self.bond.firm, rate: -self.bond.rate - self.seller.slope }
     }
 
     /// `cov(dA, dC) / dt = φ²·A_x·C_x + ρφσ·(A_x·C_r + A_r·C_x) + σ²·A_r·C_r`.
@@ -96,7 +111,7 @@ impl Sensitivities {
 
     /// `√var(dE) / |E|`.
     pub fn equity_volatility(&self) -> f64 {
-        self.covariance_of(self.equity(), self.equity()).max(0.0).sqrt() / (self.assets - self.price).abs()
+        self.covariance_of(self.equity(), self.equity()).max(0.0).sqrt() / self.equity_value().abs()
     }
 
     /// `cov(dB/B, dV/V) / var(dV/V)`.
@@ -106,7 +121,7 @@ impl Sensitivities {
 
     /// `cov(dE/E, dV/V) / var(dV/V)`.
     pub fn equity_beta(&self) -> f64 {
-        self.regression_on_firm(self.equity()) / (self.assets - self.price)
+        self.regression_on_firm(self.equity()) / self.equity_value()
     }
 
     /// `∂E/∂V = 1 − B_x / V`.
@@ -132,8 +147,9 @@ impl Sensitivities {
         self.per_equity_slope(self.bond.firm)
     }
 
-    /// `(V / E_x)·B_r / H_r`: the host that removes the rate risk of the bond and of that equity.
+    /// `(V·B_r + B_x·S_r) / (E_x·H_r)`: the host that removes the rate risk of the bond and of that equity.
     pub fn two_factor_host_hedge(&self) -> f64 {
-        self.per_equity_slope(self.assets) * self.bond.rate / self.host_slope
+        let of_seller = self.per_equity_slope(self.bond.firm) * self.seller.slope;
+        (self.per_equity_slope(self.assets) * self.bond.rate + of_seller) / self.host_slope
     }
 }

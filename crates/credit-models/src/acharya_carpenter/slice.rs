@@ -9,6 +9,7 @@ use super::bracket::Bracket;
 use super::nearby::{NearbyBoundary, TOUCHING};
 use super::problem::Problem;
 use super::redemption::Redemptions;
+use crate::ex_coupon::left_for_buyer;
 
 /// What the issuer and the holder can do at one time, after any payment that is due then.
 #[derive(Debug, Clone)]
@@ -20,19 +21,22 @@ pub(super) struct Choices {
     limited_by_firm: bool,
     /// Whether a put gets no more than the firm.
     put_is_limited: bool,
-    /// The coupon that defaulting now would save; `None` if the issuer never defaults at this time.
+    /// The payment that defaulting now would save; `None` if the issuer never defaults at this time.
     pub default_saves: Option<f64>,
     /// Whether it may also default just afterwards.
     default_stays_open: bool,
-    barrier: Option<f64>,
+    pub barrier: Option<f64>,
+    /// The value of a coupon that is still to be paid to the seller.
+    owed_to_seller: f64,
 }
 
 impl Choices {
     pub fn at(problem: &Problem, time: f64) -> Self {
         let mut opportunities = problem.contract.opportunities_at(time);
         opportunities.retain(|opportunity| !opportunity.precedes_payment());
-        let payment =
-            problem.contract.stop_at(time).filter(|stop| problem.defaults_at(stop)).map(|stop| stop.payment);
+        let sellers = problem.model.sellers_coupon();
+        let stop = problem.contract.stop_at(time).filter(|stop| problem.defaults_at(stop));
+        let payment = stop.map(|stop| stop.payment + sellers.due_at(time));
         let any_time = problem.defaults_at_any_time();
         Self {
             redemptions: problem.redemptions(&opportunities),
@@ -41,13 +45,19 @@ impl Choices {
             put_is_limited: problem.defaults_on_principal(),
             default_saves: payment.or(any_time.then_some(0.0)),
             default_stays_open: any_time && payment.is_none(),
-            barrier: problem.barrier,
+            barrier: problem.barrier(time),
+            owed_to_seller: sellers.value_after(time, &problem.model.rates),
         }
     }
 
     /// Whether a threshold has already forced default on a firm worth `assets`.
     pub fn is_past_barrier(&self, assets: f64) -> bool {
         self.barrier.is_some_and(|level| assets <= level)
+    }
+
+    /// What the holder gets if a firm worth `assets` is handed over.
+    fn recovery(&self, assets: f64) -> f64 {
+        left_for_buyer(assets, self.owed_to_seller)
     }
 
     fn call(&self, y: f64) -> Option<f64> {
@@ -65,17 +75,19 @@ impl Choices {
 
     /// The issuer's cheapest way to end the claim, and its cost.
     pub fn cheapest(&self, assets: f64, y: f64) -> Option<(Exercise, f64)> {
+        let recovery = self.recovery(assets);
         match self.call(y) {
-            Some(amount) if amount <= assets || !self.limited_by_firm => Some((Exercise::Call, amount)),
-            _ => self.limited_by_firm.then_some((Exercise::Default, assets)),
+            Some(amount) if amount <= recovery || !self.limited_by_firm => Some((Exercise::Call, amount)),
+            _ => self.limited_by_firm.then_some((Exercise::Default, recovery)),
         }
     }
 
     /// What putting the bond leads to, and what the holder gets.
     fn put(&self, assets: f64, y: f64) -> Option<(Exercise, f64)> {
         let amount = self.redemptions.at(self.origin + y).floor?;
-        Some(if self.put_is_limited && assets < amount {
-            (Exercise::Default, assets)
+        let recovery = self.recovery(assets);
+        Some(if self.put_is_limited && recovery < amount {
+            (Exercise::Default, recovery)
         } else {
             (Exercise::Put, amount)
         })
@@ -106,8 +118,8 @@ pub(super) struct Reading {
 }
 
 impl Reading {
-    fn exercised(exercise: Exercise, price: f64) -> Self {
-        let firm_slope = if exercise == Exercise::Default { price } else { 0.0 };
+    fn exercised(exercise: Exercise, price: f64, assets: f64) -> Self {
+        let firm_slope = if exercise == Exercise::Default && price > 0.0 { assets } else { 0.0 };
         Self { price, firm_slope, rate_slope: 0.0, is_on_limit: true, exercise: Some(exercise), nearby: None }
     }
 }
@@ -129,7 +141,7 @@ impl Slice<'_> {
     pub fn read(&self, assets: f64, y: f64) -> Reading {
         let choices = self.choices;
         if choices.is_past_barrier(assets) {
-            return Reading::exercised(Exercise::Default, assets);
+            return Reading::exercised(Exercise::Default, choices.recovery(assets), assets);
         }
         let local = self.surface.at(assets.ln(), y);
         let mut reading = Reading {
@@ -151,7 +163,7 @@ impl Slice<'_> {
                 let limit = match (right, exercise) {
                     (Right::Put, _) => choices.put(assets, y).map(|way| way.1),
                     (_, Exercise::Call) => choices.call(y),
-                    _ => Some(assets),
+                    _ => Some(choices.recovery(assets)),
                 };
                 sign * (limit.unwrap_or(amount) - self.surface.values()[[i, j]])
             };
@@ -160,7 +172,7 @@ impl Slice<'_> {
                 nearby = nearby.filter(|other| other.size() > found.size()).or(Some(found));
             }
             if self.is_surrounded([assets.ln(), y], slack) || sign * (amount - reading.price) <= TOUCHING {
-                reading = Reading::exercised(exercise, amount);
+                reading = Reading::exercised(exercise, amount, assets);
                 match (right, exercise) {
                     (Right::Call, Exercise::Call) => {
                         reading.rate_slope = choices.redemptions.call_slope(choices.origin + y)
@@ -188,7 +200,9 @@ impl Slice<'_> {
             Exercise::Call => limits.ceiling? - value,
             Exercise::Put => value - limits.floor?,
             Exercise::Default => {
-                self.surface.x()[i].exp() - self.choices.default_saves? - limits.apply(value)
+                self.choices.recovery(self.surface.x()[i].exp())
+                    - self.choices.default_saves?
+                    - limits.apply(value)
             }
         })
     }

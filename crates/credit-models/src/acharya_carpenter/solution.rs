@@ -96,9 +96,9 @@ impl Solution {
         Ok(Valuation::new(values, self.model.flows.accrued(), steps, self.method.tolerance()))
     }
 
-    /// A claim's clean price per 100 at a covered `time`, after any coupon that is due then.
+    /// A claim's clean price at a covered `time`, after any payment that is due then, per 100 of what is left outstanding.
     pub fn price(&self, claim: Claim, time: f64, state: State) -> Result<Estimate, InputError> {
-        Ok(self.exposure(claim, time, state)?.price - Estimate::exact(self.model.flows.accrued_at(time)))
+        Ok(self.model.clean_at(time, self.exposure(claim, time, state)?.price))
     }
 
     pub(super) fn exposure(&self, claim: Claim, time: f64, state: State) -> Result<Exposure, InputError> {

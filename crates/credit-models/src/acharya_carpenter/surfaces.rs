@@ -158,7 +158,7 @@ impl<'a> ClaimAtTime<'a> {
         self.problem.model.check_firm_value("firm_value", firm_value)?;
         let x = self.problem.model.per_100(firm_value).ln();
         let nodes = self.finest().surface.x();
-        let lowest = if self.problem.barrier.is_some() { f64::MIN } else { nodes[0] };
+        let lowest = if self.choices.barrier.is_some() { f64::MIN } else { nodes[0] };
         if self.problem.defaultable && !(lowest..=nodes[nodes.len() - 1]).contains(&x) {
             return Err(InputError::new(
                 "firm_value",

@@ -28,7 +28,7 @@ pub struct BondValue {
     pub spread: Option<Estimate>,
     /// The dirty price's relative fall per unit rise in the host's yield, in years (equation 16).
     pub duration: Option<Estimate>,
-    /// The firm's value less the whole issue's dirty value, in money.
+    /// The firm's value less the whole issue's dirty value and any coupon that the seller is owed, in money.
     pub equity_value: Option<Estimate>,
     /// The equity's volatility per root year.
     pub equity_volatility: Option<Estimate>,
@@ -109,7 +109,7 @@ impl BondValue {
         let of_equity = |formula| at.estimate(own, formula).filter(|_| has_equity);
         let host_hedge = at.estimate(own, Sensitivities::host_hedge);
         let two_factor_equity_hedge = of_equity(Sensitivities::two_factor_equity_hedge);
-        let equity = Estimate::exact(model.per_100(state.firm_value)) - own.price;
+        let equity = Estimate::exact(at.firm_less_seller()) - own.price;
         Self {
             price,
             option_price: host.price - own.price,

@@ -110,7 +110,15 @@ impl Default for Loss {
 
 impl Berndt {
     /// The terms of a bond that the model takes.
-    pub const TERMS: &[Term] = &[Term::FixedCoupon, Term::Call, Term::MakeWhole, Term::Notice, Term::Put];
+    pub const TERMS: &[Term] = &[
+        Term::FixedCoupon,
+        Term::CouponSteps,
+        Term::SinkingFund,
+        Term::Call,
+        Term::MakeWhole,
+        Term::Notice,
+        Term::Put,
+    ];
 
     /// `level` is today's whole short spread.
     pub fn new(

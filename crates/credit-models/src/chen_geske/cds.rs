@@ -51,6 +51,11 @@ impl Valuation {
     /// coupon bond. Without it they are shared over all that is still promised.
     pub fn swaps(&self, face: Option<f64>, convention: Convention) -> Result<Vec<Swap>, InputError> {
         face.map(|face| allowed::FACE.check("cds.face", face)).transpose()?;
+        Ok(self.swaps_over(face.map(|face| vec![face; self.dates.len()]).as_deref(), convention))
+    }
+
+    /// The same with a face for each date.
+    pub(super) fn swaps_over(&self, faces: Option<&[f64]>, convention: Convention) -> Vec<Swap> {
         let [mut default_leg, mut protection_leg, mut cheapest_protection_leg, mut premium_leg] =
             [Estimate::exact(0.0); 4];
         let mut since = 0.0;
@@ -63,8 +68,8 @@ impl Valuation {
                 Convention::Printed => (date.default_probability * zero, date.survival),
                 Convention::Inferred => (date.default_probability * earlier_zero, date.survival),
             };
-            let shared_over =
-                face.unwrap_or_else(|| self.dates[k..].iter().map(|date| date.debt.amount).sum());
+            let promised = || self.dates[k..].iter().map(|date| date.debt.amount).sum();
+            let shared_over = faces.map_or_else(promised, |faces| faces[k]);
             default_leg = default_leg + default;
             protection_leg =
                 protection_leg + default - date.recovery_value * (1.0 / shared_over.max(f64::MIN_POSITIVE));
@@ -86,6 +91,6 @@ impl Valuation {
                 delivery_option: cheapest_protection_leg - protection_leg,
             });
         }
-        Ok(swaps)
+        swaps
     }
 }

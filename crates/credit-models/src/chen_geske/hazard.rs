@@ -59,7 +59,8 @@ pub struct HazardValue {
 #[derive(Debug, Clone)]
 pub struct HazardModels<'a> {
     model: &'a ChenGeske,
-    face: Option<f64>,
+    /// For each date, what a recovery rate applies to.
+    faces: Option<Vec<f64>>,
     convention: Convention,
 }
 
@@ -71,7 +72,16 @@ impl ChenGeske {
         convention: Convention,
     ) -> Result<HazardModels<'_>, InputError> {
         face.map(|face| allowed::FACE.check("reduced_form.face", face)).transpose()?;
-        Ok(HazardModels { model: self, face, convention })
+        Ok(self.hazard_models_over(face.map(|face| vec![face; self.dates.len()]), convention))
+    }
+
+    /// The same with a face for each date.
+    pub(super) fn hazard_models_over(
+        &self,
+        faces: Option<Vec<f64>>,
+        convention: Convention,
+    ) -> HazardModels<'_> {
+        HazardModels { model: self, faces, convention }
     }
 }
 
@@ -98,7 +108,8 @@ impl HazardModels<'_> {
             let paid_at = if self.convention == Convention::Inferred { start } else { date.due };
             let default = rates.zero_price(paid_at) * (self.survival(hazard.rate, start) - alive);
             default_leg += default;
-            claim += default * self.face.unwrap_or_else(|| dates[k..].iter().map(|date| date.amount).sum());
+            let promised = || dates[k..].iter().map(|date| date.amount).sum();
+            claim += default * self.faces.as_ref().map_or_else(promised, |faces| faces[k]);
             premium_leg += (date.due - start) * rates.zero_price(date.due) * alive;
         }
         let recovery_value = hazard.recovery_rate * claim;

@@ -25,14 +25,14 @@ impl ChenGeske {
         price: f64,
         method: &Method,
     ) -> Result<Estimate, Error> {
-        let per_100 = 100.0 / bond.face();
-        let riskless = per_100 * self.riskless_value();
-        Allowed::above(0.0).below(riskless - bond.accrued()).check("market.price", price)?;
-        let dirty = Estimate::exact(price + bond.accrued());
+        // Ex-coupon the accrued interest is negative, and the dirty price must still be above 0.
+        let least = if bond.accrued() < 0.0 { -bond.accrued() } else { 0.0 };
+        Allowed::above(least).below(self.riskless_bond_price(bond)).check("market.price", price)?;
         let gap = |log: f64| {
-            Ok::<_, Error>(self.with_firm_value(log.exp())?.equity(method)?.debt_value * per_100 - dirty)
+            let model = self.with_firm_value(log.exp())?;
+            Ok::<_, Error>(model.bond_price(bond, &model.equity(method)?) - Estimate::exact(price))
         };
-        let guess = (dirty.value / per_100).ln();
+        let guess = ((price + bond.accrued()) / (100.0 / bond.face())).ln();
         let search = Search { guess, stride: 0.3, limits: [guess - 8.0, guess + 15.0], precision: 1e-7 };
         let allowed = "further from the riskless price to say anything about the firm";
         let vague = || InputError::new("market.price", price, allowed);

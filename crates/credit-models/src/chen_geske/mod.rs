@@ -17,6 +17,7 @@
 
 mod allowed;
 mod applications;
+mod bond;
 mod cds;
 mod convertible;
 mod engine;
@@ -63,7 +64,7 @@ pub struct ChenGeske {
 
 impl ChenGeske {
     /// The terms of a bond that the model takes.
-    pub const TERMS: &[Term] = &[Term::FixedCoupon];
+    pub const TERMS: &[Term] = crate::debt::FIXED_PAYMENTS;
 
     /// Debts may come in any order. Those of one date rank equally, and an amount of 0 is a date to
     /// report on. Rates may be flat, Vasicek or Hull–White.

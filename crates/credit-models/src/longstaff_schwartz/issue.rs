@@ -143,6 +143,7 @@ impl LongstaffSchwartz {
     /// A floating period's yearly rate. A yield is linear in the short rate, as the paper's Section III uses.
     fn floating_rate(&self, floating: Floating, period: &Period) -> Payment {
         let tenor = floating.tenor();
+        let margin = period.margin.unwrap_or(floating.margin());
         let reset = floating.reset(period);
         let zero = self.rates.zero(reset.max(0.0), reset.max(0.0) + tenor);
         let [level, loading] =
@@ -150,9 +151,9 @@ impl LongstaffSchwartz {
         // A coupon that is set today is no longer moved by the rate.
         if reset <= 0.0 {
             let index = floating.fixing().unwrap_or(level + loading * self.rates.short_rate());
-            return Payment::fixed(period.end, index + floating.margin());
+            return Payment::fixed(period.end, index + margin);
         }
-        Payment { time: period.end, fixed: level + floating.margin(), floating: loading, reset }
+        Payment { time: period.end, fixed: level + margin, floating: loading, reset }
     }
 
     /// The bond with any floating coupons fixed at their forward rates.
@@ -171,7 +172,7 @@ impl LongstaffSchwartz {
         if let Some(floating) = flows.floating() {
             payments.extend(flows.periods().iter().map(|period| {
                 let rate = self.floating_rate(floating, period);
-                let amount = flows.principal() * period.fraction;
+                let amount = period.coupon_at(1.0);
                 Payment { fixed: amount * rate.fixed, floating: amount * rate.floating, ..rate }
             }));
         }

@@ -53,7 +53,13 @@ pub struct LongstaffSchwartz {
 
 impl LongstaffSchwartz {
     /// The terms of a bond that the model takes.
-    pub const TERMS: &[Term] = &[Term::FixedCoupon, Term::ContinuousCoupon, Term::FloatingCoupon];
+    pub const TERMS: &[Term] = &[
+        Term::FixedCoupon,
+        Term::ContinuousCoupon,
+        Term::FloatingCoupon,
+        Term::CouponSteps,
+        Term::SinkingFund,
+    ];
 
     /// The firm defaults when its assets fall to `threshold`, in the same money. Only their ratio
     /// matters, and a firm that starts at or below it has defaulted. Rates must be Gaussian.

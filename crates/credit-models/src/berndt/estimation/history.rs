@@ -33,16 +33,41 @@ impl Observation {
     }
 }
 
+/// What a buyer gets on one date, beside the bond as it stood on the first.
+#[derive(Debug, Clone, Copy)]
+struct Purchase {
+    /// The first date's principal over this one's. A price is per 100 of what a sinking fund has left.
+    scale: f64,
+    /// The years from settlement to a coupon that goes to the seller, and what the first date's bond pays of it.
+    sellers_coupon: Option<(f64, f64)>,
+}
+
+impl Purchase {
+    /// `own` is the bond on a date that settles at `time`, and `first` the same on the first date.
+    fn new(first: &CashFlows, own: &CashFlows, time: f64) -> Self {
+        let coupon = |wait: f64| (wait, first.events()[first.event_index(time + wait)].coupon);
+        let ex_coupon = own.periods().first().filter(|period| period.is_ex_coupon);
+        Self {
+            scale: first.factor() / own.factor(),
+            sellers_coupon: ex_coupon.map(|period| coupon(period.end)),
+        }
+    }
+}
+
 /// A checked history of one bond. A call window counts on the bond's own dates alone, as in the paper.
 #[derive(Debug, Clone)]
 pub struct PriceHistory {
     pub(super) bond: Bond,
     pub(super) observations: Vec<Observation>,
-    /// The bond on the first date, which times count from.
+    /// The bond on the first date.
     pub(super) flows: CashFlows,
     pub(super) schedule: Schedule,
+    /// The years from the first date to each, over which the spread moves.
     pub(super) times: Vec<f64>,
+    /// The years from the first date's settlement to each one's, at which the bond is priced.
+    pub(super) settlements: Vec<f64>,
     pub(super) accrued: Vec<f64>,
+    purchases: Vec<Purchase>,
 }
 
 impl PriceHistory {
@@ -66,7 +91,10 @@ impl PriceHistory {
             return Err(InputError::new("bond.maturity", bond.maturity(), "a date, for a history of prices"));
         };
         let mut times = Vec::new();
+        let mut settlements = Vec::new();
         let mut accrued = Vec::new();
+        let mut purchases = Vec::new();
+        let mut earliest: Option<CashFlows> = None;
         for (k, &Observation { date, price, rates }) in observations.iter().enumerate() {
             Allowed::above(0.0).at_most(1000.0).check(&format!("the price on {date}"), price)?;
             if date >= maturity || (k > 0 && date == observations[k - 1].date) {
@@ -78,11 +106,18 @@ impl PriceHistory {
                 return Err(InputError::new(field, "another model", "the first date's, at another state"));
             }
             times.push(DateOrYears::Date(date).time("the date", Some(first.date))?);
-            accrued.push(bond.resolve(Some(date))?.accrued());
+            let own = bond.resolve(Some(date))?;
+            let earliest = earliest.get_or_insert_with(|| own.clone());
+            let settlement = DateOrYears::Date(bond.settlement_date(date)?)
+                .time("the date", earliest.settlement_date())?;
+            settlements.push(settlement);
+            accrued.push(own.accrued());
+            purchases.push(Purchase::new(earliest, &own, settlement));
         }
         let flows = bond.resolve(Some(first.date))?;
         crate::berndt::Berndt::check_bond(&flows)?;
-        Ok(Self { bond, observations, schedule: Schedule::on_own_dates(&flows), flows, times, accrued })
+        let schedule = Schedule::on_own_dates(&flows);
+        Ok(Self { bond, observations, flows, schedule, times, settlements, accrued, purchases })
     }
 
     /// The observations, oldest first.
@@ -99,6 +134,13 @@ impl PriceHistory {
     pub(super) fn log_prices(&self) -> Vec<f64> {
         let dates = self.observations.iter().zip(&self.accrued);
         dates.map(|(observation, accrued)| (observation.price + accrued).ln()).collect()
+    }
+
+    /// The dirty price that is quoted on one date, where what then remains of the first date's bond has this `value`.
+    pub(super) fn quoted(&self, dynamics: &Dynamics, index: usize, state: State, value: f64) -> f64 {
+        let Purchase { scale, sellers_coupon } = self.purchases[index];
+        let worth = |(wait, amount): (f64, f64)| amount * dynamics.zero(wait).log_at(state).exp();
+        scale * (value - sellers_coupon.map_or(0.0, worth))
     }
 
     pub(super) fn dynamics(&self, pricing: Pricing) -> Result<Dynamics, InputError> {
@@ -122,12 +164,13 @@ impl PriceHistory {
         let dynamics = self.dynamics(pricing)?;
         let log_prices = self.log_prices();
         let spread = |(index, &time): (usize, &f64)| {
-            let price = self.schedule.with_dates_fixed(&dynamics, time);
+            let value = self.schedule.with_dates_fixed(&dynamics, time);
+            let price = |state: State| self.quoted(&dynamics, index, state, value(state));
             let state = |spread: f64| self.state(&pricing, benchmark, index, spread);
             let gap = |spread: f64| Ok::<_, InputError>(log_prices[index] - price(state(spread)).ln());
             let search = Search { guess: 0.01, stride: 0.01, limits: [-0.2, 0.9], precision: 1e-8 };
             search.root(gap)?.ok_or_else(|| self.unreachable(index))
         };
-        self.times.iter().enumerate().map(spread).collect()
+        self.settlements.iter().enumerate().map(spread).collect()
     }
 }

@@ -85,7 +85,7 @@ impl<'a> Pricer<'a> {
     ) -> Result<Self, InputError> {
         let brackets: Vec<[f64; 2]> = centres.iter().map(|centre| [centre - width, centre + width]).collect();
         let start = |k: usize| {
-            brackets[k].map(|spread| (history.times[k], history.state(&around, benchmark, k, spread)))
+            brackets[k].map(|spread| (history.settlements[k], history.state(&around, benchmark, k, spread)))
         };
         let starts: Vec<(f64, State)> = (0..brackets.len()).flat_map(start).collect();
         let options = match effort {
@@ -130,7 +130,7 @@ impl<'a> Pricer<'a> {
             }
             options => {
                 let certain = |date: usize| {
-                    let zeros = history.schedule.certain(&dynamics, history.times[date]);
+                    let zeros = history.schedule.certain(&dynamics, history.settlements[date]);
                     states(date)
                         .into_iter()
                         .map(|state| zeros.iter().map(|zero| exp(zero.log_at(state))).sum())
@@ -144,7 +144,12 @@ impl<'a> Pricer<'a> {
                     prices[date].iter_mut().zip(found).for_each(|(price, found)| *price += found);
                 };
                 if let Options::Grids(stages) = options {
-                    stages.roll_back(&dynamics, None, &history.times, read, drop);
+                    stages.roll_back(&dynamics, None, &history.settlements, read, drop);
+                }
+                for (date, prices) in prices.iter_mut().enumerate() {
+                    for (price, state) in prices.iter_mut().zip(states(date)) {
+                        *price = history.quoted(&dynamics, date, state, *price);
+                    }
                 }
                 prices
             }
@@ -164,8 +169,9 @@ fn grids(
     finer: f64,
 ) -> Result<Stages, InputError> {
     let dates = &history.schedule.dates;
-    let [first, last] = [0, dates.len() - 1].map(|k| (dates[k].time - history.span()).max(FIRST_STAGE));
-    let plan = Plan::new(history.span(), first, last).no_finer_than(RESOLVED);
+    let end = history.settlements[history.settlements.len() - 1];
+    let [first, last] = [0, dates.len() - 1].map(|k| (dates[k].time - end).max(FIRST_STAGE));
+    let plan = Plan::new(end, first, last).no_finer_than(RESOLVED);
     let loadings = [around.loadings[0], around.loadings[1].max(LEAST_RATE_LOADING)];
     let dynamics = history.dynamics(Pricing { loadings, ..around })?;
     let stages = |density: f64| {

@@ -18,8 +18,8 @@ pub struct Issuer<'a> {
     pub value: &'a Valuation,
     pub method: &'a Method,
     pub today: Option<Date>,
-    /// The face of its `[bond]`, if it has one.
-    pub face: Option<f64>,
+    /// The principal of its `[bond]`, if it has one, that is outstanding until each date.
+    pub principals: Option<Vec<f64>>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -104,8 +104,11 @@ pub struct CdsKeys {
 
 impl CdsKeys {
     pub fn report(&self, report: &mut Report, issuer: &Issuer<'_>) -> Result<(), Error> {
-        let face = self.face.map(|face| face.0).or(issuer.face);
-        let swaps = issuer.value.swaps(face, self.convention.unwrap_or_default().0)?;
+        let convention = self.convention.unwrap_or_default().0;
+        let swaps = match self.face {
+            Some(Number(face)) => issuer.value.swaps(Some(face), convention)?,
+            None => issuer.value.swaps_over(issuer.principals.as_deref(), convention),
+        };
         report.section("Credit default swaps (per 100)");
         report.list(CDS_MATURITIES, &swaps, |swap| swap.maturity);
         report.list(CDS_DEFAULT_LEGS.unlabelled(), &swaps, |swap| swap.default_leg * 100.0);
@@ -132,9 +135,12 @@ pub struct ReducedFormKeys {
 
 impl ReducedFormKeys {
     pub fn report(&self, report: &mut Report, issuer: &Issuer<'_>) -> Result<(), Error> {
-        let face = self.face.map(|face| face.0).or(issuer.face);
         let Issuer { model, value, .. } = issuer;
-        let reduced = model.hazard_models(face, self.convention.unwrap_or_default().0)?;
+        let convention = self.convention.unwrap_or_default().0;
+        let reduced = match self.face {
+            Some(Number(face)) => model.hazard_models(Some(face), convention)?,
+            None => model.hazard_models_over(issuer.principals.clone(), convention),
+        };
         let fitted = |read: &dyn Fn(Hazard) -> f64| {
             Estimate::propagate([value.claims.debt_value, value.recovery_value], |[debt, recovery]| {
                 reduced.fit_jarrow_turnbull(debt, recovery).map_or(f64::NAN, read)

@@ -107,8 +107,7 @@ fn results(job: &Job, model: &ChenGeske, bond: Option<&CashFlows>, method: Metho
     let claims = &value.claims;
     let dates: Vec<DateValue> = value.date_indices.iter().map(|&k| value.dates[k]).collect();
     let defaulted = |date: &DateValue| Estimate::exact(1.0) - date.survival;
-    let clean =
-        |flows: &CashFlows| claims.debt_value * (100.0 / flows.face()) - Estimate::exact(flows.accrued());
+    let clean = |flows: &CashFlows| model.bond_price(flows, claims);
 
     let mut report = Report::default();
     if let Some(flows) = bond {
@@ -133,10 +132,10 @@ fn results(job: &Job, model: &ChenGeske, bond: Option<&CashFlows>, method: Metho
         ("debt_values, at worst and per 100 of all the debt,", model.per_100(worst_tranche)),
     ];
     errors.extend(bond.map(|flows| ("price", clean(flows).error)));
-    let face = bond.map(CashFlows::face);
     // The debts count from the bond's settlement, so all other dates must.
     let today = bond.map_or(job.today(), CashFlows::settlement_date);
-    let issuer = Issuer { model, value: &value, method: &method, today, face };
+    let principals = bond.map(|flows| model.principals(flows));
+    let issuer = Issuer { model, value: &value, method: &method, today, principals };
     job.coupon_bond.iter().try_for_each(|keys| keys.report(&mut report, &issuer))?;
     if let Some(keys) = &job.convertible {
         errors.push(("convertible_value, per 100 of its face,", keys.report(&mut report, &issuer)?));
@@ -147,10 +146,10 @@ fn results(job: &Job, model: &ChenGeske, bond: Option<&CashFlows>, method: Metho
 
     report.solved(Effort { method, steps: claims.steps, paths: None, errors });
     if let Some(flows) = bond {
-        let riskless = model.riskless_value() * (100.0 / flows.face()) - flows.accrued();
-        report.yield_spread(flows, clean(flows), riskless);
+        report.yield_spread(flows, clean(flows), model.riskless_bond_price(flows));
     }
-    report.put(EFFECTIVE_DURATION, value.effective_duration());
+    let duration = bond.map_or(value.effective_duration(), |flows| model.bond_duration(flows, &value));
+    report.put(EFFECTIVE_DURATION, duration);
     let times: Vec<f64> = dates.iter().map(|date| date.debt.due).collect();
     report.defaults(&times, dates.iter().map(defaulted).map(Some));
     Ok(report)
