@@ -24,7 +24,7 @@ pub enum Right {
 pub enum Timing {
     /// It is for one day alone.
     OneDay,
-    /// A window opens, or its terms get better for whoever holds the right.
+    /// A window opens, or whoever holds the right has waited for this day: for better terms, a step or a repayment.
     WindowOpens,
     /// A window goes on.
     WindowContinues,
@@ -181,12 +181,28 @@ impl CashFlows {
         let Some(price) = terms.window_price else { return Timing::OneDay };
         match self.closing(right, index) {
             Some((before, earlier))
-                if !right.prefers(price, before) && earlier.make_whole == terms.make_whole =>
+                if !right.prefers(price, before)
+                    && earlier.make_whole == terms.make_whole
+                    && !self.is_worth_waiting_for(right, index, before) =>
             {
                 Timing::WindowContinues
             }
             _ => Timing::WindowOpens,
         }
+    }
+
+    /// Whether a window at `price` is better left until event `index`, and may then be used at once. That is so if the
+    /// coupon steps against whoever holds the right, or a sinking fund repays at a par that suits them better.
+    fn is_worth_waiting_for(&self, right: Right, index: usize, price: f64) -> bool {
+        let period = |index: usize| self.periods.get(self.events[index].accrual.period);
+        let steps = period(index - 1).zip(period(index)).is_some_and(|(before, after)| {
+            match (before.margin, after.margin) {
+                (None, None) => right.prefers(PAR * before.rate, PAR * after.rate),
+                (Some(before), Some(after)) => right.prefers(PAR * before, PAR * after),
+                _ => false,
+            }
+        });
+        steps || (self.repaid(index) > 0.0 && right.prefers(PAR, price))
     }
 
     /// Whether the instant before event `index` can be a better time to use a window than the event itself.
