@@ -7,6 +7,7 @@ mod manual;
 mod memory;
 mod properties;
 mod result_keys;
+mod schedules;
 mod trials;
 
 use credit_jobs::estimate::Berndt;

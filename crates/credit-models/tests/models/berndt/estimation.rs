@@ -61,6 +61,32 @@ fn a_callable_bonds_parameters_are_recovered_and_its_spreads_reprice_it() {
 }
 
 #[test]
+fn a_history_follows_steps_repayments_ex_coupon_periods_and_settlement() {
+    let day = |year: i16, month: i8| date(year, month, 1).unwrap();
+    let straight = Bond::maturing(day(1996, 7)).coupon(0.07).coupon_step(day(1991, 1), 0.09);
+    let straight =
+        straight.repayment(day(1990, 7), 20.0).repayment(day(1991, 1), 30.0).repayment(day(1994, 7), 10.0);
+    // The first prices come before the issue, and some later ones settle ex-coupon or just after a coupon.
+    let straight = straight.issue_date(day(1990, 2)).ex_coupon_days(12).settlement_days(5);
+    let callable = straight.clone().call(Call::starting(day(1993, 1), 100.0)).call_dates(CallDates::Coupon);
+    for bond in [straight, callable].map(|bond| bond.build().unwrap()) {
+        let days = PriceHistory::new(bond.clone(), dates(false, 40, 14).observations().to_vec()).unwrap();
+        let history = simulated(&days, &restricted(TABLE_2), 3);
+        let fixed = Restrictions::fixed_at(&restricted(TABLE_2)).unwrap();
+        let fit = Estimator::new(&history, fixed).fit().unwrap();
+        let mut ex_coupon = 0;
+        for (observation, refitted) in history.observations().iter().zip(fit.prices(&bond).unwrap()) {
+            // Each day's bond is resolved and priced on its own.
+            let valuation = fit.model_on(observation.date, &bond).unwrap().value(&Method::default()).unwrap();
+            assert_covers(valuation.price, observation.price, 0.003);
+            assert_covers(refitted, observation.price, 0.003);
+            ex_coupon += usize::from(valuation.accrued < 0.0);
+        }
+        assert!(ex_coupon >= 2);
+    }
+}
+
+#[test]
 fn the_likelihood_is_the_density_of_the_prices() {
     // With every parameter fixed, and each Jacobian found by repricing.
     let history = simulated(&dates(false, 20, 28), &restricted(TABLE_2), 2);

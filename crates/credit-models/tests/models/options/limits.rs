@@ -29,6 +29,16 @@ fn bonds() -> Vec<(&'static str, BondBuilder)> {
             bond().call(Call::on(2.0, 100.0)).put(Put::on(1.95, 101.0)).notice_days(30),
         ),
         (
+            "a call after a step",
+            bond().coupon_step(2.25, 0.06).call(Call::starting(1.0, 100.0)).notice_days(30),
+        ),
+        ("a call on a sinking bond", bond().repayment(2.25, 40.0).call(Call::starting(1.0, 100.5))),
+        ("a put on a sinking bond", bond().repayment(2.25, 40.0).put(Put::starting(1.0, 101.0))),
+        (
+            "make-whole on a sinking bond",
+            bond().repayment(3.25, 40.0).call(Call::on(2.0, 100.0).make_whole(0.01)),
+        ),
+        (
             "all three",
             bond()
                 .call(make_whole())

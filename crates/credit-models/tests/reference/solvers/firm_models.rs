@@ -76,8 +76,31 @@ fn duration(flows: &CashFlows, host: Riskless, value: f64, rate_slope: f64) -> f
     to_own_yield * (rate_slope / value) / (host.rate_slope / host.value)
 }
 
-/// The equity, the betas and the hedges. Each claim's shock is written on the firm's and an independent one.
-fn equity_and_hedges(figures: &mut Figures, dynamics: &Dynamics, debt: &Solved, host: Riskless, money: f64) {
+/// The time and amount of a coupon that goes to the seller. The firm owes it with the rest, and is rich enough to be sure
+/// to pay that much, so the buyer has the whole debt less its riskless value.
+fn sellers_coupon(flows: &CashFlows) -> Option<(f64, f64)> {
+    let period = flows.periods().first().filter(|period| period.is_ex_coupon)?;
+    Some((period.end, period.principal * period.rate * period.fraction))
+}
+
+/// All that the firm owes on a bond.
+fn whole_debt(flows: &CashFlows) -> Claim {
+    let mut claim = Claim::bond(flows);
+    if let Some((due, coupon)) = sellers_coupon(flows) {
+        claim.payments.iter_mut().filter(|payment| payment.0 == due).for_each(|payment| payment.1 += coupon);
+    }
+    claim
+}
+
+/// The equity, the betas and the hedges. Each claim's shock is written on the firm's and an independent one. The bond is
+/// the `debt` less what the `seller` is owed.
+fn equity_and_hedges(
+    figures: &mut Figures,
+    dynamics: &Dynamics,
+    debt: &Solved,
+    [host, seller]: [Riskless; 2],
+    money: f64,
+) {
     let firm = firm_of(dynamics);
     let correlation = dynamics.correlation;
     let rate_volatility = dynamics.rates.factor.diffusion(dynamics.start_factor);
@@ -90,20 +113,22 @@ fn equity_and_hedges(figures: &mut Figures, dynamics: &Dynamics, debt: &Solved, 
     // The firm itself is differenced on the same nodes, so that an issuer in default has no equity at all.
     let gap = debt.frame.x.gap;
     let debt_delta = debt.x_slope() / (firm.value * gap.sinh() / gap);
-    let of_debt = shock(debt_delta * firm.value, debt.rate_slope());
+    let bond_slope = debt.rate_slope() - seller.rate_slope;
+    let of_debt = shock(debt_delta * firm.value, bond_slope);
     let of_equity = shock((1.0 - debt_delta) * firm.value, -debt.rate_slope());
     let of_host = shock(0.0, host.rate_slope);
     figures.put("debt_value", debt.value() * money);
     figures.put("equity_value", equity * money);
     figures.put("equity_delta", 1.0 - debt_delta);
-    figures.put("bond_beta", of_debt[0] / firm.volatility / debt.value());
+    figures.put("bond_beta", of_debt[0] / firm.volatility / (debt.value() - seller.value));
     figures.put("host_hedge", covariance(of_debt, of_host) / covariance(of_host, of_host));
     if equity.abs() > LEAST_GAIN {
         figures.put("equity_volatility", covariance(of_equity, of_equity).sqrt() / equity.abs());
         figures.put("equity_beta", of_equity[0] / firm.volatility / equity);
         figures.put("equity_hedge", covariance(of_debt, of_equity) / covariance(of_equity, of_equity));
         figures.put("two_factor_equity_hedge", debt_delta / (1.0 - debt_delta));
-        figures.put("two_factor_host_hedge", debt.rate_slope() / host.rate_slope / (1.0 - debt_delta));
+        let left_to_hedge = bond_slope + debt_delta / (1.0 - debt_delta) * debt.rate_slope();
+        figures.put("two_factor_host_hedge", left_to_hedge / host.rate_slope);
     }
 }
 
@@ -128,17 +153,25 @@ pub fn sole_bond(job: &Value, report: &Report, density: usize, scope: Scope) -> 
         firm.barrier = Some(Barrier { level: level / money, growth, hands_over: true });
         firm.defaults_on_payments = is_closed_form;
         // A threshold that the issuer or the holder would forestall is left to the engine's own tests.
-        (level < flows.face().min(firm.value * money) && !flows.is_putable()).then_some(())?;
+        let least_owed = if has_options { flows.principal() * money } else { flows.face() };
+        (level < least_owed.min(firm.value * money) && !flows.is_putable()).then_some(())?;
     } else {
         // Waiting costs the shareholders nothing unless they must put money in.
         firm.defaults_at_any_time = !is_closed_form && (flows.continuous_coupon() > 0.0 || firm.payout < 0.0);
     }
     (job["default"].get("rule").is_none() && job["default"].get("shortfall").is_none()).then_some(())?;
     own.credit = Credit::Firm(firm);
-    let claim = Claim::bond(&flows);
+    let claim = whole_debt(&flows);
+    let coupon = sellers_coupon(&flows);
+    // A call or a put that comes before the seller is paid is left to the engine's own tests too.
+    let stops = claim.options.as_ref()?.stops();
+    let before_coupon = stops.iter().filter(|stop| coupon.is_some_and(|(due, _)| stop.time < due));
+    (before_coupon.flat_map(|stop| &stop.opportunities).count() == 0).then_some(())?;
     let events = if scope == Scope::All { events(&flows, &times(report)) } else { Vec::new() };
     let solved = solve(&own, &claim, &Vec::from_iter(events.iter().map(|event| event.2)));
     let host = Riskless::of(flows.payments_after(0.0), &own.rates);
+    let seller = Riskless::of(coupon, &own.rates);
+    let dirty = solved.value() - seller.value;
 
     let mut figures = Figures::new();
     // An open put makes a barrier of the firm value that just covers it, which projection places to within a cell.
@@ -150,14 +183,15 @@ pub fn sole_bond(job: &Value, report: &Report, density: usize, scope: Scope) -> 
         .as_ref()
         .map_or(f64::MAX, |ceiling| ceiling.row(ceiling.rows / 2)[ceiling.columns / 2]);
     figures.ends_today = call.min(firm.value) - solved.value() <= 100.0 * LEAST_GAIN;
-    figures.quote(&flows, solved.value(), host.value);
-    figures.put("duration", duration(&flows, host, solved.value(), solved.rate_slope()));
-    equity_and_hedges(&mut figures, &own, &solved, host, money);
+    figures.quote(&flows, dirty, host.value);
+    figures.put("duration", duration(&flows, host, dirty, solved.rate_slope() - seller.rate_slope));
+    equity_and_hedges(&mut figures, &own, &solved, [host, seller], money);
     if scope == Scope::Quotes {
         return Some(figures);
     }
-    let price = |shifted: &Dynamics| solve(shifted, &claim, &[]).value();
-    figures.put("effective_duration", effective_duration(&own, solved.value(), price));
+    let price =
+        |shifted: &Dynamics| solve(shifted, &claim, &[]).value() - Riskless::of(coupon, &shifted.rates).value;
+    figures.put("effective_duration", effective_duration(&own, dirty, price));
     if has_options {
         simpler_bonds(&mut figures, &own, &flows, host, density);
     }
@@ -185,9 +219,11 @@ fn events(flows: &CashFlows, times: &[f64]) -> Vec<(&'static str, usize, Event)>
 /// The bond without its options, and without default.
 fn simpler_bonds(figures: &mut Figures, own: &Dynamics, flows: &CashFlows, host: Riskless, density: usize) {
     let mut put = |keys: [&'static str; 2], dynamics: &Dynamics, bond: &CashFlows| {
-        let solved = solve(dynamics, &Claim::bond(bond), &[]);
-        figures.put(keys[0], solved.value() - flows.accrued());
-        figures.put(keys[1], duration(flows, host, solved.value(), solved.rate_slope()));
+        let solved = solve(dynamics, &whole_debt(bond), &[]);
+        let seller = Riskless::of(sellers_coupon(bond), &dynamics.rates);
+        let dirty = solved.value() - seller.value;
+        figures.put(keys[0], dirty - flows.accrued());
+        figures.put(keys[1], duration(flows, host, dirty, solved.rate_slope() - seller.rate_slope));
     };
     let is_random = own.rates.factor.volatility > 0.0;
     let intervals = if is_random { WITHOUT_OPTIONS.map(|count| count * density) } else { own.intervals };
@@ -283,15 +319,22 @@ pub fn tranches(job: &Value, report: &Report, density: usize, scope: Scope) -> O
     let host = Riskless::of(debts.iter().copied(), &own.rates);
 
     let mut figures = Figures::new();
-    equity_and_hedges(&mut figures, &own, &solved, host, 1.0);
-    if let Some(flows) = cash_flows(job) {
-        figures.quote(&flows, 100.0 * solved.value() / flows.face(), 100.0 * host.value / flows.face());
+    let bond = cash_flows(job);
+    let in_money =
+        |flows: &CashFlows| sellers_coupon(flows).map(|(due, coupon)| (due, coupon * flows.face() / 100.0));
+    let coupon = bond.as_ref().and_then(in_money);
+    let seller = Riskless::of(coupon, &own.rates);
+    equity_and_hedges(&mut figures, &own, &solved, [host, seller], 1.0);
+    if let Some(flows) = bond {
+        let per_100 = |debt: f64| 100.0 * (debt - seller.value) / flows.face();
+        figures.quote(&flows, per_100(solved.value()), per_100(host.value));
     }
     if scope == Scope::Quotes {
         return Some(figures);
     }
-    let price = |shifted: &Dynamics| solve(shifted, &claim, &[]).value();
-    figures.put("effective_duration", effective_duration(&own, solved.value(), price));
+    let price =
+        |shifted: &Dynamics| solve(shifted, &claim, &[]).value() - Riskless::of(coupon, &shifted.rates).value;
+    figures.put("effective_duration", effective_duration(&own, solved.value() - seller.value, price));
     let sum_of_first = |count: usize| match count {
         0 => 0.0,
         _ if count == debts.len() => solved.value(),
