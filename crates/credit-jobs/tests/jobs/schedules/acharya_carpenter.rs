@@ -87,7 +87,7 @@ struct Reflection {
 }
 
 impl Reflection {
-    const POINTS: usize = 1200;
+    /// How far above a threshold the points reach, in the log.
     const SPAN: f64 = 4.0;
 
     fn threshold(&self, year: usize) -> f64 {
@@ -108,7 +108,7 @@ impl Reflection {
         };
         let normal = |gap: f64| (-0.5 * gap * gap / variance).exp() / (TAU * variance).sqrt();
         let mirror = (-2.0 * drift * height / variance).exp();
-        let gap = Self::SPAN / Self::POINTS as f64;
+        let gap = Self::SPAN / later.len() as f64;
         let surviving = later.iter().enumerate().map(|(k, value)| {
             let end = (k as f64 + 0.5) * gap;
             value * gap * (normal(end - height - drift) - mirror * normal(end + height - drift))
@@ -117,14 +117,20 @@ impl Reflection {
             + (-self.discount).exp() * surviving.sum::<f64>()
     }
 
-    fn today(&self, firm: f64) -> f64 {
+    /// The midpoint rule's error falls with the square of the gap, so a third of the change is added.
+    fn today(&self, firm: f64) -> Estimate {
+        let [coarse, fine] = [600, 1200].map(|points| self.on_points(firm, points));
+        Estimate::new(fine + (fine - coarse) / 3.0, 0.2 * (fine - coarse).abs())
+    }
+
+    fn on_points(&self, firm: f64, points: usize) -> f64 {
         let mut later: Vec<f64> = Vec::new();
         for (year, payment) in self.payments.iter().enumerate().rev() {
             let at_end = |k: usize| {
-                let firm = self.threshold(year) * ((k as f64 + 0.5) * Self::SPAN / Self::POINTS as f64).exp();
+                let firm = self.threshold(year) * ((k as f64 + 0.5) * Self::SPAN / points as f64).exp();
                 payment + if later.is_empty() { 0.0 } else { self.value(year + 1, firm, &later) }
             };
-            later = (0..Self::POINTS).map(at_end).collect();
+            later = (0..points).map(at_end).collect();
         }
         self.value(0, firm, &later)
     }
@@ -143,7 +149,7 @@ fn the_cash_flow_rule_follows_the_interest_that_is_running() {
             payments: (0..4).map(payment).collect(),
             recovery: |firm| firm,
         };
-        let expected = Estimate::new(claim.today(value), 1e-4);
+        let expected = claim.today(value);
         assert_agree("the grid", number(&report, "price"), expected, 0.003);
         let lattice = price(&with(&job, json!({ "method": { "engine": "paper", "steps": 1000 } })));
         assert_agree("the lattice", number(&lattice, "price"), expected, 0.3);
@@ -153,7 +159,7 @@ fn the_cash_flow_rule_follows_the_interest_that_is_running() {
         let by_date = report.estimates("default_probabilities").unwrap();
         for (place, years) in [(2, 2), (3, 4)] {
             let default = Reflection { payout, discount: 0.0, payments: vec![0.0; years], recovery: |_| 1.0 };
-            assert_agree("default", by_date[place], Estimate::new(default.today(value), 1e-5), 0.005);
+            assert_agree("default", by_date[place], default.today(value), 0.005);
         }
         // The step doubles the threshold, and every firm that is below it defaults that day.
         let mean = (value / claim.threshold(1)).ln() + RATE - payout - 0.5 * VOLATILITY * VOLATILITY;

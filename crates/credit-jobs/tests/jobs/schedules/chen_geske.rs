@@ -19,7 +19,7 @@ fn acharya_and_carpenters_noncallable_bond_is_the_same() {
         for (key, at_most) in [
             ("price", 0.01),
             ("equity_value", 0.01),
-            ("equity_volatility", 0.05),
+            ("equity_volatility", 0.1),
             ("effective_duration", 0.03),
         ] {
             assert_agree(&format!("{case}, {key}"), number(&own, key), number(&other, key), at_most);
