@@ -4,6 +4,7 @@ mod estimate;
 mod portfolio;
 mod reading;
 mod render;
+mod results;
 mod sweep;
 mod terminal;
 
@@ -11,11 +12,13 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use credit_io::{files, text};
 use credit_jobs::{Error, Job};
 use credit_models::registry;
 
-use crate::render::Format;
-use crate::terminal::{print, tell, watched};
+use crate::render::for_people;
+use crate::results::Results;
+use crate::terminal::{print, tell, warn, watched};
 
 /// Prices and hedges credit-risky corporate debt when interest rates are random
 #[derive(Parser)]
@@ -28,16 +31,16 @@ enum Command {
     Price {
         /// A TOML or JSON file, or - for standard input
         job: PathBuf,
-        #[arg(long, value_enum, default_value_t, help = "How to print the results")]
-        format: Format,
+        #[command(flatten)]
+        results: Results,
     },
     /// List the dated payments of the bond in a job file
     #[command(after_help = "Example:\n  credit example reduced-form | credit cashflows - --format csv")]
     Cashflows {
         /// A TOML or JSON file, or - for standard input
         job: PathBuf,
-        #[arg(long, value_enum, default_value_t, help = "How to print the payments")]
-        format: Format,
+        #[command(flatten)]
+        results: Results,
     },
     /// Print a commented job to start from
     #[command(after_help = "Example:\n  credit example reduced-form > job.toml")]
@@ -80,7 +83,20 @@ const GETTING_STARTED: &str =
     "To start:\n  credit example acharya-carpenter > job.toml\n  credit price job.toml";
 
 fn main() -> ExitCode {
-    match run(Command::parse()).and_then(|output| print(&output)) {
+    let command = match Command::try_parse() {
+        Ok(command) => command,
+        // The message may quote an argument, and clap would pass its control characters on.
+        Err(error)
+            if std::env::args_os()
+                .map(|word| word.display().to_string())
+                .any(|word| text::printable(&word) != word) =>
+        {
+            tell(error.render().to_string().trim_end());
+            return ExitCode::from(2);
+        }
+        Err(error) => error.exit(),
+    };
+    match files::as_one_run(|| print(&run(command)?)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             tell(format!("error: {error}"));
@@ -89,25 +105,29 @@ fn main() -> ExitCode {
     }
 }
 
-/// Returns what goes to standard output.
+/// Returns what is still to go to standard output.
 fn run(command: Command) -> Result<String, Error> {
     match command {
-        Command::Price { job, format } => {
-            Ok(format.report(&watched(|monitor| Job::read(job)?.price_for(&format.wanted(), monitor))?))
+        Command::Price { job, results } => {
+            let job = Job::read(job)?;
+            let mut out = results.open()?;
+            let report = watched(|monitor| job.price_for(&out.layout().wanted(), monitor))?;
+            report.warnings.iter().for_each(warn);
+            out.report(&report, for_people)?;
+            out.finish().and(Ok(String::new()))
         }
-        Command::Cashflows { job, format } => {
+        Command::Cashflows { job, results } => {
             let schedule = watched(|monitor| Job::read(job)?.cash_flows(monitor))?;
-            Ok(match format.for_programs() {
-                Some(format) => format.records(schedule.records()),
-                None => format.render(&schedule.report()),
-            })
+            let mut out = results.open()?;
+            out.records(schedule.records(), || for_people(&schedule.report()))?;
+            out.finish().and(Ok(String::new()))
         }
         Command::Example { model } => Ok(registry::named(&model)?.example.to_owned()),
         Command::Sweep(arguments) => arguments.run(),
         Command::Portfolio(arguments) => arguments.run(),
         Command::Estimate(study) => study.run(),
         Command::Repro { paper, out, data } => {
-            credit_io::files::check_folder(&out)?;
+            files::check_folder(&out)?;
             let what = paper.as_deref().unwrap_or("every paper, which takes about a minute");
             tell(format!("reproducing: {what}"));
             let reports = credit_repro::reproduce(paper.as_deref(), data.as_deref())?;

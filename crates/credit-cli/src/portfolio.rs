@@ -4,25 +4,22 @@ use std::path::PathBuf;
 
 use credit_instruments::keys::{BusinessDayName, CalendarName, CallDatesName};
 use credit_io::curve::Kind;
-use credit_io::files::{self, Output};
 use credit_io::table::Table;
 use credit_io::{YieldUnit, digits};
 use credit_jobs::portfolio::{Book, Holdings, MarginUnit, Portfolio, Row};
 use credit_jobs::source::{CURVE_KINDS, YIELD_UNITS};
-use credit_jobs::{Cell, CurveSource, Error, Report, Source};
+use credit_jobs::{Cell, CurveSource, Error, Layout, Report, Source};
 use credit_models::prelude::*;
 
 use crate::reading::{Reading, day, key_and_name, one_of, payments, rate};
-use crate::render::Format;
-use crate::terminal::{print, tell, warn, watched};
-
-/// The bytes of output that are held back, so that a progress bar does not run through a short one.
-const MAX_HELD: usize = 4 << 20;
+use crate::render::for_people;
+use crate::results::Results;
+use crate::terminal::{tell, warn, watched};
 
 #[derive(Debug, clap::Args)]
 #[command(
     after_help = "Examples:\n  credit portfolio holdings.csv --curve treasury.csv --date 2024-12-31\n  \
-    credit portfolio holdings.xlsx --curve 4% --date 2024-12-31 --rate-shifts -100bp,100bp --format csv --out risk.csv"
+    credit portfolio holdings.xlsx --curve 4% --date 2024-12-31 --rate-shifts -100bp,100bp --out risk.xlsx"
 )]
 pub struct Arguments {
     /// CSV, TSV or xlsx with a coupon, a maturity and a price, a yield or a market value for each bond; - is standard input
@@ -48,12 +45,9 @@ pub struct Arguments {
     /// Infer par calls, switch dates and long first coupons from the file's own yields, durations and market values
     #[arg(long)]
     infer_terms: bool,
-    #[arg(long, value_enum, default_value_t, help = "How to print the results")]
-    format: Format,
-    /// Write the rows to this file, not to standard output
-    #[arg(long, value_name = "FILE")]
-    out: Option<PathBuf>,
-    /// Also write the totals to this file, in the same format
+    #[command(flatten)]
+    results: Results,
+    /// Also write the totals to this file
     #[arg(long, value_name = "FILE")]
     totals: Option<PathBuf>,
     /// Reprice after each of these shifts in every zero rate
@@ -242,41 +236,32 @@ impl Arguments {
 
     pub fn run(self) -> Result<String, Error> {
         let portfolio = self.portfolio()?;
-        let mut held = String::new();
-        let (totals, out) = watched(|monitor| {
+        let (totals, mut rows, also) = watched(|monitor| {
             let book = portfolio.open(monitor)?;
-            let mut out = self.out.as_deref().map(Output::create).transpose()?;
-            let Some(format) = self.format.for_programs() else { return Ok((table(&book, &mut held)?, out)) };
-            let totals = book.write(format, |text| {
-                if held.len() > MAX_HELD {
-                    out.as_mut().map_or_else(|| print(&held), |out| Ok(out.write(&held)?))?;
-                    held.clear();
-                }
-                held += text;
-                Ok(())
-            });
-            totals.map(|totals| (totals, out))
+            let mut rows = self.results.open()?;
+            let also =
+                self.totals.as_deref().map(|path| self.results.open_also(path, rows.layout())).transpose()?;
+            Ok::<_, Error>((rows.book(&book, table)?, rows, also))
         })?;
-        if let Some(path) = &self.totals {
-            files::write(path, &self.format.render(&totals))?;
-        }
-        if let Some(mut out) = out {
-            out.write(&std::mem::take(&mut held))?;
-            out.finish()?;
-        }
-        let summary = Format::Table.render(&totals);
-        if self.out.is_none() && self.format == Format::Table {
-            held += &format!("\n{summary}");
+        let summary = for_people(&totals);
+        let is_printed = rows.is_standard();
+        if is_printed && rows.layout() == Layout::Table {
+            rows.text(&format!("\n{summary}"))?;
         } else {
             tell(format!("summary: {}", summary.trim_end()));
         }
         totals.warnings.iter().for_each(warn);
+        if let Some(mut also) = also {
+            also.report(&totals, for_people)?;
+            also.finish()?;
+        }
+        rows.finish()?;
         if ["priced", "yields_only"].iter().all(|key| totals.get(key) == Some(&Cell::Count(0))) {
-            print(&held)?;
-            let message = "no row could be priced; each row's status says why".to_owned();
+            let unsaved = if is_printed { "" } else { ", so nothing was saved. Run it without --out" };
+            let message = format!("no row could be priced{unsaved}; each row's status says why");
             return Err(Error::Unreadable { field: None, message });
         }
-        Ok(held)
+        Ok(String::new())
     }
 }
 

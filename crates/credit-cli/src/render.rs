@@ -2,7 +2,7 @@
 
 use credit_io::digits::{fixed, with_error};
 use credit_io::table::Table;
-use credit_jobs::{Cell, Report, Unit, Wanted};
+use credit_jobs::{Cell, Report, Unit};
 use credit_models::results::{Entry, Section};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -26,18 +26,8 @@ impl Format {
         }
     }
 
-    /// The results that it shows.
-    pub fn wanted(self) -> Wanted {
-        self.for_programs().map_or(Wanted::Main, |_| Wanted::All)
-    }
-
     pub fn render(self, report: &Report) -> String {
-        match self.for_programs() {
-            Some(format) => format.report(report),
-            None => {
-                format!("{}\n{}", report.title, report.sections.iter().map(section_text).collect::<String>())
-            }
-        }
+        self.for_programs().map_or_else(|| for_people(report), |format| format.report(report))
     }
 
     /// The same, after the warnings have gone to standard error.
@@ -45,6 +35,10 @@ impl Format {
         report.warnings.iter().for_each(crate::terminal::warn);
         self.render(report)
     }
+}
+
+pub fn for_people(report: &Report) -> String {
+    format!("{}\n{}", report.title, report.sections.iter().map(section_text).collect::<String>())
 }
 
 /// The most decimal places for a number of this size. Money gets about six digits.

@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
+use credit_io::InputError;
+use credit_io::files::Output;
 use credit_io::table::Table;
-use credit_io::{InputError, files};
 use credit_jobs::sweep::{Range, Sweep};
 use credit_jobs::{Error, Job, Unit, Wanted};
 
-use crate::render::{Format, compact, heading};
+use crate::render::{compact, heading};
+use crate::results::Results;
 use crate::terminal::{warn, watched};
 
 #[derive(Debug, clap::Args)]
@@ -26,8 +28,8 @@ pub struct Arguments {
     /// Draw the first of those results, and any others in the same unit that --show names
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
-    #[arg(long, value_enum, default_value_t, help = "How to print the results")]
-    format: Format,
+    #[command(flatten)]
+    results: Results,
 }
 
 impl Arguments {
@@ -37,20 +39,22 @@ impl Arguments {
             return Err(InputError::new("--plot", path.display(), "a file name that ends in .svg").into());
         }
         let keys: Vec<String> = self.show.iter().map(|key| key.trim().to_owned()).collect();
-        let wanted = if keys.is_empty() { self.format.wanted() } else { Wanted::Keys(keys) };
-        let sweep = watched(|monitor| Job::read(&self.job)?.sweep(&self.vary, &wanted, monitor))?;
-        if let Some(path) = &self.plot {
-            files::write(path, &sweep.chart()?.to_svg()?)?;
+        let job = Job::read(&self.job)?;
+        let mut out = self.results.open()?;
+        let plot = self.plot.as_deref().map(Output::create).transpose()?;
+        let wanted = if keys.is_empty() { out.layout().wanted() } else { Wanted::Keys(keys) };
+        let sweep = watched(|monitor| job.sweep(&self.vary, &wanted, monitor))?;
+        if let Some(mut plot) = plot {
+            plot.write(&sweep.chart()?.to_svg()?)?;
+            plot.finish()?;
         }
         let count = sweep.points.len();
         let troubled = sweep.points.iter().filter(|point| point.status() != "ok").count();
         if troubled > 0 {
             warn(format!("{troubled} of {count} points were not priced or have a warning; see their status"));
         }
-        Ok(match self.format.for_programs() {
-            Some(format) => format.records(sweep.records()),
-            None => table(&sweep, troubled > 0).to_text(),
-        })
+        out.records(sweep.records(), || table(&sweep, troubled > 0).to_text())?;
+        out.finish().and(Ok(String::new()))
     }
 }
 

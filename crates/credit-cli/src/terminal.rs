@@ -1,8 +1,10 @@
 //! Standard output and standard error.
 
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::time::{Duration, Instant};
 
+use credit_io::files::Output;
+use credit_io::text::printable;
 use credit_jobs::{Error, Monitor};
 use credit_models::Progress;
 use indicatif::{ProgressBar, ProgressDrawTarget};
@@ -11,16 +13,17 @@ use indicatif::{ProgressBar, ProgressDrawTarget};
 const PATIENCE: Duration = Duration::from_millis(700);
 
 pub fn print(output: &str) -> Result<(), Error> {
-    match std::io::stdout().write_all(output.as_bytes()).and_then(|()| std::io::stdout().flush()) {
-        // A reader such as `head` has all that it wanted.
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        written => written.map_err(|error| Error::Failed(format!("cannot write the results: {error}"))),
+    if output.is_empty() {
+        return Ok(());
     }
+    let mut standard = Output::standard()?;
+    standard.write(&printable(output))?;
+    Ok(standard.finish()?)
 }
 
 /// Writes a line to standard error. If that is closed there is nobody left to tell.
 pub fn tell(message: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{message}");
+    let _ = writeln!(std::io::stderr(), "{}", printable(&message.to_string()));
 }
 
 pub fn warn(warning: impl std::fmt::Display) {

@@ -8,6 +8,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::Error;
 use crate::digits::fixed;
+use crate::text::on_one_line;
 
 /// The size in CSS pixels, before the legend.
 const WIDTH: i32 = 480;
@@ -61,7 +62,12 @@ pub struct Series {
 impl Series {
     /// Points joined by a line.
     pub fn line(name: impl Into<String>, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        Self { name: name.into(), points: points.into_iter().collect(), mark: Mark::Solid, colour: None }
+        Self {
+            name: on_one_line(&name.into()),
+            points: points.into_iter().collect(),
+            mark: Mark::Solid,
+            colour: None,
+        }
     }
 
     /// Points joined by a dashed line.
@@ -108,8 +114,9 @@ fn font(size: f64) -> TextStyle<'static> {
 impl Chart {
     /// An empty chart. The axis labels should give their units.
     pub fn new(title: impl Into<String>, x_label: impl Into<String>, y_label: impl Into<String>) -> Self {
-        let (x_label, y_label) = (x_label.into(), y_label.into());
-        Self { title: title.into(), x_label, y_label, ceiling: f64::MAX, series: Vec::new() }
+        let [title, x_label, y_label] =
+            [title.into(), x_label.into(), y_label.into()].map(|text| on_one_line(&text));
+        Self { title, x_label, y_label, ceiling: f64::MAX, series: Vec::new() }
     }
 
     /// Adds a series.
@@ -260,6 +267,14 @@ mod tests {
         assert!(!svg.contains("<script>") && !svg.contains("<a>") && !svg.contains("NaN"));
         // Two runs, and the sample in the legend.
         assert_eq!(svg.matches("stroke=\"#0072B2\"").count(), 3);
+    }
+
+    #[test]
+    fn no_control_character_reaches_the_picture() {
+        let text = "a\u{1b}[31m\0\u{8}\u{9b}\u{202e}\u{ffff}b";
+        let svg = Chart::new(text, text, text).series(Series::dots(text, [(0.0, 1.0)])).to_svg().unwrap();
+        assert!(svg.chars().all(|letter| letter == '\n' || (' '..='~').contains(&letter)), "{svg}");
+        assert_eq!(svg.matches("a [31m     b").count(), 5);
     }
 
     #[test]

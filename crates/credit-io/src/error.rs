@@ -1,6 +1,6 @@
 //! What can go wrong with a file or a chart.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// What can go wrong with a file or a chart.
 #[derive(Debug, thiserror::Error)]
@@ -42,6 +42,10 @@ impl Error {
     /// Whether the fault lies in an input, so that the user can mend it.
     pub fn is_input(&self) -> bool {
         matches!(self, Self::Read { .. } | Self::Content { .. } | Self::Input(_))
+    }
+
+    pub(crate) fn unwritable(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
+        move |source| Self::Write { path: path.to_owned(), source }
     }
 
     pub(crate) fn content(name: &str, problem: impl Into<String>) -> Self {

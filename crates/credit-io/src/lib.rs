@@ -14,6 +14,8 @@ pub mod names;
 pub mod records;
 pub mod table;
 pub mod text;
+#[cfg(feature = "xlsx")]
+pub mod xlsx;
 
 pub use cells::{Conventions, DateOrder, DecimalMark, Input, SheetChoice, Spread, YieldUnit, loose};
 pub use credit_math::{Estimate, InputError};

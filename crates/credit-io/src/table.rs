@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::html::escape;
+use crate::text::on_one_line;
 
 /// Rows of text under a header. Columns that are mostly numbers are aligned to the right.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -22,11 +23,21 @@ fn is_number(cell: &str) -> bool {
 
 /// One line of RFC 4180 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 pub fn csv_line(cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    separated(cells, b',')
+}
+
+/// The same with tabs between the cells.
+pub fn tsv_line(cells: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    separated(cells, b'\t')
+}
+
+fn separated(cells: impl IntoIterator<Item = impl AsRef<str>>, separator: u8) -> String {
     let guarded = |cell: &str| {
         let is_formula = cell.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
         if is_formula && !is_number(cell) { format!("'{cell}") } else { cell.to_owned() }
     };
-    let mut writer = csv::WriterBuilder::new().buffer_capacity(256).from_writer(Vec::new());
+    let mut writer =
+        csv::WriterBuilder::new().delimiter(separator).buffer_capacity(256).from_writer(Vec::new());
     // One record of text, written to memory, cannot fail.
     let _ = writer.write_record(cells.into_iter().map(|cell| guarded(cell.as_ref())));
     String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()
@@ -77,7 +88,7 @@ impl Table {
         let line = |row: Vec<&str>| {
             let pad = |(cell, &(width, right)): (&&str, &(usize, bool))| {
                 // A control character in a user's text would break the line, or steer the terminal.
-                let cell = cell.replace(char::is_control, " ");
+                let cell = on_one_line(cell);
                 if right { format!("{cell:>width$}") } else { format!("{cell:<width$}") }
             };
             row.iter().zip(&columns).map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"

@@ -1,5 +1,6 @@
-//! Turns bytes into text. Every input goes through here.
+//! Turns bytes into text, and text into what is safe to show. Every input goes through here.
 
+use std::borrow::Cow;
 use std::str::Utf8Chunk;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -15,6 +16,32 @@ use crate::Error;
 /// ```
 pub fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
     Ok(decoded(name, bytes)?.text)
+}
+
+/// Whether a character would steer a terminal, reorder what is around it, or make XML unreadable.
+pub(crate) fn is_control(letter: char) -> bool {
+    letter.is_control()
+        || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// The text with each control character, bar tabs and the ends of lines, spelt out as JSON spells it.
+///
+/// ```
+/// assert_eq!(credit_io::text::printable("\x1b[31mred\n"), "\\u001b[31mred\n");
+/// ```
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let is_spelt = |letter: char| is_control(letter) && !matches!(letter, '\n' | '\t');
+    if !text.contains(is_spelt) {
+        return text.into();
+    }
+    let shown =
+        |letter: char| if is_spelt(letter) { format!("\\u{:04x}", u32::from(letter)) } else { letter.into() };
+    text.chars().map(shown).collect()
+}
+
+/// The text on one line, with a space for each control character.
+pub(crate) fn on_one_line(text: &str) -> String {
+    text.replace(is_control, " ")
 }
 
 pub(crate) struct Decoded {

@@ -28,15 +28,8 @@ impl Format {
         if self == Self::Json {
             return format!("{:#}\n", report.to_json());
         }
-        let mut table = Table::new(["key", "value", "error", "unit"]);
-        for entry in report.entries() {
-            for (index, cell) in entry.cells.iter().enumerate() {
-                let place = if entry.is_list { format!("[{index}]") } else { String::new() };
-                let (value, error) = cell.to_json();
-                let unit = cell.estimate().map_or("", |_| entry.key.unit.name()).to_owned();
-                table.push([format!("{}{place}", entry.key.name), csv_cell(value), csv_cell(error), unit]);
-            }
-        }
+        let mut table = Table::new(REPORT_COLUMNS);
+        report_rows(report).for_each(|row| table.push(row.map(csv_cell)));
         table.to_csv()
     }
 
@@ -49,6 +42,20 @@ impl Format {
         records.into_iter().for_each(|record| table.push(record.into_values().map(csv_cell)));
         table.to_csv()
     }
+}
+
+pub(crate) const REPORT_COLUMNS: [&str; 4] = ["key", "value", "error", "unit"];
+
+/// A row under those columns for each of a report's results.
+pub(crate) fn report_rows(report: &Report) -> impl Iterator<Item = [Value; 4]> {
+    report.entries().flat_map(|entry| {
+        entry.cells.iter().enumerate().map(move |(index, cell)| {
+            let place = if entry.is_list { format!("[{index}]") } else { String::new() };
+            let (value, error) = cell.to_json();
+            let unit = cell.estimate().map_or("", |_| entry.key.unit.name());
+            [format!("{}{place}", entry.key.name).into(), value, error, unit.into()]
+        })
+    })
 }
 
 pub(crate) fn csv_cell(value: Value) -> String {

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod destination;
 mod error;
 pub mod estimate;
 mod format;
@@ -10,6 +11,7 @@ pub mod source;
 pub mod sweep;
 
 pub use credit_models::results::{Cell, Key, Report, Unit};
+pub use destination::{Destination, Layout};
 pub use error::Error;
 pub use format::{Format, Record};
 pub use job::{Job, Payment, PaymentSchedule, Wanted, schema};

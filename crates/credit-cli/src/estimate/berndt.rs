@@ -97,6 +97,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<String, Error> {
+        self.out.as_deref().map(credit_io::files::check_folder).transpose()?;
         let further = self.further.iter().skip(1).step_by(2);
         let mut tables =
             self.histories.sources([&self.prices].into_iter().chain(&self.rates).chain(further))?;

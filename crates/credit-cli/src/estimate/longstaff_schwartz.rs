@@ -59,6 +59,7 @@ fn month(text: &str) -> Result<Date, &'static str> {
 
 impl Arguments {
     pub fn run(self) -> Result<String, Error> {
+        self.plots.as_deref().map(credit_io::files::check_folder).transpose()?;
         let mut history = LongstaffSchwartz::new(self.histories.sources(&self.files)?);
         history.selection.corporate = self.corporate;
         history.selection.treasury = self.treasury;

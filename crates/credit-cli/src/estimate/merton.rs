@@ -56,6 +56,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<String, Error> {
+        self.out.as_deref().map(credit_io::files::check_folder).transpose()?;
         let mut history = Merton::new(self.histories.sources(&self.files)?);
         history.equity = self.equity;
         history.shares = self.shares.map(|text| text.parse().map_or(Given::Column(text), Given::Fixed));
