@@ -132,6 +132,23 @@ impl Method {
             .transpose()
     }
 
+    /// The steps, if they are fixed, refused past the most that `fit`, up to `most`. Fewer must fit if more do.
+    pub(crate) fn steps_that(
+        &self,
+        most: usize,
+        fit: impl Fn(usize) -> bool,
+    ) -> Result<Option<usize>, InputError> {
+        let Some(steps) = self.steps.filter(|&steps| steps > most || !fit(steps)) else {
+            return Ok(self.steps);
+        };
+        let (mut fitting, mut too_many) = (1, steps.min(most + 1));
+        while too_many > fitting + 1 {
+            let middle = fitting.midpoint(too_many);
+            if fit(middle) { fitting = middle } else { too_many = middle }
+        }
+        self.steps_up_to(fitting)
+    }
+
     /// The steps, if they are fixed, refused past the most that the engine can hold.
     pub(crate) fn steps_up_to(&self, most: usize) -> Result<Option<usize>, InputError> {
         match self.steps {

@@ -101,14 +101,18 @@ impl Registered {
         for _ in 0..MAX_TIGHTENINGS {
             let Some(tolerance) = own.tolerance_for_implied() else { break };
             let mut tighter = keys.clone();
-            tighter["method"]["tolerance"] = tolerance.into();
+            match &mut tighter["method"] {
+                // A table may be the list of its values, of which the tolerance is the second.
+                Value::Array(values) => values[1] = tolerance.into(),
+                method => method["tolerance"] = tolerance.into(),
+            }
             own.take_results((self.report)(&tighter, caller)?);
         }
         own.check_accuracy();
         let mut report = Report::new(format!("{}: {}", self.title, own.title));
         report.put(shared::MODEL, self.name);
         report.sections.extend(own.sections);
-        report.warnings = own.warnings;
+        report.warnings = [keys::doubts(keys), own.warnings].concat();
         Ok(report)
     }
 }

@@ -12,10 +12,13 @@ mod holdings;
 mod jobs;
 mod layouts;
 mod library;
+mod limit_edges;
 #[cfg(target_os = "linux")]
 mod limits;
 mod longstaff_schwartz;
 mod market;
+#[cfg(unix)]
+mod output;
 mod portfolio;
 mod sweep;
 

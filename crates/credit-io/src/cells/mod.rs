@@ -128,16 +128,38 @@ pub(crate) fn table_by_name(input: Input<'_>, fit: impl Fn(&str, &str) -> f64) -
     if let Some(sheet) = input.sheet {
         return Err(fail(format!("is text, so it has no sheet {sheet:?}; leave out {}", input.sheet_flag)));
     }
-    // A rough count, which leaves room for separators in quotes, keeps a huge row from being split at all.
-    let wide = |line: &str| {
-        line.len() > MAX_COLUMNS
-            && line.bytes().filter(|byte| SEPARATORS.contains(byte)).count() > 20 * MAX_COLUMNS
-    };
-    match decoded.text.lines().position(wide) {
+    match decoded.text.lines().position(is_too_wide) {
         Some(line) => {
             Err(fail(format!("line {}: has more than the limit of {MAX_COLUMNS} columns", line + 1)))
         }
         None => Ok(Text { text: decoded.text, is_code_page: decoded.is_code_page, sheet: None }),
+    }
+}
+
+/// Whether a line has something past the last column. Its separator is the most preferred one that it has several of.
+fn is_too_wide(line: &str) -> bool {
+    let marks = if line.len() > MAX_COLUMNS {
+        line.bytes().filter(|byte| SEPARATORS.contains(byte)).count()
+    } else {
+        0
+    };
+    if marks < MAX_COLUMNS {
+        return false;
+    }
+    let cells = |&separator: &u8| {
+        let mut builder = csv::ReaderBuilder::new();
+        builder
+            .has_headers(false)
+            .delimiter(separator)
+            .from_reader(line.as_bytes())
+            .into_records()
+            .next()?
+            .ok()
+    };
+    // A rough count, which leaves room for separators in quotes, keeps a huge row from being split at all.
+    marks > 20 * MAX_COLUMNS || {
+        let row = SEPARATORS.iter().rev().filter_map(cells).find(|row| row.len() > 2);
+        row.is_some_and(|row| row.iter().skip(MAX_COLUMNS).any(|cell| !cell.trim().is_empty()))
     }
 }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use credit_math::Allowed;
 use credit_models::desk::DeskNumbers;
-use credit_models::keys::compounding;
+use credit_models::keys::{compounding, doubt_volatility};
 use credit_models::prelude::*;
 use credit_rates::Compounding;
 
@@ -122,6 +122,9 @@ impl Pricer {
         monitor.using(format!(
             "Hull–White with mean reversion {mean_reversion} and volatility {volatility} (--mean-reversion, --volatility)"
         ));
+        if let Some(doubt) = doubt_volatility("--volatility", RateKind::HullWhite, volatility) {
+            monitor.warn(doubt);
+        }
         monitor.using(match quoting {
             Compounding::PerYear(count) => {
                 format!("spreads compounded {count} times a year (--spread-compounding)")

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use credit_instruments::Term;
 use credit_instruments::contract::Right;
 use credit_lattice::high_order_density;
-use credit_math::{Estimate, InputError};
+use credit_math::Estimate;
 use rayon::prelude::*;
 
 use super::solve::{Endings, Pass, Problem};
@@ -148,22 +148,22 @@ impl Problem<'_> {
 
     /// The level to start from, which `method.steps` may fix.
     fn first_level(&self, method: &Method, aim: Aim) -> Result<usize, Error> {
+        let work = MAX_FIXED_WORK.max(method.affordable(WORK_PER_SECOND));
         let is_slight = |level: usize| self.size(level).work <= SLIGHT_WORK;
         let stays = |&level: &usize| match method.steps {
-            Some(steps) => self.size(level).steps >= steps || !self.fits(level, MAX_FIXED_WORK, aim),
+            Some(steps) => self.size(level).steps >= steps || !self.fits(level, work, aim),
             None => !is_slight(level + 1),
         };
         let level = (FIRST_LEVEL..LAST_LEVEL).find(stays).unwrap_or(LAST_LEVEL);
-        if self.fits(level, MAX_FIXED_WORK.max(method.affordable(WORK_PER_SECOND)), aim) {
+        if self.fits(level, work, aim) {
             return Ok(level);
         }
-        let fewer = "fewer, or the grid is too large; set method.tolerance instead";
+        if level > FIRST_LEVEL {
+            method.steps_up_to(self.size(level - 1).steps)?;
+        }
         let too_large =
             "the grid is too large for these volatilities, speeds and call dates; try the paper engine";
-        Err(match method.steps.filter(|_| level > FIRST_LEVEL) {
-            Some(steps) => InputError::new("method.steps", steps, fewer).into(),
-            None => Error::Numerical(too_large.into()),
-        })
+        Err(Error::Numerical(too_large.into()))
     }
 
     fn fits(&self, level: usize, work: f64, aim: Aim) -> bool {

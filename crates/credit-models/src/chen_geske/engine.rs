@@ -133,17 +133,25 @@ impl ChenGeske {
         // The paper takes ten steps a year on its lattice, and 400 in all for its tree to converge.
         let usual = if self.rates.volatility() < LEAST_VOLATILITY { 400 } else { 100 };
         let steps = method
-            .steps_up_to(MAX_PAPER_STEPS)?
+            .steps_that(MAX_PAPER_STEPS, |steps| self.fits_on_paper(request, steps))?
             .unwrap_or(((10.0 * self.horizon()).round() as usize).max(usual));
         let paper = self.on_paper(request, steps)?;
         Ok(Solved { steps, ..self.accurately(request, &Method::default(), Some(&paper))? })
+    }
+
+    /// Whether the paper's lattice, or its tree, is small enough with so many `steps`.
+    fn fits_on_paper(&self, request: Request<'_>, steps: usize) -> bool {
+        if self.rates.volatility() >= LEAST_VOLATILITY {
+            return Lattice::fits(self, steps, self.sweeps(request));
+        }
+        (steps * steps * self.sweeps(request)) as f64 <= MAX_FIXED_WORK
     }
 
     fn on_paper(&self, request: Request<'_>, steps: usize) -> Result<Solve, Error> {
         if self.rates.volatility() >= LEAST_VOLATILITY {
             return self.solve_on(&Lattice::new(self, steps, self.sweeps(request))?, request);
         }
-        if (steps * steps * self.sweeps(request)) as f64 > MAX_FIXED_WORK {
+        if !self.fits_on_paper(request, steps) {
             let allowed = "fewer, or the tree is too large for this many dates";
             return Err(InputError::new("method.steps", steps, allowed).into());
         }

@@ -89,14 +89,21 @@ pub(super) struct Lattice {
     regression_slope: f64,
 }
 
-impl Lattice {
-    pub fn new(model: &ChenGeske, count: usize, sweeps: usize) -> Result<Self, InputError> {
-        let rates = model.unshifted()?;
-        let steps = Steps::new(model, count);
+/// The spacing of a lattice's nodes, and how many there are on either side of today's.
+struct Extent {
+    gap: f64,
+    jump: f64,
+    regression_slope: f64,
+    half_rows: f64,
+    half_columns: f64,
+}
+
+impl Extent {
+    fn new(model: &ChenGeske, rates: &ShortRate, count: usize) -> Result<Self, InputError> {
         let firm = model.firm;
         let volatility = firm.volatility();
         let correlation = firm.rate_correlation();
-        let dt = steps.length;
+        let dt = Steps::new(model, count).length;
         let horizon = model.horizon();
         if correlation.abs() > MAX_CORRELATION {
             let allowed = format!("from -{MAX_CORRELATION} to {MAX_CORRELATION} for the paper engine");
@@ -108,19 +115,41 @@ impl Lattice {
         let jump = rates.volatility() * ((1.0 - correlation * correlation) * dt).sqrt();
         let travel = (rates.mean_integral(horizon) - firm.payout() * horizon).abs()
             + 0.5 * volatility * volatility * horizon;
-        let deviation = firm.log_variance(&rates, horizon)?.sqrt().max(volatility * horizon.sqrt());
+        let deviation = firm.log_variance(rates, horizon)?.sqrt().max(volatility * horizon.sqrt());
         let reach = (REACH * deviation + travel).min(MAX_REACH);
         let rate_reach = REACH * rates.variance(horizon).sqrt()
             + (rates.mean(horizon) - rates.short_rate()).abs()
             + regression_slope.abs() * reach;
-        // The nodes on either side of today's.
         let half_rows = (reach / gap).ceil() + 1.0;
         let half_columns = (0.5 * rate_reach / jump).min(0.5 * count as f64).ceil() + 1.0;
-        let nodes = 4.0 * half_rows * half_columns;
-        if nodes > MAX_NODES || nodes * (count * sweeps) as f64 > MAX_WORK {
+        Ok(Self { gap, jump, regression_slope, half_rows, half_columns })
+    }
+
+    fn fits(&self, count: usize, sweeps: usize) -> bool {
+        let nodes = 4.0 * self.half_rows * self.half_columns;
+        nodes <= MAX_NODES && nodes * (count * sweeps) as f64 <= MAX_WORK
+    }
+}
+
+impl Lattice {
+    /// Whether one of `count` steps would be small enough. Any other fault is left for `new` to name.
+    pub fn fits(model: &ChenGeske, count: usize, sweeps: usize) -> bool {
+        let extent = model.unshifted().and_then(|rates| Extent::new(model, &rates, count));
+        extent.ok().is_none_or(|extent| extent.fits(count, sweeps))
+    }
+
+    pub fn new(model: &ChenGeske, count: usize, sweeps: usize) -> Result<Self, InputError> {
+        let rates = model.unshifted()?;
+        let steps = Steps::new(model, count);
+        let firm = model.firm;
+        let volatility = firm.volatility();
+        let dt = steps.length;
+        let extent = Extent::new(model, &rates, count)?;
+        if !extent.fits(count, sweeps) {
             let allowed = "fewer, or the lattice is too large; the accurate engine needs far less";
             return Err(InputError::new("method.steps", count, allowed));
         }
+        let Extent { gap, jump, regression_slope, half_rows, half_columns } = extent;
         let origin = [half_rows as usize, half_columns as usize];
         let shape = (2 * origin[0] + 1, 2 * origin[1] + 1);
         let x = |i: usize| (i as f64 - half_rows) * gap;

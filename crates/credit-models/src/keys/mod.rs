@@ -3,6 +3,7 @@
 mod affine;
 mod carry;
 mod curve;
+mod doubts;
 mod firm;
 mod market;
 mod read;
@@ -13,6 +14,8 @@ pub use affine::AffineKeys;
 pub(crate) use carry::{Unknown, at_price};
 pub(crate) use curve::CurveKeys;
 pub use curve::{CurveFile, Quoted, compounding};
+pub use doubts::doubt_volatility;
+pub(crate) use doubts::doubts;
 pub(crate) use firm::FirmKeys;
 pub(crate) use market::MarketKeys;
 pub use read::read;

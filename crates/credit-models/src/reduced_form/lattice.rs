@@ -1,5 +1,6 @@
 //! One discretisation: a mesh on each date of decision, and an exact step between each pair.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use credit_math::InputError;
 
 use super::factors::{Factors, Measure};
 use super::floating::FloatingPayment;
-use super::layers::{DecisionLayer, Owed, too_many_dates};
+use super::layers::{DecisionLayer, Owed, StepToNext, too_many_dates};
 use super::market::{Market, Outlook};
 use crate::grids::Opening;
 
@@ -25,8 +26,11 @@ const FIRST_DENSITY: f64 = 1.1;
 /// these multiples of what it needs.
 const INHERITED_SPACING: Range<f64> = 0.65..1.05;
 
-/// The most nodes on all the dates together: about 150 MB.
-const MAX_NODES: usize = 4_000_000;
+/// The most nodes on all the dates together. Their exercise policy takes about 200 MB for each right.
+const MAX_NODES: usize = 24_000_000;
+
+/// The steps from this many nodes are kept, in about 25 MB. Any later ones are set up again for each pricing.
+const KEPT_NODES: usize = 1_000_000;
 
 /// What each further row of a mesh, and each zero on it, adds to the time that a node takes, as measured.
 const ROW_WORK: f64 = 0.4;
@@ -43,11 +47,20 @@ struct MeshStep {
     relative_discounts: Vec<f64>,
 }
 
+impl MeshStep {
+    fn new(next: &StepToNext, from: &Mesh, to: &Mesh) -> Self {
+        let mut relative_discounts = vec![0.0; from.nodes()];
+        from.add_exponential(&mut relative_discounts, next.discount.log_value.with_constant(0.0));
+        Self { transition: Transition::new(from, to, &next.moments), relative_discounts }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct Lattice {
     factors: Factors,
     layers: Arc<[DecisionLayer]>,
     meshes: Arc<[Mesh]>,
+    /// The first steps, as far as they are kept.
     steps: Arc<[MeshStep]>,
     /// What is added to every rate, in any market, to put the exercise boundary in its true place.
     pub offset: f64,
@@ -61,8 +74,14 @@ struct Exercised {
     put: Vec<f64>,
 }
 
-/// A mesh for each layer that resolves the steps into and out of it.
-fn meshes(layers: &[DecisionLayer], rows: usize, density: f64) -> Vec<Mesh> {
+/// A mesh for each layer that resolves the steps into and out of it, unless they would have too many nodes.
+pub(super) fn meshes(
+    factors: &Factors,
+    layers: &[DecisionLayer],
+    level: usize,
+) -> Result<Vec<Mesh>, InputError> {
+    let rows = if factors.has_random_spread() { 3 + 2 * level } else { 1 };
+    let density = FIRST_DENSITY * high_order_density(level);
     let mut meshes = vec![Mesh::point()];
     for (k, (step, layer)) in layers.iter().flat_map(|layer| &layer.next).zip(&layers[1..]).enumerate() {
         let onward = layer
@@ -81,24 +100,23 @@ fn meshes(layers: &[DecisionLayer], rows: usize, density: f64) -> Vec<Mesh> {
             rows,
         ));
     }
-    meshes
+    match meshes.iter().map(Mesh::nodes).sum() {
+        ..=MAX_NODES => Ok(meshes),
+        nodes => Err(too_many_dates(layers.len() - 1, nodes, MAX_NODES, "nodes")),
+    }
 }
 
 impl Lattice {
     /// The meshes get denser with their `level`, from 0.
     pub fn new(factors: Factors, layers: &Arc<[DecisionLayer]>, level: usize) -> Result<Self, InputError> {
-        let rows = if factors.has_random_spread() { 3 + 2 * level } else { 1 };
-        let meshes = meshes(layers, rows, FIRST_DENSITY * high_order_density(level));
-        if meshes.iter().map(Mesh::nodes).sum::<usize>() > MAX_NODES {
-            return Err(too_many_dates(layers.len()));
-        }
-        let steps = layers.iter().flat_map(|layer| &layer.next).zip(meshes.array_windows()).map(
-            |(next, [from, to])| {
-                let mut relative_discounts = vec![0.0; from.nodes()];
-                from.add_exponential(&mut relative_discounts, next.discount.log_value.with_constant(0.0));
-                MeshStep { transition: Transition::new(from, to, &next.moments), relative_discounts }
-            },
-        );
+        let meshes = meshes(&factors, layers, level)?;
+        let mut nodes = 0;
+        let kept = meshes.array_windows().take_while(|[from, _]| {
+            nodes += from.nodes();
+            nodes <= KEPT_NODES
+        });
+        let steps = layers.iter().flat_map(|layer| &layer.next).zip(kept);
+        let steps = steps.map(|(next, [from, to])| MeshStep::new(next, from, to));
         Ok(Self {
             factors,
             layers: layers.clone(),
@@ -122,7 +140,7 @@ impl Lattice {
 
     /// The number of dates after today.
     pub fn steps(&self) -> usize {
-        self.steps.len()
+        self.layers.len() - 1
     }
 
     /// The work of one pricing, in nodes. A node costs more for each further row, and for each zero that is added to it.
@@ -171,6 +189,12 @@ impl Lattice {
             values = self.continuation(k, &values, market);
             let mut exercised = Exercised { call: vec![0.0; values.len()], put: vec![0.0; values.len()] };
             self.decide(k, &mut values, market, Some(&mut exercised));
+            // Most bonds have only one of the rights.
+            for weights in [&mut exercised.call, &mut exercised.put] {
+                if weights.iter().all(|&weight| weight == 0.0) {
+                    *weights = Vec::new();
+                }
+            }
             policy.push(exercised);
         }
         let mut alive = vec![1.0];
@@ -184,13 +208,14 @@ impl Lattice {
             for (right, weights) in [(Right::Call, &exercised.call), (Right::Put, &exercised.put)] {
                 let opportunity =
                     layer.decision.opportunities().find(|opportunity| opportunity.right == right);
-                let probability = alive.iter().zip(weights).map(|(alive, weight)| alive * weight).sum();
+                let probability =
+                    alive.iter().zip(weights).fold(0.0, |sum, (alive, weight)| sum + alive * weight);
                 used.extend(opportunity.map(|&opportunity| (opportunity, probability)));
             }
-            alive
-                .iter_mut()
-                .enumerate()
-                .for_each(|(i, alive)| *alive *= 1.0 - exercised.call[i] - exercised.put[i]);
+            let weight = |weights: &[f64], node: usize| weights.get(node).copied().unwrap_or(0.0);
+            for (node, alive) in alive.iter_mut().enumerate() {
+                *alive *= 1.0 - weight(&exercised.call, node) - weight(&exercised.put, node);
+            }
         }
         used
     }
@@ -216,8 +241,10 @@ impl Lattice {
     /// `V = P(t, t′) · E′[V′ + what is due at t′] + the payments before t′`, with `E′` the forward measure of `t′`.
     fn continuation(&self, k: usize, later: &[f64], market: Market<'_>) -> Vec<f64> {
         let layer = &self.layers[k];
-        let mut values = match layer.next.as_ref().zip(self.steps.get(k)) {
-            Some((next, step)) => {
+        let mut values = match &layer.next {
+            Some(next) => {
+                let set_up = || Cow::Owned(MeshStep::new(next, &self.meshes[k], &self.meshes[k + 1]));
+                let step = self.steps.get(k).map_or_else(set_up, Cow::Borrowed);
                 let mut values = step.transition.back(later);
                 let discount = next.discount.log_at_centre(self.outlook(k, market)).exp();
                 for (value, relative) in values.iter_mut().zip(&step.relative_discounts) {

@@ -8,7 +8,7 @@ use credit_math::{Estimate, InputError};
 
 use super::ReducedForm;
 use super::clock::Clock;
-use super::lattice::Lattice;
+use super::lattice::{Lattice, meshes};
 use super::market::Market;
 
 /// The share of a number that the meshes' ends can miss.
@@ -116,6 +116,17 @@ impl LatticeSet {
             moved_tail: model.flows.is_perpetual().then(|| base.doubting_tail()),
             base,
         })
+    }
+
+    /// The steps of the largest lattice of such a set, unless that is too large. It is quick, since it sets none up.
+    pub fn size(
+        model: &ReducedForm,
+        contract: &Contract,
+        resolution: Resolution,
+    ) -> Result<usize, InputError> {
+        let factors = model.factors(model.rates.volatility());
+        let layers = model.layers(contract, &factors, resolution.clock, 4 * resolution.dates)?;
+        Ok(meshes(&factors, &layers, resolution.mesh)?.len() - 1)
     }
 
     /// Offsets the rates of each lattice to put the boundary that `locate` finds on it at the limit of them all.

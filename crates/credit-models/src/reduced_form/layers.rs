@@ -55,12 +55,14 @@ pub(super) struct StepToNext {
     pub payment: f64,
 }
 
-/// The refusal of a lattice that would not fit in memory.
-pub(super) fn too_many_dates(count: usize) -> InputError {
+/// The refusal of a lattice that would not fit in memory: its `dates` need so many `things`.
+pub(super) fn too_many_dates(dates: usize, needed: usize, most: usize, things: &str) -> InputError {
     InputError::new(
         "bond.calls",
-        format!("such that there are {count} dates to decide on"),
-        "fewer, or further apart",
+        format!("such that the {dates} dates of calls and puts need {needed} {things}"),
+        format!(
+            "fewer or further apart, to need at most {most}; one `from` entry can stand for a call on every day"
+        ),
     )
 }
 
@@ -87,8 +89,9 @@ impl ReducedForm {
             stop.time == 0.0 || !stop.opportunities.is_empty() || (has_options && sets_par_yield(stop.time))
         };
         let stops: Vec<&Stop> = contract.stops().iter().filter(is_layer).collect();
-        if make_whole_zeros(flows, &stops) > MAX_ZEROS {
-            return Err(too_many_dates(stops.len()));
+        let zeros = make_whole_zeros(flows, &stops);
+        if zeros > MAX_ZEROS {
+            return Err(too_many_dates(stops.len() - 1, zeros, MAX_ZEROS, "make-whole payments"));
         }
         let direction = self.direction(factors);
         let basis =

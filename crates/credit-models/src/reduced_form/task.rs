@@ -79,7 +79,7 @@ impl Excess {
 impl Task {
     /// The first stage at which the price meets the tolerance, or the one that `method.steps` fixes.
     pub fn for_price(&self) -> Result<Stage, InputError> {
-        let lattices = match self.method.steps_up_to(MAX_STEPS)? {
+        let lattices = match self.method.steps {
             Some(steps) => self.with_steps(steps)?,
             None if self.model.is_uneven() => self.lattices(Resolution { mesh: FIXED_MESH, ..COARSEST })?,
             None => self.lattices(COARSEST)?,
@@ -124,15 +124,22 @@ impl Task {
 
     /// The lattices whose windows are cut into at least `steps` dates.
     fn with_steps(&self, steps: usize) -> Result<LatticeSet, InputError> {
-        let resolution = Resolution { mesh: FIXED_MESH, ..COARSEST };
-        let least = self.lattices(resolution)?;
-        let dates = steps.div_ceil(least.steps().max(1));
-        if !self.contract.has_windows() || dates == 1 {
-            return Ok(least);
-        }
-        let allowed = "fewer, or the lattice is too large; set method.tolerance instead";
-        self.lattices(Resolution { dates, ..resolution })
-            .map_err(|_| InputError::new("method.steps", steps, allowed))
+        let size = |resolution| LatticeSet::size(&self.model, &self.contract, resolution);
+        let coarsest = Resolution { mesh: FIXED_MESH, ..COARSEST };
+        let least = size(coarsest)?.max(1);
+        let with = |steps: usize| {
+            let dates = if self.contract.has_windows() { steps.div_ceil(least) } else { 1 };
+            Resolution { dates, ..coarsest }
+        };
+        // Lattices that are aligned with a boundary are on the other clock.
+        let fit = |steps: usize| {
+            steps <= least
+                || [Clock::Usual, Clock::Geometric]
+                    .iter()
+                    .all(|&clock| size(Resolution { clock, ..with(steps) }).is_ok())
+        };
+        self.method.steps_that(MAX_STEPS, fit)?;
+        self.lattices(with(steps))
     }
 
     /// Lattices as fine as these, which have no offsets, that resolve an exercise boundary close to `market`.
