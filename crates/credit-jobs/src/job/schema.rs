@@ -67,6 +67,7 @@ fn name_curve_words(curve: &mut Value) {
     curve["yield_unit"]["anyOf"] = words(YIELD_UNITS);
     curve["date_order"]["anyOf"] = words(DATE_ORDERS);
     curve["decimal_mark"]["anyOf"] = words(DECIMAL_MARKS);
+    curve["columns"]["additionalProperties"]["type"] = json!(["string", "null"]);
 }
 
 /// The `keys` and the rules of the jobs that name this model.

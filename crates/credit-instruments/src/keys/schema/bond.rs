@@ -4,7 +4,9 @@ use credit_math::Allowed;
 use serde_json::json;
 
 use super::numbers::{ends, frequencies, ranges, within, years_within};
-use super::rule::{Fact, Rule, all, empty, exactly_one, has, is, key, lacks, length, named, needs, without};
+use super::rule::{
+    Fact, Rule, all, any, empty, exactly_one, has, is, key, lacks, length, named, needs, without,
+};
 use super::text;
 use crate::allowed::{self, MAX_ENTRIES, MAX_YEARS};
 use crate::{Frequency, SAME_TIME};
@@ -18,7 +20,15 @@ const BY_MATURITY: Allowed = Allowed::FINITE.below(MAX_YEARS + 1.0);
 pub fn bond(path: &str) -> Rule {
     let own = all([limits(), coupon(), lists(), key("floating", floating()), continuous(), dates()]);
     let undated = key(path, key("settlement_days", within(ZERO)));
-    all([key(path, own.titled("the rules of a bond")), lacks("valuation_date").then(undated)])
+    // A perpetual's coupons need a date to count from.
+    let has_dates = Rule(is_continuous().0).broken();
+    let anchor = any(["floating.from", "first_coupon_date", "issue_date"].map(needs));
+    let dated = key(path, is_perpetual().and(has_dates).then(anchor));
+    all([
+        key(path, own.titled("the rules of a bond")),
+        lacks("valuation_date").then(undated),
+        has("valuation_date").then(dated),
+    ])
 }
 
 pub(super) fn is_perpetual() -> Fact {
