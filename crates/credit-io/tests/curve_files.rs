@@ -76,7 +76,7 @@ fn every_layout_of_par_yields_gives_the_same_curve() {
         "Tenor,Bid,Ask\n2 Yr,4.24,4.26\n10 Yr,4.59,4.61",
         "Tenor,Type,Rate\n2Y,Swap,4.25\n10Y,Swap,4.6",
         "Tenor,Date,Par\n2Y,2027-01-04,4.25\n10Y,2035-01-03,4.6",
-        "series_id,date,value\nDGS2,2024-12-31,4.25\nDGS10,2024-12-31,4.6\nBAA10Y,2024-12-31,1.4\nDFF,2024-12-31,4.3",
+        "series_id,date,value\nDGS2,2024-12-31,4.25\nDGS10,2024-12-31,4.6\nBAA10Y,2024-12-31,1.4\nSP500,2024-12-31,5881",
         "Date,Tenor,Yield\n2024-12-30,2Y,4\n,10Y,4\n2024-12-31,2Y,4.25\n,10Y,4.6",
         "Tenor,2024-12-30,2024-12-31\n2Y,4,4.25\n10Y,4,4.6",
         ",31 Dec 2024\n2 Year,4.25%\n10 Year,4.6%",

@@ -103,6 +103,17 @@ impl Table<'_> {
         }
     }
 
+    /// The greatest size among each maturity's quotes, on any date.
+    fn largest_by_maturity(&self) -> HashMap<String, f64> {
+        let mut largest = HashMap::new();
+        for row in &self.rows {
+            let sizes = self.values.iter().filter_map(|&place| quote(row.cell(place)).ok()?).map(f64::abs);
+            let most = largest.entry(row.cell(self.header.maturity).to_owned()).or_insert(0.0);
+            *most = sizes.fold(*most, f64::max);
+        }
+        largest
+    }
+
     /// The column that says which day each row is of. One with a date for each tenor gives their maturities instead.
     fn date_column(&self) -> Result<Option<usize>, Refusal> {
         let Header { row: header, headings, maturity, .. } = self.header;
@@ -293,34 +304,6 @@ impl Table<'_> {
         }
         Ok(kept)
     }
-
-    /// Notes the other columns that hold quotes, or that say how they accrue.
-    fn note_unused(&self, found: &mut Found) {
-        let quotes = [
-            &names::DISCOUNT_FACTOR,
-            &names::ZERO_RATE,
-            &names::CURVE_RATE,
-            &names::PAR_YIELD,
-            &names::CURVE_QUOTE,
-        ];
-        let taken = self.header.values.places();
-        for (place, heading) in
-            self.header.headings.iter().enumerate().filter(|(place, _)| !taken.contains(place))
-        {
-            let is_quote = quotes.iter().any(|name| name.is(heading))
-                || heading.has(&["rate", "yield", "bid", "ask", "spread", "discount"]);
-            let reason = match () {
-                () if heading.has(&["day count", "frequency", "compounding"]) => {
-                    "a convention that is not read; see --compounding"
-                }
-                () if is_quote && self.cells(place).any(numbers::is_number) => {
-                    "another quote, named as in --curve-column par=\"NAME\""
-                }
-                () => continue,
-            };
-            found.passed_over.push((self.name(place).to_owned(), reason));
-        }
-    }
 }
 
 /// The curve under `header`.
@@ -361,12 +344,9 @@ pub(super) fn by_maturity(
     table.read_rows(text, found)?;
     table.keep_spot_instruments(found);
     let instrument_kind = found.kind;
-    for cell in table.values.iter().flat_map(|&place| table.cells(place)) {
-        found.largest = found.largest.max(quote(cell).ok().flatten().map_or(0.0, f64::abs));
-        found.has_percent_sign |= cell.contains('%');
-    }
+    let largest = table.largest_by_maturity();
     table.keep_day(found)?;
-    table.note_unused(found);
+    header.note_unused(&table.rows, found);
     let is_ruled_out = |own: &Candidate| {
         request.tenors().any(|(years, name)| name.is_empty() && (years - own.label.years).abs() < 1e-6)
     };
@@ -374,6 +354,8 @@ pub(super) fn by_maturity(
     candidates.retain(|own| !is_ruled_out(own));
     for Candidate { label, place, .. } in choose::one_curve(candidates, request, found) {
         let row = &table.rows[place];
+        found.largest = found.largest.max(largest[row.cell(header.maturity)]);
+        found.has_percent_sign |= table.values.iter().any(|&k| row.cell(k).contains('%'));
         let sides = table.values.iter().map(|&k| quote_at(row.line, table.name(k), row.cell(k)));
         let sides: Vec<f64> = sides.filter_map(Result::transpose).collect::<Result<_, _>>()?;
         found.points.push((label.years, sides.iter().sum::<f64>() / sides.len() as f64));

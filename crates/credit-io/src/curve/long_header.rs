@@ -1,13 +1,16 @@
 //! Finds the columns of a curve file with a row for each maturity.
 
 use super::label::{self, Kind, Label, Meaning};
-use super::request::{Request, VALUE_KEYS, quote};
+use super::request::{Found, Request, VALUE_KEYS, quote};
 use crate::cells::{Row, SEPARATORS, dates, numbers, split};
 use crate::loose;
 use crate::names::{self, Heading, Name};
 
 /// The rows in which the header is looked for.
 const SAMPLE: usize = 200;
+
+/// The rows under a header that show which of its columns hold numbers.
+const FIRST_ROWS: usize = 5;
 
 /// Where a row's quote is.
 #[derive(Debug, Clone)]
@@ -45,6 +48,32 @@ impl Header {
     /// Whether its maturities and its quotes both have names of their own, so that nothing is guessed.
     pub fn is_plain(&self) -> bool {
         self.has_named_values() && names::CURVE_MATURITY.is(&self.headings[self.maturity])
+    }
+
+    /// Notes the other columns that hold quotes, or that say how they accrue.
+    pub fn note_unused(&self, rows: &[Row], found: &mut Found) {
+        let quotes = [
+            &names::DISCOUNT_FACTOR,
+            &names::ZERO_RATE,
+            &names::CURVE_RATE,
+            &names::PAR_YIELD,
+            &names::CURVE_QUOTE,
+        ];
+        let taken = self.values.places();
+        for (place, heading) in self.headings.iter().enumerate().filter(|(place, _)| !taken.contains(place)) {
+            let is_quote = quotes.iter().any(|name| name.is(heading))
+                || heading.has(&["rate", "yield", "bid", "ask", "spread", "discount"]);
+            let reason = match () {
+                () if heading.has(&["day count", "frequency", "compounding"]) => {
+                    "a convention that is not read; see --compounding"
+                }
+                () if is_quote && rows.iter().any(|row| numbers::is_number(row.cell(place))) => {
+                    "another quote, named as in --curve-column par=\"NAME\""
+                }
+                () => continue,
+            };
+            found.passed_over.push((self.row.cell(place).to_owned(), reason));
+        }
     }
 
     fn has_named_values(&self) -> bool {
@@ -146,9 +175,9 @@ impl Trial<'_> {
     }
 
     fn unnamed_values(&self, maturity: usize) -> Option<Values> {
+        let is_quote = |cell: &str| numbers::is_number(cell) && !is_written_date(cell);
         let is_numeric = |&place: &usize| {
-            place != maturity
-                && self.has(place, |cell| !is_written_date(cell) && matches!(quote(cell), Ok(Some(_))))
+            place != maturity && self.below.iter().take(FIRST_ROWS).any(|row| is_quote(row.cell(place)))
         };
         let numeric: Vec<usize> = (0..self.row.cells.len()).filter(is_numeric).collect();
         let dated: Vec<usize> =
