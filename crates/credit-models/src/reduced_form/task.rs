@@ -22,7 +22,7 @@ const COARSEST: Resolution = Resolution { mesh: 2, dates: 1, clock: Clock::Usual
 /// A denser mesh would need more rows than a polynomial can hold.
 const FINEST_MESH: usize = 6;
 
-/// With the steps fixed, meshes are dense enough to leave the error to the dates. Those that converge unevenly start there.
+/// With the steps fixed, meshes are dense enough to leave the error to the dates.
 const FIXED_MESH: usize = 4;
 const MAX_STEPS: usize = 20_000;
 
@@ -81,8 +81,7 @@ impl Task {
     pub fn for_price(&self) -> Result<Stage, InputError> {
         let lattices = match self.method.steps {
             Some(steps) => self.with_steps(steps)?,
-            None if self.model.is_uneven() => self.lattices(Resolution { mesh: FIXED_MESH, ..COARSEST })?,
-            None => self.lattices(COARSEST)?,
+            None => self.first_lattices()?,
         };
         Ok(self.refined(self.stage(lattices, None)?, |stage| self.price_excess(stage)))
     }
@@ -98,6 +97,18 @@ impl Task {
         })
     }
 
+    /// Meshes that converge unevenly start finer, if the budget allows.
+    fn first_lattices(&self) -> Result<LatticeSet, InputError> {
+        let finer =
+            self.model.is_uneven().then(|| self.affordable(Resolution { mesh: FIXED_MESH, ..COARSEST }));
+        finer.flatten().map_or_else(|| self.lattices(COARSEST), Ok)
+    }
+
+    fn affordable(&self, resolution: Resolution) -> Option<LatticeSet> {
+        let lattices = self.lattices(resolution).ok()?;
+        (lattices.work() <= self.method.affordable(WORK_PER_SECOND)).then_some(lattices)
+    }
+
     fn price_excess(&self, stage: &Stage) -> Excess {
         Excess::default().with(stage.prices.price(), self.method.tolerance())
     }
@@ -108,9 +119,8 @@ impl Task {
         }
         // A stage that is too large, or that fails, ends the refinement, and the result says how good it is.
         let finer = |stage: &Stage| {
-            let lattices = self.lattices(excess(stage).next(stage.lattices.resolution)?).ok()?;
-            let is_affordable = lattices.work() <= self.method.affordable(WORK_PER_SECOND);
-            is_affordable.then(|| self.stage(lattices, Some(stage.oas.value)).ok())?
+            let lattices = self.affordable(excess(stage).next(stage.lattices.resolution)?)?;
+            self.stage(lattices, Some(stage.oas.value)).ok()
         };
         let improve =
             |stage: &mut Stage| Ok::<_, Infallible>(finer(stage).map(|finer| *stage = finer).is_some());
