@@ -199,7 +199,7 @@ impl Floating {
             _ if self.tenor == 0.0 => return Ok(()),
             // A month may be written as 0.083.
             Index::Term if (self.tenor * per_year - 1.0).abs() < 0.01 => return Ok(()),
-            Index::Term => "the length of a coupon's period, or left out",
+            Index::Term => "the length of a coupon's period, which bond.floating.frequency sets",
             Index::Overnight => "left out of an overnight index",
         };
         Err(InputError::new(field, self.tenor, allowed))

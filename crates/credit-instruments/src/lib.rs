@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod allowed;
+mod assumptions;
 mod bond;
 mod calendar;
 mod call;

@@ -31,7 +31,7 @@ impl Bond {
         Ok(issue)
     }
 
-    fn usual_settlement(&self, valuation: Date) -> Result<Date, InputError> {
+    pub(crate) fn usual_settlement(&self, valuation: Date) -> Result<Date, InputError> {
         let date = self.calendar.advance(valuation, self.settlement_days);
         date.ok_or_else(|| InputError::new("valuation_date", valuation, "an earlier date"))
     }
@@ -65,6 +65,10 @@ impl Bond {
         calls.mark(&mut events, self, &schedule, &resets)?;
         puts.mark(&mut events, self, &schedule, &resets)?;
 
+        let mut assumptions = self.assumptions(valuation, today, &schedule.periods);
+        assumptions
+            .extend([&calls, &puts].into_iter().flat_map(|rights| rights.passed_over(&events, &schedule)));
+
         let lasting_rights = || LastingRights {
             call_price: calls.lasting_price(),
             put_price: puts.lasting_price(),
@@ -82,7 +86,7 @@ impl Bond {
             soonest_call: self.soonest_call(&schedule, today),
             make_whole_today: calls.make_whole_today(&events, self, &resets),
             lasting_rights: self.is_perpetual().then(lasting_rights),
-            assumptions: self.assumptions(valuation, &schedule.periods),
+            assumptions,
             periods: schedule.periods,
             resets,
             events,
@@ -184,23 +188,6 @@ impl Bond {
         let date = today.and_then(|today| today.checked_add(Span::new().days(days)).ok());
         (!self.calls.is_empty())
             .then(|| (time, schedule.accrual(date.map_or(time.into(), DateOrYears::Date), time)))
-    }
-
-    fn assumptions(&self, valuation: Option<Date>, periods: &[Period]) -> Vec<String> {
-        let mut assumptions = Vec::new();
-        let usual = valuation.and_then(|date| self.usual_settlement(date).ok());
-        if let Some((usual, issue)) = usual.zip(self.issue_date).filter(|(usual, issue)| usual < issue) {
-            assumptions.push(format!(
-                "the bond is not yet issued, so it settles on its issue date, {issue}, and not on {usual}"
-            ));
-        }
-        let has_fixing =
-            self.floating.is_some_and(|floating| floating.index.is_some() && floating.fixing.is_some());
-        if has_fixing && periods.first().is_some_and(|first| first.margin.is_none() || first.start > 0.0) {
-            assumptions
-                .push("bond.floating.fixing is not used, since the coupon does not float yet".to_owned());
-        }
-        assumptions
     }
 }
 

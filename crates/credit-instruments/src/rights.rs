@@ -17,6 +17,8 @@ pub(crate) struct TimedEntry {
     pub entry: ScheduleEntry,
     /// Its place in the bond's list.
     index: usize,
+    /// The days on which it can be used, if it stays open.
+    days: CallDates,
 }
 
 /// A schedule of calls or of puts, in order.
@@ -61,7 +63,7 @@ impl Rights {
                 let allowed = "before the maturity, when the bond is repaid at 100";
                 return Err(InputError::new(field, entry.moment, allowed));
             }
-            rights.entries.push(TimedEntry { time, paid, entry, index });
+            rights.entries.push(TimedEntry { time, paid, entry, index, days: bond.call_dates });
         }
         rights.entries.sort_by(|a, b| a.time.total_cmp(&b.time));
         if let Some([first, second]) =
@@ -70,7 +72,42 @@ impl Rights {
             let allowed = format!("a different day from {}", rights.field(first));
             return Err(InputError::new(rights.field(second), second.paid, allowed));
         }
+        // An entry that has ended by the switch has no reset to be limited to, as with a make-whole clause.
+        if let Some(switch) = bond.switch().filter(|_| bond.call_dates == CallDates::Reset) {
+            let switch = bond.paid(switch).time("bond.floating.from", today)?;
+            let ended = rights.split_at(switch).0.len().saturating_sub(1);
+            rights.entries[..ended].iter_mut().for_each(|timed| timed.days = CallDates::Any);
+        }
         Ok(rights)
+    }
+
+    /// What `call_dates` takes from the entries that are still to open, in words, once the `events` are marked.
+    pub fn passed_over(&self, events: &[Event], schedule: &Schedule) -> Vec<String> {
+        let last = events[events.len() - 1].time;
+        let ends = self.entries.iter().skip(1).map(|next| next.time).chain([last]);
+        let floats_from = schedule.periods.iter().find(|period| period.margin.is_some());
+        let loss = |(timed, end): (&TimedEntry, f64)| {
+            let [from, to] =
+                [timed.time, end].map(|time| events.partition_point(|own| own.time < time - SAME_TIME));
+            let price =
+                |event: &&Event| if self.right == Right::Call { event.call_price } else { event.put_price };
+            let entry = format!("{} is {}", self.field(timed), timed.entry.moment);
+            let is_fixed = floats_from.is_some_and(|period| timed.time < period.start - SAME_TIME);
+            match events[from..to].iter().find(|event| price(event).is_some()) {
+                None => Some(format!("{entry}, but bond.call_dates leaves it no day, so it is passed over")),
+                Some(first) if timed.days == CallDates::Reset && is_fixed => Some(format!(
+                    "{entry}, but bond.call_dates makes it wait until {}; to keep the days before, add an entry from then",
+                    first.moment
+                )),
+                Some(_) => None,
+            }
+        };
+        let is_limited = |(timed, _): &(&TimedEntry, f64)| {
+            timed.entry.stays_open
+                && timed.days != CallDates::Any
+                && (0.0..last - SAME_TIME).contains(&timed.time)
+        };
+        self.entries.iter().zip(ends).filter(is_limited).filter_map(loss).collect()
     }
 
     fn list(&self) -> &'static str {
@@ -107,7 +144,7 @@ impl Rights {
                 continue;
             }
             let until = if window_price.is_some() { events[index + 1].time } else { event.time };
-            self.check_resets(timed, [event.time, until], resets)?;
+            self.check_resets(timed, [event.time, until], resets, events)?;
             events[index] = match self.right {
                 Right::Call => {
                     let make_whole = self.make_whole(timed, events, bond, resets)?;
@@ -129,8 +166,8 @@ impl Rights {
         let is_issue = event.time == 0.0 && bond.issue_date.map(DateOrYears::Date) == Some(event.moment);
         let starting = schedule.periods.binary_search_by(|period| period.start.total_cmp(&event.time));
         let starting = starting.ok().filter(|_| !is_issue).map(|index| &schedule.periods[index]);
-        let is_window = stays_open && bond.call_dates == CallDates::Any;
-        let is_usable = match bond.call_dates {
+        let is_window = stays_open && timed.days == CallDates::Any;
+        let is_usable = match timed.days {
             _ if !stays_open => is_own_day,
             CallDates::Any => true,
             CallDates::Coupon => starting.is_some(),
@@ -155,17 +192,20 @@ impl Rights {
         timed: &TimedEntry,
         [start, end]: [f64; 2],
         resets: &[Reset],
+        events: &[Event],
     ) -> Result<(), InputError> {
         let before = resets[..resets.partition_point(|reset| reset.time < end - SAME_TIME)].last();
-        if before.is_none_or(|reset| reset.last_paid() <= start + SAME_TIME) {
-            return Ok(());
-        }
+        let Some(reset) = before.filter(|reset| reset.last_paid() > start + SAME_TIME) else { return Ok(()) };
+        // The next reset, or else this one.
+        let near =
+            if reset.last_paid() < events[events.len() - 1].time { reset.last_paid() } else { reset.time };
+        let near = events[events.partition_point(|event| event.time < near - SAME_TIME)].moment;
         let allowed = match timed.entry.stays_open {
-            true => {
-                "usable only when the index is set, once the coupon floats; set bond.call_dates to \"reset\", \
-                     or end the window with an `on` entry at the switch"
-            }
-            false => "a day on which the index is set, once the coupon floats",
+            true => format!(
+                "usable only on days when the index is set, such as {near}, once the coupon floats; set \
+                 bond.call_dates to \"reset\""
+            ),
+            false => format!("a day on which the index is set, such as {near}, once the coupon floats"),
         };
         Err(InputError::new(self.field(timed), timed.entry.moment, allowed))
     }

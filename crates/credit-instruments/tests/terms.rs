@@ -168,6 +168,59 @@ fn a_perpetuals_yield_on_a_coupon_date_is_its_coupon_over_its_price() {
 }
 
 #[test]
+fn limiting_calls_to_resets_keeps_the_fixed_periods_and_says_what_it_drops() {
+    let bank = |calls: Value| {
+        let floating =
+            json!({ "index": "term", "from": "2031-04-22", "frequency": 4, "day_count": "Act/360" });
+        let terms =
+            json!({ "coupon": 0.05, "maturity": "2032-04-22", "floating": floating, "call_dates": "reset" });
+        resolved(with(terms, json!({ "calls": calls })), "2025-12-18").unwrap()
+    };
+    let par = |key: &str, day: &str| json!({ key: day, "price": 100 });
+    let make_whole = with(par("from", "2021-10-22"), json!({ "make_whole": 0.002 }));
+    let flows = bank(json!([make_whole, par("on", "2031-04-22"), par("from", "2032-03-22")]));
+    assert!(flows.events()[0].make_whole.is_some() && flows.events()[0].window_price.is_some());
+    assert!(
+        matches!(flows.assumptions(), [said] if said.contains("bond.calls[2]") && said.contains("passed over"))
+    );
+
+    let waiting = bank(json!([par("from", "2031-01-22")]));
+    assert!(!waiting.has_call_window() && waiting.assumptions()[0].contains("until 2031-04-22"));
+    let advised = bank(json!([par("from", "2031-01-22"), par("from", "2031-04-22")]));
+    assert!(advised.has_call_window() && advised.assumptions().is_empty());
+}
+
+#[test]
+fn a_term_that_may_not_be_what_was_meant_is_said() {
+    let step = |day: &str| json!({ "coupon": 0.05, "coupon_steps": [{ "from": day, "coupon": 0.06 }] });
+    let sofr = |more: Value| {
+        let usual = json!({ "index": "overnight", "fixing": 0.04, "frequency": 4, "day_count": "Act/360" });
+        json!({ "floating": with(usual, more) })
+    };
+    let late_call =
+        json!({ "coupon": 0.05, "call_dates": "coupon", "calls": [{ "from": "2029-12-15", "price": 100 }] });
+    for (terms, words) in [
+        (step("2027-03-15"), None),
+        (step("2024-03-20"), None),
+        (step("2027-03-16"), Some("after the coupon of 2027-09-15")),
+        (step("2029-12-01"), Some("changes no coupon")),
+        (late_call, Some("passed over")),
+        (sofr(json!({ "margin": 0.0085 })), None),
+        (sofr(json!({ "margin": 0.85 })), Some("\"0.85%\"")),
+        (sofr(json!({ "day_count": null })), Some("30/360")),
+        (
+            json!({ "coupon": 0.05, "sinking_fund": [{ "on": "2027-03-15", "amount": 0.25 }] }),
+            Some("write 25"),
+        ),
+    ] {
+        let flows = resolved(with(terms, json!({ "maturity": "2030-03-15" })), "2025-12-18").unwrap();
+        let said = flows.assumptions();
+        assert_eq!(said.len(), usize::from(words.is_some()), "{said:?}");
+        assert!(words.is_none_or(|words| said[0].contains(words)), "{said:?}");
+    }
+}
+
+#[test]
 fn every_new_term_is_stored_and_opens_again() {
     let sofr = Floating::on(Index::Overnight, 0.01).starting(date(2030, 3, 15).unwrap()).with_floor(0.01);
     let sofr = sofr.with_cap(0.09).with_frequency(Frequency::PerYear(4)).with_day_count(DayCount::Actual360);

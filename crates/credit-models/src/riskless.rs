@@ -62,7 +62,11 @@ pub(crate) fn price(flows: &CashFlows, rates: &ShortRate) -> f64 {
 /// Refuses a bond that matures today.
 pub(crate) fn require_unexpired(flows: &CashFlows) -> Result<(), InputError> {
     if flows.maturity() == 0.0 {
-        return Err(InputError::new("bond.maturity", flows.events()[0].moment, "after the valuation date"));
+        return Err(InputError::new(
+            "bond.maturity",
+            flows.events()[0].moment,
+            "after the valuation date and settlement",
+        ));
     }
     Ok(())
 }

@@ -103,7 +103,14 @@ impl BondKeys {
 
     /// Its cash flows on the `valuation` date.
     pub fn resolve(&self, valuation: Option<Day>) -> Result<CashFlows, InputError> {
-        self.build()?.resolve(valuation.map(|day| day.0))
+        let bond = self.build()?;
+        let mut flows = bond.resolve(valuation.map(|day| day.0))?;
+        flows.assumptions.extend(bond.doubtful_units());
+        let is_dated = flows.periods.iter().any(|period| period.date.is_some());
+        if let Some(floating) = self.floating.as_ref().filter(|_| is_dated) {
+            flows.assumptions.extend(floating.defaults(self.frequency.is_some(), self.day_count.is_some()));
+        }
+        Ok(flows)
     }
 
     /// The same, for a model in which the bond is the firm's only debt.

@@ -50,6 +50,18 @@ impl FloatingKeys {
         self.from.is_some()
     }
 
+    /// What is said of a money-market coupon that gets a fixed bond's defaults, unless the bond states its own.
+    pub fn defaults(&self, has_frequency: bool, has_day_count: bool) -> impl Iterator<Item = String> {
+        let is_short = self.index.is_some_and(|index| index.0 != Index::ParYield);
+        let defaults = [
+            (has_frequency || self.frequency.is_some(), "frequency", "is paid twice a year", "4"),
+            (has_day_count || self.day_count.is_some(), "day_count", "accrues on 30/360", "\"Act/360\""),
+        ];
+        defaults.into_iter().filter(move |own| is_short && !own.0).map(|(_, key, default, usual)| {
+            format!("there is no bond.floating.{key}, so the floating coupon {default}; most have {usual}")
+        })
+    }
+
     pub fn build(&self) -> Result<Floating, InputError> {
         let rate = |rate: Option<Rate>| rate.map(|rate| rate.0);
         let placed =
