@@ -82,20 +82,20 @@ pub struct Arguments {
     prices_sheet: Option<String>,
     /// Take a field such as id, coupon, maturity, price, face or call_date from this column, or from none if NAME
     /// is empty. A key that is not known gets the list of all
-    #[arg(long, value_name = "KEY=NAME")]
-    column: Vec<String>,
+    #[arg(long, value_name = "KEY=NAME", value_parser = key_and_name)]
+    column: Vec<(String, String)>,
     /// The same in --calls: id, date, price, make_whole or call_type
-    #[arg(long, value_name = "KEY=NAME", requires = "calls")]
-    calls_column: Vec<String>,
+    #[arg(long, value_name = "KEY=NAME", value_parser = key_and_name, requires = "calls")]
+    calls_column: Vec<(String, String)>,
     /// The same in --coupon-steps: id, date, coupon or margin
-    #[arg(long, value_name = "KEY=NAME", requires = "coupon_steps")]
-    coupon_steps_column: Vec<String>,
+    #[arg(long, value_name = "KEY=NAME", value_parser = key_and_name, requires = "coupon_steps")]
+    coupon_steps_column: Vec<(String, String)>,
     /// The same in --sinking-fund: id, date, amount or factor
-    #[arg(long, value_name = "KEY=NAME", requires = "sinking_fund")]
-    sinking_fund_column: Vec<String>,
+    #[arg(long, value_name = "KEY=NAME", value_parser = key_and_name, requires = "sinking_fund")]
+    sinking_fund_column: Vec<(String, String)>,
     /// The same in --prices: id, date, price, dirty_price, yield or yield_to_worst
-    #[arg(long, value_name = "KEY=NAME", requires = "prices")]
-    prices_column: Vec<String>,
+    #[arg(long, value_name = "KEY=NAME", value_parser = key_and_name, requires = "prices")]
+    prices_column: Vec<(String, String)>,
     /// The unit of floating coupons' margins that show none [default: by their size]
     #[arg(long, value_parser = one_of(MarginUnit::NAMES))]
     margin_unit: Option<MarginUnit>,
@@ -175,17 +175,8 @@ struct Terms {
     business_day: BusinessDay,
 }
 
-/// The keys and the names that a `flag` such as `--column` was given.
-fn columns(flag: &str, given: &[String]) -> Result<Vec<(String, String)>, InputError> {
-    let pair = |text: &String| {
-        let wrong = InputError::new(flag, text, "a key and a name, as in price=Bid");
-        text.split_once('=').map(|(key, name)| (key.to_owned(), name.to_owned())).ok_or(wrong)
-    };
-    given.iter().map(pair).collect()
-}
-
 impl Arguments {
-    fn portfolio(&self) -> Result<Portfolio, InputError> {
+    fn portfolio(&self) -> Portfolio {
         let (holdings, curve) = (Source::from(&self.file), Source::from(&self.curve));
         let mut sheet = self.sheet.clone();
         let is_for_curve = curve.is_named_as_workbook() && !holdings.is_named_as_workbook();
@@ -226,16 +217,16 @@ impl Arguments {
         portfolio.ex_coupon_days = self.terms.ex_coupon_days;
         portfolio.spread_compounding = self.model.spread_compounding;
         portfolio.infer_terms = self.infer_terms;
-        portfolio.columns = columns("--column", &self.column)?;
-        portfolio.calls_columns = columns("--calls-column", &self.calls_column)?;
-        portfolio.coupon_steps_columns = columns("--coupon-steps-column", &self.coupon_steps_column)?;
-        portfolio.sinking_fund_columns = columns("--sinking-fund-column", &self.sinking_fund_column)?;
-        portfolio.prices_columns = columns("--prices-column", &self.prices_column)?;
-        Ok(portfolio)
+        portfolio.columns = self.column.clone();
+        portfolio.calls_columns = self.calls_column.clone();
+        portfolio.coupon_steps_columns = self.coupon_steps_column.clone();
+        portfolio.sinking_fund_columns = self.sinking_fund_column.clone();
+        portfolio.prices_columns = self.prices_column.clone();
+        portfolio
     }
 
     pub fn run(self) -> Result<String, Error> {
-        let portfolio = self.portfolio()?;
+        let portfolio = self.portfolio();
         let (totals, mut rows, also) = watched(|monitor| {
             let book = portfolio.open(monitor)?;
             let mut rows = self.results.open()?;

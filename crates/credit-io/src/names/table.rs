@@ -24,7 +24,8 @@ pub static SECURITY_NAME: Name =
 pub static CURRENCY: Name =
     Name::new("market currency, local currency, currency, ccy, crncy, currency code, issue currency, curr");
 /// What kind of security it is.
-pub static SECURITY_TYPE: Name = Name::new("security type, instrument type, bond type, asset type");
+pub static SECURITY_TYPE: Name =
+    Name::new("security type, instrument type, bond type, asset type, type, structure");
 /// Its issuer's industry.
 pub static SECTOR: Name = Name::new("sector, industry, industry sector, industry group, sub sector");
 
@@ -206,10 +207,12 @@ pub static MARGIN: Name = Name::new(
 )
 .signs("margin")
 .unless("discount");
+/// A spread that may be that margin, or the market's.
+pub static SPREAD: Name = Name::new("spread, spread bp, spread bps");
 /// The index as it was last set.
 pub static FIXING: Name = Name::new(
     "fixing, current fixing, last fixing, index fixing, fixing rate, index rate, current index, \
-     current index rate, last reset rate, index value",
+     current index rate, last reset rate, index value, float fixing",
 )
 .signs("fixing");
 /// The least that the coupon can be.

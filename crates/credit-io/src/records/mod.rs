@@ -134,8 +134,18 @@ fn is_complete(row: &Row, above: Option<&Row>, columns: &[Column]) -> bool {
 /// Whether a row is a sum, or words with nothing that could be data.
 fn could_be_footer(row: &Row, above: Option<&Row>, columns: &[Column]) -> bool {
     let first = row.filled_cells().next().unwrap_or("");
-    let is_sum =
-        ["total", "totals", "grandtotal", "sum", "subtotal", "average"].contains(&loose(first).as_str());
+    let is_sum = [
+        "total",
+        "totals",
+        "grandtotal",
+        "sum",
+        "subtotal",
+        "average",
+        "weightedaverage",
+        "portfoliototal",
+        "fundtotal",
+    ]
+    .contains(&loose(first).as_str());
     let is_prose = first.contains([' ', ':']) || first.starts_with(|c: char| !c.is_alphanumeric());
     let wanted =
         || columns.iter().filter(|column| column.need > Need::Extra).map(|column| row.cell(column.place));

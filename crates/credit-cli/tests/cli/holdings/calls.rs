@@ -31,6 +31,8 @@ fn a_call_type_limits_the_days() {
     let with = |kind: &str| spread("", ",call date,call type", &format!(",2027-06-15,{kind}"));
     assert!(with("American") < with("Bermudan") && with("Bermudan") < with("European"));
     assert_eq!(with("Bermudan"), spread("--call-dates coupon", ",call date", ",2027-06-15"));
+    run("-", "coupon,maturity,price,call date,call type\n8,9,99,5,Canary\n")
+        .says("call type is not a known one");
     let calls = [("--calls", "id,date,price,type\nA,2027-06-15,100,European\n")];
     run_with("bond.csv", "", &calls).has("oas", &[with("European")], 0.0);
 }
@@ -67,6 +69,7 @@ fn a_spreadsheets_empty_date_is_no_call() {
             "{blank}"
         );
     }
+    assert_eq!(spread("", ",call date", ",NC"), spread("", "", ""));
     let in_years = run("-", "coupon,maturity,price,call date,call price\n5,10,95,0,100\n");
     assert!(in_years.number(0, "option_price") > 0.5);
 }

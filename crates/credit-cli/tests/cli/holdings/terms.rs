@@ -111,9 +111,13 @@ fn a_margin_is_the_same_in_any_unit() {
         run(&format!("- {flags}"), &file).number(0, "discount_margin")
     };
     let expected = margin("margin", "1.25%", "");
-    for (name, cell) in
-        [("margin", "125"), ("margin", "1.25"), ("margin", "0.0125"), ("Quoted Margin", "125bp")]
-    {
+    for (name, cell) in [
+        ("margin", "125"),
+        ("margin", "1.25"),
+        ("margin", "0.0125"),
+        ("Spread", "125"),
+        ("Quoted Margin", "125bp"),
+    ] {
         assert!((margin(name, cell, "") - expected).abs() < 1e-12, "{cell}");
     }
     assert_eq!(margin("Margin (bp)", "5", ""), margin("margin", "0.05%", ""));

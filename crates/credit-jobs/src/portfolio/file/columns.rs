@@ -83,6 +83,7 @@ pub fn holdings() -> Vec<Field> {
         word("index", &names::INDEX),
         word("index_tenor", &names::INDEX_TENOR),
         number("margin", &names::MARGIN),
+        number("spread", &names::SPREAD),
         number("fixing", &names::FIXING),
         number("floor", &names::FLOOR),
         number("index_floor", &names::INDEX_FLOOR),
@@ -151,10 +152,19 @@ pub fn choosing(
     Ok(fields)
 }
 
+/// The holdings' column of margins. One that is named only Spread will do beside an index, for want of a better.
+pub fn margin_key<'a>(column: impl Fn(&str) -> Option<&'a str>) -> &'static str {
+    let has = |key: &str| column(key).is_some();
+    if has("spread") && has("index") && !has("margin") { "spread" } else { "margin" }
+}
+
 /// Says how a file was read, and what in it was not. `flag` names its columns.
 pub fn describe(records: &Records, flag: &str, monitor: &Monitor<'_>) {
     let file = records.name();
-    let columns = records.columns().filter(|(key, _)| !UNSUNG.contains(key));
+    let is_used = |key: &str| {
+        !UNSUNG.contains(&key) && (key != "spread" || margin_key(|own| records.column(own)) == key)
+    };
+    let columns = records.columns().filter(|(key, _)| is_used(key));
     let columns: Vec<String> = columns.map(|(key, name)| format!("{key}={name:?}")).collect();
     monitor.using(format!("{} rows of {file}, with {} ({flag})", records.rows().len(), columns.join(", ")));
     if records.is_code_page() {
@@ -170,8 +180,10 @@ pub fn describe(records: &Records, flag: &str, monitor: &Monitor<'_>) {
         ));
     }
     let mut rivals = Vec::new();
-    for unused in
-        records.unused().iter().filter(|unused| !IDS.contains(&unused.key) && unused.key != "sector")
+    for unused in records
+        .unused()
+        .iter()
+        .filter(|unused| !IDS.contains(&unused.key) && !["sector", "spread"].contains(&unused.key))
     {
         let (name, key) = (&unused.name, unused.key);
         match records.column(key) {

@@ -6,6 +6,7 @@ use credit_math::Allowed;
 use credit_models::prelude::*;
 
 use super::cells::{Cells, USUAL_YEARS_BACK};
+use super::columns;
 use super::joined::Joined;
 use super::terms::{self, DAY_COUNTS};
 use super::words::{self, CouponKind, has_word};
@@ -39,6 +40,9 @@ pub const TELLING_NAME: Remark = Remark::doubt(
 );
 const FIXED_WITH_MARGIN: Remark =
     Remark::doubt("the coupon type is fixed and there is no switch date, so the margin is not used");
+const SPREAD_AS_MARGIN: Remark = Remark::doubt(
+    "the column of spreads is taken for the coupon's margin over its index; --column margin=NAME takes another",
+);
 const FIXING_FROM_COUPON: Remark =
     Remark::assumed("there is no fixing, so it is taken to be the coupon less the margin");
 const FLOATING_DAY_COUNT: Remark = Remark::doubt(
@@ -68,6 +72,11 @@ pub struct Coupon {
     steps: Vec<Step>,
     /// Why a coupon that switches cannot be priced as it is, if its terms are to be inferred instead.
     pub lacking: Option<InputError>,
+}
+
+/// A column named Spread is read only for a coupon that is otherwise known to float.
+fn margin_key(cells: Cells<'_>) -> &'static str {
+    columns::margin_key(|key| cells.row.column_name(key))
 }
 
 /// The kind that the row states, unless no model takes it.
@@ -146,7 +155,7 @@ impl Coupon {
         let is_ahead = self.switch.map_or(kind != CouponKind::Floating, |day| cells.years_to(day) > 0.0);
         is_ahead
             && self.steps.is_empty()
-            && (self.switch.is_none() || cells.text("index").and(cells.text("margin")).is_none())
+            && (self.switch.is_none() || cells.text("index").and(cells.text(margin_key(cells))).is_none())
     }
 
     fn floating(
@@ -159,7 +168,8 @@ impl Coupon {
         let missing = |key: &str| InputError::missing(key, "given for a floating coupon");
         let (index, named_tenor) =
             cells.word("index", words::index, INDICES)?.ok_or_else(|| missing("index"))?;
-        let margin = cells.spread("margin")?.ok_or_else(|| missing("margin"))?;
+        let margin = cells.spread(margin_key(cells))?.ok_or_else(|| missing("margin"))?;
+        remarks.extend((margin_key(cells) == "spread").then_some(SPREAD_AS_MARGIN));
         let tenor =
             tenor(cells, index)?.or(named_tenor).or_else(|| words::span(cells.text("floating_frequency")?));
         let mut floating = self.switch.into_iter().fold(Floating::on(index, margin), Floating::starting);
@@ -201,7 +211,7 @@ impl Coupon {
         // "Variable" is what Bloomberg calls a fixed-to-floating bond. Only a fixing shows that it floats already.
         let needs_switch =
             kind == CouponKind::Switching || (kind == CouponKind::Variable && cells.text("fixing").is_none());
-        let needed = ["index", "margin"].into_iter().filter(|key| cells.text(key).is_none());
+        let needed = ["index", margin_key(cells)].into_iter().filter(|key| cells.text(key).is_none());
         let lacking: Vec<&str> =
             needed.chain((needs_switch && self.switch.is_none()).then_some("switch_date")).collect();
         let Some((first, others)) = lacking.split_first() else { return Ok(()) };

@@ -70,7 +70,7 @@ impl<'a> HoldingsFile<'a> {
         units.coupons(&records, options.coupon_unit, monitor)?;
         units.prices(&["price", "dirty_price", "call_price", "put_price"], options)?;
         units.yields(&records, options, monitor);
-        units.margins(&records, "margin", options, monitor);
+        units.margins(&records, columns::margin_key(|key| records.column(key)), options, monitor);
         units.margins(&records, "step_margin", options, monitor);
         units.make_whole(&records, monitor);
         units.factors(&records);

@@ -15,7 +15,7 @@ const LONGEST_LAST_PERIOD: f64 = 2.0;
 /// A coupon that is moved off a closed day takes a call with it, by no more than this many years.
 const LONGEST_MOVE: f64 = 5.0 / 365.0;
 
-const BLANK_CALL_PRICE: Remark = Remark::assumed("a call's price is blank, so it is 100");
+const BLANK_CALL_PRICE: Remark = Remark::doubt("a call's price is blank, so it is 100");
 const BLANK_PUT_PRICE: Remark = Remark::assumed("the put has no price, so it is at 100");
 const CALL_STANDS: Remark = Remark::doubt(
     "the make-whole clause runs until the call date and the call stands; the first release let the clause erase the \
@@ -30,6 +30,8 @@ const NO_CALL_DATE: Remark = Remark::doubt(
 );
 const NO_PUT_DATE: Remark =
     Remark::doubt("the bond is marked as putable but has no put date, so it is priced without a put");
+const UNKNOWN_TYPE: Remark =
+    Remark::doubt("the call type is not a known one, so the call is on the days that --call-dates allows");
 const AT_RESETS: Remark =
     Remark::assumed("once the coupon floats, calls are only on days when the index is set");
 
@@ -67,6 +69,9 @@ fn start(
     [date, price]: [&str; 2],
     terms: &Terms,
 ) -> Result<Option<DateOrYears>, InputError> {
+    if words::is_no_call(cells.row.raw(date)) {
+        return Ok(None);
+    }
     let is_in_years = matches!(terms.maturity, DateOrYears::Years(years) if years.is_finite());
     if is_in_years
         && cells.row.number(date) == Ok(Some(0.0))
@@ -80,6 +85,7 @@ fn start(
 fn call_price(cells: Cells<'_>, key: &str, remarks: &mut Vec<Remark>) -> Result<f64, InputError> {
     let price =
         if cells.row.raw(key).eq_ignore_ascii_case("par") { Some(100.0) } else { cells.price(key)? };
+    let price = price.filter(|&price| price != 0.0);
     remarks.extend((price.is_none() && cells.row.column_name(key).is_some()).then_some(BLANK_CALL_PRICE));
     Ok(price.unwrap_or(100.0))
 }
@@ -198,6 +204,8 @@ impl Calls {
             remarks.extend(is_marked.then_some(NO_CALL_DATE));
             return Ok(bond);
         }
+        remarks
+            .extend(cells.text("call_type").filter(|text| !words::is_call_type(text)).map(|_| UNKNOWN_TYPE));
         let days = self.days(cells, coupon, remarks);
         let time = |day: DateOrYears| cells.years_to(day);
         let until = |entry: &Entry| {

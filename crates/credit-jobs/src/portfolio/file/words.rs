@@ -217,6 +217,18 @@ impl Exercise {
     }
 }
 
+/// Whether a cell for a call's date says that there is none.
+pub fn is_no_call(text: &str) -> bool {
+    ["nc", "ncl", "no", "nocall", "noncall", "noncallable", "notcallable", "bullet"]
+        .contains(&loose(text).as_str())
+}
+
+/// Whether a call type is one that is understood.
+pub fn is_call_type(text: &str) -> bool {
+    let any_day = ["americ", "continu", "any", "daily", "par", "call", "schedule", "regular", "standard"];
+    Exercise::of(text).is_some() || is_make_whole(text) || mentions(text, &any_day) || has_word(text, &["a"])
+}
+
 /// Whether a call type names a make-whole clause.
 pub fn is_make_whole(call_type: &str) -> bool {
     mentions(call_type, &["makewhole", "mwc"]) || has_word(call_type, &["mw"])
