@@ -19,7 +19,7 @@ use crate::{CurveSource, Error, Key, Monitor, source};
 const MAX_SCENARIOS: usize = 50;
 
 const NOT_YET_ISSUED: Remark = Remark::assumed("the bond is not yet issued, so it settles on its issue date");
-const ASSUMPTION: Remark = Remark::doubt("a term that was given is not used; the notes say which");
+const ASSUMPTION: Remark = Remark::doubt("a term is not used just as it was given; the row's notes say how");
 
 /// An instant rise in every zero rate and in every spread.
 pub struct Scenario {

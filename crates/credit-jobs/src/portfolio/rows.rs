@@ -45,7 +45,7 @@ fn desk(key: Key, read: fn(&DeskNumbers) -> Option<Estimate>) -> Column {
 fn in_columns(text: &str) -> String {
     let words = [
         ("bond.notice_days", "--notice-days"),
-        ("set bond.call_dates", "set --call-dates"),
+        ("bond.call_dates", "--call-dates"),
         ("bond.calls[0].from", "call_date"),
         ("bond.calls[0].on", "call_date"),
         ("bond.calls[0].price", "call_price"),

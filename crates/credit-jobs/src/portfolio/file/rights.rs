@@ -225,8 +225,9 @@ impl Calls {
             let switch = coupon.switch.filter(|&switch| time(switch) > time(start).max(0.0));
             let calls = match (days, switch) {
                 _ if entry.exercise == Some(Exercise::European) => vec![entry.on(start)],
-                (CallDates::Reset, Some(switch)) if is_plain => {
-                    before_switch(entry, switch, until(entry), cells, &cycle()?)
+                // An entry that is replaced at the switch keeps all its days before then.
+                (CallDates::Reset, Some(switch)) if is_plain && until(entry) > time(switch) => {
+                    vec![entry.starting(start), entry.starting(switch)]
                 }
                 (CallDates::Coupon, _) if is_plain => {
                     let is_near_end = time(terms.maturity) - time(start) < LONGEST_LAST_PERIOD;
@@ -289,23 +290,6 @@ fn on_coupon_dates(
         }
         Some(_) => vec![entry.starting(entry.start)],
     }
-}
-
-/// A call that opens while the coupon is still fixed: on that day, on each coupon date, and from the `switch` at resets.
-fn before_switch(
-    entry: &Entry,
-    switch: DateOrYears,
-    until: f64,
-    cells: Cells<'_>,
-    flows: &CashFlows,
-) -> Vec<Call> {
-    let start = cells.years_to(entry.start);
-    let end = until.min(cells.years_to(switch));
-    let coupons = coupon_days(cells, flows)
-        .filter(|&(time, _)| start + LONGEST_MOVE < time && time < end - LONGEST_MOVE);
-    let days = [entry.start].into_iter().chain(coupons.map(|(_, day)| day));
-    let after = (until > cells.years_to(switch)).then(|| entry.starting(switch));
-    days.map(|day| entry.on(day)).chain(after).collect()
 }
 
 /// Whether the row's type of maturity, such as `CALL/PUT`, has this word.
