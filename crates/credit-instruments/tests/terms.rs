@@ -179,7 +179,7 @@ fn limiting_calls_to_resets_keeps_the_fixed_periods_and_says_what_it_drops() {
     let par = |key: &str, day: &str| json!({ key: day, "price": 100 });
     let make_whole = with(par("from", "2021-10-22"), json!({ "make_whole": 0.002 }));
     let flows = bank(json!([make_whole, par("on", "2031-04-22"), par("from", "2032-03-22")]));
-    assert!(flows.events()[0].make_whole.is_some() && flows.events()[0].window_price.is_some());
+    assert!(flows.has(Term::MakeWhole) && flows.call_amount(0.1).is_some());
     assert!(
         matches!(flows.assumptions(), [said] if said.contains("bond.calls[2]") && said.contains("passed over"))
     );
