@@ -5,7 +5,7 @@ use credit_instruments::*;
 use serde_json::{Value, from_value, json};
 
 fn resolved(terms: Value, today: &str) -> Result<CashFlows, InputError> {
-    from_value::<BondKeys>(terms).unwrap().build()?.resolve(today.parse().ok())
+    from_value::<BondKeys>(terms).unwrap().resolve(from_value(json!(today)).unwrap())
 }
 
 fn with(mut terms: Value, more: Value) -> Value {
