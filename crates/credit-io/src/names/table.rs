@@ -35,7 +35,7 @@ pub static SECTOR: Name = Name::new("sector, industry, industry sector, industry
 pub static PRICE: Name = Name::new(
     "clean price, price, market price, last price, mid price, px last, px, close, mid clean, \
      clean mid price, current price, closing price, close price, evaluated price, flat price, \
-     quoted price, local price, mark price, clean, mid, mark, last",
+     quoted price, local price, mark price, clean, mid, mark, last, eval price",
 )
 .signs("price, bid, ask, offer, mid, quote")
 .unless(
@@ -43,7 +43,12 @@ pub static PRICE: Name = Name::new(
      previous, prior, strike, conversion, redemption, target, return, \
      factor, call, put, sink, high, low",
 );
-/// The same with accrued interest.
+/// A price that is plainly the market's, where a bare Price may be the cost.
+pub static MARKET_PRICE: Name =
+    Name::new("market price, current price, evaluated price, eval price, mark price");
+/// Whether a row's price is clean or dirty.
+pub static PRICE_TYPE: Name = Name::new("price type, price basis, quote type, clean dirty");
+/// The price with accrued interest.
 pub static DIRTY_PRICE: Name =
     Name::new("dirty price, full price, gross price, invoice price, dirty mid price, mid dirty, dirty");
 /// The day of a price.
@@ -74,6 +79,11 @@ pub static MARKET_VALUE: Name = Name::new(
      market value usd, base market value",
 )
 .signs("market value");
+/// The rate between the bond's currency and the fund's.
+pub static FX_RATE: Name = Name::new("fx rate, exchange rate, fx, currency rate, spot fx, fx spot rate");
+/// Whether the position is long or short.
+pub static SIDE: Name =
+    Name::new("long short, long or short, side, position side, l s, long short indicator");
 /// The face that is held.
 pub static FACE: Name = Name::new(
     "face, face value, face amount, par value, par amount, par, nominal, principal, notional, face notional, \
@@ -111,7 +121,9 @@ pub static MATURITY: Name = Name::new(
 .signs("maturity")
 .unless("effective, expected, average, bucket, band, original, value, amount, price");
 /// How it ends, such as `CALLABLE` or `PERP/CALL`.
-pub static MATURITY_TYPE: Name = Name::new("maturity type, redemption type");
+pub static MATURITY_TYPE: Name = Name::new("maturity type, redemption type, structure");
+/// What it repays, per 100.
+pub static REDEMPTION_VALUE: Name = Name::new("redemption value, redemp value");
 /// Whether it never matures.
 pub static PERPETUAL: Name = Name::new("perpetual, is perpetual, perp, perpetual flag").signs("perpetual");
 /// The coupons in a year.
@@ -134,7 +146,25 @@ pub static COUPON_TYPE: Name = Name::new(
 .signs("coupon type, float, variable, pik, inflation");
 /// Whether it is in default.
 pub static DEFAULTED: Name =
-    Name::new("defaulted, in default, is defaulted, default flag, trades flat").signs("defaulted");
+    Name::new("defaulted, in default, is defaulted, default flag, trades flat, default status, default")
+        .signs("defaulted");
+/// When it defaulted.
+pub static DEFAULT_DATE: Name = Name::new("default date, defaulted date, bankruptcy date");
+/// Its standing, such as `In Default` or `Called`.
+pub static STATUS: Name = Name::new("default status, payment status, bond status, security status, status");
+/// Whether it pays in kind.
+pub static PAY_IN_KIND: Name = Name::new("pik, is pik, pik flag, pik indicator, pik toggle, pay in kind");
+/// Whether it is tied to an index of prices.
+pub static INFLATION_LINKED: Name = Name::new(
+    "inflation linked, is inflation linked, inflation linked indicator, inflation linked flag, index linked, linker",
+);
+/// When interest starts, under a name that cannot mean the day of issue.
+pub static ACCRUAL_DATE: Name = Name::new(
+    "accrual date, dated date, interest accrual date, accrual first, first accrual date, accrual start, \
+     accrual start date, interest start date",
+);
+/// The day of issue, which may be later.
+pub static ISSUED: Name = Name::new("issue date, first settlement date, issued");
 /// When interest starts.
 pub static ISSUE_DATE: Name = Name::new(
     "accrual date, dated date, issue date, interest accrual date, accrual first, first accrual date, \
@@ -278,6 +308,14 @@ pub static CALL_TYPE: Name = Name::new(
 .signs("call type");
 /// Whether it has a call.
 pub static CALLABLE: Name = Name::new("callable, is callable, call flag, callable flag");
+/// Whether the call is on set days only.
+pub static CALL_DISCRETE: Name = Name::new("call discrete, is discrete call");
+/// Whether a call has been announced.
+pub static CALLED: Name = Name::new("called, is called, called flag");
+/// The day of that call.
+pub static CALLED_DATE: Name = Name::new("called date, called on");
+/// What it pays.
+pub static CALLED_PRICE: Name = Name::new("called price");
 /// A make-whole clause's spread.
 pub static MAKE_WHOLE: Name = Name::new(
     "make whole, make whole spread, make whole bp, make whole call spread, make whole bps, \

@@ -2,6 +2,11 @@
 
 use crate::{Monitor, Report};
 
+/// A count with the words that suit it, such as `1 row is` or `2 rows are`.
+pub fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
 /// Something that whoever reads a row's results should know.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Remark {

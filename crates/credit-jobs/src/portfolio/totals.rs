@@ -7,7 +7,7 @@ use credit_models::results::{LIKELY_SPREADS, Report, shared as key};
 
 use super::keys::*;
 use super::pricing::Pricer;
-use super::remarks::Tally;
+use super::remarks::{Tally, counted};
 use super::rows::Row;
 use crate::Monitor;
 
@@ -93,7 +93,8 @@ impl Totals {
         let mean =
             |sum: &Weighted| Some(sum.0 * self.market_value.recip()).filter(|mean| mean.value.is_finite());
         let Self { rows, priced, .. } = *self;
-        let mut report = Report::new(format!("{rows} rows: {priced} priced, {} not priced", rows - priced));
+        let read = counted(rows, "row", "rows");
+        let mut report = Report::new(format!("{read}: {priced} priced, {} not priced", rows - priced));
         report.put(ROWS, rows);
         report.put(PRICED, priced);
         report.put(NOT_PRICED, rows - priced);
@@ -126,27 +127,37 @@ impl Totals {
         }
         if let count @ 1.. = self.short_of_tolerance {
             let tolerance = fixed(pricer.method.tolerance(), 6);
-            report.warn(format!("{count} prices miss the tolerance of {tolerance}; see oas_error"));
+            let prices = counted(count, "price misses", "prices miss");
+            report.warn(format!("{prices} the tolerance of {tolerance}; see oas_error"));
         }
         if let count @ 1.. = self.with_rough_risk {
+            let rows = counted(count, "row misses", "rows miss");
             report.warn(format!(
-                "{count} rows miss the accuracy of 0.02 or 1% in a duration, or 20 or 10% in the convexity"
+                "{rows} the accuracy of 0.02 or 1% in a duration, or 20 or 10% in the convexity"
             ));
         }
         if let count @ 1.. = self.without_face {
-            report.warn(format!("{count} priced rows have no face, and count for nothing in the totals"));
+            let rows =
+                counted(count, "priced row has no face, and counts", "priced rows have no face, and count");
+            report.warn(format!("{rows} for nothing in the totals"));
         }
         if let count @ 1.. = self.with_unlikely_spread {
             let advice = "check their prices, coupons and calls";
             report.warn(format!("the spread is below -2% or above 50% in {count} of the rows; {advice}"));
         }
         if let count @ 1.. = self.yields_only {
-            report.warn(format!("{count} rows have yields but no spread, and are left out of the totals"));
+            let rows = counted(
+                count,
+                "row has yields but no spread, and is",
+                "rows have yields but no spread, and are",
+            );
+            report.warn(format!("{rows} left out of the totals"));
         }
         if let compared @ 1.. = self.compared {
             let text = format!(
-                "{} of {compared} rows disagree with the file's own yields or durations",
-                self.disagreeing
+                "{} of {} with the file's own yields or durations",
+                self.disagreeing,
+                counted(compared, "row disagrees", "rows disagree")
             );
             if self.disagreeing > 0 { report.warn(text) } else { monitor.using(text) }
         }

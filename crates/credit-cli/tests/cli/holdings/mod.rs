@@ -1,6 +1,7 @@
 //! Holdings files: their terms, their prices and their layouts.
 
 mod calls;
+mod doubts;
 mod layouts;
 mod prices;
 mod terms;

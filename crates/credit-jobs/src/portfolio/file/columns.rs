@@ -1,17 +1,27 @@
 //! The columns that each of a portfolio's tables can have, and the notes on how one was read.
 
 use credit_instruments::keys::choose;
-use credit_io::names::{self, Name};
-use credit_io::records::{Field, Records};
+use credit_io::loose;
+use credit_io::names::{self, Heading, Name};
+use credit_io::records::{Field, Records, Unused};
 use credit_math::InputError;
 
 use crate::Monitor;
+use crate::portfolio::remarks::counted;
 
 /// The columns that can tell one bond from another, and so join two tables.
 pub const IDS: [&str; 4] = ["id", "cusip", "isin", "name"];
 
 /// These are worth no mention, since they only help to join tables or to word a doubt.
-const UNSUNG: [&str; 4] = ["cusip", "isin", "name", "sector"];
+const UNSUNG: [&str; 9] =
+    ["cusip", "isin", "name", "sector", "market_price", "fx_rate", "called", "called_date", "called_price"];
+
+/// The columns that refine `issue_date` when none is chosen for it.
+const STARTS: [&str; 2] = ["accrual_date", "issued"];
+
+/// A second column like one of these is a further term, and not another version of the same.
+const RIGHTS: [&str; 7] =
+    ["call_date", "call_price", "put_date", "put_price", "step_date", "step_coupon", "make_whole"];
 
 fn number(key: &'static str, name: &'static Name) -> Field {
     Field::named(key, name).extra()
@@ -41,7 +51,21 @@ pub fn price() -> Field {
     Field::named("price", &names::PRICE).expected()
 }
 
-pub fn holdings() -> Vec<Field> {
+/// The holdings' columns, with those that are `chosen`.
+pub fn holdings(chosen: &[(String, String)]) -> Result<Vec<Field>, InputError> {
+    let mut fields = choosing(of_holdings(), chosen, "--column")?;
+    fields.retain(|field| {
+        let is_overruled = STARTS.contains(&field.key()) && is_chosen(chosen, "issue_date");
+        !is_overruled || is_chosen(chosen, field.key())
+    });
+    Ok(fields)
+}
+
+pub fn is_chosen(chosen: &[(String, String)], key: &str) -> bool {
+    chosen.iter().any(|(own, _)| loose(own) == loose(key))
+}
+
+fn of_holdings() -> Vec<Field> {
     let usual = [
         Field::named("id", &names::ID),
         Field::named("coupon", &names::COUPON).required(),
@@ -67,6 +91,8 @@ pub fn holdings() -> Vec<Field> {
         word("maturity_type", &names::MATURITY_TYPE),
         word("perpetual", &names::PERPETUAL),
         word("defaulted", &names::DEFAULTED),
+        date("accrual_date", &names::ACCRUAL_DATE),
+        date("issued", &names::ISSUED),
         date("first_coupon_date", &names::FIRST_COUPON_DATE),
         date("last_coupon_date", &names::LAST_COUPON_DATE),
         word("end_of_month", &names::END_OF_MONTH),
@@ -99,7 +125,23 @@ pub fn holdings() -> Vec<Field> {
         word("security_type", &names::SECURITY_TYPE),
         word("sector", &names::SECTOR),
     ];
-    usual.into_iter().chain(terms).chain(quotes()).chain(figures).chain(other_ids()).collect()
+    // As words, these have no say in how the file's numbers and dates are read.
+    let signs = [
+        word("side", &names::SIDE),
+        word("fx_rate", &names::FX_RATE),
+        word("market_price", &names::MARKET_PRICE),
+        word("price_type", &names::PRICE_TYPE),
+        word("status", &names::STATUS),
+        word("default_date", &names::DEFAULT_DATE),
+        word("pik", &names::PAY_IN_KIND),
+        word("inflation_linked", &names::INFLATION_LINKED),
+        word("call_discrete", &names::CALL_DISCRETE),
+        word("called", &names::CALLED),
+        word("called_date", &names::CALLED_DATE),
+        word("called_price", &names::CALLED_PRICE),
+        word("redemption_value", &names::REDEMPTION_VALUE),
+    ];
+    usual.into_iter().chain(terms).chain(quotes()).chain(figures).chain(signs).chain(other_ids()).collect()
 }
 
 /// A table that is joined to the holdings has these `fields` beside its ids.
@@ -162,11 +204,15 @@ pub fn margin_key<'a>(column: impl Fn(&str) -> Option<&'a str>) -> &'static str 
 pub fn describe(records: &Records, flag: &str, monitor: &Monitor<'_>) {
     let file = records.name();
     let is_used = |key: &str| {
-        !UNSUNG.contains(&key) && (key != "spread" || margin_key(|own| records.column(own)) == key)
+        let is_repeat = STARTS.contains(&key) && records.column(key) == records.column("issue_date");
+        !UNSUNG.contains(&key)
+            && !is_repeat
+            && (key != "spread" || margin_key(|own| records.column(own)) == key)
     };
     let columns = records.columns().filter(|(key, _)| is_used(key));
     let columns: Vec<String> = columns.map(|(key, name)| format!("{key}={name:?}")).collect();
-    monitor.using(format!("{} rows of {file}, with {} ({flag})", records.rows().len(), columns.join(", ")));
+    let rows = counted(records.rows().len(), "row", "rows");
+    monitor.using(format!("{rows} of {file}, with {} ({flag})", columns.join(", ")));
     if records.is_code_page() {
         monitor.using(format!("Windows-1252 for {file}; if names look wrong, save it as UTF-8"));
     }
@@ -180,25 +226,51 @@ pub fn describe(records: &Records, flag: &str, monitor: &Monitor<'_>) {
         ));
     }
     let mut rivals = Vec::new();
-    for unused in records
-        .unused()
-        .iter()
-        .filter(|unused| !IDS.contains(&unused.key) && !["sector", "spread"].contains(&unused.key))
-    {
-        let (name, key) = (&unused.name, unused.key);
-        match records.column(key) {
-            Some(_) => rivals.push(format!("{name:?}")),
-            None => monitor.warn(format!(
-                "the column {name:?} of {file} is not used, though it may bear on {key}; if that is what it holds, \
-                 set {flag} {:?}, and if not, {flag} {key}=",
-                format!("{key}={name}")
-            )),
+    let is_minor = |key: &str| IDS.contains(&key) || ["sector", "spread", "status"].contains(&key);
+    for unused in records.unused().iter().filter(|unused| !is_minor(unused.key)) {
+        let name = &unused.name;
+        match why_it_matters(unused, records, flag) {
+            Some(reason) => {
+                monitor.warn(format!("the column {name:?} of {file} is not used, though {reason}"))
+            }
+            None => rivals.push(format!("{name:?}")),
         }
     }
     if !rivals.is_empty() {
         monitor.using(format!(
-            "nothing from {} of {file}, which resemble columns that were taken",
+            "nothing from {} of {file}, which only resemble what is wanted",
             rivals.join(", ")
         ));
     }
+}
+
+/// What an `unused` column may hold and what to do about it, unless it is only another version of what was read.
+fn why_it_matters(unused: &Unused, records: &Records, flag: &str) -> Option<String> {
+    let Unused { name, key, .. } = unused;
+    let heading = Heading::new(name);
+    if let Some(taken) = records.column(key) {
+        let is_numbered = heading.words().last().is_some_and(|word| word == "2");
+        return (RIGHTS.contains(key) || is_numbered).then(|| {
+            format!(
+                "it may be a further term beside {taken:?}; a schedule needs a row for each entry, in --calls, \
+                 --coupon-steps or --sinking-fund"
+            )
+        });
+    }
+    let is_quoted = ["dirty_price", "market_value", "yield", "yield_to_worst"]
+        .iter()
+        .any(|key| records.column(key).is_some());
+    if *key == "price" && names::PRICE.is_other(&heading) && is_quoted {
+        return None;
+    }
+    let holds_dates = key.ends_with("date") || *key == "maturity";
+    let advice = match (heading.has(&["date"]) && !holds_dates, *key) {
+        (true, "settlement_days") => "bonds settle --settlement-days business days after --date".to_owned(),
+        (true, _) => format!("that is not a date, and {flag} {key}=NAME names its column"),
+        _ => format!(
+            "if that is what it holds, set {flag} {:?}, and if not, {flag} {key}=",
+            format!("{key}={name}")
+        ),
+    };
+    Some(format!("it may bear on {key}; {advice}"))
 }

@@ -8,6 +8,7 @@ use credit_models::prelude::*;
 use super::cells::{Cells, USUAL_YEARS_BACK};
 use super::columns;
 use super::joined::Joined;
+use super::standing;
 use super::terms::{self, DAY_COUNTS};
 use super::words::{self, CouponKind, has_word};
 use crate::portfolio::remarks::Remark;
@@ -82,12 +83,7 @@ fn margin_key(cells: Cells<'_>) -> &'static str {
 /// The kind that the row states, unless no model takes it.
 pub fn kind(cells: Cells<'_>) -> Result<CouponKind, InputError> {
     let kind = cells.text("coupon_type").map_or(CouponKind::Unstated, CouponKind::of);
-    if kind == CouponKind::Unpriceable {
-        return Err(cells.refusal("coupon_type", &format!("fixed, zero, stepped or floating; {AS_IF_FIXED}")));
-    }
-    if cells.flag("defaulted") == Some(true) {
-        return Err(cells.refusal("defaulted", "no; --column defaulted= prices it as if it paid"));
-    }
+    standing::require_paying(cells, kind)?;
     Ok(kind)
 }
 

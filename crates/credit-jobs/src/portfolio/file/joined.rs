@@ -8,7 +8,9 @@ use credit_math::InputError;
 use super::cells::Cells;
 use super::columns::{self, IDS};
 use super::units::Units;
+use super::words::mentions;
 use crate::portfolio::options::Portfolio;
+use crate::portfolio::remarks::counted;
 use crate::{Error, Monitor, Source, source};
 
 /// The flags that name a table's file, its columns and its sheet.
@@ -47,6 +49,15 @@ fn keys(holdings: &Records, table: &Records) -> (&'static str, &'static str) {
     pairs.find(|(ours, theirs)| !ids(holdings, ours).is_disjoint(&ids(table, theirs))).unwrap_or(("id", "id"))
 }
 
+/// The sheet to read instead, if the `table` that was found is the holdings' own and another has its columns.
+fn other_sheet(table: &Records, holdings: &Records, flags: Flags) -> Option<String> {
+    let sheet = table.sheet()?;
+    let is_same = table.name() == holdings.name() && sheet.name == holdings.sheet()?.name;
+    let stems: Vec<&str> = flags.file.split('-').filter_map(|word| word.get(..4)).collect();
+    let named = sheet.rivals.iter().find(|name| mentions(name, &stems));
+    named.or(sheet.rivals.first().filter(|_| sheet.rivals.len() == 1)).filter(|_| is_same).cloned()
+}
+
 impl Joined {
     pub fn read(
         wanted: Wanted<'_>,
@@ -63,10 +74,16 @@ impl Joined {
         let same_id = [("id".to_owned(), holdings.column("id").ok_or_else(no_id)?.to_owned())];
         let preferred = columns::choosing(fields.clone(), &[&same_id, chosen].concat(), flags.column)?;
         let usual = columns::choosing(fields, chosen, flags.column)?;
-        let records = source.table_of(flags.sheet, |input| {
-            let parse = |fields: &[Field]| Records::from_input(input, fields, options.conventions);
-            parse(&preferred).or_else(|_| parse(&usual))
-        })?;
+        let read = |source: &Source| {
+            source.table_of(flags.sheet, |input| {
+                let parse = |fields: &[Field]| Records::from_input(input, fields, options.conventions);
+                parse(&preferred).or_else(|_| parse(&usual))
+            })
+        };
+        let mut records = read(source)?;
+        if let Some(sheet) = other_sheet(&records, holdings, flags) {
+            records = read(&source.clone().sheet(Some(sheet)))?;
+        }
         source::say_sheet(records.name(), records.sheet(), monitor);
         columns::describe(&records, flags.column, monitor);
 
@@ -77,8 +94,20 @@ impl Joined {
             monitor.using(format!("the holdings' {ours:?} to join {theirs:?} of {}", records.name()));
         }
         let mut places: HashMap<String, Vec<usize>> = HashMap::new();
+        let mut nameless = Vec::new();
         for (place, row) in records.rows().enumerate() {
-            places.entry(row.raw(own_key).to_uppercase()).or_default().push(place);
+            match row.text(own_key) {
+                Some(id) => places.entry(id.to_uppercase()).or_default().push(place),
+                None => nameless.push(row.line()),
+            }
+        }
+        if let Some(line) = nameless.first() {
+            monitor.warn(format!(
+                "in {}, {} left out for a blank id, the first on line {line}; if cells are merged, repeat the id \
+                 in every row",
+                records.name(),
+                counted(nameless.len(), "row is", "rows are"),
+            ));
         }
         Ok(Self { records, units: Units::default(), key, places })
     }

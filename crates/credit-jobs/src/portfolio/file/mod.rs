@@ -5,13 +5,17 @@ mod columns;
 mod coupon;
 mod infer;
 mod joined;
+mod position;
 mod quote;
 mod rights;
 mod schedules;
 mod sinking;
+mod standing;
 mod terms;
 mod units;
 mod words;
+
+use std::collections::HashSet;
 
 use cells::Cells;
 use coupon::Coupon;
@@ -24,7 +28,7 @@ use schedules::Schedules;
 use terms::Terms;
 use units::Units;
 
-use super::holding::{Face, Holding, Quote};
+use super::holding::{Holding, Quote};
 use super::options::Portfolio;
 use super::remarks::Remark;
 use super::vendor::Figures;
@@ -47,6 +51,8 @@ pub struct HoldingsFile<'a> {
     units: Units,
     quotes: Quotes,
     schedules: Schedules,
+    /// The lines of the rows that may be sums of others.
+    sums: HashSet<u64>,
 }
 
 /// A row's terms, which inference may still change.
@@ -60,7 +66,7 @@ struct Draft {
 
 impl<'a> HoldingsFile<'a> {
     pub fn read(source: &Source, options: &'a Portfolio, monitor: &Monitor<'_>) -> Result<Self, Error> {
-        let fields = columns::choosing(columns::holdings(), &options.columns, "--column")?;
+        let fields = columns::holdings(&options.columns)?;
         let records =
             source.table_of("--sheet", |input| Records::from_input(input, &fields, options.conventions))?;
         source::say_sheet(records.name(), records.sheet(), monitor);
@@ -81,7 +87,8 @@ impl<'a> HoldingsFile<'a> {
         units.times(&records, &["frequency", "floating_frequency"]);
         let quotes = Quotes::read(&records, options, monitor)?;
         let schedules = Schedules::read(&records, options, monitor)?;
-        let file = Self { records, options, units, quotes, schedules };
+        let sums = position::likely_sums(&records);
+        let file = Self { records, options, units, quotes, schedules, sums };
         file.describe_defaults(monitor);
         Ok(file)
     }
@@ -125,7 +132,8 @@ impl<'a> HoldingsFile<'a> {
     pub fn holding(&self, row: Record<'_>) -> Result<Holding, InputError> {
         row.check_width()?;
         let cells = Cells { row, units: &self.units, options: self.options };
-        let mut remarks = Vec::new();
+        let mut remarks = Vec::from_iter(standing::doubts(cells));
+        remarks.extend(self.sums.contains(&row.line()).then_some(position::LIKE_A_SUM));
         let kind = coupon::kind(cells)?;
         let maturity = terms::maturity(cells, &mut remarks)?;
         let coupon = Coupon::read(cells, kind, self.schedules.coupon_steps.as_ref(), &mut remarks)?;
@@ -136,10 +144,10 @@ impl<'a> HoldingsFile<'a> {
         let quote = self.quotes.of(cells, factor, &mut remarks)?;
         let terms = Terms::read(cells, maturity, coupon.fixed, coupon.is_zero(), &mut remarks)?;
         let calls = Calls::read(cells, &terms, self.schedules.calls.as_ref(), &mut remarks)?;
-        let face = match row.number("current_face")? {
-            Some(amount) => Some(Face::new(amount, true)?),
-            None => row.number("face")?.map(|amount| Face::new(amount, false)).transpose()?,
-        };
+        let face = position::face(row, &mut remarks)?;
+        if let (Some(face), Quote::Price(price)) = (face, quote) {
+            remarks.extend(position::doubt_of_value(row, face, price, factor));
+        }
         remarks.extend(face.filter(|face| !face.is_current && factor < 1.0).map(|_| ORIGINAL_FACE));
         let vendor = vendor_figures(cells);
 
@@ -165,7 +173,7 @@ impl<'a> HoldingsFile<'a> {
             return;
         }
         let shows_accrued = self.quotes.has_own_price() && !self.options.dirty;
-        let accrued = quote::value_per_100(cells.row).filter(|_| shows_accrued).map(|value| value - price);
+        let accrued = position::value_per_100(cells.row).filter(|_| shows_accrued).map(|value| value - price);
         if let Some(first) =
             accrued.and_then(|own| infer::long_first_coupon(&draft.terms, own, self.options.date))
         {

@@ -1,17 +1,18 @@
 //! Where each holding's price comes from: a column, its market value, its yield or a second file.
 
-use credit_io::records::{Record, Records};
+use credit_io::records::Records;
 use credit_math::Allowed;
 use credit_models::prelude::*;
 
 use super::cells::{Cells, ISSUE_YEARS_BACK};
 use super::columns;
 use super::joined::{Flags, Joined, Wanted};
+use super::position::{self, amount, value_per_100};
 use super::units::require_per_100;
 use super::words::mentions;
 use crate::portfolio::holding::Quote;
 use crate::portfolio::options::Portfolio;
-use crate::portfolio::remarks::Remark;
+use crate::portfolio::remarks::{Remark, counted};
 use crate::{Error, Monitor};
 
 const PRICES: Flags = Flags { file: "--prices", column: "--prices-column", sheet: "--prices-sheet" };
@@ -24,6 +25,11 @@ const EARLIER_PRICE: Remark =
 const OWN_PRICE: Remark =
     Remark::doubt("--prices has none for the bond, so the holdings' own price stands in");
 
+const OTHER_PRICE_TYPE: Remark = Remark::doubt(
+    "the price type is not obeyed: every price is dirty with --dirty and clean without, so this one is off by the \
+     accrued interest; price the two kinds in separate runs",
+);
+
 /// The columns of one table that give a price.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Basis {
@@ -35,12 +41,6 @@ enum Basis {
 pub struct Quotes {
     own: Option<Basis>,
     file: Option<(Joined, Basis)>,
-}
-
-/// The market value per 100 of the face that is held, as both are written.
-pub fn value_per_100(row: Record<'_>) -> Option<f64> {
-    let face = row.number("current_face").ok()?.or(row.number("face").ok()?)?;
-    Some(100.0 * row.number("market_value").ok()?? / face).filter(|value| value.is_finite())
 }
 
 impl Basis {
@@ -129,9 +129,9 @@ impl Basis {
         let price = match self {
             Self::Price(key) => cells.price(key)?,
             Self::MarketValue => {
-                let Some(value) = cells.row.number("market_value")? else { return Ok(None) };
-                let original = cells.row.number("face")?.map(|face| face * factor);
-                let face = cells.row.number("current_face")?.or(original).filter(|&face| face != 0.0);
+                let Some(value) = amount(cells.row, "market_value")? else { return Ok(None) };
+                let original = amount(cells.row, "face")?.map(|face| face * factor);
+                let face = amount(cells.row, "current_face")?.or(original).filter(|&face| face != 0.0);
                 let face =
                     face.ok_or_else(|| InputError::missing("face", "given, and not 0, with a market value"))?;
                 Some(100.0 * value / face / cells.units.of("price"))
@@ -150,6 +150,9 @@ impl Quotes {
         let Some(source) = &options.prices else {
             let own = Basis::of(holdings, options)?.ok_or_else(|| holdings.lacks(&columns::price()))?;
             own.announce(holdings, options, monitor)?;
+            if own == Basis::Price("price") && !columns::is_chosen(&options.columns, "price") {
+                warn_of_market_price(holdings, monitor);
+            }
             return Ok(Self { own: Some(own), file: None });
         };
         let wanted =
@@ -183,6 +186,12 @@ impl Quotes {
                 Some(Basis::Yields) => "yield",
                 _ => "price",
             };
+            let is_converted = key == "market_value" && position::is_converted(cells.row);
+            remarks.extend(is_converted.then_some(position::OTHER_CURRENCY));
+            let other_type: &[&str] =
+                if cells.options.dirty { &["clean"] } else { &["dirty", "full", "gross"] };
+            let is_other = key != "yield" && mentions(cells.row.raw("price_type"), other_type);
+            remarks.extend(is_other.then_some(OTHER_PRICE_TYPE));
             return own()?.ok_or_else(|| InputError::missing(key, "given"));
         };
         if let Some(quote) = latest(file, *basis, cells, remarks)? {
@@ -192,6 +201,24 @@ impl Quotes {
         let quote = own()?.ok_or_else(|| InputError::missing("price", allowed))?;
         remarks.push(OWN_PRICE);
         Ok(quote)
+    }
+}
+
+/// Beside a column that is named as the market's price, one that differs from it may be the cost.
+fn warn_of_market_price(holdings: &Records, monitor: &Monitor<'_>) {
+    let (Some(taken), Some(other)) = (holdings.column("price"), holdings.column("market_price")) else {
+        return;
+    };
+    let differing = holdings.rows().filter(|row| {
+        row.text("market_price").is_some() && row.number("market_price").ok() != row.number("price").ok()
+    });
+    if let count @ 1.. = differing.count() {
+        monitor.warn(format!(
+            "the prices are from {taken:?}, which differs from {other:?} in {} and may be the cost; --column {:?} \
+             takes the other",
+            counted(count, "row", "rows"),
+            format!("price={other}")
+        ));
     }
 }
 

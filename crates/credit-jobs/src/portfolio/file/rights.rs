@@ -15,11 +15,21 @@ const LONGEST_LAST_PERIOD: f64 = 2.0;
 /// A coupon that is moved off a closed day takes a call with it, by no more than this many years.
 const LONGEST_MOVE: f64 = 5.0 / 365.0;
 
+/// No make-whole clause waits more than this many years to start.
+const LONGEST_WAIT: f64 = 1.0;
+
 const BLANK_CALL_PRICE: Remark = Remark::doubt("a call's price is blank, so it is 100");
 const BLANK_PUT_PRICE: Remark = Remark::assumed("the put has no price, so it is at 100");
 const CALL_STANDS: Remark = Remark::doubt(
-    "the make-whole clause runs until the call date and the call stands; the first release let the clause erase the \
-     call, which a call type of \"Make Whole\" still does",
+    "the make-whole clause runs until the call date and the call stands, which corrects the result of earlier \
+     versions; if the bond has no call but the clause, give it a call type of \"Make Whole\"",
+);
+const ENDS_IN_CLAUSE: Remark = Remark::doubt(
+    "the schedule's last entry has a make-whole spread, so it starts a clause that runs to maturity and is no call at \
+     its price; if it is such a call, leave its spread out",
+);
+const ZERO_SPREAD: Remark = Remark::assumed(
+    "a make-whole spread of 0 in the schedule means no clause; a call type of \"Make Whole\" makes it one",
 );
 const CLAUSE_RUNS_ON: Remark = Remark::doubt(
     "the call date is past and is taken for the start of the make-whole clause; if the bond is callable at its call \
@@ -101,7 +111,10 @@ impl Calls {
         schedule: Option<&Joined>,
         remarks: &mut Vec<Remark>,
     ) -> Result<Self, InputError> {
-        let exercise = cells.text("call_type").and_then(Exercise::of);
+        let discrete = (cells.flag("call_discrete") == Some(true)).then_some(Exercise::Bermudan);
+        let exercise = cells.text("call_type").and_then(Exercise::of).or(discrete);
+        let says_alone = |own: Cells<'_>| own.text("call_type").is_some_and(words::is_make_whole_alone);
+        let mut is_alone = says_alone(cells);
         let entry = |own: Cells<'_>| {
             let Some(start) = start(own, ["date", "price"], terms)? else {
                 return if own.is_zero_date("date") {
@@ -110,16 +123,52 @@ impl Calls {
                     Err(InputError::missing("date", "given"))
                 };
             };
-            let make_whole = make_whole(own)?;
+            is_alone |= says_alone(own);
+            let is_none = own.row.number("make_whole") == Ok(Some(0.0))
+                && !own.text("call_type").or(cells.text("call_type")).is_some_and(words::is_make_whole_alone);
+            remarks.extend(is_none.then_some(ZERO_SPREAD));
+            let make_whole = make_whole(own)?.filter(|_| !is_none);
             let exercise =
                 own.text("call_type").and_then(Exercise::of).or(exercise.filter(|_| make_whole.is_none()));
             Ok(Some(Entry { start, price: call_price(own, "price", remarks)?, make_whole, exercise }))
         };
         let listed = schedule.map(|table| table.entries(cells.row, cells.options, entry));
         match listed.transpose()?.filter(|entries| !entries.is_empty()) {
-            Some(entries) => Ok(Self(entries)),
+            Some(entries) if is_alone => Ok(Self(entries)),
+            Some(entries) => Ok(Self::of_schedule(entries, cells, exercise, remarks)),
             None => Self::of_row(cells, terms, exercise, remarks),
         }
+    }
+
+    /// An entry with a spread starts a clause. But one spread beside every entry is the bond's own, as in its row.
+    fn of_schedule(
+        mut entries: Vec<Entry>,
+        cells: Cells<'_>,
+        exercise: Option<Exercise>,
+        remarks: &mut Vec<Remark>,
+    ) -> Self {
+        let wait = |entry: &Entry| cells.years_to(entry.start);
+        let last = entries.iter().max_by(|a, b| wait(a).total_cmp(&wait(b)));
+        let Some(spread) = last.filter(|last| wait(last) > 0.0).and_then(|last| last.make_whole) else {
+            return Self(entries);
+        };
+        let first = entries.iter().map(wait).fold(f64::INFINITY, f64::min);
+        let is_call =
+            |entry: &Entry| entry.price > 100.0 || wait(entry) > LONGEST_WAIT || wait(entry) > first.max(0.0);
+        if entries.iter().any(|entry| entry.make_whole != Some(spread)) || !entries.iter().any(is_call) {
+            remarks.push(ENDS_IN_CLAUSE);
+            return Self(entries);
+        }
+        for entry in entries.iter_mut().filter(|entry| is_call(entry)) {
+            entry.make_whole = None;
+            entry.exercise = entry.exercise.or(exercise);
+        }
+        if first > 0.0 && entries.iter().all(|entry| entry.make_whole.is_none()) {
+            let start = cells.options.date.into();
+            entries.push(Entry { start, price: 100.0, make_whole: Some(spread), exercise: None });
+        }
+        remarks.push(CALL_STANDS);
+        Self(entries)
     }
 
     fn of_row(
@@ -305,7 +354,7 @@ pub fn with_put(
     cells: Cells<'_>,
     remarks: &mut Vec<Remark>,
 ) -> Result<BondBuilder, InputError> {
-    if is_type(cells, "conv") {
+    if is_type(cells, "conv") && !is_type(cells, "conventional") {
         let allowed =
             "that of a bond with no conversion; --column maturity_type= prices it as if it had none";
         return Err(cells.refusal("maturity_type", allowed));

@@ -60,6 +60,8 @@ pub fn repayments(
     if entries.is_empty() {
         return require_bullet(cells, factor).map(|()| Vec::new());
     }
+    let is_stated = factor.is_some();
+    let factor = factor.or(share_of_face(cells));
     entries.sort_by(|a, b| cells.years_to(a.0).total_cmp(&cells.years_to(b.0)));
 
     let is_past = |day: DateOrYears| cells.years_to(day) <= 0.0;
@@ -68,8 +70,9 @@ pub fn repayments(
     let mut left = repay(past, 100.0, &mut repayments);
     match factor.map(|factor| left - 100.0 * factor) {
         Some(unlisted) if unlisted < -ROUNDING => {
+            let (key, whole) = if is_stated { ("factor", "") } else { ("current_face", " of the face") };
             return Err(
-                cells.refusal("factor", &format!("at most {}, which the schedule leaves", left / 100.0))
+                cells.refusal(key, &format!("at most {}{whole}, which the schedule leaves", left / 100.0))
             );
         }
         Some(unlisted) if unlisted > ROUNDING => {
@@ -97,22 +100,34 @@ fn repay(entries: &[(DateOrYears, Entry)], mut left: f64, repayments: &mut Repay
     left
 }
 
+/// The current face over that at issue, if it shows that some has been repaid.
+fn share_of_face(cells: Cells<'_>) -> Option<f64> {
+    let share = cells.row.number("current_face").ok()?? / cells.row.number("face").ok()??;
+    Some(share).filter(|&share| share > 0.0 && share < 1.0 - ROUNDING / 100.0)
+}
+
 /// Refuses a bond that has no schedule, if its row shows that it sinks.
 fn require_bullet(cells: Cells<'_>, factor: Option<f64>) -> Result<(), InputError> {
     let signs = [
         ("sinkable", cells.flag("sinkable") == Some(true)),
         (
             "maturity_type",
-            cells.text("maturity_type").is_some_and(|text| mentions(text, &["sink", "amorti"])),
+            cells.text("maturity_type").is_some_and(|text| {
+                mentions(text, &["sink", "amorti"]) && !mentions(text, &["nonsink", "nonamorti"])
+            }),
         ),
         ("factor", factor.is_some_and(|factor| factor < 1.0)),
+        ("face", share_of_face(cells).is_some()),
     ];
     let keys = || signs.iter().filter(|sign| sign.1).map(|sign| sign.0);
     let Some(key) = keys().next() else { return Ok(()) };
     let flags: Vec<String> = keys().map(|key| format!("--column {key}=")).collect();
+    let sign = match key {
+        "face" => "the current face is less than the face".to_owned(),
+        _ => format!("{key} is {:?}", cells.row.raw(key)),
+    };
     let allowed = format!(
-        "given in --sinking-fund FILE, since {key} is {:?}; {} prices it as if all were repaid at maturity",
-        cells.row.raw(key),
+        "given in --sinking-fund FILE, since {sign}; {} prices it as if all were repaid at maturity",
         flags.join(" ")
     );
     Err(InputError::missing("the sinking fund's schedule", allowed))

@@ -82,6 +82,12 @@ pub fn maturity(cells: Cells<'_>, remarks: &mut Vec<Remark>) -> Result<DateOrYea
     cells.moment("maturity", MATURITY_YEARS_BACK)?.ok_or_else(missing)
 }
 
+/// Interest may run from before the day of issue, as when a bond is reopened.
+fn start_of_interest(cells: Cells<'_>) -> Result<Option<Date>, InputError> {
+    let mut dates = ["accrual_date", "issue_date", "issued"].into_iter();
+    dates.find_map(|key| cells.date(key, ISSUE_YEARS_BACK).transpose()).transpose()
+}
+
 /// The frequency in the column with this `key`, whose header may say that it is in months.
 pub fn frequency(cells: Cells<'_>, key: &str) -> Result<Option<Frequency>, InputError> {
     match cells.row.number(key) {
@@ -119,7 +125,7 @@ impl Terms {
             coupon,
             frequency: frequency.unwrap_or(options.frequency),
             day_count: day_count.unwrap_or(options.day_count),
-            issue_date: cells.date("issue_date", ISSUE_YEARS_BACK)?,
+            issue_date: start_of_interest(cells)?,
             first_coupon_date: cells.date("first_coupon_date", ISSUE_YEARS_BACK - 2)?,
             last_coupon_date: cells.date("last_coupon_date", MATURITY_YEARS_BACK)?,
             end_of_month: cells.flag("end_of_month").unwrap_or(!keeps_its_day),
