@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use credit_instruments::Frequency;
-use credit_io::curve::{Kind, Quotes, Request};
+use credit_io::curve::{Compounded, Kind, Quotes, Request};
 use credit_io::table::Table;
 use credit_io::{
     Conventions, Date, DateOrder, DecimalMark, Input, MAX_MEGABYTES, SheetChoice, YieldUnit, files,
@@ -156,7 +156,17 @@ fn say_quotes(name: &str, quotes: &Quotes, monitor: &Monitor<'_>) {
     say_sheet(name, quotes.sheet.as_ref(), monitor);
     let (count, kind) = (quotes.points.len(), quoted(quotes.kind).1);
     let day = quotes.date.map(|date| format!(" of {date}")).unwrap_or_default();
-    monitor.using(format!("{count} {kind}{day} from {name} (--curve-kind, --compounding)"));
+    let how = match (quotes.kind, quotes.compounding) {
+        (Kind::Discounts, _) => None,
+        (_, Some(Compounded::PerYear(1))) => Some("once a year".to_owned()),
+        (_, Some(Compounded::PerYear(2))) | (Kind::ParYields, None) => Some("twice a year".to_owned()),
+        (_, Some(Compounded::PerYear(count))) => Some(format!("{count} times a year")),
+        _ => Some("continuously".to_owned()),
+    };
+    let why = if quotes.compounding.is_some() { ", as the file says," } else { "" };
+    let compounded = how.map(|how| format!(", compounded {how}{why} unless --compounding is set"));
+    monitor
+        .using(format!("{count} {kind}{day} from {name} (--curve-kind){}", compounded.unwrap_or_default()));
     let mut columns: Vec<String> = quotes.columns.iter().map(|column| format!("{column:?}")).collect();
     if columns.len() > MAX_NAMED {
         columns.splice(3..columns.len() - 1, [format!("{} more", columns.len() - 4)]);
@@ -184,5 +194,9 @@ pub(crate) fn fit(
     compounding: Option<Frequency>,
     valuation: Option<Date>,
 ) -> Result<Curve, InputError> {
-    quoted(quotes.kind).0.curve_of_tenors(&quotes.points, compounding, valuation)
+    let stated = quotes.compounding.map(|stated| match stated {
+        Compounded::PerYear(count) => Frequency::PerYear(count),
+        _ => Frequency::Continuous,
+    });
+    quoted(quotes.kind).0.curve_of_tenors(&quotes.points, compounding.or(stated), valuation)
 }

@@ -126,7 +126,7 @@ fn vendors_histories_are_fitted() {
     let daily = |file: &str| run(&format!("estimate merton {file} --shares 60 --debt 1000 --rate 5%"), "");
     let saturday = daily("shares-saturday.csv").gives("firm_volatility", 0.1756, 0.005).says(&["2024-07-06"]);
     assert!(!saturday.said.contains("split"));
-    daily("shares-split.csv").says(&["like a split of 2 for 1"]);
+    daily("shares-split.csv").says(&["times 60\" jumps", "like a split of 2 for 1"]);
     run("estimate rates rates-with-flags-column.csv", "").gives("observations", 60.0, 0.0).gives(
         "volatility",
         0.00595,
@@ -206,6 +206,124 @@ fn a_history_of_rates_refused_or_doubted_by_its_dates() {
     run("estimate rates - --kind cir", &file("24", -0.1))
         .refused(&["rate on 2024-02-09 is -0.1%", "--kind vasicek"]);
     run("estimate rates - --kind cir --date-column Filed", &file("24", -0.1)).refused(&["on 2020-03-09"]);
-    run("estimate rates -", &file("49", 2.0)).says(&["28 of its dates in the future, from 2049-02-01"]);
+    run("estimate rates -", &file("49", 2.0))
+        .says(&["28 of its dates in the future, from 2049-02-01", "come first"]);
     assert!(!run("estimate rates -", &file("2049", 2.0)).said.contains("future"));
+}
+
+/// A curve on standard input, with `|` between its lines.
+fn on_text(curve: &str, flags: &str) -> Run {
+    let command = format!("portfolio one-bond.csv --date 2024-12-31 --curve - {flags}");
+    run(command.trim_end(), &curve.replace('|', "\n"))
+}
+
+#[test]
+fn a_quote_out_of_line_is_pointed_out() {
+    for (rates, is_doubted) in [
+        ("4.2,4.3,0.044,4.5,4.6", true),
+        ("4.2,4.3,0,4.5,4.6", true),
+        ("4.2,4.3,4.4,4.5,0.046", true),
+        ("4.2,4.3,0.044,0.045,0.046", true),
+        ("0.02,0.3,0.9,1.6,2.4", false),
+        ("-0.6,-0.3,0,0.3,0.7", false),
+        ("3.4,5,5.1,4.2,3.6", false),
+    ] {
+        let said = on_text(&format!("Date,1Y,2Y,3Y,5Y,10Y|2024-12-31,{rates}"), "--curve-kind zero").said;
+        assert_eq!(said.contains("out of line"), is_doubted, "{rates}: {said}");
+    }
+}
+
+#[test]
+fn a_curves_own_words_do_what_the_flags_would() {
+    for (head, flags) in [
+        ("Tenor,Zero rate (annually compounded)", "--curve-kind zero --compounding 1"),
+        ("Zero curve; annual compounding|Tenor,Rate", "--curve-kind zero --compounding 1"),
+        ("Tenor,Spot (semi-annual)", "--curve-kind zero --compounding 2"),
+        ("Tenor,Spot (annual)", "--curve-kind zero"),
+        ("Treasury constant maturity|Tenor,Rate", "--curve-kind par"),
+    ] {
+        let spread = on_text("Tenor,Mid|2Y,4.25|10Y,4.6", flags).number("oas");
+        on_text(&format!("{head}|2Y,4.25|10Y,4.6"), "").gives("oas", spread, 1e-12);
+    }
+    let twice = on_text("Tenor,Zero|2Y,4.25|10Y,4.6", "--compounding 2").number("oas");
+    on_text("Tenor,Zero (compounded annually)|2Y,4.25|10Y,4.6", "--compounding 2").gives("oas", twice, 1e-12);
+    let low = on_text("Tenor,Yield|2Y,0.25%|10Y,0.6%", "").number("oas");
+    for curve in [
+        "Tenor,Yield (bp)|2Y,25|10Y,60",
+        "Tenor,Yield|,bps|2Y,25|10Y,60",
+        "Unit:,Basis points|Date,2Y,10Y|2024-12-31,25,60",
+        "Tenor,Yield (%)|2Y,0.25|10Y,0.6",
+        "Curve,Tenor,Rate|UST Par,2Y,0.25%|UST Par,10Y,0.6%",
+        "Tenor,Type,Rate|2Y,Swap,0.25%|7Y,Basis,0.1%|10Y,Swap,0.6%",
+    ] {
+        on_text(curve, "").gives("oas", low, 1e-12);
+    }
+}
+
+#[test]
+fn what_is_in_doubt_about_a_curve_is_said() {
+    for (curve, words) in [
+        ("Swaps (annual 30/360)|Tenor,Mid|2Y,4.25|10Y,4.6", "only if --compounding is 1"),
+        ("Tenor,Yield (%)|2Y,0.0425|10Y,0.046", "as small as decimals"),
+        ("Tenor,Yield,Last Update|2Y,4.25,2024-06-28|10Y,4.6,2024-06-28", "\"Last Update\" has 2024-06-28"),
+        ("Date,1Y,2Y,10Y|2024-12-30,4,4,4|2024-12-31,4.2,4.25,.", "extrapolated past 2.00 years"),
+        ("BBB corporate curve|Tenor,Par|2Y,4.25|10Y,4.6", "risky yields"),
+        ("Tenor,Zero Rate,Discount|2Y,4.25,0.92|10Y,4.6,0.63", "--curve-column zero="),
+    ] {
+        assert_eq!(on_text(curve, "").says(&[words]).code, Some(0));
+    }
+    let quotes =
+        credit_io::curve::Quotes::parse("real-yields.csv", b"2Y,10Y\n2,2.2", None, None, Default::default());
+    assert!(quotes.unwrap().warnings.concat().contains("its name speaks of real yields"));
+}
+
+#[test]
+fn maturities_and_quotes_without_the_usual_names_are_found_or_listed() {
+    let spread = |curve: &str| on_text(curve, "").number("oas");
+    assert_eq!(spread("Date,6M,2,10|2024-12-31,4,4.25,4.6"), spread("Date,6M,2Y,10Y|2024-12-31,4,4.25,4.6"));
+    let [dated, named] =
+        ["Date", "Maturity"].map(|name| spread(&format!("{name},DF|2026-12-31,0.92|2034-12-31,0.63")));
+    assert_eq!(dated, named);
+    let two = "Tenor,EUR,USD|2Y,2,4.25|10Y,2.4,4.6";
+    on_text(two, "").refused(&["\"EUR\", \"USD\"", "--curve-column par="]);
+    on_text(two, "--curve-column par=USD").gives("oas", 0.00646, 1e-4);
+}
+
+#[test]
+fn the_debt_the_shares_and_the_splits_are_checked() {
+    let command = "estimate merton - --rate 4%";
+    let ratio = closes("Date,Close,Debt/Equity,Total Liabilities", |_, _| "40,2000".into());
+    run(&format!("{command} --shares 10"), &ratio).gives("firm_value", 2964.18, 0.05);
+    run(command, &closes("Date,Market Cap,Long Term Debt,Current Liabilities", |_, _| "60,40".into()))
+        .says(&["not [\"Current Liabilities\"]"]);
+    let billions = closes("Date,Market Cap,Debt", |_, _| "0.1".into());
+    run(command, &billions).refused(&["to 1000 if"]);
+    assert_eq!(run(&format!("{command} --debt-scale 1000"), &billions).code, Some(0));
+    run(&format!("{command} --shares 10 --debt 2000"), &billions).says(&["multiplied by --shares"]);
+    let split = |before: f64| {
+        let file = closes("Date,Open,Close,Stock Splits", |month, close| match month {
+            ..6 => format!("{},0", before * close),
+            6 => format!("{close},1.5"),
+            _ => format!("{close},0"),
+        });
+        run(&format!("{command} --shares 10 --debt 2000"), &file).said.contains("has a split of 1.5")
+    };
+    assert_eq!([1.5, 1.0].map(split), [true, false]);
+}
+
+#[test]
+fn a_history_of_rates_has_its_unit_read_and_its_slips_pointed_out() {
+    let fitted = |head: &str, scale: fn(usize) -> f64| {
+        let row = |day: usize| {
+            format!("2024-02-{day:02},{}\n", scale(day) * (2.0 + (day as f64 / 2.0).sin() / 10.0))
+        };
+        run("estimate rates -", &format!("{head}\n{}", (1..=28).map(row).collect::<String>()))
+    };
+    let plain = fitted("Date,Rate", |_| 1.0);
+    assert!(!plain.said.contains("out of line"));
+    for head in ["Date,Rate (bp)", "Unit:,Basis points\nDate,Rate"] {
+        fitted(head, |_| 100.0).gives("short_rate", plain.number("short_rate"), 1e-12);
+    }
+    fitted("Date,Rate", |day| if day == 9 { 0.0 } else { 1.0 }).says(&["out of line", "on 2024-02-09"]);
+    fitted("Date,Rate", |day| if day < 20 { 1.0 } else { 0.01 }).says(&["out of line", "on 2024-02-20"]);
 }

@@ -133,11 +133,13 @@ fn no_output_may_be_another() {
         "--out new/risk.csv --totals new/./risk.csv",
         "--out risk.csv --totals ahead.csv",
         "--out old.csv --totals same.csv",
-        "--totals old.csv >> old.csv",
-        "--totals -",
-        "--out /dev/stdout --totals -",
+        "--out new --totals new/totals.csv",
+        "--out new/risk.csv --totals new",
     ] {
         folder.assert_fails(&format!("{PORTFOLIO} {outputs}"), 2, "which is also an output");
+    }
+    for outputs in ["--totals old.csv >> old.csv", "--totals -", "--out /dev/stdout --totals -"] {
+        folder.assert_fails(&format!("{PORTFOLIO} {outputs}"), 2, "two outputs would go there");
     }
     folder.assert_fails(&format!("{SWEEP} --plot a.svg --out a.svg"), 2, "which is also an output");
     folder.succeed(&format!("{PORTFOLIO} --out /dev/null --totals /dev/null"));
@@ -151,7 +153,7 @@ fn a_run_that_fails_leaves_the_old_files_and_no_others() {
     );
     let matured = PORTFOLIO.replace("--curve curve.csv --date 2024", "--curve 4% --date 2199");
     for (script, status, words) in [
-        (format!("{PORTFOLIO} --out risk.csv --totals risk.csv/totals.csv"), 1, "cannot write"),
+        (format!("{PORTFOLIO} --out risk.csv --totals risk.csv/totals.csv"), 2, "neither inside nor around"),
         (format!("{PORTFOLIO} --out new/risk.csv --totals /dev/full"), 1, "cannot write"),
         (format!("{PORTFOLIO} --out new/"), 1, "cannot write"),
         (format!("{matured} --out risk.csv --totals new/totals.csv"), 2, "nothing was saved"),

@@ -4,6 +4,7 @@ pub(crate) mod dates;
 mod input;
 mod marks;
 pub(crate) mod numbers;
+pub(crate) mod rates;
 pub(crate) mod spread;
 #[cfg(feature = "xlsx")]
 mod workbook;

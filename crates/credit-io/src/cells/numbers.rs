@@ -95,7 +95,9 @@ pub(crate) fn per_unit(
     let scale = match unit {
         Some(YieldUnit::Decimal) if !percent => 1.0,
         None if !percent && largest < 1.0 && largest > 0.0 => {
-            return Err(refuse("known to be in percent or decimals; set --yield-unit"));
+            let found = format!("not stated, and its numbers are all below 1 (at most {largest})");
+            let allowed = "given: set --yield-unit to percent or decimal";
+            return Err(InputError::new(format!("the unit of {name}"), found, allowed));
         }
         _ => 100.0,
     };

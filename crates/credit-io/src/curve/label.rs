@@ -27,11 +27,11 @@ pub(super) enum Meaning {
 
 const PAR: Meaning = Meaning::Stated(Kind::ParYields);
 const ZERO: Meaning = Meaning::Stated(Kind::ZeroRates);
-const SPREAD: Meaning = Meaning::Other("a spread");
+pub(super) const SPREAD: Meaning = Meaning::Other("a spread");
 pub(super) const FORWARD: Meaning = Meaning::Other("a forward rate");
 pub(super) const REAL: Meaning = Meaning::Other("a real yield or an inflation rate");
 const BILL: Meaning = Meaning::Other("a bill's rate of discount");
-const RISKY: Meaning = Meaning::Other("a risky yield");
+pub(super) const RISKY: Meaning = Meaning::Other("a risky yield");
 
 /// The words that tell a series' meaning. The first entry with one of a name's words decides.
 const SIGNS: [(&str, Meaning); 11] = [

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::choose::{self, Candidate};
-use super::label::{self, FORWARD, Kind, Label, Meaning};
+use super::label::{self, FORWARD, Kind, Label, Meaning, SPREAD};
 use super::long_header::{Header, Values, is_written_date, named};
 use super::request::{Found, Refusal, Request, quote, quote_at};
 use crate::cells::{Row, dates, listed, numbers, shown, split};
@@ -18,6 +18,8 @@ struct Table<'a> {
     rows: Vec<Row>,
     /// What the header, or a row of units under it, says of the maturities.
     unit_note: String,
+    /// What a row of units says of the quotes.
+    value_note: Option<String>,
 }
 
 /// Whether a quote that does not close has swallowed rows below.
@@ -64,6 +66,9 @@ impl Table<'_> {
             {
                 if self.rows.is_empty() && label::per_year(&loose(term)).is_some() {
                     self.unit_note = term.to_owned();
+                }
+                if self.rows.is_empty() && row.line > header.line {
+                    self.value_note.get_or_insert_with(|| row.cell(self.values[0]).to_owned());
                 }
                 found.other_lines.push(row.text());
             } else if row.is_wider_than(header.cells.len()) {
@@ -190,7 +195,7 @@ impl Table<'_> {
         Ok(())
     }
 
-    /// Drops futures and forwards, and notes what the column of instruments says of the rest.
+    /// Drops futures, forwards and basis swaps, and notes what the column of instruments says of the rest.
     fn keep_spot_instruments(&mut self, found: &mut Found) {
         let Some(place) = names::CURVE_INSTRUMENT.find(&self.header.headings) else { return };
         let meaning = |row: &Row| match loose(row.cell(place)).as_str() {
@@ -203,6 +208,15 @@ impl Table<'_> {
         found
             .passed_over
             .extend(forwards.map(|row| (shown(row.cell(maturity)).to_owned(), "a future or a forward rate")));
+        let is_spread = |row: &Row| {
+            meaning(row) == SPREAD || loose(row.cell(place)).trim_end_matches("swap").ends_with("basis")
+        };
+        if !self.rows.iter().all(is_spread) {
+            let spreads = self.rows.extract_if(.., |row| is_spread(row));
+            found
+                .passed_over
+                .extend(spreads.map(|row| (shown(row.cell(maturity)).to_owned(), "a basis or a spread")));
+        }
         let stated = |row: &Row| if let Meaning::Stated(kind) = meaning(row) { Some(kind) } else { None };
         found.kind = self.rows.iter().find_map(stated);
         found.has_swaps |= self
@@ -318,6 +332,7 @@ pub(super) fn by_maturity(
         request,
         values: header.values.places(),
         rows: Vec::new(),
+        value_note: None,
         unit_note: header.row.cell(header.maturity).to_owned(),
     };
     let is_of_bonds = |heading| {
@@ -347,6 +362,8 @@ pub(super) fn by_maturity(
     let largest = table.largest_by_maturity();
     table.keep_day(found)?;
     header.note_unused(&table.rows, found);
+    header.note_labels(&table.rows, found);
+    header.note_updates(&table.rows, request, found);
     let is_ruled_out = |own: &Candidate| {
         request.tenors().any(|(years, name)| name.is_empty() && (years - own.label.years).abs() < 1e-6)
     };
@@ -364,6 +381,8 @@ pub(super) fn by_maturity(
         return Err(Refusal { fit: 0.1, problem: "has no riskless rates among its rows".to_owned() });
     }
     let name = table.name(table.values[0]);
+    let unit = found.unit_of(name, table.value_note.as_deref().into_iter());
+    found.units = vec![unit; found.points.len()];
     found.has_swaps |= loose(name).contains("swap");
     found.kind = found.kind.or(instrument_kind);
     match header.values {

@@ -1,10 +1,10 @@
 //! Finds the columns of a curve file with a row for each maturity.
 
 use super::label::{self, Kind, Label, Meaning};
-use super::request::{Found, Request, VALUE_KEYS, quote};
-use crate::cells::{Row, SEPARATORS, dates, numbers, split};
-use crate::loose;
+use super::request::{Found, Refusal, Request, VALUE_KEYS, quote};
+use crate::cells::{Row, SEPARATORS, dates, listed, numbers, shown, split};
 use crate::names::{self, Heading, Name};
+use crate::{Date, DateOrder, loose};
 
 /// The rows in which the header is looked for.
 const SAMPLE: usize = 200;
@@ -67,12 +67,52 @@ impl Header {
                 () if heading.has(&["day count", "frequency", "compounding"]) => {
                     "a convention that is not read; see --compounding"
                 }
-                () if is_quote && rows.iter().any(|row| numbers::is_number(row.cell(place))) => {
-                    "another quote, named as in --curve-column par=\"NAME\""
+                () if !is_quote || !rows.iter().any(|row| numbers::is_number(row.cell(place))) => continue,
+                () if heading.has(&["spread"]) => "a spread",
+                () if heading.has(&["zero", "spot"]) => {
+                    "another quote, named as in --curve-column zero=\"NAME\""
                 }
-                () => continue,
+                () if names::DISCOUNT_FACTOR.is(heading) => {
+                    "another quote, named as in --curve-column discount=\"NAME\""
+                }
+                () => "another quote, named as in --curve-column par=\"NAME\"",
             };
             found.passed_over.push((self.row.cell(place).to_owned(), reason));
+        }
+    }
+
+    /// Notes the curve's name, if a column gives the same one to all the `rows`.
+    pub fn note_labels(&self, rows: &[Row], found: &mut Found) {
+        let Some(first) = rows.first() else { return };
+        for (place, heading) in self.headings.iter().enumerate() {
+            let name = first.cell(place);
+            if heading.has(&["curve", "name", "description", "series", "rating"])
+                && name.contains(char::is_alphabetic)
+                && rows.iter().all(|row| row.cell(place) == name)
+            {
+                found.labels.push(shown(name).to_owned());
+            }
+        }
+    }
+
+    /// Warns of a column that says the quotes were updated on another day than the curve's.
+    pub fn note_updates(&self, rows: &[Row], request: &Request, found: &mut Found) {
+        let Some(day) = found.date.or(request.date) else { return };
+        // A curve that has its own date may be stored later.
+        let is_other = |own: Date| own < day || (own > day && found.date.is_none());
+        let is_stale = |cell: &&str| {
+            let read = |order| dates::read_whole(cell, Some(order), dates::EARLIEST_YEAR);
+            let readings = [DateOrder::DayFirst, DateOrder::MonthFirst].map(read);
+            is_written_date(cell) && readings.into_iter().flatten().all(is_other)
+        };
+        let columns = self.headings.iter().enumerate().filter(|own| own.1.has(&["update", "updated"]));
+        let stale =
+            |(place, _)| Some((self.row.cell(place), rows.iter().map(|row| row.cell(place)).find(is_stale)?));
+        if let Some((name, cell)) = columns.filter_map(stale).next() {
+            found.warnings.push(format!(
+                "it is taken as the curve of {day}, though {name:?} has {}; --curve-column date={name:?} dates it by that column",
+                shown(cell)
+            ));
         }
     }
 
@@ -99,13 +139,48 @@ struct Trial<'a> {
     request: &'a Request,
 }
 
-impl Trial<'_> {
+impl<'a> Trial<'a> {
+    fn new(row: &'a Row, below: &'a [Row], request: &'a Request) -> Option<Self> {
+        let is_number = |cell: &str| matches!(quote(cell), Ok(Some(_))) && !is_written_date(cell);
+        if row.cells.len() < 2 || below.is_empty() || row.filled_cells().any(is_number) {
+            return None;
+        }
+        Some(Self {
+            row,
+            headings: row.cells.iter().map(|cell| Heading::new(cell)).collect(),
+            below,
+            request,
+        })
+    }
+
     fn find(&self, key: &str, name: &Name) -> Option<usize> {
         self.request.column(key).map_or_else(|| name.find(&self.headings), |chosen| named(self.row, chosen))
     }
 
     fn has(&self, place: usize, test: impl Fn(&str) -> bool) -> bool {
         self.below.iter().any(|row| test(row.cell(place)))
+    }
+
+    /// A column of dates beside discount factors or zero rates, if they all lie ahead and so are no history.
+    fn future_dates(&self) -> Option<usize> {
+        let today = self.request.date?;
+        let has_discounts = self.find("discount", &names::DISCOUNT_FACTOR).is_some();
+        let place = names::CURVE_DATE.find(&self.headings)?;
+        let cells = self.below.iter().map(|row| row.cell(place)).filter(|cell| dates::kind(cell).is_some());
+        let read = |cell| dates::read_whole(cell, self.request.conventions.date_order, dates::EARLIEST_YEAR);
+        let days: Vec<Date> = cells.filter_map(read).collect();
+        let lies_ahead =
+            days.len() > 1 && days.iter().all(|&day| day > today || (day == today && has_discounts));
+        (lies_ahead && (has_discounts || self.find("zero", &names::ZERO_RATE).is_some())).then_some(place)
+    }
+
+    /// The columns that hold numbers, other than that of the `maturity`.
+    fn numeric(&self, maturity: usize) -> Vec<usize> {
+        let is_quote = |cell: &str| numbers::is_number(cell) && !is_written_date(cell);
+        let is_numeric = |&place: &usize| {
+            place != maturity && self.below.iter().take(FIRST_ROWS).any(|row| is_quote(row.cell(place)))
+        };
+        (0..self.row.cells.len()).filter(is_numeric).collect()
     }
 
     /// The column named as maturities are, or else one whose cells are tenors or series that have one.
@@ -123,7 +198,9 @@ impl Trial<'_> {
         let starts_tenors = |&place: &usize| {
             !is_tenor(self.row.cell(place)) && self.below.iter().take(2).all(|row| is_tenor(row.cell(place)))
         };
-        let unnamed = || series().or_else(|| (0..self.row.cells.len()).find(starts_tenors));
+        let unnamed = || {
+            series().or_else(|| (0..self.row.cells.len()).find(starts_tenors)).or_else(|| self.future_dates())
+        };
         match self.find("maturity", &names::CURVE_MATURITY) {
             None if self.request.column("maturity").is_none() => unnamed(),
             // A column named `Period` or `Time` beside tenors may say when they were quoted.
@@ -175,11 +252,7 @@ impl Trial<'_> {
     }
 
     fn unnamed_values(&self, maturity: usize) -> Option<Values> {
-        let is_quote = |cell: &str| numbers::is_number(cell) && !is_written_date(cell);
-        let is_numeric = |&place: &usize| {
-            place != maturity && self.below.iter().take(FIRST_ROWS).any(|row| is_quote(row.cell(place)))
-        };
-        let numeric: Vec<usize> = (0..self.row.cells.len()).filter(is_numeric).collect();
+        let numeric = self.numeric(maturity);
         let dated: Vec<usize> =
             numeric.iter().copied().filter(|&k| is_written_date(self.row.cell(k))).collect();
         let may_be_yields = |place: usize| {
@@ -198,18 +271,30 @@ impl Trial<'_> {
     }
 }
 
+/// The refusal of a table that has maturities, and numbers of which none is known to be the quotes.
+pub(super) fn undecided(text: &str, request: &Request) -> Option<Refusal> {
+    let names = SEPARATORS.into_iter().find_map(|separator| {
+        let rows: Vec<Row> = split(text, separator).take(SAMPLE).collect();
+        rows.iter().enumerate().find_map(|(above, row)| {
+            let trial = Trial::new(row, &rows[above + 1..], request)?;
+            let names = trial.numeric(trial.maturity()?).into_iter().map(|k| shown(row.cell(k)).to_owned());
+            Some(Vec::from_iter(names.filter(|name| !name.is_empty()))).filter(|names| !names.is_empty())
+        })
+    })?;
+    let problem = format!(
+        "has a row for each maturity, but does not say which of {} holds the curve; name it with \
+         --curve-column par=\"NAME\", or with zero= or discount= for those kinds",
+        listed(&names)
+    );
+    Some(Refusal { fit: 0.15, problem })
+}
+
 /// The first row that has a column of maturities and one of quotes. Columns that are named so beat any guess.
 pub(super) fn find(text: &str, request: &Request) -> Option<Header> {
     let with = |separator: u8| {
         let rows: Vec<Row> = split(text, separator).take(SAMPLE).collect();
         let header = |(above, row): (usize, &Row)| {
-            let is_number = |cell: &str| matches!(quote(cell), Ok(Some(_))) && !is_written_date(cell);
-            let below = &rows[above + 1..];
-            if row.cells.len() < 2 || below.is_empty() || row.filled_cells().any(is_number) {
-                return None;
-            }
-            let headings = row.cells.iter().map(|cell| Heading::new(cell)).collect();
-            let trial = Trial { row, headings, below, request };
+            let trial = Trial::new(row, &rows[above + 1..], request)?;
             let maturity = trial.maturity()?;
             let values = trial.named_values().or_else(|| trial.unnamed_values(maturity))?;
             Some(Header { row: row.clone(), separator, headings: trial.headings, maturity, values })

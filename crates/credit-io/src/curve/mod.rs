@@ -15,6 +15,7 @@
 //! ```
 
 mod choose;
+mod compounding;
 mod label;
 mod long;
 mod long_header;
@@ -24,11 +25,13 @@ mod wide;
 
 use std::path::Path;
 
+pub use compounding::Compounded;
 pub use label::Kind;
 use label::Label;
 pub use request::Request;
 use request::{Found, Refusal, VALUE_KEYS};
 
+use crate::cells::rates::{self, Stated};
 use crate::cells::{self, listed, numbers};
 use crate::history::History;
 use crate::limits::MAX_MEGABYTES;
@@ -46,6 +49,8 @@ pub struct Quotes {
     pub kind: Kind,
     /// Each maturity in years, with its rate as a decimal or its discount factor.
     pub points: Vec<(f64, f64)>,
+    /// How the rates are compounded, if the file says so beyond doubt.
+    pub compounding: Option<Compounded>,
     /// The day that they are of, if the file says.
     pub date: Option<Date>,
     /// The columns that they came from.
@@ -87,7 +92,9 @@ fn read_layout(text: &str, request: &Request, found: &mut Found) -> Result<(), R
     match history() {
         Ok(history) => wide::by_date(&history, request, found),
         Err(problem) if problem.starts_with("line") => Err(Refusal { fit: 0.4, problem }),
-        Err(problem) => wide::undated(text, request, found).unwrap_or(Err(Refusal::no_curve(problem))),
+        Err(problem) => wide::undated(text, request, found).unwrap_or_else(|| {
+            Err(long_header::undecided(text, request).unwrap_or(Refusal::no_curve(problem)))
+        }),
     }
 }
 
@@ -155,6 +162,37 @@ fn decimal(rate: f64, scale: f64) -> f64 {
     format!("{rate}e-{}", scale.log10().round()).parse().unwrap_or(rate / scale)
 }
 
+/// What a rate of 1 is written as. Points that the file gives in basis points are first put in percent.
+fn settle_unit(found: &mut Found, request: &Request) -> Result<f64, Error> {
+    let mut unit = request.conventions.yield_unit.or(found.is_in_percent.then_some(YieldUnit::Percent));
+    if !found.has_percent_sign && found.units.contains(&Some(Stated::BasisPoints)) {
+        let points = found.points.iter_mut().zip(&found.units);
+        for (point, _) in points.filter(|(_, own)| **own == Some(Stated::BasisPoints)) {
+            point.1 = decimal(point.1, 100.0);
+        }
+        found.largest = numbers::largest(found.points.iter().map(|point| &point.1));
+        found.notes.push("the curve's numbers as basis points, where the file says so".to_owned());
+        unit = Some(YieldUnit::Percent);
+    } else if unit.is_none() && found.units.iter().all(|own| *own == Some(Stated::Percent)) {
+        if !found.has_percent_sign && found.largest < rates::LIKE_DECIMALS {
+            found.warnings.push(rates::SMALL_PERCENTS.to_owned());
+        }
+        unit = Some(YieldUnit::Percent);
+    }
+    Ok(numbers::per_unit("the curve", found.largest, found.has_percent_sign, unit)?)
+}
+
+/// A warning of the quotes whose rates are far from those of the maturities beside them.
+fn slips(points: &[(f64, f64)], kind: Kind) -> Option<String> {
+    let percent = |&(years, value): &(f64, f64)| {
+        (years, 100.0 * if kind == Kind::Discounts { -value.ln() / years } else { value })
+    };
+    let mut points: Vec<(f64, f64)> = points.iter().map(percent).filter(|own| own.1.is_finite()).collect();
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let places = rates::out_of_line(&Vec::from_iter(points.iter().map(|own| own.1)));
+    rates::slip_warning(&places, |k| format!("a rate of {:.4}% at {:.2} years", points[k].1, points[k].0))
+}
+
 impl Quotes {
     /// Reads the row of `date`, or of the last business day before it. Without a date the file must hold one curve.
     ///
@@ -190,16 +228,21 @@ impl Quotes {
         let scale = if kind == Kind::Discounts {
             if found.has_percent_sign { 100.0 } else { 1.0 }
         } else {
-            let unit = request.conventions.yield_unit.or(found.is_in_percent.then_some(YieldUnit::Percent));
-            numbers::per_unit("the curve", found.largest, found.has_percent_sign, unit)?
+            settle_unit(&mut found, request)?
         };
-        if found.has_swaps && kind == Kind::ParYields {
+        let compounding = compounding::stated(&mut found, kind);
+        let points =
+            Vec::from_iter(found.points.iter().map(|&(years, value)| (years, decimal(value, scale))));
+        found.warnings.extend(slips(&points, kind));
+        titles::doubt_name(input.name(), &mut found);
+        if found.has_swaps && kind == Kind::ParYields && compounding.is_none() {
             let note = "swap rates as par yields, with no change of day count; for annual swaps set --compounding to 1";
             found.notes.push(note.to_owned());
         }
         Ok(Self {
             kind,
-            points: found.points.iter().map(|&(years, value)| (years, decimal(value, scale))).collect(),
+            points,
+            compounding,
             date: found.date,
             warnings: [doubts(&found, kind), found.warnings].concat(),
             columns: found.columns,

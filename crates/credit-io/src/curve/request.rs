@@ -4,6 +4,7 @@ use credit_math::InputError;
 
 use super::label::{Kind, Label};
 use crate::cells::numbers::{self, DecimalMark};
+use crate::cells::rates::{self, Stated};
 use crate::{Conventions, Date};
 
 /// A weekend with two holidays is the longest that a market closes.
@@ -128,6 +129,10 @@ pub(super) struct Found {
     pub is_doubtful: bool,
     /// The lines above the header.
     pub titles: Vec<String>,
+    /// What every row has in a column that names its curve.
+    pub labels: Vec<String>,
+    /// The unit that the header or a line of notes gives each point.
+    pub units: Vec<Option<Stated>>,
     /// The header, and the lines among and under the data that hold none.
     pub other_lines: Vec<String>,
     pub columns: Vec<String>,
@@ -135,4 +140,12 @@ pub(super) struct Found {
     pub passed_over: Vec<(String, &'static str)>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
+}
+
+impl Found {
+    /// The unit of the column of this `name`: by that name, by the `notes` over it, or by a line of the file's.
+    pub fn unit_of<'a>(&'a self, name: &str, notes: impl Iterator<Item = &'a str>) -> Option<Stated> {
+        let titles = self.titles.iter().take(50).map(String::as_str);
+        rates::unit_in_name(name).or_else(|| notes.chain(titles).find_map(rates::unit_in_note))
+    }
 }

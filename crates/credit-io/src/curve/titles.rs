@@ -1,6 +1,6 @@
 //! What the lines around a curve say of it: its kind and its day.
 
-use super::label::{self, FORWARD, Kind, Meaning, REAL};
+use super::label::{self, FORWARD, Kind, Meaning, REAL, RISKY, SPREAD};
 use super::request::{Found, Refusal, Request};
 use crate::cells::dates;
 use crate::{Date, DateOrder};
@@ -30,9 +30,39 @@ const OTHER_EVENTS: [&str; 18] = [
 /// Such an event is no cause for doubt within this many days of the curve.
 const NEAR_DAYS: i64 = 10;
 
+/// Warns if the `words` of a title or a name speak of something else than nominal riskless yields.
+///
+/// Words that may describe the series that were left out are no cause.
+fn doubt_subject(words: &[String], source: &str, found: &mut Found) {
+    let subjects = [
+        (REAL, "real yields or inflation", "nominal"),
+        (RISKY, "corporate or other risky yields", "riskless"),
+        (SPREAD, "spreads", "riskless"),
+    ];
+    for (meaning, subject, taken) in subjects {
+        let is_said = words.chunks(1).any(|word| label::meaning(word) == meaning);
+        if is_said && !found.passed_over.iter().any(|own| Meaning::Other(own.1) == meaning) {
+            found
+                .warnings
+                .push(format!("{source} speaks of {subject}; its numbers are taken as {taken} yields"));
+        }
+    }
+}
+
+/// The same for a file's name, which is all that marks the Treasury's real yields.
+pub(super) fn doubt_name(path: &str, found: &mut Found) {
+    const SIGNS: [&str; 9] =
+        ["real", "tips", "inflation", "breakeven", "corporate", "corp", "bbb", "baa", "cds"];
+    let mut words = label::tokens(path.rsplit(['/', '\\']).next().unwrap_or(path));
+    words.retain(|word| SIGNS.contains(&word.as_str()));
+    doubt_subject(&words, "its name", found);
+}
+
 /// Takes the kind from the titles if the names do not give it. Refuses forward rates, unless told what they are.
 pub(super) fn settle_kind(request: &Request, found: &mut Found) -> Result<(), Refusal> {
-    let words: Vec<String> = found.titles.iter().take(50).flat_map(|title| label::tokens(title)).collect();
+    let words: Vec<String> =
+        found.titles.iter().take(50).chain(&found.labels).flat_map(|title| label::tokens(title)).collect();
+    let source = if found.labels.is_empty() { "its title" } else { "its title or its curve's name" };
     let says = |meaning: Meaning| words.chunks(1).any(|word| label::meaning(word) == meaning);
     let has = |list: &[&str]| words.iter().any(|word| list.contains(&word.as_str()));
     // A spot date is no spot curve.
@@ -40,9 +70,20 @@ pub(super) fn settle_kind(request: &Request, found: &mut Found) -> Result<(), Re
         ["zero", "spot"].contains(&word.as_str())
             && ["curve", "rate", "yield", "coupon"].contains(&next.trim_end_matches('s'))
     };
-    let says_zero = words.array_windows().any(names_zeros) || (found.is_bare && has(&["zero", "spot"]));
-    let says_par = says(Meaning::Stated(Kind::ParYields)) && !has(&["bootstrapped", "stripped", "implied"]);
+    let says_zero = words.array_windows().any(names_zeros)
+        || (found.is_bare && has(&["zero", "spot"]))
+        || found
+            .labels
+            .iter()
+            .any(|name| label::meaning(&label::tokens(name)) == Meaning::Stated(Kind::ZeroRates));
+    let says_constant_maturity = has(&["cmt"]) || (has(&["constant"]) && has(&["maturity", "maturities"]));
+    let says_par = (says(Meaning::Stated(Kind::ParYields)) || says_constant_maturity)
+        && !has(&["bootstrapped", "stripped", "implied"]);
     found.has_swaps |= has(&["swap", "swaps"]);
+    // The notes above vendors' codes describe every series in the file.
+    if found.kind.is_none() || !found.is_in_percent {
+        doubt_subject(&words, source, found);
+    }
     if found.kind.is_some() {
         return Ok(());
     }
@@ -56,12 +97,6 @@ pub(super) fn settle_kind(request: &Request, found: &mut Found) -> Result<(), Re
             .warnings
             .push("its title speaks of forward rates, which its numbers are not taken to be".to_owned());
     }
-    if says(REAL) {
-        found.warnings.push(
-            "its title speaks of real yields or inflation; its numbers are taken as nominal yields"
-                .to_owned(),
-        );
-    }
     // A zero curve is often named after the swaps that it came from.
     let (kind, name) = match (says_zero, says_par) {
         (true, _) if !has(&["par"]) => (Kind::ZeroRates, "zero rates"),
@@ -71,7 +106,7 @@ pub(super) fn settle_kind(request: &Request, found: &mut Found) -> Result<(), Re
     if request.kind.is_none() && kind != found.usual_kind.unwrap_or(Kind::ParYields) {
         found
             .warnings
-            .push(format!("only its title says that its numbers are {name}; --curve-kind settles that"));
+            .push(format!("only {source} says that its numbers are {name}; --curve-kind settles that"));
     }
     found.kind = Some(kind);
     Ok(())

@@ -100,7 +100,13 @@ fn chosen(
     let label = |text: &str| Label::of(text).filter(|_| !["tn", "sn", "sw"].contains(&loose(text).as_str()));
     let labelled = |column: &Column<'_>| Some(column.candidate(column.texts().find_map(label)?));
     let mut candidates: Vec<Candidate> = columns.iter().filter_map(labelled).collect();
-    if candidates.iter().all(|own| matches!(own.label.meaning, Meaning::Other(_))) {
+    // Years may go without their unit after months that have one, as in `3M,6M,1,2`.
+    let follows_tenors = |count: f64| {
+        count <= 100.0 && candidates.iter().all(|own| own.label.is_short && own.label.years < count)
+    };
+    if candidates.iter().all(|own| matches!(own.label.meaning, Meaning::Other(_)))
+        || columns.iter().filter_map(|column| quote(column.name).ok()?).all(follows_tenors)
+    {
         candidates.extend(bare(&columns, corner, request, found)?);
     }
     let unlabelled = columns.iter().filter(|column| candidates.iter().all(|own| own.place != column.place));
@@ -119,7 +125,13 @@ fn chosen(
 }
 
 /// Reads the `columns` on the day's `row`. All the `rows` tell their unit.
-fn take(columns: Vec<Candidate>, row: &Row, rows: &[Row], found: &mut Found) -> Result<(), Refusal> {
+fn take(
+    columns: Vec<Candidate>,
+    row: &Row,
+    rows: &[Row],
+    history: Option<&History>,
+    found: &mut Found,
+) -> Result<(), Refusal> {
     let mut blank = Vec::new();
     for Candidate { name, label, place } in columns {
         for cell in rows.iter().map(|row| row.cell(place)) {
@@ -129,13 +141,25 @@ fn take(columns: Vec<Candidate>, row: &Row, rows: &[Row], found: &mut Found) -> 
         match quote_at(row.line, &name, row.cell(place))? {
             Some(value) => {
                 found.points.push((label.years, value));
+                let notes = history.into_iter().flat_map(|history| history.descriptions(place));
+                let unit = found.unit_of(&name, notes);
+                found.units.push(unit);
                 found.columns.push(name);
             }
-            None => blank.push(name),
+            None => blank.push((name, label.years)),
         }
     }
+    let longest = found.points.iter().fold(0.0, |most: f64, point| most.max(point.0));
+    let beyond: Vec<&str> = blank.iter().filter(|own| own.1 > longest).map(|own| own.0.as_str()).collect();
+    if !beyond.is_empty() {
+        found.warnings.push(format!(
+            "the day has no quote for {}, so the curve is extrapolated past {longest:.2} years; --curve-date picks another day",
+            listed(&beyond)
+        ));
+    }
     if !blank.is_empty() {
-        found.notes.push(format!("no quote for {}, where the day's cell is blank", listed(&blank)));
+        let names: Vec<&str> = blank.iter().map(|own| own.0.as_str()).collect();
+        found.notes.push(format!("no quote for {}, where the day's cell is blank", listed(&names)));
     }
     Ok(())
 }
@@ -161,7 +185,7 @@ pub(super) fn by_date(history: &History, request: &Request, found: &mut Found) -
     let day = request.day(quoted.iter().map(|(date, _)| **date))?;
     found.date = Some(day);
     match quoted.iter().find(|(date, _)| **date == day) {
-        Some((_, row)) => take(columns, row, history.rows(), found),
+        Some((_, row)) => take(columns, row, history.rows(), Some(history), found),
         None => Ok(()),
     }
 }
@@ -183,5 +207,5 @@ pub(super) fn undated(text: &str, request: &Request, found: &mut Found) -> Optio
     let columns =
         named.map(|(place, name)| Column { place, name: shown(name), descriptions: Vec::new() }).collect();
     let data = &rows[above + 1..above + 2];
-    Some(chosen(columns, "", request, found).and_then(|columns| take(columns, &data[0], data, found)))
+    Some(chosen(columns, "", request, found).and_then(|columns| take(columns, &data[0], data, None, found)))
 }

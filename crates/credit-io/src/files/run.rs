@@ -123,7 +123,27 @@ pub(super) fn claim(output: &Place) -> Result<(), Error> {
     if let Some(other) =
         run.outputs.iter().find(|&other| other.is(output) || (is_standard && other == output))
     {
+        if is_standard && other == output {
+            return Err(Error::content(
+                &output.name,
+                "two outputs would go there; send one of them to a file",
+            ));
+        }
         return Err(refusal(output, format!("another place than {}, which is also an output", other.name)));
+    }
+    // One name cannot be both a file and a folder, and that would show only after the first was in place.
+    let is_nested = |other: &&Place| {
+        other
+            .path
+            .as_ref()
+            .zip(output.path.as_ref())
+            .is_some_and(|(a, b)| a.starts_with(b) || b.starts_with(a))
+    };
+    if let Some(other) = run.outputs.iter().find(is_nested) {
+        return Err(refusal(
+            output,
+            format!("neither inside nor around {}, which is also an output", other.name),
+        ));
     }
     if output.path.as_deref().is_some_and(is_read_only) {
         return Err(refusal(output, "a file that may be written, and it is read-only".to_owned()));

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use credit_math::InputError;
 
 use super::History;
+use crate::cells::rates::{self, Stated};
 use crate::cells::{listed, numbers};
 use crate::{Date, Error, YieldUnit, loose};
 
@@ -19,6 +20,8 @@ pub struct Series {
     /// Whether the cells carry a percent sign.
     pub percent: bool,
     unit: Option<YieldUnit>,
+    /// The unit in its name or in a line of notes.
+    stated: Option<Stated>,
 }
 
 impl Series {
@@ -63,7 +66,10 @@ impl Series {
         let dated = file.dates().iter().zip(column.values);
         let values = dated.filter_map(|(&date, value)| Some((date, value?))).collect();
         let unit = file.conventions.yield_unit.or(file.is_in_percent(place).then_some(YieldUnit::Percent));
-        Ok(Self { name: name.to_owned(), values, percent: column.percent, unit })
+        let notes = file.descriptions(place).map(str::to_owned).chain(file.titles().take(50));
+        let noted = || notes.into_iter().find_map(|note| rates::unit_in_note(&note));
+        let stated = rates::unit_in_name(name).or_else(noted).filter(|_| !column.percent);
+        Ok(Self { name: name.to_owned(), values, percent: column.percent, unit, stated })
     }
 
     /// The greatest size among the values.
@@ -73,9 +79,25 @@ impl Series {
 
     /// The same column as yields in percent.
     pub fn in_percent(mut self) -> Result<Self, InputError> {
-        let scale = 100.0 / numbers::per_unit(&self.name, self.largest(), self.percent, self.unit)?;
+        if self.stated == Some(Stated::BasisPoints) {
+            self.values.values_mut().for_each(|value| *value /= 100.0);
+            (self.unit, self.stated) = (Some(YieldUnit::Percent), None);
+        }
+        let unit = self.unit.or(self.stated.map(|_| YieldUnit::Percent));
+        let scale = 100.0 / numbers::per_unit(&self.name, self.largest(), self.percent, unit)?;
         self.values.values_mut().for_each(|value| *value *= scale);
         Ok(self)
+    }
+
+    /// What is in doubt about rates that are [in percent](Self::in_percent): their unit, and any far from their neighbours.
+    pub fn rate_warnings(&self) -> Vec<String> {
+        let (dates, values): (Vec<Date>, Vec<f64>) = self.values.iter().unzip();
+        let slips = rates::slip_warning(&rates::out_of_line(&values), |k| {
+            format!("{:.4}% on {}", values[k], dates[k])
+        });
+        let is_small = self.unit.is_none() && self.stated.is_some() && self.largest() < rates::LIKE_DECIMALS;
+        let doubts = slips.into_iter().chain(is_small.then(|| rates::SMALL_PERCENTS.to_owned()));
+        doubts.map(|doubt| format!("{:?}: {doubt}", self.name)).collect()
     }
 
     /// Its value on each of `dates`, where it has one on that very day.

@@ -143,6 +143,29 @@ impl<'a> Columns<'a> {
     }
 }
 
+/// Warns of the jumps in the `equity` that look like splits, and of those that a column of splits names.
+pub(super) fn say_splits(files: &[History], equity: &Series, described: &str, monitor: &Monitor<'_>) {
+    let mut value = equity.clone();
+    value.name = described.replace('"', "");
+    value.split_warning().into_iter().for_each(|warning| monitor.warn(warning));
+    let is_splits = |name: &&str| Heading::new(name).has(&["split", "splits"]) && holds(name).is_none();
+    let name = files.iter().flat_map(History::series_names).find(is_splits);
+    let Some(splits) = name.and_then(|name| Series::find(files, "splits", Some(name), &[]).ok()) else {
+        return;
+    };
+    for (date, &ratio) in splits.values.iter().filter(|own| *own.1 > 0.0) {
+        let before = equity.values.range(..date).next_back();
+        let Some(((_, before), after)) = before.zip(equity.values.get(date)) else { continue };
+        if ((before / after).ln() - ratio.ln()).abs() < 0.5 * ratio.ln().abs() {
+            monitor.warn(format!(
+                "{:?} has a split of {ratio} on {date}, and the equity jumps by about as much. That is taken as a \
+                 real move; adjust the earlier prices, or start there with --from",
+                splits.name
+            ));
+        }
+    }
+}
+
 /// The equity's market value by date, from the `chosen` column or the usual one, and how it was made.
 pub(super) fn market_value(
     files: &[History],
@@ -169,6 +192,11 @@ pub(super) fn market_value(
         }
         _ => shares,
     };
+    if kind == Some(Holds::MarketValue) && !matches!(shares, Shares::Unknown | Shares::Fixed(1.0)) {
+        monitor.warn(format!(
+            "{name:?} looks like the value of all the shares, and is multiplied by --shares all the same; leave that out if it is"
+        ));
+    }
     let described = match shares {
         Shares::Unknown => {
             if is_price {

@@ -69,10 +69,25 @@ pub struct AssetPath {
     pub assets: EquityFit,
 }
 
-/// The one column that mentions the first of `words` that any does.
+/// Whether a column mentions the debt as an amount, where `Debt/Equity` and `Cost of Debt` do not.
+fn is_debt(name: &str) -> bool {
+    let heading = Heading::new(name);
+    let is_quotient = name.contains('/') || heading.has(&["to"]);
+    let is_ratio = heading.has(&["ratio", "percent", "cost", "yield", "ebitda"])
+        || name.contains('%')
+        || (is_quotient && heading.has(&["equity", "assets", "asset", "capital", "cap", "ebit", "ev"]))
+        || ["debtequity", "debttoequity"].contains(&loose(name).as_str());
+    DEBTS.iter().any(|word| loose(name).contains(word)) && !is_ratio
+}
+
+/// The one column of debt that mentions the first of `words` that any does.
 fn mentioning<'a>(files: &'a [History], words: &[&str]) -> Vec<&'a str> {
     let with = |word: &&str| -> Vec<&str> {
-        files.iter().flat_map(History::series_names).filter(|name| loose(name).contains(word)).collect()
+        files
+            .iter()
+            .flat_map(History::series_names)
+            .filter(|name| is_debt(name) && loose(name).contains(word))
+            .collect()
     };
     words
         .iter()
@@ -124,14 +139,23 @@ impl Merton {
         }
     }
 
-    fn debt(&self, files: &[History]) -> Result<Found, Error> {
+    fn debt(&self, files: &[History], monitor: &Monitor<'_>) -> Result<Found, Error> {
         let name = match &self.debt {
             Some(Given::Fixed(amount)) => return Ok(Found::Fixed(*amount)),
             Some(Given::Column(name)) => Some(name.as_str()),
             None => None,
         };
         let usual = mentioning(files, &DEBTS);
-        Ok(Found::Column(Series::find(files, "--debt", name, &usual)?))
+        let debt = Series::find(files, "--debt", name, &usual)?;
+        let is_other = |own: &&str| *own != debt.name && is_debt(own);
+        let others: Vec<&str> = files.iter().flat_map(History::series_names).filter(is_other).collect();
+        if name.is_none() && !others.is_empty() {
+            monitor.warn(format!(
+                "{:?} alone is taken as the debt, and not {others:?}; --debt names another column, such as one with their sum",
+                debt.name
+            ));
+        }
+        Ok(Found::Column(debt))
     }
 
     fn rate_in_percent(&self, files: &[History], monitor: &Monitor<'_>) -> Result<Found, Error> {
@@ -151,7 +175,9 @@ impl Merton {
                 return Ok(Found::Fixed(0.0));
             }
         };
-        Ok(Found::Column(Series::find(files, "--rate", name, &["rate"])?.in_percent()?))
+        let rate = Series::find(files, "--rate", name, &["rate"])?.in_percent()?;
+        rate.rate_warnings().into_iter().for_each(|warning| monitor.warn(warning));
+        Ok(Found::Column(rate))
     }
 
     fn histories(&self, monitor: &Monitor<'_>) -> Result<Vec<History>, Error> {
@@ -160,7 +186,7 @@ impl Merton {
             self.equity.as_ref().map_or_else(|| equity::could_be(name), |own| loose(own) == loose(name))
         };
         let is_debt = |name: &str| match self.debt {
-            None => DEBTS.iter().any(|word| loose(name).contains(word)),
+            None => is_debt(name),
             _ => is_named(&self.debt, name),
         };
         let is_rate = |name: &str| is_named(&self.rate, name);
@@ -175,7 +201,7 @@ impl Merton {
 
     fn history(&self, monitor: &Monitor<'_>) -> Result<(Vec<Date>, Vec<Observation>), Error> {
         let files = self.histories(monitor)?;
-        let debt = self.debt(&files)?;
+        let debt = self.debt(&files, monitor)?;
         let shares = match &self.shares {
             Some(Given::Fixed(count)) => Shares::Fixed(Allowed::above(0.0).check("--shares", *count)?),
             Some(Given::Column(name)) => Shares::Column(name),
@@ -196,7 +222,7 @@ impl Merton {
                 "{skipped} dates are left out because they come before the first debt or rate"
             ));
         }
-        equity.split_warning().into_iter().for_each(|warning| monitor.warn(warning));
+        equity::say_splits(&files, &equity, &described, monitor);
         say_weekends(&equity, monitor);
         let mut observations = Vec::new();
         let mut leverage = Vec::new();
@@ -210,8 +236,12 @@ impl Merton {
         leverage.sort_by(f64::total_cmp);
         let median = leverage.get(leverage.len() / 2).filter(|_| self.debt_scale.is_none());
         if let Some(median) = median.filter(|median| !PLAUSIBLE.contains(median)) {
-            let allowed = "in the equity's unit of money; set --debt-scale, to 0.001 for thousands beside millions \
-                or to 1 if it is right, or --shares if the equity is a share's price";
+            let thousands = -(median.log10() / 3.0).round();
+            let allowed = format!(
+                "in the equity's unit of money; set --debt-scale, which multiplies the debt, to {} if their units \
+                 differ by that much or to 1 if it is right, or --shares if the equity is a share's price",
+                1000.0_f64.powi(thousands as i32)
+            );
             return Err(InputError::new(
                 "the debt",
                 format!("usually {median:.3e} times the equity"),

@@ -58,6 +58,7 @@ impl Rates {
         let usual = usual_columns(&files[0]);
         let mut series = Series::find(&files, "--column", self.column.as_deref(), &usual)?.in_percent()?;
         series.values.retain(|date, _| self.dates.contains(date));
+        series.rate_warnings().into_iter().for_each(|warning| monitor.warn(warning));
         let rates = series.values.values().map(|percent| percent / 100.0);
         let points: Vec<(f64, f64)> = series.times().into_iter().zip(rates).collect();
         let fit = monitor.run(|| history::fit(self.kind, &points).map_err(|error| dated(error, &series)))?;

@@ -76,7 +76,8 @@ pub(super) fn histories(
         if let [first, ..] = doubtful[..] {
             monitor.warn(format!(
                 "{}: two-digit years are read as 1950 to 2049, which puts {} of its dates in the future, from {first}; \
-                 write them with four digits, or leave those dates out with --to",
+                 write them with four digits, or leave those dates out with --to. A year of two digits is never taken to \
+                 come first: if it does, rewrite dates such as 24-01-31 as 2024-01-31",
                 file.name(),
                 doubtful.len()
             ));
