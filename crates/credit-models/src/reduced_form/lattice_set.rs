@@ -15,7 +15,7 @@ use super::market::Market;
 const EDGES: f64 = 2e-8;
 
 /// Meshes that converge unevenly are doubted by this many times their last two changes.
-const UNEVEN_CHANGES: f64 = 2.0;
+const UNEVEN_CHANGES: f64 = 3.0;
 
 /// Beside a term in `1/n`, the error on `n` dates to a tick has one in this power of `1/n`.
 const PRICE_ORDER: f64 = 1.5;

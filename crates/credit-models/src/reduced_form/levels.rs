@@ -11,6 +11,10 @@ const MAX_LOG_DISCOUNT: f64 = 200.0;
 const MAX_LOG_DISCOUNT_ON_PANEL: f64 = 5.0;
 const PANEL: f64 = 0.5;
 
+/// Why a perpetual refuses a low rate or spread.
+pub(super) const PERPETUALS_NEED: &str =
+    "since a perpetual has a value only if the rate plus the spread stays above 0";
+
 impl ReducedForm {
     /// The least and the greatest spread at which the payments have values that a number can hold. The least is −100%,
     /// or for a bond of less than a year the one that makes its payments worth e times as much.
@@ -37,9 +41,7 @@ impl ReducedForm {
 
     pub(super) fn check_level(&self, level: f64) -> Result<f64, InputError> {
         if let Some(least) = self.least_for_perpetual().filter(|&least| level < least) {
-            let allowed = format!(
-                "at least {least:.4}, since a perpetual has a value only if the rate plus the spread stays above 0"
-            );
+            let allowed = format!("at least {least:.4}, {PERPETUALS_NEED}");
             return Err(InputError::new("spread.level", level, allowed));
         }
         let [least, most] = self.levels();
@@ -56,8 +58,7 @@ impl ReducedForm {
         }
         match spread.long_run_level.filter(|_| least > 1.0) {
             Some(level) => {
-                let allowed =
-                    "higher, since a perpetual has a value only if the rate plus the spread stays above 0";
+                let allowed = format!("higher, {PERPETUALS_NEED}");
                 Err(InputError::new("spread.long_run_level", level, allowed))
             }
             None => Ok(()),

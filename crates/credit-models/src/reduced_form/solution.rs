@@ -6,6 +6,7 @@ use credit_math::{Allowed, Estimate, InputError};
 
 use super::allowed;
 use super::lattice_set::LatticeSet;
+use super::levels::PERPETUALS_NEED;
 use super::market::Market;
 use super::stage::Stage;
 use super::task::Task;
@@ -117,8 +118,7 @@ impl Solution {
         let lattices = self.stage.lattices.unaligned();
         let prices = self.task.aligned(&lattices, market)?.unwrap_or(lattices).prices(market);
         if !prices.base().is_finite() {
-            let allowed =
-                "higher, since a perpetual has a value only if the rate plus the spread stays above 0";
+            let allowed = format!("higher, {PERPETUALS_NEED}");
             return Err(InputError::new("the rate shift", rates, allowed));
         }
         Ok(self.clean(&prices))

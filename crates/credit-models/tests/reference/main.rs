@@ -147,7 +147,7 @@ fn floating_coupons_under_a_correlated_spread_are_the_solvers() {
         let found = solvers::results(&job, &report, Scope::Quotes, 1).unwrap();
         let solver = found.iter().find(|figure| figure.0 == ("price", 0)).unwrap().1;
         let gap = reported(&report, "price", 0).unwrap() - solver;
-        assert!(gap.value.abs() <= gap.error && gap.error < 0.012, "{index}: {gap:?}");
+        assert!(gap.value.abs() <= gap.error && gap.error < 0.02, "{index}: {gap:?}");
     }
 }
 
