@@ -113,8 +113,8 @@ impl Report {
         *self = Self { warnings: std::mem::take(&mut self.warnings), ..tighter };
     }
 
-    /// Sets `tolerance_met` from the errors as they are reported, and warns of the worst price and of the worst risk
-    /// number that miss. It comes last, once the errors of implied inputs have been carried in.
+    /// Sets `tolerance_met` from the errors as they are reported, and warns of the worst price, the worst duration and
+    /// the convexity if they miss. It comes last, once the errors of implied inputs have been carried in.
     pub(crate) fn check_accuracy(&mut self) {
         let Some(targets) = self.targets.take() else { return };
         let Effort { method, paths, .. } = targets.effort;
@@ -126,14 +126,16 @@ impl Report {
                 entry.cells = vec![Cell::Flag(is_met)];
             }
         }
-        for is_price in [true, false] {
+        for (is_price, is_convexity) in [(true, false), (false, false), (false, true)] {
             let remedy = match (method.engine(), paths) {
                 (Engine::Paper, _) => PAPER_REMEDY,
                 (_, Some(_)) => PATHS_REMEDY,
                 _ if targets.could_do_better() => IMPLIED_REMEDY,
                 (_, None) => GRID_REMEDY,
             };
-            let of_kind = standings.iter().filter(|standing| standing.is_price == is_price);
+            let of_kind = standings
+                .iter()
+                .filter(|own| own.is_price == is_price && (own.name == CONVEXITY.name) == is_convexity);
             if let Some(worst) =
                 of_kind.reduce(|worst, next| if next.excess() > worst.excess() { next } else { worst })
             {
